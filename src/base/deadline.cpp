@@ -1,0 +1,50 @@
+#include "base/deadline.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <csignal>
+#include <ctime>
+
+#include "base/errors.hpp"
+
+namespace schedctl {
+namespace {
+
+std::atomic<long> interrupted_at_ms{0};
+
+// A terminal signals the whole process group and the parent passes the signal on as well, so two
+// signals close together are one request.
+void on_interrupt(int /*signal*/) {
+  timespec now{};
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  const long now_ms = 1 + now.tv_sec * 1000 + now.tv_nsec / 1000000;
+  long first_ms = 0;
+  if (!interrupted_at_ms.compare_exchange_strong(first_ms, now_ms) && now_ms - first_ms >= 1000) _exit(130);
+}
+
+}  // namespace
+
+void catch_interrupts() {
+  struct sigaction action {};
+  action.sa_handler = on_interrupt;
+  action.sa_flags = SA_RESTART;
+  sigaction(SIGINT, &action, nullptr);
+  sigaction(SIGTERM, &action, nullptr);
+}
+
+bool interrupted() { return interrupted_at_ms != 0; }
+
+double Deadline::seconds_left() const {
+  return interrupted() ? 0 : std::max(0.0, seconds_ - clock_.seconds());
+}
+
+Deadline Deadline::within(double seconds) const { return Deadline(std::min(seconds, seconds_left())); }
+
+void Deadline::enforce() const {
+  if (interrupted()) throw LimitError("interrupted before any plan was found");
+  if (passed()) throw LimitError("the time limit passed before any plan was found");
+}
+
+}  // namespace schedctl

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+
+#include "case/plant.hpp"
+
+namespace schedctl {
+
+// A value that the plan sends to a controller; its result column is <name>_setpoint.
+struct Setpoint {
+  std::string name;  // Of the state, output or input.
+  Expr value;        // That variable.
+  Interval range;
+};
+
+struct PredictiveController {
+  struct Tracked {
+    Setpoint setpoint;
+    double weight = 1;
+  };
+  struct Moved {
+    int input = 0;
+    double move_weight = 0;
+    double weight = 0;  // On the distance from `setpoint`.
+    std::optional<Setpoint> setpoint;
+  };
+  bool nonlinear = false;
+  int prediction_steps = 1, control_steps = 1;
+  std::vector<Tracked> outputs;
+  std::vector<Moved> inputs;
+  bool moving_window = false;
+  std::optional<SteadyPoint> linearize_at;  // Absent: the initial state.
+};
+
+struct PiController {
+  Setpoint setpoint;
+  int input = 0;
+  double gain = 0, integral_time = 1;
+  bool anti_windup = true;
+};
+
+struct Controller {
+  std::string name;
+  std::variant<PredictiveController, PiController> law;
+};
+
+// Every set point of the controllers, in the order that trajectories hold them: controller by
+// controller, outputs before inputs.
+std::vector<Setpoint> setpoints_of(const std::vector<Controller>& controllers);
+
+}  // namespace schedctl

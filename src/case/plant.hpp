@@ -1,0 +1,55 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+
+#include "expr/expr.hpp"
+
+namespace schedctl {
+
+// Limits are expressions over signals and factors; an absent one is an infinite constant.
+struct Limits {
+  Expr min = -infinity;
+  Expr max = infinity;
+
+  Interval at(std::span<const double> point) const { return {evaluate(min, point), evaluate(max, point)}; }
+};
+
+struct State {
+  std::string name, unit;
+  double initial = 0;
+  Limits limits;
+  std::optional<double> nominal;
+  Expr slope;  // The time derivative.
+};
+
+struct Input {
+  std::string name, unit;
+  double initial = 0;
+  Limits limits;
+  std::optional<double> nominal;
+  double max_rate = infinity;  // Per time unit.
+};
+
+struct Output {
+  std::string name, unit;
+  Expr value;
+  Limits limits;
+};
+
+// A steady state: that of a product, or of given inputs, or both.
+struct SteadyPoint {
+  std::optional<int> product;
+  std::map<int, double> inputs;  // Held at these values, by index.
+};
+
+struct Plant {
+  std::map<std::string, double> parameters;
+  std::vector<State> states;
+  std::vector<Input> inputs;
+  std::vector<Output> outputs;
+  std::optional<SteadyPoint> start_at;  // Empty once resolve_start has set the initial values.
+};
+
+}  // namespace schedctl

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "base/numbers.hpp"
+
+namespace schedctl {
+
+// A twice differentiable stand-in for tabulated data: a uniform cubic B-spline. It stays within the
+// range of its control values, and is constant far outside them.
+class Curve {
+ public:
+  // Control value i sits at first + i * spacing.
+  Curve(double first, double spacing, Vector controls);
+
+  double derivative(int order, double at) const;
+
+ private:
+  double first_;
+  double spacing_;
+  Vector controls_;
+};
+
+}  // namespace schedctl

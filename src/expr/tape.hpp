@@ -1,0 +1,32 @@
+#pragma once
+
+#include "expr/expr.hpp"
+
+namespace schedctl {
+
+// Expressions compiled for repeated evaluation, with common subexpressions computed once.
+class Tape {
+ public:
+  Tape() = default;
+  explicit Tape(std::span<const Expr> outputs);
+
+  int output_count() const { return count_of(outputs_); }
+  void evaluate(std::span<const double> variables, std::span<double> outputs) const;
+  Vector operator()(std::span<const double> variables) const;
+
+ private:
+  struct Instruction {
+    Op op;
+    int target, left, right;  // Slots; for a variable `left` is its index, for a curve `right` is its number.
+  };
+  struct CurveUse {
+    std::shared_ptr<const Curve> curve;
+    int order;
+  };
+  std::vector<Instruction> instructions_;
+  std::vector<CurveUse> curves_;
+  std::vector<int> outputs_;
+  mutable Vector slots_;  // Scratch space with the constants in place; the program has one thread.
+};
+
+}  // namespace schedctl

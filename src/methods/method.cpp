@@ -1,0 +1,21 @@
+#include "methods/method.hpp"
+
+#include "case/load.hpp"
+
+namespace schedctl {
+
+const std::vector<Method>& all_methods() {
+  static const std::vector<Method> methods{};
+  return methods;
+}
+
+std::unique_ptr<Planner> make_planner(const Case& input) {
+  std::string names;
+  for (const auto& method : all_methods()) {
+    if (method.name == input.method) return method.make_planner(input, read_options(input, method.options));
+    names += (names.empty() ? "" : ", ") + method.name;
+  }
+  reject(input, "method.type", "this version has no method '" + input.method + "'; it has " + names);
+}
+
+}  // namespace schedctl

@@ -1,0 +1,39 @@
+// The seam between the commands and the methods.
+#pragma once
+
+#include <memory>
+
+#include "base/deadline.hpp"
+#include "case/options.hpp"
+#include "plan/plan.hpp"
+#include "solvers/model.hpp"
+
+namespace schedctl {
+
+// Plans one case. It may keep what depends on the case alone, but a plan depends only on the
+// arguments, never on earlier calls. The case must outlive it.
+class Planner {
+ public:
+  virtual ~Planner() = default;
+
+  // Returns a plan that passes the check; once the deadline passes, the best so far. `previous` is
+  // the plan now running in a closed loop, or null. Throws NoPlanError or LimitError.
+  virtual Plan plan(const Situation& now, const Plan* previous, const Budget& budget) = 0;
+
+  // The optimisation problem for `export`.
+  virtual Model model(const Situation& now, const Budget& budget) = 0;
+};
+
+struct Method {
+  std::string name;
+  std::vector<OptionSpec> options;
+  // Cheap. Throws InputError for whatever in the case the method cannot honour.
+  std::unique_ptr<Planner> (*make_planner)(const Case& input, const Options& options);
+};
+
+const std::vector<Method>& all_methods();
+
+// The planner that `method.type` names, with its options validated.
+std::unique_ptr<Planner> make_planner(const Case& input);
+
+}  // namespace schedctl

@@ -1,0 +1,34 @@
+// The check that every plan passes before it is reported. It shares no code with the formulations.
+#pragma once
+
+#include "plan/plan.hpp"
+
+namespace schedctl {
+
+inline constexpr double step_tolerance = 1e-4;   // Of a state's largest magnitude in the plan.
+inline constexpr double band_tolerance = 1e-2;   // Of a band's width.
+inline constexpr double limit_tolerance = 1e-3;  // Of the size of a limited state or output.
+inline constexpr int check_samples = 9;          // In each step, ends included.
+
+// What integrating one step again has shown. Excursions are 0 for a value inside its limits.
+struct StepReplay {
+  double step_error = 0;       // In the units of step_tolerance.
+  double band_excursion = 0;   // In the units of band_tolerance.
+  double limit_excursion = 0;  // In the units of limit_tolerance.
+  Vector flow;                 // By line: the amount made, at the stored product's throughput.
+  Vector costs;                // By entry of `costs`: money spent.
+};
+
+struct CheckReport {
+  std::vector<std::string> faults;  // In the user's names; empty if the trajectory passed.
+  std::vector<StepReplay> steps;
+
+  bool passed() const { return faults.empty(); }
+  double worst_step_error() const;
+  double worst_band_excursion() const;
+};
+
+// Integrates each step from its own row, adding now.drift to the time derivatives.
+CheckReport check_scenario(const Case& input, const Situation& now, const Scenario& scenario);
+
+}  // namespace schedctl

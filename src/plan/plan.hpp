@@ -1,0 +1,93 @@
+// What every method returns.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+
+#include "plan/situation.hpp"
+
+namespace schedctl {
+
+struct Storage {
+  int product = no_product;
+  double amount = 0;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(product, amount);
+  }
+};
+
+// Step k here is step first_step + k of the case.
+struct Trajectory {
+  int first_step = 0;
+  std::vector<Vector> states;                // [grid time][state]; one more than there are steps.
+  std::vector<Vector> inputs;                // [step][input]
+  std::vector<Vector> setpoints;             // [step][set point]; empty without controllers.
+  std::vector<std::vector<Storage>> stored;  // [step][line]
+
+  int steps() const { return count_of(inputs); }
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(first_step, states, inputs, setpoints, stored);
+  }
+};
+
+struct Scenario {
+  double probability = 1;
+  Vector factors;  // A value for each uncertain factor.
+  Trajectory trajectory;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(probability, factors, trajectory);
+  }
+};
+
+using Cell = std::variant<std::monostate, bool, double, std::string>;
+
+// A method's own result file, such as transitions.csv.
+struct Table {
+  std::string file_name;
+  std::vector<std::string> columns;
+  std::vector<std::vector<Cell>> rows;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(file_name, columns, rows);
+  }
+};
+
+// A limit that holds the profit down, and the profit gained per unit by which it is eased.
+struct BindingLimit {
+  std::string key;   // Such as plant.inputs.Q.max.
+  double worth = 0;  // For easing it over the whole horizon; a local rate, at the same storage pattern.
+  int steps = 0;     // In which it binds; 0 for a limit on a total.
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(key, worth, steps);
+  }
+};
+
+enum class Status { optimal, locally_optimal, feasible };
+
+struct Plan {
+  std::vector<Scenario> scenarios;  // One, unless scenarios have trajectories of their own.
+  Status status = Status::feasible;
+  double objective = 0;
+  std::optional<double> bound;  // Only if proven.
+  std::vector<BindingLimit> binding_limits;
+  std::vector<std::string> warnings;
+  std::map<std::string, Cell> details;  // The method's own figures, for the summary.
+  std::vector<Table> tables;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(scenarios, status, objective, bound, binding_limits, warnings, details, tables);
+  }
+};
+
+}  // namespace schedctl

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <map>
+
+#include "case/case.hpp"
+
+namespace schedctl {
+
+inline constexpr int no_product = -1;
+
+// Everything known when a plan is made: the case's own start, or a moment in a closed-loop run.
+struct Situation {
+  struct LineHistory {
+    int product = no_product;    // Stored in the step just before.
+    int run_steps = 0;           // How long that run has lasted.
+    std::vector<int> runs_used;  // By product: runs that count against `max_runs`, that one included.
+  };
+
+  int first_step = 0;  // Counted from time 0. Orders due at a later first_step have left already.
+  int steps = 0;       // To plan.
+  Vector state;
+  Vector inputs;    // Over the step just before.
+  Vector stock;     // By product.
+  Vector produced;  // By product: what already counts against its amount limits.
+  std::vector<LineHistory> lines;
+  std::map<int, double> known_factors;  // By index.
+  // By state: the estimated true time derivative less the model's.
+  Vector drift;
+  // By controller: what it carries from step to step. Empty before its first move.
+  std::vector<Vector> controller_memory;
+
+  static Situation at_start(const Case& input);
+  // Known factors at their values and the others at their expectation.
+  Vector likely_factors(const Case& input) const;
+};
+
+}  // namespace schedctl

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+#include <stdexcept>
+
+#include "case/case.hpp"
+
+namespace schedctl {
+
+// The equations could not be integrated. For NaN, the message names the equation and the values.
+class IntegrationError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// Integrates the plant's equations with CVODES, far more accurately than the check demands.
+class Integrator {
+ public:
+  struct Path {
+    std::vector<Vector> states;  // At evenly spaced times, both ends included.
+    Vector integrals;            // Of each integrand over the whole duration.
+  };
+
+  // `state_sizes` are typical magnitudes, which set the absolute tolerances.
+  Integrator(const Case& input, const Vector& state_sizes, const std::vector<Expr>& integrands = {});
+  ~Integrator();
+
+  // Starts from the states in `point` and holds its other values. `drift`, if given, is added to the
+  // time derivatives.
+  Path advance(std::span<const double> point, double duration, int samples = 2,
+               std::span<const double> drift = {});
+
+ private:
+  struct Cvodes;
+  std::unique_ptr<Cvodes> cvodes_;
+};
+
+}  // namespace schedctl

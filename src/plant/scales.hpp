@@ -1,0 +1,16 @@
+#pragma once
+
+#include "case/case.hpp"
+
+namespace schedctl {
+
+// Typical magnitudes, all positive, drawn from the case so that its units do not matter.
+struct Scales {
+  Vector states, inputs, outputs;
+  double throughput = 1;
+  double money_rate = 1;  // Per time unit.
+};
+
+Scales find_scales(const Case& input);
+
+}  // namespace schedctl

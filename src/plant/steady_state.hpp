@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+
+#include "base/deadline.hpp"
+#include "plant/scales.hpp"
+
+namespace schedctl {
+
+struct SteadyState {
+  Vector states, inputs;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(states, inputs);
+  }
+};
+
+struct SteadyQuery {
+  enum class Aim {
+    central,    // Qualities as near their targets as possible, then inputs nearest their initial values.
+    profitable  // The best rate of profit anywhere in the bands.
+  };
+  SteadyPoint at;
+  std::optional<int> line;  // Absent: the product on every line that can make it.
+  int step = 0;             // Whose signals apply.
+  Aim aim = Aim::central;
+};
+
+// A steady state within all limits and the product's bands, if a local search from several starts finds one.
+std::optional<SteadyState> find_steady_state(const Case& input, const Scales& scales,
+                                             const SteadyQuery& query);
+
+// Why find_steady_state found none, such as "P2 needs Q of at least 3.71 MW to hold, but its limit is 3".
+std::string explain_no_steady_state(const Case& input, const Scales& scales, const SteadyQuery& query);
+
+// The largest real part among the eigenvalues of the Jacobian there; positive means unstable.
+double growth_rate(const Case& input, const SteadyState& steady, int step = 0);
+
+// The case with `plant.start_at` turned into initial values. Throws InputError if there is no such state.
+Case resolve_start(const Case& input);
+
+}  // namespace schedctl

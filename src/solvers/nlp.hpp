@@ -1,0 +1,21 @@
+#pragma once
+
+#include "base/deadline.hpp"
+#include "solvers/result.hpp"
+
+namespace schedctl {
+
+struct NlpOptions {
+  Deadline deadline;
+  double tolerance = 1e-8;  // On the scaled problem.
+  int max_iterations = 500;
+  // The first barrier parameter: 0.1 for a rough starting point, down to 1e-6 for a near-optimal one.
+  double barrier = 0.1;
+  // A solution of a model with the same rows and variables, whose values and prices give the start.
+  const Solution* warm_start = nullptr;
+};
+
+// A local solve with Ipopt, from the variables' start values. Refuses integer variables.
+SolveResult solve_nlp(const Model& model, const NlpOptions& options = {});
+
+}  // namespace schedctl

@@ -1,0 +1,13 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
+add_executable(schedctl_tests EXCLUDE_FROM_ALL ${test_sources})
+target_include_directories(schedctl_tests PRIVATE .)
+target_compile_options(schedctl_tests PRIVATE -O0)
+target_compile_definitions(schedctl_tests PRIVATE
+  SCHEDCTL_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SCHEDCTL_PROGRAM="$<TARGET_FILE:schedctl>")
+target_link_libraries(schedctl_tests PRIVATE schedctl_core GTest::gmock GTest::gtest_main)
+add_dependencies(schedctl_tests schedctl)
+unite_by_folder(schedctl_tests)
+gtest_discover_tests(schedctl_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
