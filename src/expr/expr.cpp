@@ -1,0 +1,206 @@
+#include "expr/expr.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+#include <stdexcept>
+#include <unordered_map>
+#include <unordered_set>
+
+#include "expr/tape.hpp"
+
+namespace schedctl {
+
+struct Expr::Node {
+  Op op = Op::constant;
+  int arity = 0;
+  int index = 0;
+  int depth = 1;
+  double value = 0;
+  std::array<Expr, 2> operands;
+  std::shared_ptr<const Curve> curve;
+};
+
+namespace {
+
+bool takes_two(Op op) { return op >= Op::add && op <= Op::power; }
+
+std::optional<Expr> simplified(Op op, const Expr& a, const Expr& b) {
+  switch (op) {
+    case Op::add:
+      if (a.is(0)) return b;
+      if (b.is(0)) return a;
+      break;
+    case Op::subtract:
+      if (b.is(0)) return a;
+      if (a.is(0)) return -b;
+      break;
+    case Op::multiply:
+      if (a.is(0) || b.is(0)) return Expr(0);
+      if (a.is(1)) return b;
+      if (b.is(1)) return a;
+      if (a.is(-1)) return -b;
+      if (b.is(-1)) return -a;
+      break;
+    case Op::divide:
+      if (a.is(0) || b.is(1)) return a;
+      break;
+    case Op::power:
+      if (b.is(0)) return Expr(1);
+      if (b.is(1)) return a;
+      break;
+    case Op::negate:
+      if (a.op() == Op::negate) return a.operands()[0];
+      break;
+    default:
+      break;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Expr::Expr(double value) {
+  if (value != 0) node_ = std::make_shared<const Node>(Node{.value = value});
+}
+
+Expr Expr::variable(int index) {
+  return Expr(std::make_shared<const Node>(Node{.op = Op::variable, .index = index}));
+}
+
+Expr Expr::apply(Op op, const Expr& left, const Expr& right) {
+  const Expr second = takes_two(op) ? right : Expr();
+  if (left.is_constant() && second.is_constant()) return compute(op, left.value(), second.value());
+  if (auto simpler = simplified(op, left, second)) return *simpler;
+  return Expr(std::make_shared<const Node>(Node{.op = op,
+                                                .arity = takes_two(op) ? 2 : 1,
+                                                .depth = 1 + std::max(left.depth(), second.depth()),
+                                                .operands = {left, second}}));
+}
+
+Expr Expr::on_curve(std::shared_ptr<const Curve> curve, const Expr& argument, int order) {
+  if (argument.is_constant()) return curve->derivative(order, argument.value());
+  return Expr(std::make_shared<const Node>(Node{.op = Op::curve,
+                                                .arity = 1,
+                                                .index = order,
+                                                .depth = 1 + argument.depth(),
+                                                .operands = {argument, Expr()},
+                                                .curve = std::move(curve)}));
+}
+
+Op Expr::op() const { return node_ ? node_->op : Op::constant; }
+double Expr::value() const { return node_ ? node_->value : 0; }
+int Expr::index() const { return node_->index; }
+const std::shared_ptr<const Curve>& Expr::curve() const { return node_->curve; }
+int Expr::depth() const { return node_ ? node_->depth : 1; }
+
+std::span<const Expr> Expr::operands() const {
+  return node_ ? std::span<const Expr>(node_->operands).first(node_->arity) : std::span<const Expr>();
+}
+
+Expr operator+(const Expr& a, const Expr& b) { return Expr::apply(Op::add, a, b); }
+Expr operator-(const Expr& a, const Expr& b) { return Expr::apply(Op::subtract, a, b); }
+Expr operator*(const Expr& a, const Expr& b) { return Expr::apply(Op::multiply, a, b); }
+Expr operator/(const Expr& a, const Expr& b) { return Expr::apply(Op::divide, a, b); }
+Expr operator-(const Expr& a) { return Expr::apply(Op::negate, a); }
+
+double compute(Op op, double left, double right) {
+  switch (op) {
+    case Op::add:
+      return left + right;
+    case Op::subtract:
+      return left - right;
+    case Op::multiply:
+      return left * right;
+    case Op::divide:
+      return left / right;
+    case Op::power:
+      return right == 2 ? left * left : std::pow(left, right);
+    case Op::negate:
+      return -left;
+    case Op::exp:
+      return std::exp(left);
+    case Op::log:
+      return std::log(left);
+    case Op::sqrt:
+      return std::sqrt(left);
+    case Op::sin:
+      return std::sin(left);
+    case Op::cos:
+      return std::cos(left);
+    case Op::tanh:
+      return std::tanh(left);
+    default:
+      throw std::logic_error("not an arithmetic operation");
+  }
+}
+
+std::vector<Expr> nodes_in_order(std::span<const Expr> roots) {
+  std::vector<Expr> order;
+  std::unordered_set<const void*> seen;
+  std::vector<std::pair<const Expr*, int>> path;  // A node, and its next operand to visit.
+  for (const Expr& root : roots) {
+    if (seen.insert(root.id()).second) path.emplace_back(&root, 0);
+    while (!path.empty()) {
+      auto& [node, next] = path.back();
+      if (next == count_of(node->operands())) {
+        order.push_back(*node);
+        path.pop_back();
+      } else if (const Expr& operand = node->operands()[next++]; seen.insert(operand.id()).second) {
+        path.emplace_back(&operand, 0);
+      }
+    }
+  }
+  return order;
+}
+
+std::vector<int> variables_in(const Expr& expression) {
+  std::vector<int> found;
+  for (const Expr& node : nodes_in_order({&expression, 1})) {
+    if (node.op() == Op::variable) found.push_back(node.index());
+  }
+  std::ranges::sort(found);
+  found.erase(std::unique(found.begin(), found.end()), found.end());
+  return found;
+}
+
+std::vector<Expr> variables_from(int first, int count) {
+  std::vector<Expr> variables;
+  for (const int i : indices(count)) variables.push_back(Expr::variable(first + i));
+  return variables;
+}
+
+std::vector<Expr> substitute(std::span<const Expr> expressions, std::span<const Expr> replacements) {
+  std::unordered_map<const void*, Expr> rebuilt;
+  const auto rebuild = [&](const Expr& node) {
+    const auto operands = node.operands();
+    if (node.op() == Op::variable && node.index() < count_of(replacements)) return replacements[node.index()];
+    if (operands.empty()) return node;
+    const Expr& first = rebuilt.at(operands.front().id());
+    if (node.op() == Op::curve) return Expr::on_curve(node.curve(), first, node.index());
+    return Expr::apply(node.op(), first, rebuilt.at(operands.back().id()));
+  };
+  for (const Expr& node : nodes_in_order(expressions)) rebuilt.emplace(node.id(), rebuild(node));
+  std::vector<Expr> results;
+  for (const Expr& expression : expressions) results.push_back(rebuilt.at(expression.id()));
+  return results;
+}
+
+Expr substitute(const Expr& expression, std::span<const Expr> replacements) {
+  return substitute({&expression, 1}, replacements).front();
+}
+
+double evaluate(const Expr& expression, std::span<const double> variables) {
+  // Shared nodes could make plain recursion take exponential time in the depth.
+  constexpr int deepest_recursion = 8;
+  if (expression.depth() > deepest_recursion) return Tape({&expression, 1})(variables).front();
+  if (expression.is_constant()) return expression.value();
+  if (expression.op() == Op::variable) return variables[expression.index()];
+  const auto operands = expression.operands();
+  const double first = evaluate(operands[0], variables);
+  if (expression.op() == Op::curve) return expression.curve()->derivative(expression.index(), first);
+  return compute(expression.op(), first, operands.size() == 2 ? evaluate(operands[1], variables) : 0);
+}
+
+}  // namespace schedctl

@@ -1,0 +1,233 @@
+#include "expr/parse.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <numbers>
+#include <optional>
+
+#include <fmt/core.h>
+
+namespace schedctl {
+namespace {
+
+constexpr std::array<std::pair<std::string_view, Op>, 6> function_table{{{"exp", Op::exp},
+                                                                         {"log", Op::log},
+                                                                         {"sqrt", Op::sqrt},
+                                                                         {"sin", Op::sin},
+                                                                         {"cos", Op::cos},
+                                                                         {"tanh", Op::tanh}}};
+
+std::optional<Expr> apply_function(std::string_view name, const Expr& argument) {
+  if (name == "log10")
+    return argument.is_constant() ? std::log10(argument.value()) : log(argument) / std::numbers::ln10;
+  for (const auto& [known, op] : function_table) {
+    if (known == name) return Expr::apply(op, argument);
+  }
+  return std::nullopt;
+}
+
+bool is_decimal_digit(char c) { return c >= '0' && c <= '9'; }
+bool starts_name(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
+
+// sum     = product { (+|-) product }
+// product = signed { (*|/) signed }
+// signed  = (+|-) signed | atom [ ^ signed ]
+// atom    = number | name | name ( sum ) | ( sum )
+class ExpressionParser {
+ public:
+  ExpressionParser(std::string_view text, const NameResolver& resolve) : text_(text), resolve_(resolve) {}
+
+  Expr whole() {
+    Expr result = sum();
+    if (!at_end()) unexpected("an operator");
+    return result;
+  }
+
+ private:
+  bool at_end() {
+    at_ = std::min(text_.find_first_not_of(" \t\r\n", at_), text_.size());
+    return at_ == text_.size();
+  }
+
+  bool take(std::string_view token) {
+    if (at_end() || !text_.substr(at_).starts_with(token)) return false;
+    at_ += token.size();
+    return true;
+  }
+
+  [[noreturn]] void unexpected(std::string_view wanted) {
+    if (at_end()) throw ParseError(at_, fmt::format("expected {}, but the expression ends", wanted));
+    const char c = text_[at_];
+    std::string_view hint;
+    if (c == ',') hint = "; write numbers with a decimal point and no thousands marks";
+    if (wanted == "an operator" && (starts_name(c) || c == '('))
+      hint = "; write * to multiply, and leave units out";
+    if (c < ' ' || c > '~')
+      throw ParseError(at_, fmt::format("expected {}, found a character that is not ASCII text", wanted));
+    throw ParseError(at_, fmt::format("expected {}, found '{}'{}", wanted, c, hint));
+  }
+
+  static Expr checked(Expr result, std::size_t offset) {
+    if (result.is_constant() && !std::isfinite(result.value())) {
+      throw ParseError(offset, "this operation gives no finite number");
+    }
+    if (result.depth() > max_expression_depth) {
+      throw ParseError(offset,
+                       fmt::format("the expression is more than {} operations deep", max_expression_depth));
+    }
+    return result;
+  }
+
+  Expr sum() {
+    Expr result = product();
+    while (take("+") || take("-")) {
+      const std::size_t offset = at_ - 1;
+      result = checked(Expr::apply(text_[offset] == '+' ? Op::add : Op::subtract, result, product()), offset);
+    }
+    return result;
+  }
+
+  Expr product() {
+    Expr result = signed_power();
+    while (take("*") || take("/")) {
+      const std::size_t offset = at_ - 1;
+      const Op op = text_[offset] == '*' ? Op::multiply : Op::divide;
+      const Expr right = signed_power();
+      if (op == Op::divide && right.is(0)) throw ParseError(offset, "division by zero");
+      result = checked(Expr::apply(op, result, right), offset);
+    }
+    return result;
+  }
+
+  Expr signed_power() {
+    if (++nesting_ > max_bracket_nesting) {
+      throw ParseError(at_, fmt::format("the expression nests more than {} levels", max_bracket_nesting));
+    }
+    Expr result;
+    if (take("-")) {
+      result = -signed_power();
+    } else if (take("+")) {
+      result = signed_power();
+    } else {
+      result = atom();
+      if (take("^") || take("**")) {
+        const std::size_t offset = at_ - 1;
+        result = checked(pow(result, signed_power()), offset);
+      }
+    }
+    --nesting_;
+    return checked(result, at_);
+  }
+
+  Expr atom() {
+    if (take("(")) return bracketed();
+    if (!at_end() && starts_name(text_[at_])) return named();
+    if (!at_end() && (is_decimal_digit(text_[at_]) || text_[at_] == '.')) return number();
+    unexpected("a number, a name or '('");
+  }
+
+  Expr bracketed() {
+    Expr inside = sum();
+    if (!take(")")) unexpected("')'");
+    return inside;
+  }
+
+  Expr number() {
+    double value = 0;
+    const auto [end, error] = std::from_chars(text_.data() + at_, text_.data() + text_.size(), value);
+    if (error == std::errc::result_out_of_range) throw ParseError(at_, "this number is out of range");
+    if (error != std::errc()) unexpected("a number");
+    at_ = end - text_.data();
+    return value;
+  }
+
+  Expr named() {
+    const std::size_t start = at_;
+    while (at_ < text_.size() && (starts_name(text_[at_]) || is_decimal_digit(text_[at_]))) ++at_;
+    const auto name = text_.substr(start, at_ - start);
+    if (name == "pi") return std::numbers::pi;
+    if (take("(")) {
+      if (!is_builtin_name(name)) {
+        throw ParseError(
+            start,
+            fmt::format("unknown function '{}'; there are exp, log (natural), log10, sqrt, sin, cos and tanh",
+                        name));
+      }
+      return checked(apply_function(name, bracketed()).value(), start);
+    }
+    if (is_builtin_name(name))
+      throw ParseError(start, fmt::format("'{0}' is a function; write {0}(...)", name));
+    return resolve_(name, start);
+  }
+
+  std::string_view text_;
+  const NameResolver& resolve_;
+  std::size_t at_ = 0;
+  int nesting_ = 0;
+};
+
+// How tightly the text of an expression binds.
+int precedence(const Expr& expression) {
+  switch (expression.op()) {
+    case Op::add:
+    case Op::subtract:
+      return 1;
+    case Op::multiply:
+    case Op::divide:
+      return 2;
+    case Op::negate:
+      return 3;
+    case Op::power:
+      return 4;
+    default:
+      return expression.value() < 0 ? 3 : 5;
+  }
+}
+
+}  // namespace
+
+Expr parse_expression(std::string_view text, const NameResolver& resolve) {
+  if (text.size() > max_expression_length) {
+    throw ParseError(0, fmt::format("the expression is longer than {} characters", max_expression_length));
+  }
+  return ExpressionParser(text, resolve).whole();
+}
+
+bool is_builtin_name(std::string_view name) { return name == "pi" || apply_function(name, 1).has_value(); }
+
+std::string to_text(const Expr& expression, std::span<const std::string> names) {
+  const int own = precedence(expression);
+  const auto operand = [&](int which, int least) {
+    const Expr& part = expression.operands()[which];
+    return precedence(part) < least ? "(" + to_text(part, names) + ")" : to_text(part, names);
+  };
+  switch (expression.op()) {
+    case Op::constant:
+      return fmt::format("{}", expression.value());
+    case Op::variable:
+      return names[expression.index()];
+    case Op::add:
+      return operand(0, own) + " + " + operand(1, own + 1);
+    case Op::subtract:
+      return operand(0, own) + " - " + operand(1, own + 1);
+    case Op::multiply:
+      return operand(0, own) + " * " + operand(1, own + 1);
+    case Op::divide:
+      return operand(0, own) + " / " + operand(1, own + 1);
+    case Op::power:
+      return operand(0, own + 1) + "^" + operand(1, own);
+    case Op::negate:
+      return "-" + operand(0, own + 1);
+    case Op::curve:
+      throw std::logic_error("a curve has no text form");
+    default:
+      break;
+  }
+  const auto* function =
+      std::ranges::find(function_table, expression.op(), &std::pair<std::string_view, Op>::second);
+  return fmt::format("{}({})", function->first, operand(0, 0));
+}
+
+}  // namespace schedctl

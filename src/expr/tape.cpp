@@ -1,0 +1,67 @@
+#include "expr/tape.hpp"
+
+#include <bit>
+#include <map>
+#include <tuple>
+#include <unordered_map>
+
+namespace schedctl {
+
+Tape::Tape(std::span<const Expr> outputs) {
+  std::unordered_map<const void*, int> slot_of_node;
+  std::map<std::tuple<Op, std::int64_t, int>, int> slot_of_form;
+  for (const Expr& node : nodes_in_order(outputs)) {
+    const Op op = node.op();
+    const auto operands = node.operands();
+    int left = op == Op::variable ? node.index() : 0;
+    int right = 0;
+    if (!operands.empty()) {
+      left = slot_of_node.at(operands.front().id());
+      right = slot_of_node.at(operands.back().id());
+    }
+    if ((op == Op::add || op == Op::multiply) && left > right) std::swap(left, right);
+    if (op == Op::curve) {
+      right = count_of(curves_);
+      curves_.push_back({node.curve(), node.index()});
+    }
+    const std::int64_t first = op == Op::constant ? std::bit_cast<std::int64_t>(node.value()) : left;
+    const auto [form, is_new] = slot_of_form.try_emplace({op, first, right}, count_of(slots_));
+    slot_of_node.emplace(node.id(), form->second);
+    if (!is_new) continue;
+    slots_.push_back(node.value());
+    if (op != Op::constant) instructions_.push_back({op, form->second, left, right});
+  }
+  for (const Expr& output : outputs) outputs_.push_back(slot_of_node.at(output.id()));
+}
+
+void Tape::evaluate(std::span<const double> variables, std::span<double> outputs) const {
+  double* const slot = slots_.data();
+  for (const auto& [op, target, left, right] : instructions_) {
+    switch (op) {
+      case Op::variable:
+        slot[target] = variables[left];
+        break;
+      // The two commonest operations skip the call.
+      case Op::add:
+        slot[target] = slot[left] + slot[right];
+        break;
+      case Op::multiply:
+        slot[target] = slot[left] * slot[right];
+        break;
+      case Op::curve:
+        slot[target] = curves_[right].curve->derivative(curves_[right].order, slot[left]);
+        break;
+      default:
+        slot[target] = compute(op, slot[left], slot[right]);
+    }
+  }
+  for (const int i : indices(outputs_)) outputs[i] = slot[outputs_[i]];
+}
+
+Vector Tape::operator()(std::span<const double> variables) const {
+  Vector outputs(outputs_.size());
+  evaluate(variables, outputs);
+  return outputs;
+}
+
+}  // namespace schedctl

@@ -1,0 +1,158 @@
+#include "formulation/inventory.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include <fmt/core.h>
+
+#include "case/load.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr int max_stock_branches = 6561;
+
+// The stock of one product along every outcome of its orders so far.
+class StockTree {
+ public:
+  StockTree(Model& model, const Case& input, const Situation& now, int product,
+            const InventorySetting& setting)
+      : model_(model),
+        input_(input),
+        now_(now),
+        product_(product),
+        setting_(setting),
+        branches_{{1, now.stock[product]}} {
+    terms_.profit -= holding_to_end(input, now, product, 0) * now.stock[product];
+  }
+
+  void receive(const Linear& amount) {
+    for (auto& branch : branches_) branch.stock += amount;
+  }
+
+  void serve_order(int index, int k) {
+    const Order& order = input_.orders[index];
+    const Vector point = point_before(k);
+    if (branches_.size() * order.levels.size() > max_stock_branches) {
+      reject(input_, "orders",
+             fmt::format("the uncertain orders of {} have more than {} outcomes within one horizon; give "
+                         "fewer levels, or shorten the horizon",
+                         input_.products[product_].name, max_stock_branches));
+    }
+    std::optional<Var> missing;
+    if (order.firm && setting_.shortfall_penalty) {
+      missing = model_.add_variable(name("missing", index, -1),
+                                    {.bounds = {0, infinity}, .scale = setting_.amount_scale});
+      terms_.profit -= *setting_.shortfall_penalty * *missing;
+      terms_.shortfalls.push_back({product_, index, *missing});
+    }
+    std::vector<Branch> outcomes;
+    for (const auto& branch : branches_) {
+      for (const auto& level : order.levels) {
+        if (level.probability <= 0) continue;
+        const double wanted = std::max(0.0, evaluate(level.amount, point));
+        Branch& outcome = outcomes.emplace_back(Branch{branch.probability * level.probability, branch.stock});
+        const Var sent = deliver(outcome, wanted, k, evaluate(input_.products[product_].price, point));
+        if (missing)
+          model_.require(name("firm", index, count_of(outcomes)), sent + *missing >= wanted,
+                         setting_.amount_scale);
+        if (order.firm && !missing) model_.tighten(sent, {wanted, wanted});
+      }
+    }
+    branches_ = std::move(outcomes);
+  }
+
+  // The continuous demand of steps from ... to - 1, drawn at their end.
+  void serve_demand(const Expr& rate, int from, int to) {
+    double wanted = 0, worth = 0;
+    for (int k = from + 1; k <= to; ++k) {
+      const Vector point = point_before(k);
+      const double amount = std::max(0.0, evaluate(rate, point)) * input_.time.step;
+      wanted += amount;
+      worth += amount * evaluate(input_.products[product_].price, point);
+    }
+    if (wanted <= 0) return;
+    for (auto& branch : branches_) deliver(branch, wanted, to, worth / wanted);
+  }
+
+  InventoryTerms take_terms() { return std::move(terms_); }
+
+ private:
+  struct Branch {
+    double probability;
+    Linear stock;
+  };
+
+  Name name(const char* family, int i, int j) const {
+    return {family, input_.products[product_].name, i, j, setting_.label};
+  }
+
+  // A delivery is priced in the step that ends at its time.
+  Vector point_before(int k) const {
+    return input_.point(std::max(now_.first_step + k - 1, 0), {}, {}, setting_.factors);
+  }
+
+  // stock after = stock before - sent,  0 <= sent <= wanted,  stock after >= 0
+  Var deliver(Branch& branch, double wanted, int k, double price) {
+    const double scale = setting_.amount_scale;
+    const int n = deliveries_++;
+    const Var sent = model_.add_variable(name("delivered", k, n),
+                                         {.bounds = {0, wanted}, .start = wanted / 2, .scale = scale});
+    const Var left = model_.add_variable(name("stock", k, n), {.bounds = {0, infinity}, .scale = scale});
+    model_.require(name("stock_balance", k, n), left == branch.stock - sent, scale);
+    branch.stock = left;
+    const double shortage_cost = input_.products[product_].shortage_cost;
+    terms_.profit += branch.probability * ((price + holding_to_end(input_, now_, product_, k)) * sent -
+                                           shortage_cost * (wanted - sent));
+    return sent;
+  }
+
+  Model& model_;
+  const Case& input_;
+  const Situation& now_;
+  int product_;
+  const InventorySetting& setting_;
+  std::vector<Branch> branches_;
+  InventoryTerms terms_;
+  int deliveries_ = 0;
+};
+
+}  // namespace
+
+double holding_to_end(const Case& input, const Situation& now, int product, double k) {
+  return input.products[product].holding_cost * input.time.step * (now.steps - k);
+}
+
+std::vector<int> open_orders(const Case& input, const Situation& now, int product) {
+  std::vector<int> open;
+  for (const int o : indices(input.orders)) {
+    const Order& order = input.orders[o];
+    const bool has_left = now.first_step > 0 && order.due_step <= now.first_step;
+    const bool is_seen = order.due <= input.time.at(now.first_step + now.steps) + 1e-9 * input.time.step;
+    if (order.product == product && !has_left && is_seen) open.push_back(o);
+  }
+  std::ranges::stable_sort(open, {}, [&](int o) { return input.orders[o].due_step; });
+  return open;
+}
+
+InventoryTerms add_inventory(Model& model, const Case& input, const Situation& now, int product,
+                             const std::vector<Linear>& receipts, const InventorySetting& setting) {
+  StockTree tree(model, input, now, product, setting);
+  const std::vector<int> orders = open_orders(input, now, product);
+  auto next = orders.begin();
+  const auto serve_orders_due = [&](int k) {
+    for (; next != orders.end() && input.orders[*next].due_step - now.first_step == k; ++next)
+      tree.serve_order(*next, k);
+  };
+  serve_orders_due(0);
+  for (const int i : indices(receipts)) {
+    tree.receive(receipts[i]);
+    serve_orders_due(setting.ends[i]);
+    if (const auto& rate = input.products[product].demand_rate)
+      tree.serve_demand(*rate, i == 0 ? 0 : setting.ends[i - 1], setting.ends[i]);
+  }
+  if (next != orders.end()) throw std::logic_error("an order falls due inside an interval");
+  return tree.take_terms();
+}
+
+}  // namespace schedctl
