@@ -6,13 +6,24 @@
 namespace schedctl {
 
 struct MilpOptions {
+  enum class Search {
+    full,  // CBC's own cuts and heuristics.
+    plain  // Branching alone: several times faster where the relaxation is already tight.
+  };
+
   Deadline deadline;
   double gap = 1e-6;  // Relative.
   std::optional<int> max_nodes;
   std::optional<Vector> start;  // A value for every variable; only the integers matter.
+  // Only solutions with a higher objective are sought; `infeasible` then means that there is none.
+  std::optional<double> cutoff;
+  Search search = Search::full;
+  std::vector<int> priorities;  // By variable, or empty. Integers with lower numbers are branched on first.
 };
 
-// Branch and bound with CBC, in a child process. Refuses a model with nonlinear calls.
+// Branch and bound with CBC, in a child process. Refuses a model with nonlinear calls. The solution
+// comes from the linear programme with the integers rounded and fixed, and has been checked against the
+// model.
 SolveResult solve_milp(const Model& model, const MilpOptions& options = {});
 
 }  // namespace schedctl

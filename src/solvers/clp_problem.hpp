@@ -1,0 +1,35 @@
+// A linear model as Clp and CBC see it: scaled, and minimised, since CBC mishandles maximisation.
+#pragma once
+
+#include <OsiClpSolverInterface.hpp>
+
+#include "base/deadline.hpp"
+#include "solvers/result.hpp"
+
+namespace schedctl {
+
+class ClpProblem {
+ public:
+  // Throws std::invalid_argument for nonlinear calls, and for numbers that would make Clp abort.
+  explicit ClpProblem(const Model& model);
+
+  // The last column is fixed at 1 and carries the objective's constant, so that relative gaps are true.
+  // Each binary's coefficient is cut to the least that the other variables' bounds allow: with a needlessly
+  // large big-M, CBC returns a wrong optimum.
+  OsiClpSolverInterface for_branching() const;
+  double to_objective(double cost) const { return -cost * money_; }
+  double to_cost(double objective) const { return -objective / money_; }
+
+  // Solves the linear programme that is left with the integers fixed at their rounded `values`.
+  SolveResult solve_fixed(std::span<const double> values, const Deadline& deadline) const;
+
+ private:
+  double column_scale(int variable) const;
+  Solution read_solution(const ClpSimplex& lp) const;
+
+  const Model& model_;
+  double money_ = 1;
+  OsiClpSolverInterface solver_;
+};
+
+}  // namespace schedctl

@@ -1,0 +1,193 @@
+#include "solvers/milp.hpp"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+#include <CbcEventHandler.hpp>
+#include <CbcModel.hpp>
+#include <CbcSolver.hpp>
+#include <CoinError.hpp>
+
+#include "base/parallel.hpp"
+#include "base/progress.hpp"
+#include "solvers/clp_problem.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr double cbc_absent = 1e49;  // CBC writes 1e50 for a value that it does not have.
+
+class StopAtDeadline : public CbcEventHandler {
+ public:
+  explicit StopAtDeadline(const Deadline& deadline) : deadline_(deadline) {}
+  CbcEventHandler* clone() const override { return new StopAtDeadline(*this); }
+  CbcAction event(CbcEvent what) override { return what == node && deadline_.passed() ? stop : noAction; }
+  CbcAction event(CbcEvent what, void* /*data*/) override { return event(what); }
+
+ private:
+  Deadline deadline_;
+};
+
+// Preprocessing has given false proofs and a false "infeasible" at a time limit, so it serves only as a
+// second try, after CBC has crashed or returned a point that does not hold.
+enum class Attempt { first, second };
+
+std::vector<std::string> cbc_arguments(const MilpOptions& options, std::optional<double> cutoff,
+                                       Attempt attempt) {
+  std::vector<std::string> words{"cbc"};
+  const auto set = [&](const char* name, const auto& value) {
+    words.insert(words.end(), {name, fmt::format("{}", value)});
+  };
+  set("-log", verbosity() == Verbosity::verbose ? 1 : 0);
+  set("-slog", 0);
+  set("-preprocess", attempt == Attempt::first ? "off" : "on");
+  set("-integerTolerance", attempt == Attempt::first ? 1e-7 : 1e-10);
+  set("-ratioGap", options.gap / (1 + options.gap));  // CBC divides by the larger of bound and incumbent.
+  if (cutoff) set("-cutoff", *cutoff);
+  if (options.max_nodes) set("-maxNodes", *options.max_nodes);
+  if (std::isfinite(options.deadline.seconds_left())) {
+    set("-timeMode", "elapsed");
+    set("-seconds", std::max(options.deadline.seconds_left(), 0.01));
+  }
+  if (options.search == MilpOptions::Search::plain) {
+    set("-cuts", "off");
+    set("-heuristics", "off");
+  }
+  words.insert(words.end(), {"-solve", "-quit"});
+  return words;
+}
+
+void run_cbc(CbcModel& cbc, const Model& model, const MilpOptions& options,
+             const std::vector<std::string>& words) {
+  CbcSolverUsefulData data;
+  data.useSignalHandler_ = false;
+  CbcMain0(cbc, data);
+  const StopAtDeadline handler(options.deadline);
+  cbc.passInEventHandler(&handler);
+  if (!options.priorities.empty()) {
+    std::vector<int> of_integers;
+    for (const int v : indices(model.variables())) {
+      if (model.variables()[v].integer) of_integers.push_back(options.priorities[v]);
+    }
+    cbc.passInPriorities(of_integers.data(), false);
+  }
+  std::vector<const char*> argv;
+  for (const auto& word : words) argv.push_back(word.c_str());
+  CbcMain1(
+      count_of(argv), argv.data(), cbc, [](CbcModel*, int) { return 0; }, data);
+}
+
+Termination cbc_termination(const CbcModel& cbc, const MilpOptions& options, Attempt attempt) {
+  if (cbc.isContinuousUnbounded() || cbc.isProvenDualInfeasible()) return Termination::unbounded;
+  if (cbc.isProvenOptimal() && cbc.bestSolution() != nullptr) return Termination::optimal;
+  if (cbc.isSecondsLimitReached() || options.deadline.passed()) return Termination::time_limit;
+  if (cbc.isNodeLimitReached()) return Termination::iteration_limit;
+  if (cbc.isProvenInfeasible() && attempt == Attempt::first) return Termination::infeasible;
+  return Termination::numerical_failure;
+}
+
+SolveResult solve_as_lp(const ClpProblem& problem, const MilpOptions& options) {
+  SolveResult result = problem.solve_fixed({}, options.deadline);
+  if (!result.solution) return result;
+  result.best_bound = result.solution->objective;
+  if (result.solution->objective > options.cutoff.value_or(-infinity)) return result;
+  return {.termination = Termination::infeasible};
+}
+
+// The start is kept here and passed on only as a cutoff: CBC's own MIP start can throw or mislead.
+SolveResult branch_and_bound(const Model& model, const ClpProblem& problem, const MilpOptions& options,
+                             Attempt attempt) {
+  SolveResult result;
+  double cutoff = options.cutoff.value_or(-infinity);
+  if (options.start) result.solution = problem.solve_fixed(*options.start, options.deadline).solution;
+  if (result.solution && result.solution->objective <= cutoff) result.solution.reset();
+  if (result.solution)
+    cutoff = result.solution->objective + 0.99 * options.gap * std::abs(result.solution->objective);
+
+  CbcModel cbc(problem.for_branching());
+  const auto cost_limit = std::isfinite(cutoff) ? std::optional(problem.to_cost(cutoff)) : std::nullopt;
+  run_cbc(cbc, model, options, cbc_arguments(options, cost_limit, attempt));
+  result.termination = cbc_termination(cbc, options, attempt);
+  result.iterations = cbc.getNodeCount();
+  if (result.termination == Termination::unbounded) return {.termination = Termination::unbounded};
+  if (result.termination == Termination::infeasible) {
+    if (!result.solution) return result;
+    result.termination = Termination::optimal;
+    result.best_bound = cutoff;
+    return result;
+  }
+  if (std::abs(cbc.getBestPossibleObjValue()) < cbc_absent &&
+      result.termination != Termination::numerical_failure) {
+    result.best_bound = std::max(problem.to_objective(cbc.getBestPossibleObjValue()), cutoff);
+  }
+  if (cbc.bestSolution() == nullptr) return result;
+
+  // Flow can leak past a binary that is within tolerance of 0, and then CBC's objective is not real.
+  const double claimed = problem.to_objective(cbc.getObjValue());
+  auto found = problem.solve_fixed({cbc.bestSolution(), model.variables().size()}, options.deadline).solution;
+  const double slack = std::max(options.gap, 1e-6) * std::abs(claimed) + std::abs(problem.to_objective(1e-4));
+  if (result.termination == Termination::optimal && !(found && found->objective >= claimed - slack)) {
+    result.termination = Termination::numerical_failure;
+    result.message = "CBC's solution does not hold once its integers are rounded";
+  }
+  if (found && (!result.solution || found->objective > result.solution->objective))
+    result.solution = std::move(found);
+  if (result.solution && result.best_bound)
+    result.best_bound = std::max(*result.best_bound, result.solution->objective);
+  return result;
+}
+
+SolveResult attempt_in_child(const Model& model, const ClpProblem& problem, const MilpOptions& options,
+                             Attempt attempt) {
+  const auto task = [&](int) {
+    // A failed assertion in CBC prints to standard error; the parent reports the crash in its own words.
+    if (verbosity() != Verbosity::verbose) {
+      const int nowhere = open("/dev/null", O_WRONLY);
+      dup2(nowhere, STDOUT_FILENO);
+      dup2(nowhere, STDERR_FILENO);
+    }
+    try {
+      const bool is_lp = std::ranges::none_of(model.variables(), &Variable::integer);
+      return pack(is_lp ? solve_as_lp(problem, options) : branch_and_bound(model, problem, options, attempt));
+    } catch (const CoinError& error) {
+      throw std::runtime_error(error.message());
+    }
+  };
+  SolveResult result{.termination = Termination::time_limit};
+  run_in_children(
+      1, {options.deadline}, task,
+      [&](int, ChildResult child) {
+        if (child.end == ChildResult::End::finished) {
+          result = unpack<SolveResult>(std::move(child.bytes));
+        } else if (child.end != ChildResult::End::killed) {
+          result = {.termination = Termination::numerical_failure, .message = "CBC failed: " + child.bytes};
+        }
+      },
+      1);
+  return result;
+}
+
+}  // namespace
+
+SolveResult solve_milp(const Model& model, const MilpOptions& options) {
+  const ClpProblem problem(model);
+  const auto crossed = [](const Interval& limits) { return limits.low > limits.high; };
+  if (std::ranges::any_of(model.variables(), crossed, &Variable::bounds) ||
+      std::ranges::any_of(model.rows(), crossed, &Constraint::limits)) {
+    return {.termination = Termination::infeasible, .message = "a lower limit exceeds its upper limit"};
+  }
+  SolveResult first = attempt_in_child(model, problem, options, Attempt::first);
+  if (first.termination != Termination::numerical_failure) return first;
+  SolveResult second = attempt_in_child(model, problem, options, Attempt::second);
+  const bool first_is_better =
+      first.solution &&
+      (!second.solution ||
+       second.solution->objective < first.solution->objective - 1e-9 * std::abs(first.solution->objective));
+  return first_is_better ? first : second;
+}
+
+}  // namespace schedctl
