@@ -30,6 +30,7 @@ struct PredictiveController {
   int prediction_steps = 1, control_steps = 1;
   std::vector<Tracked> outputs;
   std::vector<Moved> inputs;
+  std::vector<int> states;  // Its part of the plant's model; empty means the whole.
   bool moving_window = false;
   std::optional<SteadyPoint> linearize_at;  // Absent: the initial state.
 };

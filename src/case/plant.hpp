@@ -22,6 +22,8 @@ struct State {
   Limits limits;
   std::optional<double> nominal;
   Expr slope;  // The time derivative.
+  // If given, the slope is 0 and the state jumps at each step's end to this, worked out at the step's start.
+  std::optional<Expr> next;
 };
 
 struct Input {
