@@ -42,6 +42,7 @@ struct Rules {
   OnSpec on_spec = OnSpec::throughout;
   int min_run_steps = 1;
   std::optional<int> max_runs;
+  int settling_steps = 0;  // Spent on specification, storing nothing, just before each run.
   Finish finish = Finish::free;
 };
 

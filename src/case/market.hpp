@@ -68,6 +68,7 @@ struct Factor {
   Interval range;  // Of a uniform distribution.
   double mean = 0, sd = 0;
   double known_at = infinity;
+  double known_after = infinity;  // Each plan counts on knowing the value this long after it starts.
 };
 
 struct Uncertainty {

@@ -72,6 +72,36 @@ struct BindingLimit {
   }
 };
 
+// How a plan predicts the controllers' moves: exactly at first, and then in a simpler way.
+struct Prediction {
+  enum class Moves { exact, clipped, open_loop };
+  int exact_steps = 0;
+  Moves later = Moves::exact;
+
+  Moves at(int k) const { return k < exact_steps ? Moves::exact : later; }
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(exact_steps, later);
+  }
+};
+
+// The model that a plan was made on, where that is not the plant under its controllers.
+struct Approximation {
+  // YAML that turns the case into the model when merged on top of it, as an including file would be.
+  std::string changes;
+  // By state name: an expression that is worked out at the start of each of the first `corrected_steps`
+  // steps, and added to the model's time derivative over that step.
+  std::map<std::string, std::string> corrections;
+  int corrected_steps = 0;
+  Prediction prediction;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(changes, corrections, corrected_steps, prediction);
+  }
+};
+
 enum class Status { optimal, locally_optimal, feasible };
 
 struct Plan {
@@ -83,10 +113,11 @@ struct Plan {
   std::vector<std::string> warnings;
   std::map<std::string, Cell> details;  // The method's own figures, for the summary.
   std::vector<Table> tables;
+  std::optional<Approximation> approximation;
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(scenarios, status, objective, bound, binding_limits, warnings, details, tables);
+    archive(scenarios, status, objective, bound, binding_limits, warnings, details, tables, approximation);
   }
 };
 

@@ -14,6 +14,8 @@ struct Situation {
     int product = no_product;    // Stored in the step just before.
     int run_steps = 0;           // How long that run has lasted.
     std::vector<int> runs_used;  // By product: runs that count against `max_runs`, that one included.
+    // By product: how many steps just before were on specification and stored nothing. Empty means none.
+    std::vector<int> settled_steps;
   };
 
   int first_step = 0;  // Counted from time 0. Orders due at a later first_step have left already.
