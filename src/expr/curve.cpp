@@ -9,6 +9,11 @@ namespace schedctl {
 Curve::Curve(double first, double spacing, Vector controls)
     : first_(first), spacing_(spacing), controls_(std::move(controls)) {}
 
+double Curve::size() const {
+  const auto [low, high] = std::ranges::minmax(controls_);
+  return low == 0 && high == 0 ? 1 : std::max(-low, high);
+}
+
 double Curve::derivative(int order, double at) const {
   if (std::isnan(at)) return at;
   const int last = count_of(controls_) - 1;

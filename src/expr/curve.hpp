@@ -12,6 +12,8 @@ class Curve {
   Curve(double first, double spacing, Vector controls);
 
   double derivative(int order, double at) const;
+  // The largest magnitude among the control values, or 1 if all are zero.
+  double size() const;
 
  private:
   double first_;

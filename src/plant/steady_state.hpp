@@ -25,6 +25,10 @@ struct SteadyQuery {
   std::optional<int> line;  // Absent: the product on every line that can make it.
   int step = 0;             // Whose signals apply.
   Aim aim = Aim::central;
+  Vector factors;  // Empty: their expected values.
+  // Lets states that change little within a horizon, such as a catalyst's activity, stay where they start.
+  bool freeze_slow_states = false;
+  const SteadyState* near = nullptr;  // Where to start the search; by default the initial values.
 };
 
 // A steady state within all limits and the product's bands, if a local search from several starts finds one.

@@ -52,6 +52,13 @@ Vector Model::start() const {
   return values;
 }
 
+double Model::start_of(const Linear& expression) const {
+  double value = expression.constant;
+  for (const auto& [variable, coefficient] : expression.terms)
+    value += coefficient * variables_[variable].start;
+  return value;
+}
+
 Interval Model::range(Linear expression) const {
   expression.compact();
   Interval range{expression.constant, expression.constant};

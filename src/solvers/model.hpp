@@ -84,6 +84,7 @@ class Model {
   double objective_scale() const { return objective_scale_; }
 
   Vector start() const;
+  double start_of(const Linear& expression) const;
   // The values of an affine expression that the variables' bounds allow.
   Interval range(Linear expression) const;
   double objective_at(std::span<const double> values) const;
