@@ -1,0 +1,125 @@
+#include "formulation/collocation.hpp"
+
+#include <algorithm>
+
+#include "expr/tape.hpp"
+
+namespace schedctl {
+
+Collocation::Collocation(const Case& input, const Scales& scales, Settings settings)
+    : input_(input), scales_(scales), settings_(std::move(settings)), radau_(settings_.resolution.points) {
+  settings_.drift.resize(input.plant.states.size());
+  const int size = input.layout().size();
+  std::vector<Expr> changes;
+  for (const int i : indices(input.plant.states)) {
+    const State& x = input.plant.states[i];
+    const Expr slope = x.next ? (*x.next - Expr::variable(i)) / input.time.step : x.slope;
+    changes.push_back(jumps(i) ? 0 : Expr::variable(size) * (slope + settings_.drift[i]));
+  }
+  changes_ = std::make_shared<Kernel>(std::move(changes), size + 1, size + 1);
+}
+
+Element Collocation::add_element(Model& model, int label, const Site& start, const Linear& length,
+                                 const StateGuess& guess) {
+  Element element{.label = label, .length = length, .sites = {start}, .fractions = {0}};
+  const int substeps = settings_.resolution.substeps;
+  for (const int substep : indices(substeps)) {
+    for (int k = 1; k <= radau_.points(); ++k) {
+      const double fraction = (substep + radau_.node(k)) / substeps;
+      const Vector states = guess(fraction);
+      Site site = start;
+      for (const int i : indices(states)) {
+        if (jumps(i)) continue;
+        site[i] = model.add_variable({"state", input_.plant.states[i].name, label, count_of(element.sites)},
+                                     {.start = states[i], .scale = scales_.states[i]});
+      }
+      element.sites.push_back(std::move(site));
+      element.fractions.push_back(fraction);
+    }
+    add_dynamics(model, element, substep * radau_.points());
+  }
+  element.end = add_jumps(model, element, guess);
+  return element;
+}
+
+// At each Radau point k:  sum_j D[k][j] x[j] = h f(x[k], u).  Node 0 is the left edge; h is the length.
+void Collocation::add_dynamics(Model& model, const Element& element, int first_site) {
+  for (int k = 1; k <= radau_.points(); ++k) {
+    std::vector<Target> targets(input_.plant.states.size(), {objective_row, 0});
+    for (const int i : indices(targets)) {
+      if (jumps(i)) continue;
+      Linear change;
+      for (int j = 0; j <= radau_.points(); ++j)
+        change += radau_.slope(k, j) * element.sites[first_site + j][i];
+      const Name name{"dynamics", input_.plant.states[i].name, element.label, first_site + k};
+      targets[i] = {model.require(name, {std::move(change), {0, 0}}, scales_.states[i]), -1};
+    }
+    Site arguments = element.sites[first_site + k];
+    arguments.push_back(element.length / settings_.resolution.substeps);
+    model.add_call(changes_, std::move(arguments), std::move(targets));
+  }
+}
+
+// x after the step = next(the layout at its start) + drift * step
+Site Collocation::add_jumps(Model& model, const Element& element, const StateGuess& guess) {
+  Site end = element.sites.back();
+  Vector states;
+  for (const int i : indices(input_.plant.states)) {
+    if (!jumps(i)) continue;
+    if (states.empty()) states = guess(1);
+    const State& x = input_.plant.states[i];
+    end[i] = model.add_variable({"state", x.name, element.label},
+                                {.start = states[i], .scale = scales_.states[i]});
+    terms_.require(model, {"jump", x.name, element.label}, x.next.value(), element.sites.front(), {0, 0},
+                   scales_.states[i], settings_.drift[i] * input_.time.step - end[i]);
+  }
+  return end;
+}
+
+double Collocation::weight_of_site(int site) const {
+  return radau_.weight(1 + (site - 1) % radau_.points()) / settings_.resolution.substeps;
+}
+
+void Collocation::add_integral(Model& model, const Expr& integrand, const Element& element, Target target) {
+  const auto used = variables_in(integrand);
+  if (used.empty() || used.front() >= input_.layout().states) {
+    terms_.add_product(model, integrand, element.end, element.length, target);
+    return;
+  }
+  for (int site = 1; site < count_of(element.sites); ++site) {
+    terms_.add_product(model, integrand, element.sites[site], element.length,
+                       {target.row, target.weight * weight_of_site(site)});
+  }
+}
+
+double Collocation::integral(const Expr& integrand, const Element& element,
+                             std::span<const double> solution) const {
+  double mean = 0;
+  for (int site = 1; site < count_of(element.sites); ++site) {
+    mean += weight_of_site(site) * evaluate(integrand, values_at(element.sites[site], solution));
+  }
+  return mean * element.length.at(solution);
+}
+
+Site Collocation::site_at(const Element& element, double fraction) const {
+  const int substeps = settings_.resolution.substeps;
+  const int substep = std::min(static_cast<int>(fraction * substeps), substeps - 1);
+  Site site = element.sites.front();
+  for (const int i : indices(input_.plant.states)) {
+    if (jumps(i)) continue;
+    site[i] = 0;
+    for (int j = 0; j <= radau_.points(); ++j) {
+      site[i] +=
+          radau_.basis(j, fraction * substeps - substep) * element.sites[substep * radau_.points() + j][i];
+    }
+  }
+  return site;
+}
+
+Vector values_at(const Site& site, std::span<const double> solution) {
+  Vector values;
+  for (const Linear& value : site) values.push_back(value.at(solution));
+  return values;
+}
+
+}  // namespace schedctl

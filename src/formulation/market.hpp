@@ -1,0 +1,38 @@
+// What stored product earns: sales, amount limits and, for stocked products, the inventory.
+#pragma once
+
+#include "formulation/inventory.hpp"
+#include "formulation/limit_ledger.hpp"
+#include "plant/scales.hpp"
+#include "solvers/expression_terms.hpp"
+
+namespace schedctl {
+
+// An amount that is stored at one value per unit.
+struct Lot {
+  int product = 0;
+  Var amount;
+  Site exogenous;    // The layout at which its price applies.
+  Linear entry;      // When it enters stock, on average; in steps from the plan's start.
+  int interval = 0;  // Of Market::ends.
+};
+
+struct Market {
+  std::vector<Lot> lots;
+  std::vector<int> ends;  // As in InventorySetting.
+  Vector factors;
+  // Lets firm orders and min_amounts be missed at a price far above any profit.
+  bool elastic = true;
+};
+
+// Adds the market's profit to the objective. Returns what may fall short.
+std::vector<Shortfall> add_market(Model& model, const Case& input, const Situation& now, const Scales& scales,
+                                  const Market& market, ExpressionTerms& terms, LimitLedger& ledger);
+
+// The price, per unit, of missing a firm order or a min_amount.
+double shortfall_penalty(const Scales& scales);
+
+// What is left of a product's amount limits.
+Interval remaining_amount(const Case& input, const Situation& now, int product);
+
+}  // namespace schedctl

@@ -1,0 +1,236 @@
+#include "formulation/transcription.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace schedctl {
+namespace {
+
+// Samples of the check that lie far from the points of three-point collocation.
+constexpr std::array between_points{0.375, 0.875};
+
+bool is_unlimited(Interval limits) { return std::isinf(limits.low) && std::isinf(limits.high); }
+
+std::optional<Var> as_variable(const Linear& value) {
+  const bool is_plain = value.terms.size() == 1 && value.terms[0].coefficient == 1 && value.constant == 0;
+  return is_plain ? std::optional(Var{value.terms[0].variable}) : std::nullopt;
+}
+
+}  // namespace
+
+Transcription::Transcription(Model& model, const Case& input, const Scales& scales, Collocation& collocation,
+                             const Profile& guess, const Vector& states, const Vector& last_inputs)
+    : model_(model),
+      input_(input),
+      scales_(scales),
+      collocation_(collocation),
+      guess_(guess),
+      last_(site_of(input.point(0, states, last_inputs))),
+      last_length_(input.time.step) {
+  const Plant& plant = input.plant;
+  for (const int j : indices(plant.inputs)) {
+    const Input& u = plant.inputs[j];
+    limited_inputs_.push_back(
+        limited("inputs", u.name, Expr::variable(input.layout().input(j)), u.limits, scales.inputs[j]));
+  }
+  for (const int i : indices(plant.states)) {
+    limited_paths_.push_back(
+        limited("states", plant.states[i].name, Expr::variable(i), plant.states[i].limits, scales.states[i]));
+  }
+  for (const int o : indices(plant.outputs)) {
+    const Output& y = plant.outputs[o];
+    limited_paths_.push_back(limited("outputs", y.name, y.value, y.limits, scales.outputs[o]));
+  }
+  std::erase_if(limited_paths_,
+                [](const Limited& x) { return x.limits.min.is(-infinity) && x.limits.max.is(infinity); });
+}
+
+Transcription::Limited Transcription::limited(const std::string& group, const std::string& name,
+                                              const Expr& value, const Limits& limits, double scale) const {
+  return {name,
+          LimitLedger::min_and_max("plant." + group + "." + name),
+          value,
+          limits,
+          value - limits.min,
+          value - limits.max,
+          scale,
+          depends_on_held_values(value) || !limits.min.is_constant() || !limits.max.is_constant()};
+}
+
+bool Transcription::depends_on_held_values(const Expr& expression) const {
+  const int states = input_.layout().states;
+  return std::ranges::any_of(variables_in(expression),
+                             [&](int v) { return v >= states || input_.plant.states[v].next; });
+}
+
+int Transcription::extend(const Stretch& stretch) {
+  const Layout layout = input_.layout();
+  const int label = count_of(elements_);
+  const Linear length = stretch.length * input_.time.step;
+  Site start = stretch.exogenous;
+  std::copy_n(last_.begin(), layout.states, start.begin());
+  const Vector& inputs = guess_.inputs_at((stretch.start + stretch.end) / 2);
+  for (const int j : indices(layout.inputs)) {
+    start[layout.input(j)] = model_.add_variable({"input", input_.plant.inputs[j].name, label},
+                                                 {.start = inputs[j], .scale = scales_.inputs[j]});
+  }
+  for (const Limited& input : limited_inputs_) keep_within_limits(input, start, label, -1, 0);
+  limit_moves(start, length, label);
+
+  const auto guess = [&](double fraction) {
+    return guess_.states_at(std::lerp(stretch.start, stretch.end, fraction));
+  };
+  const Element& element =
+      elements_.emplace_back(collocation_.add_element(model_, label, start, length, guess));
+  const int last_point = count_of(element.sites) - 1;
+  for (const Limited& variable : limited_paths_) {
+    if (input_.rules.on_spec == OnSpec::throughout) {
+      for (int point = variable.jumps_at_step_start ? 0 : 1; point < last_point; ++point) {
+        keep_within_limits(variable, element.sites[point], label, point, stretch.limit_margin);
+      }
+    }
+    keep_within_limits(variable, element.end, label, last_point, stretch.limit_margin);
+  }
+  last_ = element.end;
+  last_length_ = length;
+  return label;
+}
+
+// |u - u before| <= max_rate * (the time between the middles of the two elements)
+void Transcription::limit_moves(const Site& start, const Linear& length, int label) {
+  for (const int j : indices(input_.plant.inputs)) {
+    const Input& u = input_.plant.inputs[j];
+    if (std::isinf(u.max_rate)) continue;
+    const int at = input_.layout().input(j);
+    const Linear move = start[at] - last_[at];
+    const Linear most = u.max_rate * (length + last_length_) / 2;
+    const std::string key = "plant.inputs." + u.name + ".max_rate";
+    const auto add = [&](const Constraint& limit) {
+      ledger_.record({key, key, input_.time.step},
+                     model_.require({"move", u.name, label}, limit, scales_.inputs[j]), {}, label);
+    };
+    if (most.terms.empty()) {
+      add({move, {-most.constant, most.constant}});
+    } else {
+      add(move <= most);
+      add(move >= -most);
+    }
+  }
+}
+
+// The state that a plan starts from is a fact, not a decision, so limits on constants are left out.
+void Transcription::keep_within(const Name& name, const LimitLedger::Keys& keys, const Expr& value,
+                                const Site& site, Interval limits, double scale) {
+  if (is_unlimited(limits) || constant_at(value, site)) return;
+  if (const auto variable = value.op() == Op::variable ? as_variable(site[value.index()]) : std::nullopt) {
+    model_.tighten(*variable, limits);
+    ledger_.record(keys, *variable, limits, name.i);
+  } else {
+    ledger_.record(keys, collocation_.terms().require(model_, name, value, site, limits, scale), limits,
+                   name.i);
+  }
+}
+
+void Transcription::keep_within_limits(const Limited& variable, const Site& site, int label, int point,
+                                       double margin) {
+  const Name name{"limit", variable.name, label, point};
+  const double inset = margin * variable.scale;
+  const auto low = constant_at(variable.limits.min, site), high = constant_at(variable.limits.max, site);
+  keep_within(name, variable.keys, variable.value, site,
+              {low.value_or(-infinity) + inset, high.value_or(infinity) - inset}, variable.scale);
+  if (!low) keep_within(name, variable.keys, variable.over_min, site, {inset, infinity}, variable.scale);
+  if (!high) keep_within(name, variable.keys, variable.over_max, site, {-infinity, -inset}, variable.scale);
+}
+
+void Transcription::keep_in_band(int product, const Band& band, const Site& site, int label, int point,
+                                 const BandRule& rule) {
+  const Name name{"band", band.variable, label, point};
+  const double width = band.width();
+  const Interval limits{band.limits.low + rule.margin * width, band.limits.high - rule.margin * width};
+  const double scale = 10 * width;
+  const std::string prefix = "products." + input_.products[product].name + ".spec." + band.variable;
+  const auto keys = band.target ? LimitLedger::Keys{prefix + ".tolerance", prefix + ".tolerance"}
+                                : LimitLedger::min_and_max(prefix);
+  if (!rule.slack) {
+    keep_within(name, keys, band.value, site, limits, scale);
+  } else if (!constant_at(band.value, site)) {
+    auto& terms = collocation_.terms();
+    if (std::isfinite(limits.low))
+      terms.require(model_, name, band.value, site, {limits.low, infinity}, scale, width * *rule.slack);
+    if (std::isfinite(limits.high))
+      terms.require(model_, name, band.value, site, {-infinity, limits.high}, scale, -width * *rule.slack);
+  }
+}
+
+void Transcription::hold_bands(int element, int product, const BandRule& rule) {
+  const Element& held = elements_[element];
+  const int last_point = count_of(held.sites) - 1;
+  for (const Band& band : input_.lines.front().recipes[product].value().bands) {
+    keep_in_band(product, band, held.end, element, last_point, rule);
+    if (input_.rules.on_spec == OnSpec::at_step_end) continue;
+    for (int point = rule.at_start || depends_on_held_values(band.value) ? 0 : 1; point < last_point;
+         ++point) {
+      keep_in_band(product, band, held.sites[point], element, point, rule);
+    }
+    for (const int extra : indices(rule.between ? count_of(between_points) : 0)) {
+      keep_in_band(product, band, collocation_.site_at(held, between_points[extra]), element,
+                   last_point + 1 + extra, rule);
+    }
+  }
+}
+
+void Transcription::end_in_bands(int product, double margin) {
+  for (const Band& band : input_.lines.front().recipes[product].value().bands) {
+    keep_in_band(product, band, last_, count_of(elements_) - 1, -1, {.margin = margin});
+  }
+}
+
+// A narrow window, well inside the check's tolerance, stays solvable where a state cannot be steered.
+void Transcription::end_at(const Vector& states) {
+  for (const int i : indices(states)) {
+    const double window = 1e-6 * scales_.states[i];
+    model_.require({"finish", input_.plant.states[i].name},
+                   {last_[i], {states[i] - window, states[i] + window}}, scales_.states[i]);
+  }
+}
+
+Profile Transcription::profile(std::span<const double> solution, std::span<const double> times) const {
+  const Layout layout = input_.layout();
+  Profile profile;
+  for (const int e : indices(elements_)) {
+    const Element& element = elements_[e];
+    const int last_point = count_of(element.sites) - 1;
+    for (int point = e == 0 ? 0 : 1; point <= last_point; ++point) {
+      const Vector values = values_at(point == last_point ? element.end : element.sites[point], solution);
+      const auto inputs = values.begin() + layout.states;
+      profile.samples.push_back({std::lerp(times[e], times[e + 1], element.fractions[point]),
+                                 {values.begin(), inputs},
+                                 {inputs, inputs + layout.inputs}});
+    }
+  }
+  return profile;
+}
+
+Trajectory Transcription::trajectory(std::span<const double> solution, int first_step) const {
+  const Layout layout = input_.layout();
+  const auto states_of = [&](const Site& site) {
+    return values_at({site.begin(), site.begin() + layout.states}, solution);
+  };
+  Trajectory trajectory{.first_step = first_step, .states = {states_of(elements_.front().sites.front())}};
+  for (const Element& element : elements_) {
+    trajectory.states.push_back(states_of(element.end));
+    const Vector point = values_at(element.end, solution);
+    Vector& inputs = trajectory.inputs.emplace_back();
+    for (const int j : indices(layout.inputs)) {
+      // An interior-point method stops a hair short of a limit; an engineer expects to read the limit.
+      const auto [low, high] = input_.plant.inputs[j].limits.at(point);
+      const double value = point[layout.input(j)],
+                   hair = std::isinf(input_.plant.inputs[j].max_rate) ? 1e-6 * scales_.inputs[j] : 0;
+      inputs.push_back(value < low + hair ? low : value > high - hair ? high : value);
+    }
+    trajectory.stored.emplace_back(input_.lines.size());
+  }
+  return trajectory;
+}
+
+}  // namespace schedctl

@@ -1,0 +1,80 @@
+// A plant's path through time in a model: inputs, dynamics, the plant's limits and, on request, bands.
+#pragma once
+
+#include "formulation/collocation.hpp"
+#include "formulation/limit_ledger.hpp"
+#include "formulation/profile.hpp"
+
+namespace schedctl {
+
+class Transcription {
+ public:
+  // Times are in steps from the plan's start; `start` and `end` place the guess.
+  struct Stretch {
+    double start = 0, end = 0;
+    Linear length;            // In steps.
+    Site exogenous;           // The whole layout; its signals and factors are used.
+    double limit_margin = 0;  // Kept from the limits of states and outputs, as a share of their scale.
+  };
+
+  struct BandRule {
+    double margin = 0;         // Kept from each edge, as a share of the band's width.
+    bool at_start = true;      // False if the element before has the same bands.
+    bool between = false;      // Also between the collocation points, where a polynomial would bulge out.
+    std::optional<Var> slack;  // Widens the bands, in shares of their width.
+  };
+
+  // The model, the collocation and the guess must outlive this.
+  Transcription(Model& model, const Case& input, const Scales& scales, Collocation& collocation,
+                const Profile& guess, const Vector& states, const Vector& last_inputs);
+
+  // Adds an element at the end of the path, and returns its index.
+  int extend(const Stretch& stretch);
+  void hold_bands(int element, int product, const BandRule& rule);
+  void end_in_bands(int product, double margin);
+  void end_at(const Vector& states);
+
+  const std::vector<Element>& elements() const { return elements_; }
+  LimitLedger& ledger() { return ledger_; }
+  const LimitLedger& ledger() const { return ledger_; }
+
+  // The solved path, with element e placed between times[e] and times[e + 1].
+  Profile profile(std::span<const double> solution, std::span<const double> times) const;
+  // States and inputs of a path whose elements are the grid's steps; nothing is stored yet.
+  Trajectory trajectory(std::span<const double> solution, int first_step) const;
+
+ private:
+  // A variable of the plant, and what holds it.
+  struct Limited {
+    std::string name;
+    LimitLedger::Keys keys;
+    Expr value;
+    Limits limits;
+    Expr over_min, over_max;  // value - limit, for limits that move with a variable of the model.
+    double scale;
+    bool jumps_at_step_start;  // It or its limit depends on more than states.
+  };
+
+  Limited limited(const std::string& group, const std::string& name, const Expr& value, const Limits& limits,
+                  double scale) const;
+  bool depends_on_held_values(const Expr& expression) const;
+  void keep_within(const Name& name, const LimitLedger::Keys& keys, const Expr& value, const Site& site,
+                   Interval limits, double scale);
+  void keep_within_limits(const Limited& variable, const Site& site, int label, int point, double margin);
+  void keep_in_band(int product, const Band& band, const Site& site, int label, int point,
+                    const BandRule& rule);
+  void limit_moves(const Site& start, const Linear& length, int label);
+
+  Model& model_;
+  const Case& input_;
+  const Scales& scales_;
+  Collocation& collocation_;
+  const Profile& guess_;
+  Site last_;  // The layout at the end of the path so far.
+  Linear last_length_;
+  std::vector<Limited> limited_inputs_, limited_paths_;
+  std::vector<Element> elements_;
+  LimitLedger ledger_;
+};
+
+}  // namespace schedctl
