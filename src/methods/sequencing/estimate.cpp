@@ -1,0 +1,195 @@
+#include "methods/sequencing/estimate.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "expr/tape.hpp"
+#include "formulation/market.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr int sampled_outcomes = 7;
+
+// The level at a quantile of an order's distribution.
+const Order::Level& level_at(const Order& order, double quantile) {
+  for (const auto& level : order.levels) {
+    if ((quantile -= level.probability) < 0) return level;
+  }
+  return order.levels.back();
+}
+
+}  // namespace
+
+ProfitEstimate::ProfitEstimate(const Setting& setting, const Operations& operations,
+                               const Transitions& transitions, Outlook outlook)
+    : setting_(setting), links_(setting.products() + 1, std::vector<Link>(setting.products() + 1)) {
+  const Tape cost_rate(std::vector{setting.input.cost_rate()});
+  for (const int from : indices(links_)) {
+    for (const int to : indices(links_)) {
+      const auto& transition = transitions.at(from, to);
+      if (!transition) continue;
+      Link& link = links_[from][to];
+      link.steps = to == transitions.home()
+                       ? static_cast<int>(std::ceil(transition->steps))
+                       : whole_steps(setting, outlook.transition_share * transition->steps);
+      const bool must_pause = to != transitions.home() &&
+                              (from == to || (from == transitions.present() && !setting.can_start_with(to)));
+      if (must_pause) link.steps = std::max(link.steps, 1);
+      const auto [states, inputs] = transition->mean();
+      for (const int k : indices(setting.steps()))
+        link.cost.append(cost_rate(setting.point(k, states, inputs))[0] * setting.input.time.step);
+    }
+  }
+  for (const int p : indices(setting.products()))
+    goods_.push_back(describe_goods(p, operations.by_product[p]));
+  for (const int k : indices(setting.steps())) {
+    double cheapest = outlook.idles_cheaply && operations.idle.exists() ? operations.idle.cost[k] : infinity;
+    for (const Operation& operation : operations.by_product) {
+      if (operation.exists()) cheapest = std::min(cheapest, operation.cost[k]);
+    }
+    // A plant that is not storing has more freedom, but a gap in a run must not look free of risk.
+    idle_cost_.append(std::isfinite(cheapest) ? cheapest + 1e-3 * setting.step_money() : 0);
+  }
+}
+
+ProfitEstimate::Goods ProfitEstimate::describe_goods(int product, const Operation& operation) const {
+  Goods goods{.amount = remaining_amount(setting_.input, setting_.now, product),
+              .stocked = setting_.input.is_stocked(product),
+              .demands = list_demands(product)};
+  const double forbidding =
+      10 * shortfall_penalty(setting_.scales) * setting_.scales.throughput * setting_.input.time.step;
+  for (const int k : indices(setting_.steps())) {
+    const bool holdable = operation.exists() && operation.holdable[k];
+    const double flow = holdable ? operation.flow[k] : 0;
+    goods.flow.append(flow);
+    goods.sales.append(flow *
+                       std::max(0.0, evaluate(setting_.input.products[product].price, setting_.point(k))));
+    goods.cost.append(holdable ? operation.cost[k] : forbidding);
+  }
+  return goods;
+}
+
+// Uncertain orders are sampled on a lattice, and a continuous demand is drawn in a few portions.
+std::vector<ProfitEstimate::Demand> ProfitEstimate::list_demands(int product) const {
+  const Case& input = setting_.input;
+  const Product& sold = input.products[product];
+  const auto orders = open_orders(input, setting_.now, product);
+  const bool is_uncertain =
+      std::ranges::any_of(orders, [&](int o) { return input.orders[o].levels.size() > 1; });
+  const int outcomes = is_uncertain ? sampled_outcomes : 1;
+  std::vector<Demand> demands;
+  for (const int n : indices(orders)) {
+    const Order& order = input.orders[orders[n]];
+    const int due = order.due_step - setting_.now.first_step;
+    const Vector& point = setting_.point(std::max(due - 1, 0));
+    Demand& demand =
+        demands.emplace_back(Demand{static_cast<double>(due), evaluate(sold.price, point), order.firm});
+    for (const int outcome : indices(outcomes)) {
+      const int stratum = (outcome * (1 + n % (sampled_outcomes - 1)) + n) % outcomes;
+      demand.amounts.push_back(evaluate(level_at(order, (stratum + 0.5) / outcomes).amount, point));
+    }
+  }
+  const int portion = 1 + setting_.steps() / 32;
+  for (int from = 0; sold.demand_rate && from < setting_.steps(); from += portion) {
+    const int to = std::min(from + portion, setting_.steps());
+    const Vector point = setting_.mean_point(from, to);
+    const double amount = std::max(0.0, evaluate(*sold.demand_rate, point)) * (to - from) * input.time.step;
+    demands.push_back(
+        {static_cast<double>(to), evaluate(sold.price, point), false, Vector(outcomes, amount)});
+  }
+  std::ranges::stable_sort(demands, {}, &Demand::due);
+  return demands;
+}
+
+double ProfitEstimate::operator()(const std::vector<Run>& runs) const {
+  double profit = 0, time = 0;
+  int last = setting_.products();
+  const auto cross_gap = [&](int to, double end) {
+    const Link& link = links_[last][to];
+    const double moves_at = end - std::max(link.steps, 0);
+    profit -= idle_cost_.over(time, moves_at) + (link.steps > 0 ? link.cost.over(moves_at, end) : 0);
+  };
+  for (const Run& run : runs) {
+    cross_gap(run.product, run.start);
+    profit -= goods_[run.product].cost.over(run.start, run.end);
+    last = run.product;
+    time = run.end;
+  }
+  cross_gap(setting_.products(), setting_.steps());
+
+  for (const int p : indices(goods_)) {
+    const Goods& goods = goods_[p];
+    if (goods.amount.low > 0) {
+      double made = 0;
+      for (const Run& run : runs) made += run.product == p ? goods.flow.over(run.start, run.end) : 0;
+      profit -= shortfall_penalty(setting_.scales) * std::max(0.0, goods.amount.low - made);
+    }
+    if (!goods.stocked) profit += sold_as_made(p, runs);
+    const int outcomes = goods.demands.empty() ? 0 : count_of(goods.demands.front().amounts);
+    for (const int outcome : indices(outcomes)) profit += sold_from_stock(p, runs, outcome) / outcomes;
+  }
+  return profit;
+}
+
+// Under a max_amount, the runs with the best mean price are sold first.
+double ProfitEstimate::sold_as_made(int product, const std::vector<Run>& runs) const {
+  const Goods& goods = goods_[product];
+  auto& prices_and_flows = scratch_;
+  prices_and_flows.clear();
+  for (const Run& run : runs) {
+    const double flow = run.product == product ? goods.flow.over(run.start, run.end) : 0;
+    if (flow > 0) prices_and_flows.emplace_back(goods.sales.over(run.start, run.end) / flow, flow);
+  }
+  if (prices_and_flows.size() > 1) std::ranges::sort(prices_and_flows, std::greater());
+  double sales = 0, room = goods.amount.high;
+  for (const auto& [price, flow] : prices_and_flows) {
+    sales += price * std::min(flow, room);
+    room = std::max(0.0, room - flow);
+  }
+  return sales;
+}
+
+// Each demand takes all that could have been made by then. What it takes was made as late as possible,
+// which a second pass works out backwards for the cost of holding.
+double ProfitEstimate::sold_from_stock(int product, const std::vector<Run>& runs, int outcome) const {
+  const Goods& goods = goods_[product];
+  const Product& sold = setting_.input.products[product];
+  auto& dues_and_amounts = scratch_;
+  dues_and_amounts.clear();
+  double money = 0, taken = 0;
+  for (const Demand& demand : goods.demands) {
+    double made = 0;
+    for (const Run& run : runs) {
+      if (run.product == product && run.start < demand.due)
+        made += goods.flow.over(run.start, std::min(run.end, demand.due));
+    }
+    const double wanted = demand.amounts[outcome];
+    const double sent =
+        std::min(wanted, setting_.now.stock[product] + std::min(made, goods.amount.high) - taken);
+    taken += sent;
+    money += demand.price * sent -
+             (sold.shortage_cost + (demand.firm ? shortfall_penalty(setting_.scales) : 0)) * (wanted - sent);
+    dues_and_amounts.emplace_back(demand.due, sent);
+  }
+  if (sold.holding_cost == 0) return money;
+
+  double free_until = setting_.steps();
+  auto run = runs.rbegin();
+  for (auto demand = dues_and_amounts.rbegin(); demand != dues_and_amounts.rend(); ++demand) {
+    auto [due, left] = *demand;
+    free_until = std::min(free_until, due);
+    while (left > 0 && run != runs.rend()) {
+      const double end = std::min(run->end, free_until);
+      const double rate = run->product == product ? goods.flow.over(run->start, run->end) / run->length() : 0;
+      const double steps = rate > 0 ? std::clamp(left / rate, 0.0, std::max(0.0, end - run->start)) : 0;
+      money -= sold.holding_cost * setting_.input.time.step * rate * steps * (due - end + steps / 2);
+      if (steps > 0) free_until = end - steps;
+      left = steps > 0 && steps == left / rate ? 0 : left - rate * steps;
+      if (left > 0) ++run;
+    }
+  }
+  return money;
+}
+
+}  // namespace schedctl
