@@ -1,11 +1,16 @@
 #include "methods/method.hpp"
 
 #include "case/load.hpp"
+#include "methods/discrete_nlp/discrete_nlp.hpp"
+#include "methods/slot_minlp/slot_minlp.hpp"
 
 namespace schedctl {
 
 const std::vector<Method>& all_methods() {
-  static const std::vector<Method> methods{};
+  static const std::vector<Method> methods{
+      discrete_nlp_method(),
+      slot_minlp_method(),
+  };
   return methods;
 }
 

@@ -1,0 +1,25 @@
+// Where the runs of a given sequence should start and end.
+#pragma once
+
+#include "methods/pattern/realize.hpp"
+
+namespace schedctl {
+
+// Optimises the boundaries in continuous time.
+std::optional<Draft> slide_boundaries(const Setting& setting, const Schedule& schedule, const Profile& guess,
+                                      PhaseOptions options, const Deadline& deadline);
+
+// The nearest schedule on the grid that leaves each gap about as long.
+Schedule round_to_grid(const Setting& setting, const Schedule& schedule);
+
+struct BoundarySearch {
+  PhaseOptions options;
+  int most_trials = 0;
+  bool may_drop_runs = true;
+};
+
+// Moves boundaries by whole steps while that pays. Returns the best draft, on a coarse mesh.
+std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& schedule, const Profile& guess,
+                                       const BoundarySearch& search, const Budget& budget);
+
+}  // namespace schedctl

@@ -1,0 +1,146 @@
+#include "methods/discrete_nlp/discrete_nlp.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/errors.hpp"
+#include "methods/discrete_nlp/replan.hpp"
+#include "methods/discrete_nlp/search.hpp"
+#include "methods/pattern/explain.hpp"
+
+namespace schedctl {
+namespace {
+
+const std::vector<std::pair<std::string, std::optional<Linking>>> linking_words{
+    {"pattern", std::nullopt},
+    {"absolute", Linking::absolute},
+    {"quadratic", Linking::quadratic},
+    {"complementarity", Linking::complementarity},
+    {"pseudo-binary", Linking::pseudo_binary},
+    {"sigmoid", Linking::sigmoid}};
+
+SearchOptions search_options(const Options& options) {
+  SearchOptions search{.from_slots = options.word("initializer") == "slots",
+                       .improve = options.flag("improve"),
+                       .sequences = options.integer("sequences"),
+                       .slots = slot_options(options),
+                       .phases = {.resolution = {options.integer("collocation_points")},
+                                  .band_margin = (1 - options.number("band_fraction")) / 2}};
+  for (const auto& [word, linking] : linking_words) {
+    if (word == options.word("linking")) search.linking = linking;
+  }
+  return search;
+}
+
+class DiscreteNlp : public Planner {
+ public:
+  DiscreteNlp(const Case& input, const Options& options)
+      : input_(input), options_(options), search_(search_options(options)) {
+    require_one_uncontrolled_line(input);
+  }
+
+  Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
+    const Setting setting(input_, now, scales());
+    if (previous == nullptr) return finished(setting, plan_afresh(setting, search_, {}, budget));
+
+    SearchOptions search = search_;
+    search.phases.resolution = resolution_of(*previous);
+    // While the model is known to be off, a plan on the band's edge would leave it.
+    constexpr double margin_under_drift = 0.1;
+    const auto drifts = [&](int i) {
+      return std::abs(now.drift[i]) * input_.time.step > 1e-5 * scales().states[i];
+    };
+    if (std::ranges::any_of(indices(now.drift), drifts))
+      search.phases.band_margin = std::max(search.phases.band_margin, margin_under_drift);
+
+    Realization carried = carry_forward(setting, *previous, search.phases, budget);
+    if (carried.plan && !needs_fresh_start(setting, *previous)) return finished(setting, std::move(carried));
+    return finished(setting, plan_afresh(setting, search, std::move(carried), budget));
+  }
+
+  // With a linking function, the NLP that chooses the pattern; otherwise the NLP of the best pattern found.
+  Model model(const Situation& now, const Budget& budget) override {
+    const Setting setting(input_, now, scales());
+    const Realization best = plan_afresh(setting, search_, {}, budget);
+    const Draft& draft = best.draft.value();
+    if (search_.linking && setting.products() > 0) {
+      return LinkedModel(setting, draft.schedule, draft.profile, *search_.linking, sharpest_reach,
+                         search_.phases.band_margin)
+          .model();
+    }
+    PhaseOptions options = search_.phases;
+    options.resolution = best.resolution;
+    return PhaseModel(setting, draft.schedule, draft.profile, options).model();
+  }
+
+ private:
+  const Scales& scales() {
+    if (!scales_) scales_ = find_scales(input_);
+    return *scales_;
+  }
+
+  static Resolution resolution_of(const Plan& plan) {
+    const auto figure = [&](const char* name) {
+      return static_cast<int>(std::get<double>(plan.details.at(name)));
+    };
+    return {figure("collocation_points"), figure("collocation_substeps")};
+  }
+
+  Realization plan_afresh(const Setting& setting, const SearchOptions& search, Realization fallback,
+                          const Budget& budget) const {
+    try {
+      const Groundwork groundwork = lay_groundwork(setting, options_, budget);
+      Realization best = search_plan(setting, groundwork, search, budget);
+      if (fallback.plan && fallback.beats(best)) return fallback;
+      if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
+      groundwork.describe_in(*best.plan, setting);
+      if (budget.deadline.passed()) {
+        best.plan->status = Status::feasible;
+        best.plan->warnings.emplace_back(
+            "the search was stopped early, so a better plan may have been missed");
+      }
+      return best;
+    } catch (const LimitError&) {
+      if (!fallback.plan) throw;
+      return fallback;
+    }
+  }
+
+  Plan finished(const Setting& setting, Realization best) const {
+    Plan plan = std::move(best.plan.value());
+    plan.details["collocation_points"] = static_cast<double>(best.resolution.points);
+    plan.details["collocation_substeps"] = static_cast<double>(best.resolution.substeps);
+    warn_unless_every_product_once(setting, search_.slots, best.draft.value().schedule, plan);
+    return plan;
+  }
+
+  const Case& input_;
+  Options options_;
+  SearchOptions search_;
+  std::optional<Scales> scales_;
+};
+
+}  // namespace
+
+Method discrete_nlp_method() {
+  OptionSpec::Choice linkings;
+  for (const auto& entry : linking_words) linkings.words.push_back(entry.first);
+  std::vector<OptionSpec> options{
+      {"linking", linkings,
+       "How qualities decide what is stored: by a search over fixed patterns, or by a linking function of "
+       "Beal et al. (2018)."},
+      {"initializer", OptionSpec::Choice{{"slots", "none"}},
+       "Whether the search starts from the slot model's schedule or from no runs."},
+      {"improve", OptionSpec::Flag{true}, "Moves run ends after a linking function has chosen a pattern."},
+      {"sequences", OptionSpec::Number{5, {1, 32}, true},
+       "The most sequences of products to compare on the plant's equations."},
+      {"collocation_points", OptionSpec::Number{3, {1, 5}, true},
+       "Radau points in a step to begin with; more are used if the check needs them."},
+      {"band_fraction", OptionSpec::Number{1, {0.05, 1}}, "The share of each band that the plan may use."}};
+  std::ranges::copy(sequencing_options(), std::back_inserter(options));
+  return {"discrete-nlp", options, [](const Case& input, const Options& chosen) -> std::unique_ptr<Planner> {
+            return std::make_unique<DiscreteNlp>(input, chosen);
+          }};
+}
+
+}  // namespace schedctl

@@ -1,0 +1,175 @@
+#include "methods/discrete_nlp/search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "base/parallel.hpp"
+#include "base/progress.hpp"
+#include "methods/discrete_nlp/boundaries.hpp"
+#include "methods/sequencing/annealing.hpp"
+#include "solvers/milp.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr double rough_barrier = 1e-2, close_barrier = 1e-4;
+
+// The best of the annealer's proposals under each outlook in turn, then the second best, and so on.
+std::vector<Schedule> propose_sequences(const Setting& setting, const Groundwork& groundwork,
+                                        const Schedule& start, int most, const Budget& budget) {
+  const std::vector<ProfitEstimate::Outlook> outlooks{{1, false}, {0.75, false}, {1, true}, {0.5, false}};
+  const auto rankings = parallel_map(count_of(outlooks), budget, [&](int o) {
+    return anneal(setting,
+                  ProfitEstimate(setting, groundwork.operations, groundwork.transitions, outlooks[o]), start,
+                  o + 1, budget.deadline);
+  });
+  // A proposal this far behind the best is not expected to catch up.
+  const double within = setting.step_money() * std::max(2.0, 0.015 * setting.steps());
+  std::vector<Schedule> chosen;
+  for (const int rank : indices(most)) {
+    for (const auto& ranking : rankings) {
+      if (!ranking || rank >= count_of(*ranking) || count_of(chosen) == most) continue;
+      const auto& [schedule, estimate] = (*ranking)[rank];
+      const bool is_new = std::ranges::find(chosen, schedule.sequence(), &Schedule::sequence) == chosen.end();
+      if (is_new && estimate >= ranking->front().estimate - within) chosen.push_back(schedule);
+    }
+  }
+  if (chosen.empty()) chosen.push_back(start);
+  return chosen;
+}
+
+class PlanSearch {
+ public:
+  PlanSearch(const Setting& setting, const Groundwork& groundwork, const SearchOptions& options,
+             const Budget& budget)
+      : setting_(setting),
+        groundwork_(groundwork),
+        options_(options),
+        phases_(options.phases),
+        budget_(budget) {}
+
+  Realization run() {
+    const Schedule nothing = setting_.made_lawful({});
+    if (setting_.products() > 0) {
+      const Schedule start =
+          options_.from_slots ? slot_start(setting_, groundwork_, options_.slots, budget_.deadline) : nothing;
+      if (options_.linking) {
+        follow_links(start);
+      } else if (options_.slots.every_product_once) {
+        compare({draft_of(start)});
+      } else {
+        std::vector<Draft> drafts;
+        for (const auto& schedule :
+             propose_sequences(setting_, groundwork_, start, options_.sequences, budget_))
+          drafts.push_back(draft_of(schedule));
+        compare(drafts);
+      }
+    }
+    if (!best_.plan)
+      keep_if_better(realize(setting_, nothing, draft_of(nothing).profile, phases_, 0.1, budget_.deadline));
+    return std::move(best_);
+  }
+
+ private:
+  Draft draft_of(const Schedule& schedule) const {
+    return {schedule, guess_profile(setting_, groundwork_.operations, groundwork_.transitions, schedule),
+            -infinity};
+  }
+
+  void keep_if_better(Realization attempt) {
+    if (attempt.plan) phases_.resolution = attempt.resolution;
+    if (attempt.beats(best_) || (!best_.draft && !attempt.failure.empty())) best_ = std::move(attempt);
+  }
+
+  void follow_links(const Schedule& start) {
+    Draft draft = draft_of(start);
+    const auto linked = continue_links(setting_, start, draft.profile, options_.linking.value(),
+                                       phases_.band_margin, budget_.deadline);
+    if (linked) draft = *linked;
+    if (options_.improve) {
+      compare({draft});
+    } else {
+      keep_if_better(
+          realize(setting_, draft.schedule, draft.profile, phases_, rough_barrier, budget_.deadline));
+    }
+    if (best_.plan && !linked)
+      best_.plan->warnings.emplace_back(
+          "the linking function's NLP did not converge, so the plan comes from the starting schedule");
+  }
+
+  // The first draft is made into a plan at once, so that an interrupt finds one.
+  std::vector<Draft> rank_in_continuous_time(std::vector<Draft> drafts) {
+    using Outcome = std::variant<Realization, std::optional<Draft>>;
+    const bool can_slide = std::ranges::none_of(setting_.input.products,
+                                                [](const Product& p) { return p.demand_rate.has_value(); });
+    auto outcomes = parallel_map(1 + (can_slide ? count_of(drafts) : 0), budget_, [&](int task) -> Outcome {
+      const Draft& draft = drafts[std::max(task - 1, 0)];
+      if (task == 0)
+        return realize(setting_, draft.schedule, draft.profile, phases_, rough_barrier, budget_.deadline);
+      return slide_boundaries(setting_, draft.schedule, draft.profile, phases_, budget_.deadline);
+    });
+    if (outcomes[0]) keep_if_better(std::get<0>(std::move(*outcomes[0])));
+    for (int task = 1; task < count_of(outcomes); ++task) {
+      if (outcomes[task] && std::get<1>(*outcomes[task]))
+        drafts[task - 1] = *std::get<1>(std::move(*outcomes[task]));
+    }
+    std::ranges::stable_sort(drafts, std::greater(), &Draft::score);
+    return drafts;
+  }
+
+  // The grid can only cost a sequence profit, so one that cannot beat the best on the grid even in
+  // continuous time is left out.
+  void compare(const std::vector<Draft>& candidates) {
+    const int most_on_grid = setting_.steps() <= 60 ? 6 : 2;
+    std::vector<Draft> on_grid;
+    double to_beat = -infinity;
+    for (const Draft& draft : rank_in_continuous_time(candidates)) {
+      if (count_of(on_grid) == most_on_grid || (std::isfinite(draft.score) && draft.score < to_beat))
+        continue;
+      const Schedule rounded = round_to_grid(setting_, draft.schedule);
+      const BoundarySearch search{phases_, 24 + 8 * count_of(rounded.runs),
+                                  !options_.slots.every_product_once};
+      auto found =
+          search_boundaries(setting_, rounded, fit_profile(setting_, draft, rounded), search, budget_);
+      if (found && !found->is_late()) to_beat = std::max(to_beat, found->score);
+      on_grid.push_back(found ? std::move(*found)
+                              : Draft{rounded, fit_profile(setting_, draft, rounded), -infinity});
+    }
+    std::ranges::stable_sort(on_grid, std::greater(), &Draft::score);
+    for (const Draft& draft : on_grid) {
+      Realization attempt =
+          realize(setting_, draft.schedule, draft.profile, phases_, close_barrier, budget_.deadline);
+      const bool is_as_drafted = attempt.plan && attempt.draft->schedule == draft.schedule;
+      keep_if_better(std::move(attempt));
+      if (is_as_drafted) break;
+    }
+  }
+
+  const Setting& setting_;
+  const Groundwork& groundwork_;
+  const SearchOptions& options_;
+  PhaseOptions phases_;
+  const Budget& budget_;
+  Realization best_;
+};
+
+}  // namespace
+
+Schedule slot_start(const Setting& setting, const Groundwork& groundwork, const SlotOptions& options,
+                    const Deadline& deadline) {
+  progress("slot model");
+  const SlotModel slots(setting, groundwork.operations, groundwork.transitions, options);
+  const auto result =
+      solve_milp(slots.model(),
+                 {.deadline = deadline.within(deadline.seconds_left() / 4), .gap = 1e-3, .max_nodes = 100});
+  return transpose_to_grid(setting, result.solution ? slots.schedule(*result.solution) : Schedule());
+}
+
+Realization search_plan(const Setting& setting, const Groundwork& groundwork, const SearchOptions& options,
+                        const Budget& budget) {
+  return PlanSearch(setting, groundwork, options, budget).run();
+}
+
+}  // namespace schedctl

@@ -1,0 +1,26 @@
+// The search for a plan from nothing: which products, in what order, and when.
+#pragma once
+
+#include "methods/discrete_nlp/linking.hpp"
+#include "methods/sequencing/groundwork.hpp"
+
+namespace schedctl {
+
+struct SearchOptions {
+  std::optional<Linking> linking;  // Absent: the pattern is searched directly.
+  bool from_slots = true;
+  bool improve = true;  // Whether run ends are moved after the linking functions have chosen a pattern.
+  int sequences = 0;    // To compare on the plant's own equations.
+  SlotOptions slots;
+  PhaseOptions phases;
+};
+
+// The slot model's schedule on the grid, after a bounded search.
+Schedule slot_start(const Setting& setting, const Groundwork& groundwork, const SlotOptions& options,
+                    const Deadline& deadline);
+
+// The best of all attempts; it has no plan if none passed the check.
+Realization search_plan(const Setting& setting, const Groundwork& groundwork, const SearchOptions& options,
+                        const Budget& budget);
+
+}  // namespace schedctl

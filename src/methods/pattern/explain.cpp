@@ -1,0 +1,79 @@
+#include "methods/pattern/explain.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "base/errors.hpp"
+
+namespace schedctl {
+namespace {
+
+std::string cause_of(const Setting& setting, const Groundwork& groundwork, const Draft& draft,
+                     const Missing& missing) {
+  const Case& input = setting.input;
+  const int p = missing.product;
+  const std::string& name = input.products[p].name;
+  if (auto obstacle = groundwork.obstacle(setting, p)) return *obstacle;
+
+  const double due =
+      missing.order ? input.orders[*missing.order].due_step - setting.now.first_step : setting.steps();
+  const Operation& operation = groundwork.operations.by_product[p];
+  const auto& transition = groundwork.transitions.at(groundwork.transitions.present(), p);
+  const double earliest = transition ? whole_steps(setting, transition->steps) : 0;
+  double own_steps = 0, other_steps = 0;
+  for (const Run& run : draft.schedule.runs)
+    (run.product == p ? own_steps : other_steps) += std::max(0.0, std::min(run.end, due) - run.start);
+
+  if (due == 0) return fmt::format("it must come from a stock of {:.6g}", setting.now.stock[p]);
+  if (missing.order &&
+      own_steps * operation.flow[operation.typical_step] >= remaining_amount(input, setting.now, p).high) {
+    return fmt::format("the max_amount of {} is {:.6g}", name, input.products[p].max_amount);
+  }
+  if (other_steps > 0 && own_steps + earliest + 1 < due &&
+      own_steps + other_steps > due - earliest - own_steps) {
+    return "the time is needed for other products and the transitions between them";
+  }
+  if (earliest > 0) {
+    return fmt::format("{} cannot be on specification before {:.4g}", name,
+                       (setting.now.first_step + earliest) * input.time.step);
+  }
+  return fmt::format("the plant makes about {:.4g} of it per {}",
+                     operation.flow[operation.typical_step] / input.time.step, input.time.unit);
+}
+
+std::string describe_missing(const Case& input, const Missing& missing) {
+  const Product& product = input.products[missing.product];
+  if (!missing.order)
+    return fmt::format("{} is {:.4g} short of its min_amount of {:.6g}", product.name, missing.amount,
+                       product.min_amount);
+  return fmt::format("the order of {} due at {:.6g} is {:.4g} short", product.name,
+                     input.orders[*missing.order].due, missing.amount);
+}
+
+}  // namespace
+
+void explain_no_plan(const Setting& setting, const Groundwork& groundwork, const Realization& best,
+                     const Deadline& deadline) {
+  deadline.enforce();
+  std::vector<std::string> reasons;
+  if (best.draft) {
+    for (const Missing& missing : best.draft->missing) {
+      reasons.push_back(describe_missing(setting.input, missing) + ": " +
+                        cause_of(setting, groundwork, *best.draft, missing));
+    }
+  }
+  if (!reasons.empty()) throw NoPlanError(false, reasons);
+
+  if (!groundwork.operations.idle.exists()) {
+    reasons.push_back(
+        explain_no_steady_state(setting.input, setting.scales, steady_query(setting, std::nullopt, 0)));
+  }
+  for (const int p : indices(setting.input.rules.finish == Finish::on_spec ? setting.products() : 0)) {
+    if (auto obstacle = groundwork.obstacle(setting, p)) reasons.push_back(*obstacle);
+  }
+  reasons.push_back(best.failure);
+  throw NoPlanError(false, reasons);
+}
+
+}  // namespace schedctl

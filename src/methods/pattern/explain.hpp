@@ -1,0 +1,13 @@
+#pragma once
+
+#include "methods/pattern/realize.hpp"
+#include "methods/sequencing/groundwork.hpp"
+
+namespace schedctl {
+
+// Throws the error that says why the best attempt gave no plan: LimitError if time ran out, otherwise
+// NoPlanError with what cannot be met and by how much.
+[[noreturn]] void explain_no_plan(const Setting& setting, const Groundwork& groundwork,
+                                  const Realization& best, const Deadline& deadline);
+
+}  // namespace schedctl
