@@ -19,9 +19,14 @@ struct StepReplay {
   Vector costs;                // By entry of `costs`: money spent.
 };
 
+// A plan must keep every limit and rule. The record of a simulated run must be true to its disturbed plant
+// and store only what is on specification; the limits and rules that it broke are part of what happened.
+enum class Standard { plan, record };
+
 struct CheckReport {
-  std::vector<std::string> faults;  // In the user's names; empty if the trajectory passed.
-  std::vector<StepReplay> steps;
+  std::vector<std::string> faults;    // In the user's names; empty if the trajectory passed.
+  std::vector<std::string> breaches;  // Of a record: what would be faults in a plan.
+  std::vector<StepReplay> steps;      // One for each step, unless the trajectory has the wrong shape.
 
   bool passed() const { return faults.empty(); }
   double worst_step_error() const;
@@ -29,6 +34,7 @@ struct CheckReport {
 };
 
 // Integrates each step from its own row, adding now.drift to the time derivatives.
-CheckReport check_scenario(const Case& input, const Situation& now, const Scenario& scenario);
+CheckReport check_scenario(const Case& input, const Situation& now, const Scenario& scenario,
+                           Standard standard = Standard::plan);
 
 }  // namespace schedctl

@@ -18,9 +18,12 @@ struct Accounts {
   std::vector<StockHistory> stocks;  // By product.
 
   double profit() const;
+  void add(const Accounts& other, double weight);
 };
 
+// Prices, demand rates and orders are also averaged over the `open_factors`, whatever values the scenario
+// gives those.
 Accounts count_money(const Case& input, const Situation& now, const Scenario& scenario,
-                     const CheckReport& replay);
+                     const CheckReport& replay, const std::vector<int>& open_factors = {});
 
 }  // namespace schedctl

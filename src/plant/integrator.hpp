@@ -26,7 +26,7 @@ class Integrator {
   ~Integrator();
 
   // Starts from the states in `point` and holds its other values. `drift`, if given, is added to the
-  // time derivatives.
+  // time derivatives. States that jump (State::next) do so once, in the last sample.
   Path advance(std::span<const double> point, double duration, int samples = 2,
                std::span<const double> drift = {});
 

@@ -1,0 +1,94 @@
+#include "plan/assessment.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "plan/rule_check.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr int most_breaches_listed = 10;
+
+// What the trajectory itself depends on, as opposed to what it sells for.
+std::vector<int> variables_in_plant(const Case& input) {
+  std::vector<Expr> terms;
+  for (const State& state : input.plant.states)
+    terms.insert(terms.end(), {state.slope, state.next.value_or(0)});
+  for (const Line& line : input.lines) {
+    for (const auto& recipe : line.recipes) {
+      if (recipe) terms.push_back(recipe->throughput);
+    }
+  }
+  std::vector<int> used;
+  for (const Expr& node : nodes_in_order(terms)) {
+    if (node.op() == Op::variable) used.push_back(node.index());
+  }
+  return used;
+}
+
+// The factors that the plan did not branch on and that leave its trajectory as it is.
+std::vector<int> unplanned_factors(const Case& input, const Situation& now, const Plan& plan) {
+  const std::vector<int> in_plant = variables_in_plant(input);
+  const Vector& first = plan.scenarios[0].factors;
+  std::vector<int> open;
+  for (const int f : indices(input.uncertain.factors)) {
+    const bool branches = std::ranges::any_of(plan.scenarios, [&](const Scenario& scenario) {
+      return !first.empty() && !scenario.factors.empty() && scenario.factors[f] != first[f];
+    });
+    if (!branches && !now.known_factors.contains(f) &&
+        std::ranges::count(in_plant, input.layout().factor(f)) == 0)
+      open.push_back(f);
+  }
+  return open;
+}
+
+bool probabilities_are_whole(const Plan& plan) {
+  double total = 0;
+  for (const Scenario& scenario : plan.scenarios)
+    total += scenario.probability >= 0 ? scenario.probability : infinity;
+  return std::abs(total - 1) <= 1e-6;
+}
+
+void warn_of_breaches(const std::vector<std::string>& breaches, std::vector<std::string>& warnings) {
+  const int listed = std::min(count_of(breaches), most_breaches_listed);
+  warnings.insert(warnings.end(), breaches.begin(), breaches.begin() + listed);
+  if (count_of(breaches) > listed)
+    warnings.push_back(fmt::format("{} more limits or rules were broken", count_of(breaches) - listed));
+}
+
+}  // namespace
+
+Assessment assess_plan(const Case& input, const Situation& now, const Plan& plan, Standard standard) {
+  if (!probabilities_are_whole(plan)) return {.faults = {"the scenarios' probabilities do not sum to 1"}};
+  Assessment result;
+  std::vector<CheckReport> reports;
+  for (const int n : indices(plan.scenarios)) {
+    reports.push_back(check_scenario(input, now, plan.scenarios[n], standard));
+    const std::string where = plan.scenarios.size() > 1 ? fmt::format("scenario-{}: ", n + 1) : "";
+    for (const auto& fault : reports[n].faults) result.faults.push_back(where + fault);
+  }
+  if (!result.faults.empty()) return result;
+
+  const std::vector<int> open = unplanned_factors(input, now, plan);
+  for (const int n : indices(plan.scenarios)) {
+    const Scenario& scenario = plan.scenarios[n];
+    result.scenarios.push_back(count_money(input, now, scenario, reports[n], open));
+    result.expected.add(result.scenarios[n], scenario.probability);
+    result.worst_step_error = std::max(result.worst_step_error, reports[n].worst_step_error());
+    result.worst_band_excursion = std::max(result.worst_band_excursion, reports[n].worst_band_excursion());
+    if (scenario.probability > plan.scenarios[result.likeliest].probability) result.likeliest = n;
+    warn_of_breaches(reports[n].breaches, result.warnings);
+  }
+  if (!std::isfinite(result.expected.profit()))
+    result.faults.emplace_back("a price or a demand has no finite value");
+  if (standard == Standard::plan && input.rules.finish == Finish::free && !input.products.empty()) {
+    for (const auto& finish : off_spec_finish(input, plan.scenarios[result.likeliest]))
+      result.warnings.push_back(finish + "; rules.finish: on-spec would forbid that");
+  }
+  return result;
+}
+
+}  // namespace schedctl

@@ -1,0 +1,20 @@
+// The check and the money of a whole plan, over all its scenarios.
+#pragma once
+
+#include "plan/money.hpp"
+
+namespace schedctl {
+
+struct Assessment {
+  std::vector<std::string> faults;  // The rest is filled in only if there are none.
+  std::vector<std::string> warnings;
+  std::vector<Accounts> scenarios;
+  Accounts expected;
+  int likeliest = 0;
+  double worst_step_error = 0, worst_band_excursion = 0;
+};
+
+Assessment assess_plan(const Case& input, const Situation& now, const Plan& plan,
+                       Standard standard = Standard::plan);
+
+}  // namespace schedctl

@@ -1,0 +1,168 @@
+#include "plan/check.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "plan/rule_check.hpp"
+#include "plan/runs.hpp"
+#include "plan/step_probe.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr double start_tolerance = 1e-6;  // Of a state's size.
+constexpr double flow_tolerance = 1e-4;   // Of the amount that a step makes.
+
+void append(std::vector<std::string>& to, const std::vector<std::string>& more) {
+  to.insert(to.end(), more.begin(), more.end());
+}
+
+class Replay {
+ public:
+  Replay(const Case& input, const Situation& now, const Scenario& scenario, Standard standard)
+      : input_(input),
+        now_(now),
+        scenario_(scenario),
+        trajectory_(scenario.trajectory),
+        standard_(standard),
+        sizes_(state_sizes(trajectory_)),
+        probe_(input, sizes_) {}
+
+  CheckReport run() && {
+    check_start();
+    for (k_ = 0; k_ < trajectory_.steps(); ++k_) report_.steps.push_back(replay_step());
+    append(report_.faults, input_faults(input_, scenario_));
+    append(breaches(), rule_faults(input_, now_, scenario_));
+    return std::move(report_);
+  }
+
+ private:
+  std::vector<std::string>& breaches() {
+    return standard_ == Standard::plan ? report_.faults : report_.breaches;
+  }
+  std::string timed(const std::string& text) const { return at_time(input_, now_.first_step + k_, text); }
+  void fault(const std::string& text) { report_.faults.push_back(timed(text)); }
+
+  void check_start() {
+    for (const int i : indices(sizes_)) {
+      const double first = trajectory_.states[0][i];
+      if (std::abs(first - now_.state[i]) <= start_tolerance * sizes_[i]) continue;
+      fault(fmt::format("{} starts at {:.9g}, not at its initial value {:.9g}", input_.plant.states[i].name,
+                        first, now_.state[i]));
+    }
+  }
+
+  StepProbe::Step integrate_step() {
+    std::vector<int> products;
+    for (const Storage& storage : trajectory_.stored[k_]) products.push_back(storage.product);
+    return probe_.run(
+        point_at_row(input_, scenario_, k_), products,
+        standard_ == Standard::plan ? now_.drift : disturbances_in_step(input_, now_.first_step + k_));
+  }
+
+  StepReplay replay_step() {
+    try {
+      const StepProbe::Step step = integrate_step();
+      return {check_end(step.points.back()), check_storage(step), check_limits(step.points), step.flow,
+              step.costs};
+    } catch (const IntegrationError& error) {
+      fault(error.what());
+      return {
+          .step_error = infinity, .flow = Vector(input_.lines.size()), .costs = Vector(input_.costs.size())};
+    }
+  }
+
+  double check_end(const Vector& end) {
+    double worst = 0;
+    for (const int i : indices(sizes_)) {
+      const double next = trajectory_.states[k_ + 1][i], error = std::abs(end[i] - next) / sizes_[i];
+      worst = std::max(worst, error);
+      if (error <= step_tolerance) continue;
+      fault(fmt::format("{} reaches {:.7g}, but the next row says {:.7g}", input_.plant.states[i].name,
+                        end[i], next));
+    }
+    return worst;
+  }
+
+  double check_storage(const StepProbe::Step& step) {
+    double worst = 0;
+    for (const int line : indices(input_.lines)) {
+      const auto [product, amount] = trajectory_.stored[k_][line];
+      if (product == no_product) continue;
+      const std::string& name = input_.products[product].name;
+      if (amount > std::max(0.0, step.flow[line]) * (1 + flow_tolerance))
+        fault(fmt::format("{:.7g} of {} is stored, but only {:.7g} is made", amount, name, step.flow[line]));
+      const auto [band, quality, share] = worst_excursion(recipe_of(input_, line, product), step.points);
+      worst = std::max(worst, share);
+      if (share <= band_tolerance) continue;
+      fault(fmt::format("{} is stored while {} = {:.7g} is outside its band, {:.7g} to {:.7g}", name,
+                        band->variable, quality, band->limits.low, band->limits.high));
+    }
+    return worst;
+  }
+
+  double check_limits(const std::vector<Vector>& points) {
+    double worst = 0;
+    for (const int i : indices(input_.plant.states)) {
+      const State& state = input_.plant.states[i];
+      worst = std::max(worst, check_limit(state.name, Expr::variable(i), state.limits, points));
+    }
+    for (const Output& output : input_.plant.outputs)
+      worst = std::max(worst, check_limit(output.name, output.value, output.limits, points));
+    return worst;
+  }
+
+  double check_limit(const std::string& name, const Expr& variable, const Limits& given,
+                     const std::vector<Vector>& points) {
+    const Interval limits = given.at(points[0]);
+    if (limits.low == -infinity && limits.high == infinity) return 0;
+    double lowest = infinity, highest = -infinity;
+    for (const Vector& point : points) {
+      const double value = evaluate(variable, point);
+      if (!std::isfinite(value)) throw IntegrationError("the output " + name + " has no finite value");
+      lowest = std::min(lowest, value);
+      highest = std::max(highest, value);
+    }
+    // A variable that rests on a limit of 0 has no size of its own.
+    const double least_size = std::clamp(limits.high - limits.low, 1e-12, 1e-3);
+    const double size = std::max({std::abs(lowest), std::abs(highest), least_size});
+    const double under = (limits.low - lowest) / size, over = (highest - limits.high) / size;
+    if (under > limit_tolerance)
+      breaches().push_back(
+          timed(fmt::format("{} = {:.7g} is under its minimum of {:.7g}", name, lowest, limits.low)));
+    if (over > limit_tolerance)
+      breaches().push_back(
+          timed(fmt::format("{} = {:.7g} is over its maximum of {:.7g}", name, highest, limits.high)));
+    return std::max({0.0, under, over});
+  }
+
+  const Case& input_;
+  const Situation& now_;
+  const Scenario& scenario_;
+  const Trajectory& trajectory_;
+  Standard standard_;
+  Vector sizes_;
+  StepProbe probe_;
+  int k_ = 0;  // The step being checked.
+  CheckReport report_;
+};
+
+double worst_of(const std::vector<StepReplay>& steps, double StepReplay::*measure) {
+  return steps.empty() ? 0 : std::ranges::max(steps, {}, measure).*measure;
+}
+
+}  // namespace
+
+double CheckReport::worst_step_error() const { return worst_of(steps, &StepReplay::step_error); }
+
+double CheckReport::worst_band_excursion() const { return worst_of(steps, &StepReplay::band_excursion); }
+
+CheckReport check_scenario(const Case& input, const Situation& now, const Scenario& scenario,
+                           Standard standard) {
+  if (auto faults = shape_faults(input, now, scenario); !faults.empty()) return {.faults = std::move(faults)};
+  return Replay(input, now, scenario, standard).run();
+}
+
+}  // namespace schedctl

@@ -1,0 +1,192 @@
+#include "plan/rule_check.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include <fmt/core.h>
+
+#include "plan/runs.hpp"
+#include "plan/step_probe.hpp"
+#include "plan/stock.hpp"
+
+namespace schedctl {
+namespace {
+
+using Faults = std::vector<std::string>;
+
+constexpr double input_tolerance = 1e-6;
+constexpr double rate_tolerance = 1e-5;
+constexpr double amount_tolerance = 1e-6;
+
+bool is_table_of(const std::vector<Vector>& table, int rows, int columns) {
+  return count_of(table) == rows && std::ranges::all_of(table, [&](const Vector& row) {
+           return count_of(row) == columns &&
+                  std::ranges::all_of(row, [](double value) { return std::isfinite(value); });
+         });
+}
+
+void check_storage_shape(const Case& input, const Trajectory& trajectory, int k, Faults& faults) {
+  for (const int line : indices(input.lines)) {
+    const auto [product, amount] = trajectory.stored[k][line];
+    const auto& recipes = input.lines[line].recipes;
+    const auto fault = [&](const std::string& text) {
+      faults.push_back(at_time(input, trajectory.first_step + k, text));
+    };
+    if (product == no_product) {
+      if (amount != 0) fault(fmt::format("an amount of {:g} is stored, but no product", amount));
+    } else if (product < 0 || product >= count_of(recipes) || !recipes[product]) {
+      fault(fmt::format("line {} stores a product that it cannot make", input.lines[line].name));
+    } else if (!(amount >= 0 && std::isfinite(amount))) {
+      fault(fmt::format("the stored amount is {:g}", amount));
+    }
+  }
+}
+
+void check_move_rates(const Case& input, const Situation& now, const Trajectory& trajectory, Faults& faults) {
+  for (const int k : indices(trajectory.steps())) {
+    const Vector& before = k == 0 ? now.inputs : trajectory.inputs[k - 1];
+    for (const int j : indices(before)) {
+      const Input& moved = input.plant.inputs[j];
+      const double move = std::abs(trajectory.inputs[k][j] - before[j]),
+                   most = moved.max_rate * input.time.step;
+      if (move <= most * (1 + rate_tolerance)) continue;
+      faults.push_back(
+          at_time(input, now.first_step + k,
+                  fmt::format("{} moves by {:.7g}, but its max_rate allows {:.7g}", moved.name, move, most)));
+    }
+  }
+}
+
+void check_amounts(const Case& input, const Situation& now, const Scenario& scenario, Faults& faults) {
+  for (const int p : indices(input.products)) {
+    const Product& product = input.products[p];
+    const Vector made = amounts_made(scenario.trajectory, p);
+    const double total = std::accumulate(made.begin(), made.end(), now.produced[p]);
+    if (total < product.min_amount * (1 - amount_tolerance)) {
+      faults.push_back(fmt::format("{:.7g} of {} is made, under its min_amount of {:.7g}", total,
+                                   product.name, product.min_amount));
+    }
+    if (total > std::max(product.max_amount, now.produced[p]) * (1 + amount_tolerance)) {
+      faults.push_back(fmt::format("{:.7g} of {} is made, over its max_amount of {:.7g}", total, product.name,
+                                   product.max_amount));
+    }
+    for (const auto& [order, missing] : missed_firm_orders(input, now, p, made, scenario.factors)) {
+      faults.push_back(fmt::format("the firm order of {} due at {:g} is {:.7g} short", product.name,
+                                   input.orders[order].due, missing));
+    }
+  }
+}
+
+// A run that is already under way has been counted, and may end when it must.
+void check_runs(const Case& input, const Situation& now, const Trajectory& trajectory, Faults& faults) {
+  const Rules& rules = input.rules;
+  std::vector<Situation::LineHistory> lines = now.lines;
+  for (const StoredRun& run : stored_runs(trajectory)) {
+    Situation::LineHistory& line = lines[run.line];
+    if (run.first == 0 && run.product == line.product) continue;
+    const auto fault = [&](const std::string& text) {
+      faults.push_back(at_time(input, now.first_step + run.first,
+                               fmt::format("the run of {} {}", input.products[run.product].name, text)));
+    };
+    if (run.steps < rules.min_run_steps)
+      fault(fmt::format("lasts {} of the {} steps that rules.min_run_steps asks", run.steps,
+                        rules.min_run_steps));
+    if (rules.max_runs && ++line.runs_used[run.product] > *rules.max_runs)
+      fault(fmt::format("is past the {} that rules.max_runs allows", *rules.max_runs));
+  }
+}
+
+void check_periodic_finish(const Case& input, const Situation& now, const Trajectory& trajectory,
+                           Faults& faults) {
+  const Vector home = input.simulation.shrinking ? input.initial_state() : now.state;
+  const Vector sizes = state_sizes(trajectory);
+  const Vector& end = trajectory.states.back();
+  for (const int i : indices(home)) {
+    if (std::abs(end[i] - home[i]) <= step_tolerance * sizes[i]) continue;
+    faults.push_back(fmt::format("the plan is not periodic: {} starts at {:.7g} and finishes at {:.7g}",
+                                 input.plant.states[i].name, home[i], end[i]));
+  }
+}
+
+}  // namespace
+
+std::string at_time(const Case& input, int k, const std::string& text) {
+  return fmt::format("t = {:.10g}: {}", input.time.at(k), text);
+}
+
+Vector state_sizes(const Trajectory& trajectory) {
+  Vector sizes(trajectory.states[0].size(), 1e-12);
+  for (const Vector& row : trajectory.states) {
+    for (const int i : indices(row)) sizes[i] = std::max(sizes[i], std::abs(row[i]));
+  }
+  return sizes;
+}
+
+Faults shape_faults(const Case& input, const Situation& now, const Scenario& scenario) {
+  const Trajectory& trajectory = scenario.trajectory;
+  const Layout layout = input.layout();
+  const int setpoints = count_of(setpoints_of(input.controllers));
+  if (trajectory.first_step != now.first_step || trajectory.steps() != now.steps)
+    return {fmt::format("the trajectory has {} steps, but the case has {}", trajectory.steps(), now.steps)};
+  const bool is_whole = is_table_of(trajectory.states, now.steps + 1, layout.states) &&
+                        is_table_of(trajectory.inputs, now.steps, layout.inputs) &&
+                        (setpoints == 0 || is_table_of(trajectory.setpoints, now.steps, setpoints)) &&
+                        (scenario.factors.empty() || is_table_of({scenario.factors}, 1, layout.factors)) &&
+                        count_of(trajectory.stored) == now.steps &&
+                        std::ranges::all_of(trajectory.stored, [&](const auto& row) {
+                          return row.size() == input.lines.size();
+                        });
+  if (!is_whole) return {"the trajectory lacks a value, or holds one that is not finite"};
+  Faults faults;
+  for (const int k : indices(now.steps)) check_storage_shape(input, trajectory, k, faults);
+  return faults;
+}
+
+Faults input_faults(const Case& input, const Scenario& scenario) {
+  const Trajectory& trajectory = scenario.trajectory;
+  const std::vector<Setpoint> setpoints = setpoints_of(input.controllers);
+  Faults faults;
+  for (const int k : indices(trajectory.steps())) {
+    const auto require_within = [&](const std::string& name, double value, Interval limits) {
+      const double slack =
+          input_tolerance * std::max(std::abs(value), std::min(1e-3, limits.high - limits.low));
+      if (value >= limits.low - slack && value <= limits.high + slack) return;
+      faults.push_back(at_time(input, trajectory.first_step + k,
+                               fmt::format("{} = {:.9g} is outside its limits, {:.9g} to {:.9g}", name, value,
+                                           limits.low, limits.high)));
+    };
+    const Vector point = point_at_row(input, scenario, k);
+    for (const int j : indices(input.plant.inputs))
+      require_within(input.plant.inputs[j].name, trajectory.inputs[k][j],
+                     input.plant.inputs[j].limits.at(point));
+    for (const int s : indices(setpoints))
+      require_within(setpoints[s].name + "_setpoint", trajectory.setpoints[k][s], setpoints[s].range);
+  }
+  return faults;
+}
+
+Faults off_spec_finish(const Case& input, const Scenario& scenario) {
+  Faults faults;
+  const std::vector<Vector> end{point_at_row(input, scenario, scenario.trajectory.steps())};
+  for (const Line& line : input.lines) {
+    const auto holds = [&](const std::optional<Recipe>& recipe) {
+      return recipe && worst_excursion(*recipe, end).share <= band_tolerance;
+    };
+    if (std::ranges::any_of(line.recipes, holds)) continue;
+    faults.push_back(input.lines.size() == 1 ? "the plan does not finish on specification"
+                                             : "line " + line.name + " does not finish on specification");
+  }
+  return faults;
+}
+
+Faults rule_faults(const Case& input, const Situation& now, const Scenario& scenario) {
+  Faults faults = input.rules.finish == Finish::on_spec ? off_spec_finish(input, scenario) : Faults{};
+  check_move_rates(input, now, scenario.trajectory, faults);
+  check_amounts(input, now, scenario, faults);
+  check_runs(input, now, scenario.trajectory, faults);
+  if (input.rules.finish == Finish::periodic) check_periodic_finish(input, now, scenario.trajectory, faults);
+  return faults;
+}
+
+}  // namespace schedctl

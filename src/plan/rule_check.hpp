@@ -1,0 +1,27 @@
+// The part of the check that needs no integration. Each function lists what is broken, in the user's names.
+#pragma once
+
+#include "plan/plan.hpp"
+
+namespace schedctl {
+
+// Lists of the wrong length, numbers that are not finite, products that a line cannot make. The other
+// functions need a scenario free of these.
+std::vector<std::string> shape_faults(const Case& input, const Situation& now, const Scenario& scenario);
+
+// Limits of inputs and ranges of set points.
+std::vector<std::string> input_faults(const Case& input, const Scenario& scenario);
+
+// Move rates, amounts, runs, firm orders and the finish.
+std::vector<std::string> rule_faults(const Case& input, const Situation& now, const Scenario& scenario);
+
+// The lines that end inside no product's bands.
+std::vector<std::string> off_spec_finish(const Case& input, const Scenario& scenario);
+
+// By state: its largest magnitude in the trajectory.
+Vector state_sizes(const Trajectory& trajectory);
+
+// The text after the time of grid step k, as in "t = 4.8: ...".
+std::string at_time(const Case& input, int k, const std::string& text);
+
+}  // namespace schedctl

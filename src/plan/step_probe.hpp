@@ -1,0 +1,46 @@
+// One step of the plant, as both the check and the simulated plant see it.
+#pragma once
+
+#include "plan/check.hpp"
+#include "plant/integrator.hpp"
+
+namespace schedctl {
+
+class StepProbe {
+ public:
+  struct Step {
+    std::vector<Vector> points;  // The layout's values wherever `rules.on_spec` looks; the end is last.
+    Vector flow;                 // By line, at the throughput of the product asked about.
+    Vector costs;
+  };
+
+  // `state_sizes` are typical magnitudes.
+  StepProbe(const Case& input, Vector state_sizes) : input_(input), sizes_(std::move(state_sizes)) {}
+
+  // `products` is by line. Throws IntegrationError.
+  Step run(const Vector& point, const std::vector<int>& products, const Vector& drift);
+
+ private:
+  Integrator& integrator_for(const std::vector<int>& products);
+
+  const Case& input_;
+  Vector sizes_;
+  // A product's throughput may be undefined where that product is not made, so each set has its own.
+  std::map<std::vector<int>, std::unique_ptr<Integrator>> integrators_;
+};
+
+// The line must be able to make the product.
+const Recipe& recipe_of(const Case& input, int line, int product);
+
+struct BandExcursion {
+  const Band* band = nullptr;  // Null for a recipe without bands.
+  double quality = 0;
+  double share = -infinity;  // Of the band's width; negative inside.
+};
+
+BandExcursion worst_excursion(const Recipe& recipe, std::span<const Vector> points);
+
+// What `simulation.disturbances` add to each state's time derivative over step k.
+Vector disturbances_in_step(const Case& input, int k);
+
+}  // namespace schedctl
