@@ -1,0 +1,284 @@
+// Every key of a case file. To add one: list it here, read it in the read_*.cpp of its section,
+// describe it in docs/case-format.md and run scripts/update-schema.
+#include "case/limits.hpp"
+#include "case/shape.hpp"
+
+namespace schedctl {
+namespace case_keys {
+namespace {
+
+using Type = Shape::Type;
+
+Shape text() { return {Type::text}; }
+Shape flag() { return {Type::flag}; }
+Shape number(Interval range = {}) { return {Type::number, range}; }
+Shape not_negative() { return number({0, infinity}); }
+Shape positive() { return {Type::number, {0, infinity}, true}; }
+Shape whole(double least, double most) { return {Type::whole, {least, most}}; }
+Shape varying(Interval range = {}) { return {Type::varying, range}; }
+Shape expression() { return {Type::expression}; }
+Shape choice(std::vector<std::string> words) { return {.type = Type::choice, .words = std::move(words)}; }
+Shape list(const Shape& item, Interval size = {}) {
+  return {.type = Type::list, .range = size, .parts = {item}};
+}
+Shape record(std::vector<Key> keys) { return {.type = Type::map, .keys = std::move(keys)}; }
+Shape named(const Shape& entry, Interval size = {}, std::vector<Key> keys = {}) {
+  return {.type = Type::map, .range = size, .keys = std::move(keys), .parts = {entry}};
+}
+Shape either(std::vector<Shape> forms) { return {.type = Type::either, .parts = std::move(forms)}; }
+
+Key must(const char* name, Shape shape, const char* description) {
+  return {name, std::move(shape), description, true};
+}
+Key may(const char* name, Shape shape, const char* description, const char* fallback = "") {
+  return {name, std::move(shape), description, false, fallback};
+}
+
+Key unit() { return may("unit", text(), "A label for results; nothing is converted."); }
+Key nominal() { return may("nominal", positive(), "A typical magnitude, for scaling."); }
+Key lower_limit() { return may("min", varying(), "The lower limit; may use signals."); }
+Key upper_limit() { return may("max", varying(), "The upper limit; may use signals."); }
+Shape range() {
+  return record({must("min", number(), "The lowest value."), must("max", number(), "The highest value.")});
+}
+
+Shape time_grid() {
+  return record({
+      must("unit", choice({"s", "min", "h", "d"}), "The unit of every time in the case: s, min, h or d."),
+      must("step", positive(), "The length of one step."),
+      must("horizon", positive(), "The length of a plan, a whole number of steps."),
+      may("start", text(), "The date and time of time 0, such as 2024-03-29 06:00."),
+      may("timezone", text(), "The IANA name of the clock's time zone, such as Europe/Berlin. Default UTC."),
+  });
+}
+
+Shape steady_point() {
+  return record({
+      may("product", text(), "The product whose steady state is meant."),
+      may("inputs", named(number()), "Inputs held at these values."),
+  });
+}
+
+Shape plant() {
+  const Shape state = record({
+      may("initial", number(), "The value at time 0. Needed unless plant.start_at is given."),
+      lower_limit(),
+      upper_limit(),
+      unit(),
+      nominal(),
+  });
+  const Shape input = record({
+      may("initial", number(), "The value before time 0. Needed unless plant.start_at is given."),
+      must("min", varying(), "The lower limit; may use signals."),
+      must("max", varying(), "The upper limit; may use signals."),
+      may("max_rate", positive(), "The largest change per time unit."),
+      unit(),
+      nominal(),
+  });
+  const Shape output = record({must("value", expression(), "The expression that gives the output."),
+                               lower_limit(), upper_limit(), unit()});
+  return record({
+      may("parameters", named(number()), "Named constants."),
+      may("states", named(state, {0, max_states}), "The variables that the equations advance.", "{}"),
+      may("inputs", named(input), "What the plan or the controllers set, constant over each step.", "{}"),
+      may("define", named(expression()), "Named expressions, in any order."),
+      may("equations", named(expression()), "The time derivative of each state.", "{}"),
+      may("next", named(expression()), "In place of an equation: the state's value at the next grid time."),
+      may("outputs", named(output), "Expressions that appear in the results and may have limits and bands."),
+      may("throughput", expression(), "The amount made per time unit."),
+      may("start_at", steady_point(), "Start at this steady state, overriding the initial values."),
+  });
+}
+
+Shape signal() {
+  const Shape sine = record({
+      must("mean", number(), "The average value."),
+      must("amplitude", number(), "The height of the peak above the mean."),
+      must("period", positive(), "The length of one cycle."),
+      may("peak_at", number(), "The time of a peak.", "0"),
+  });
+  const Shape steps = record({
+      must("steps", list(list(number(), {2, 2}), {1, infinity}),
+           "Pairs [time, value]; each value holds until the next time."),
+      may("repeat_every", positive(), "The period after which the steps start again."),
+      may("until", number(), "The time at which the last value ends. Default: never."),
+  });
+  return either({number(), record({must("sine", sine, "A cosine wave.")}), steps});
+}
+
+Shape product() {
+  const Shape band = either({
+      record({must("target", number(), "The middle of the band."),
+              must("tolerance", positive(), "Half the width of the band.")}),
+      record({may("min", number(), "The lowest value on specification."),
+              may("max", number(), "The highest value on specification.")}),
+  });
+  return record({
+      must("spec", named(band, {1, infinity}), "The band of each state or output that defines the product."),
+      may("price", varying(), "Money per amount; may use signals.", "0"),
+      may("throughput", expression(),
+          "The amount made per time unit, in place of the line's or the plant's."),
+      may("demand_rate", varying({0, infinity}),
+          "A continuous draw on stock, per time unit; may use signals."),
+      may("min_amount", not_negative(), "The least amount to make."),
+      may("max_amount", not_negative(), "The largest amount to make."),
+      may("initial_stock", not_negative(), "The stock at time 0."),
+      may("holding_cost", not_negative(), "Money per amount in stock and time unit."),
+      may("shortage_cost", not_negative(), "Money per amount that is short."),
+  });
+}
+
+Shape line() {
+  return record({
+      may("qualities", named(text()), "The state or output that each quality of a spec means on this line."),
+      may("throughput", expression(), "The amount made per time unit, in place of the plant's."),
+  });
+}
+
+Key probabilities() {
+  return may("probabilities", list(number({0, 1})), "One for each level, summing to 1. Default: all equal.");
+}
+Key normal() {
+  return must(
+      "normal",
+      record({must("mean", number(), "The mean."), must("sd", not_negative(), "The standard deviation.")}),
+      "A normal distribution, planned for as three levels.");
+}
+Key spread() {
+  return may("spread", positive(), "The distance between the levels, in standard deviations.", "1");
+}
+
+Shape orders() {
+  const Shape amount = either({
+      varying({0, infinity}),
+      record({must("levels", list(varying({0, infinity}), {1, max_levels}), "The possible amounts."),
+              probabilities()}),
+      record({normal(), spread()}),
+  });
+  const Shape order = record({
+      must("product", text(), "The product ordered."),
+      must("due", not_negative(), "The time of delivery."),
+      must("amount", amount,
+           "A number, an expression over uncertain factors, levels or a normal distribution."),
+      may("firm", flag(), "True forbids a shortage."),
+  });
+  return list(order, {0, max_orders});
+}
+
+Shape uncertain() {
+  const Key known_at =
+      may("known_at", not_negative(), "The time from which the value is known. Default: never.");
+  const Shape factor = either({
+      record({known_at}),
+      record({must("levels", list(number(), {1, max_levels}), "The possible values."), probabilities(),
+              known_at}),
+      record(
+          {must("uniform", range(), "A uniform distribution."),
+           may("points", whole(1, max_levels), "Planned for as the middles of this many equal parts.", "3"),
+           known_at}),
+      record({normal(), spread(), known_at}),
+  });
+  const Shape scenario = record({
+      may("probability", number({0, 1}),
+          "Given for all scenarios or for none, which makes them equally likely."),
+      must("values", named(number(), {1, infinity}), "The value of every factor."),
+  });
+  return named(factor, {},
+               {may("scenarios", list(scenario, {1, max_listed_scenarios}),
+                    "Joint scenarios, in place of independent levels.")});
+}
+
+Shape controller() {
+  const Shape setpoint = either({range(), number()});
+  const Shape tracked = record({
+      may("weight", not_negative(), "On the squared distance from the set point.", "1"),
+      must("setpoint", setpoint,
+           "The range {min, max} within which the plan chooses the set point, or a fixed value."),
+  });
+  const Shape moved = record({
+      may("move_weight", not_negative(), "On the squared move.", "0"),
+      may("weight", not_negative(), "On the squared distance from the set point."),
+      may("setpoint", setpoint, "The range of the input's own set point, or a fixed value."),
+  });
+  const Shape predictive = record({
+      must("type", choice({"mpc", "nmpc"}), "The kind of controller: mpc, nmpc or pi."),
+      must("prediction_steps", whole(1, max_controller_steps),
+           "The steps over which the controller predicts."),
+      must("control_steps", whole(1, max_controller_steps), "The steps in which it may move."),
+      must("outputs", named(tracked, {1, infinity}), "The states or outputs that it controls."),
+      must("inputs", named(moved, {1, infinity}), "The inputs that it moves."),
+      may("states", list(text(), {1, infinity}), "Its part of the plant's model. Default: the whole."),
+      may("setpoint_window", choice({"constant", "moving"}),
+          "Whether it sees the present set point or the planned ones.", "constant"),
+      may("linearize_at", steady_point(),
+          "The steady state of an mpc's linear model. Default: the initial state."),
+  });
+  const Shape pi = record({
+      must("type", choice({"pi"}), "The kind of controller: mpc, nmpc or pi."),
+      must("output", text(), "The state or output that it controls."),
+      must("input", text(), "The input that it moves."),
+      must("gain", number(), "The change of the input per unit of error."),
+      must("integral_time", positive(), "The integral time."),
+      must("setpoint", setpoint,
+           "The range {min, max} within which the plan chooses the set point, or a fixed value."),
+      may("anti_windup", flag(), "Whether each move starts from the limited input.", "true"),
+  });
+  return either({predictive, pi});
+}
+
+Shape rules() {
+  return record({
+      may("on_spec", choice({"throughout", "at-step-end"}), "When bands and state limits must hold.",
+          "throughout"),
+      may("min_run_steps", whole(1, max_steps), "The shortest run.", "1"),
+      may("max_runs", whole(1, max_steps), "The most runs of one product on one line in one plan."),
+      may("finish", choice({"free", "on-spec", "periodic"}), "Where the plan must end.", "free"),
+  });
+}
+
+Shape simulation() {
+  return record({
+      may("duration", positive(), "The length of a run. Default: the horizon."),
+      may("replan_every", positive(), "The time between plans. Default: one step."),
+      may("horizon", choice({"rolling", "shrinking"}),
+          "Whether each plan keeps the horizon's length or its end."),
+      may("true_parameters", named(number()),
+          "Parameters in which the simulated plant differs from its model."),
+      may("disturbances", named(signal()),
+          "Signals added to the time derivatives of states, unknown to the planner."),
+      may("noise", named(not_negative()), "The standard deviation of the error in each state's measurement."),
+  });
+}
+
+Shape whole_case() {
+  const Key type = may("type", text(), "The method that makes the plan.", "discrete-nlp");
+  return record({
+      may("version", whole(1, 1), "The version of the case format.", "1"),
+      may("name", text(), "Free text."),
+      may("description", text(), "Free text."),
+      may("include", either({list(text()), text()}), "Files merged in order, then this file on top."),
+      must("time", time_grid(), "The grid of steps: unit, step and horizon."),
+      must("plant", plant(), "The model of the plant."),
+      may("lines", named(line(), {0, max_lines}), "Parallel lines. Default: one line, main."),
+      may("signals", named(signal()), "Named curves over time, usable in expressions."),
+      may("products", named(product(), {0, max_products}), "What can be made."),
+      may("orders", orders(), "What must be delivered, and when."),
+      may("uncertain", uncertain(), "Named uncertain factors, usable in expressions."),
+      may("costs", named(expression()), "Named expressions, each money per time unit."),
+      may("controllers", named(controller()),
+          "Controllers on the plant; the plan then acts through their set points."),
+      may("rules", rules(), "Rules for runs and for the end of a plan.", "{}"),
+      may("method", named({Type::anything}, {}, {type}), "The method and its options.", "{}"),
+      may("simulation", simulation(), "How `simulate` runs the plant."),
+  });
+}
+
+}  // namespace
+}  // namespace case_keys
+
+const Shape& case_format() {
+  static const Shape shape = case_keys::whole_case();
+  return shape;
+}
+
+}  // namespace schedctl

@@ -1,0 +1,116 @@
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "case/reading.hpp"
+
+namespace schedctl {
+namespace {
+
+Limits read_limits(const Reading& reading, const Field& field) {
+  Limits limits;
+  reading.mistakes.attempt([&] {
+    if (field.has("min")) limits.min = reading.scope.expression(field["min"], Reach::signals);
+  });
+  if (field.has("max")) limits.max = reading.scope.expression(field["max"], Reach::signals);
+  if (limits.min.is_constant() && limits.max.is_constant()) read_interval(field);
+  return limits;
+}
+
+// With `start_at`, an initial value is only a first guess.
+double read_initial(const Reading& reading, const Field& field, const Limits& limits) {
+  if (field.has("initial")) return field["initial"].number();
+  if (!reading.root["plant"].has("start_at"))
+    field.fail("the key 'initial' is missing; give it, or plant.start_at");
+  const double low = limits.min.is_constant() ? limits.min.value() : -infinity;
+  const double high = limits.max.is_constant() ? limits.max.value() : infinity;
+  return std::clamp(field.number_or("nominal", std::isfinite(high - low) ? (low + high) / 2 : 1), low, high);
+}
+
+template <class Variable>
+void read_variable(const Reading& reading, const Field& field, Variable& variable) {
+  variable.name = field.name();
+  variable.unit = field.text_or("unit");
+  variable.limits = read_limits(reading, field);
+  variable.initial = read_initial(reading, field, variable.limits);
+  if (field.has("nominal")) variable.nominal = field["nominal"].number();
+}
+
+void read_equations(const Reading& reading, const Field& plant) {
+  auto& states = reading.result.plant.states;
+  const auto names = names_of(states);
+  const auto state_fields = plant.items("states");
+  bool all_named = true;
+  const auto state_of = [&](const Field& equation) -> State& {
+    all_named = all_named && std::ranges::count(names, equation.name()) > 0;
+    return states[equation.key_index_in(names, "state")];
+  };
+  reading.mistakes.for_each(plant, "equations", [&](const Field& equation) {
+    State& state = state_of(equation);
+    state.slope = reading.scope.expression(equation);
+  });
+  reading.mistakes.for_each(plant, "next", [&](const Field& equation) {
+    State& state = state_of(equation);
+    if (plant["equations"].has(state.name))
+      equation.fail_at_key("this state has an entry in plant.equations too; keep one");
+    state.next = reading.scope.expression(equation);
+  });
+  if (!all_named) return;  // A misspelt name is the likely cause of what follows.
+  if (states.empty()) plant.fail("the plant needs at least one state");
+  for (const Field& state : state_fields) {
+    const auto gives = [&](const char* section) {
+      return plant.has(section) && plant[section].find(state.name());
+    };
+    reading.mistakes.attempt([&] {
+      if (!gives("equations") && !gives("next"))
+        state.fail_at_key("this state has no entry in plant.equations");
+    });
+  }
+}
+
+}  // namespace
+
+Interval read_interval(const Field& field) {
+  const Interval range{field.number_or("min", -infinity), field.number_or("max", infinity)};
+  if (range.low > range.high)
+    field["min"].fail(fmt::format("min ({}) is above max ({})", range.low, range.high));
+  return range;
+}
+
+SteadyPoint read_steady_point(const Reading& reading, const Field& field) {
+  SteadyPoint point;
+  if (field.has("product")) point.product = reading.product_index(field["product"]);
+  for (const Field& input : field.items("inputs")) {
+    point.inputs[input.key_index_in(names_of(reading.result.plant.inputs), "input")] = input.number();
+  }
+  if (!point.product && point.inputs.empty()) field.fail("give a product, inputs or both");
+  return point;
+}
+
+void read_plant(const Reading& reading) {
+  const Field field = reading.root["plant"];
+  Plant& plant = reading.result.plant;
+  Mistakes& mistakes = reading.mistakes;
+  mistakes.for_each(field, "parameters",
+                    [&](const Field& entry) { plant.parameters[entry.name()] = entry.number(); });
+  mistakes.for_each(field, "states",
+                    [&](const Field& entry) { read_variable(reading, entry, plant.states.emplace_back()); });
+  mistakes.for_each(field, "inputs", [&](const Field& entry) {
+    read_variable(reading, entry, plant.inputs.emplace_back());
+    plant.inputs.back().max_rate = entry.number_or("max_rate", infinity);
+  });
+  mistakes.for_each(field, "define", [&](const Field& entry) { reading.scope.value_of(entry.name()); });
+  mistakes.for_each(field, "outputs", [&](const Field& entry) {
+    Output output{.name = entry.name(), .unit = entry.text_or("unit")};
+    output.limits = read_limits(reading, entry);
+    output.value = reading.scope.value_of(entry.name());
+    plant.outputs.push_back(output);
+  });
+  mistakes.attempt([&] {
+    if (field.has("throughput")) reading.scope.expression(field["throughput"]);
+  });
+  read_equations(reading, field);
+}
+
+}  // namespace schedctl

@@ -1,0 +1,38 @@
+#include "case/reading.hpp"
+
+namespace schedctl {
+
+void read_simulation(const Reading& reading) {
+  const Case& input = reading.result;
+  Simulation& simulation = reading.result.simulation;
+  simulation.steps = input.time.steps;
+  const auto field = reading.root.find("simulation");
+  if (!field) return;
+
+  std::vector<std::string> parameters;
+  for (const Field& entry : reading.root["plant"].items("parameters")) parameters.push_back(entry.name());
+  reading.mistakes.for_each(*field, "true_parameters", [&](const Field& entry) {
+    entry.key_index_in(parameters, "parameter");
+    simulation.true_parameters[entry.name()] = entry.number();
+  });
+  const auto states = names_of(input.plant.states);
+  reading.mistakes.for_each(*field, "disturbances", [&](const Field& entry) {
+    simulation.disturbances[entry.key_index_in(states, "state")] = read_signal(entry);
+  });
+  reading.mistakes.for_each(*field, "noise", [&](const Field& entry) {
+    simulation.noise[entry.key_index_in(states, "state")] = entry.number();
+  });
+
+  const double step = reading.root["time"]["step"].number();
+  reading.mistakes.attempt([&] {
+    if (field->has("replan_every")) simulation.replan_steps = (*field)["replan_every"].whole_steps(step);
+  });
+  if (field->has("duration")) simulation.steps = (*field)["duration"].whole_steps(step);
+  simulation.shrinking = field->text_or("horizon") == "shrinking";
+  if (simulation.shrinking && field->has("duration") &&
+      simulation.steps > reading.root["time"]["horizon"].whole_steps(step)) {
+    (*field)["duration"].fail("with a shrinking horizon, a run cannot last longer than time.horizon");
+  }
+}
+
+}  // namespace schedctl

@@ -1,0 +1,41 @@
+// The steps from a conformed document to a Case. Each notes its mistakes and reads on.
+#pragma once
+
+#include "case/case.hpp"
+#include "case/scope.hpp"
+
+namespace schedctl {
+
+struct Reading {
+  Field root;
+  Scope& scope;
+  Mistakes& mistakes;
+  Case& result;
+
+  // The position of the product that the field names.
+  int product_index(const Field& field) const;
+};
+
+// In this order: each may use what those before it have read.
+void read_plant(const Reading& reading);
+void read_signals(const Reading& reading);
+void read_uncertainty(const Reading& reading);
+void read_market(const Reading& reading);
+void read_controllers(const Reading& reading);
+void read_simulation(const Reading& reading);
+
+Signal read_signal(const Field& field);
+SteadyPoint read_steady_point(const Reading& reading, const Field& field);
+// From the keys `min` and `max`, which must not cross.
+Interval read_interval(const Field& field);
+
+struct Levels {
+  Vector values, probabilities;
+};
+
+// The key `probabilities`, or equal ones, for the key `levels`.
+Vector read_probabilities(const Field& field);
+// The three levels of the keys `normal` and `spread`.
+Levels read_normal_levels(const Field& field);
+
+}  // namespace schedctl

@@ -1,0 +1,83 @@
+// All text is quoted and every number spelt so that YAML 1.1 and 1.2 readers agree.
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "case/text.hpp"
+#include "case/yaml.hpp"
+
+namespace schedctl {
+namespace {
+
+std::string yaml_quoted(std::string_view text) {
+  std::string result = "\"";
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const auto byte = [&](std::size_t ahead) -> unsigned {
+      return i + ahead < text.size() ? static_cast<unsigned char>(text[i + ahead]) : 0;
+    };
+    if (text[i] == '"' || text[i] == '\\') {
+      result += {'\\', text[i]};
+    } else if (text[i] == '\n') {
+      result += "\\n";
+    } else if (byte(0) < 0x20 || byte(0) == 0x7F) {
+      result += fmt::format("\\x{:02x}", byte(0));
+    } else if (byte(0) == 0xC2 && byte(1) < 0xA0) {  // Control characters too, and so are the next.
+      result += fmt::format("\\u{:04x}", byte(1));
+      i += 1;
+    } else if (byte(0) == 0xE2 && byte(1) == 0x80 && (byte(2) == 0xA8 || byte(2) == 0xA9)) {
+      result += byte(2) == 0xA8 ? "\\u2028" : "\\u2029";
+      i += 2;
+    } else {
+      result += text[i];
+    }
+  }
+  return result + '"';
+}
+
+std::string yaml_key(const Node& node) { return node.key_is_name ? yaml_quoted(node.key) : node.key; }
+
+std::string yaml_scalar(const Node& node) {
+  if (node.kind == Node::Kind::null) return "null";
+  if (node.constant && node.number) return yaml_number(*node.number);
+  if (!node.quoted) {
+    if (const auto word = lower_case(node.text); word == "true" || word == "false") return word;
+    if (const auto number = plain_number(node.text)) return yaml_number(*number);
+  }
+  return yaml_quoted(node.text);
+}
+
+// Stops early, with a text that is too long, once it is clear that the value needs several lines.
+std::string on_one_line(const Node& node, std::size_t room) {
+  if (node.kind <= Node::Kind::scalar) return yaml_scalar(node);
+  const bool is_map = node.kind == Node::Kind::map;
+  std::string text;
+  for (const Node& child : node.children) {
+    if (text.size() > room) break;
+    text += (text.empty() ? "" : ", ") + (is_map ? yaml_key(child) + ": " : "") + on_one_line(child, room);
+  }
+  return is_map ? "{" + text + "}" : "[" + text + "]";
+}
+
+void write_block(const Node& node, int indent, std::string& text) {
+  constexpr std::size_t room = 100;
+  for (const Node& child : node.children) {
+    text += std::string(indent, ' ') + (node.kind == Node::Kind::map ? yaml_key(child) + ":" : "-");
+    const std::string line = on_one_line(child, room);
+    if (child.children.empty() || (indent > 0 && line.size() <= room)) {
+      text += " " + line + "\n";
+    } else {
+      text += "\n";
+      write_block(child, indent + 2, text);
+    }
+  }
+}
+
+}  // namespace
+
+std::string write_yaml(const Node& document) {
+  std::string text;
+  write_block(document, 0, text);
+  return text;
+}
+
+}  // namespace schedctl
