@@ -1,1 +1,56 @@
-int main() { return 1; }
+#include <cerrno>
+#include <csignal>
+#include <cstdio>
+#include <map>
+
+#include "base/progress.hpp"
+#include "cli/commands.hpp"
+#include "output/files.hpp"
+
+namespace schedctl {
+namespace {
+
+const std::map<std::string, Reply (*)(const Request&)> commands{
+    {"solve", solve_command},
+    {"check", check_command},
+    {"verify", verify_command},
+};
+
+void show(const Request& request, const Reply& reply) {
+  if (request.json || !request.quiet) {
+    const bool shown =
+        std::fputs((request.json ? reply.json : reply.text).c_str(), stdout) >= 0 && std::fflush(stdout) == 0;
+    if (!shown && errno != EPIPE) fail_to("write to", "standard output", errno);
+  }
+  if (request.quiet) return;
+  for (const std::string& warning : reply.warnings) std::fprintf(stderr, "warning: %s\n", warning.c_str());
+}
+
+ExitCode run_command_line(int count, const char* const* words) {
+  const std::optional<Request> request = parse_command_line(count, words);
+  if (!request) return ExitCode::success;
+  set_verbosity(request->quiet     ? Verbosity::quiet
+                : request->verbose ? Verbosity::verbose
+                                   : Verbosity::normal);
+  const Reply reply = commands.at(request->command)(*request);
+  show(*request, reply);
+  if (reply.failure) throw Failure(*reply.failure);
+  return interrupted() ? ExitCode::interrupted : ExitCode::success;
+}
+
+}  // namespace
+}  // namespace schedctl
+
+int main(int count, char** words) {
+  // A closed pipe or a file size limit becomes an error to handle, not a sudden end.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  schedctl::catch_interrupts();
+  try {
+    return static_cast<int>(schedctl::run_command_line(count, words));
+  } catch (...) {
+    const schedctl::Failure failure = schedctl::current_failure();
+    std::fprintf(stderr, "%s\n", failure.what());
+    return static_cast<int>(failure.code());
+  }
+}

@@ -1,0 +1,20 @@
+// The commands. Each returns what to show, or throws.
+#pragma once
+
+#include "cli/request.hpp"
+#include "study/failure.hpp"
+
+namespace schedctl {
+
+struct Reply {
+  std::string text;  // For people.
+  std::string json;  // In its place, with --json.
+  std::vector<std::string> warnings;
+  std::optional<Failure> failure;  // Of a command that has something to show all the same.
+};
+
+Reply solve_command(const Request& request);
+Reply check_command(const Request& request);
+Reply verify_command(const Request& request);
+
+}  // namespace schedctl

@@ -1,0 +1,68 @@
+#include <fmt/core.h>
+
+#include "base/errors.hpp"
+#include "base/parallel.hpp"
+#include "case/load.hpp"
+#include "cli/commands.hpp"
+#include "output/preview_text.hpp"
+#include "output/result_folder.hpp"
+#include "output/summary.hpp"
+#include "output/text.hpp"
+#include "output/verify.hpp"
+#include "study/planning.hpp"
+
+namespace schedctl {
+
+Reply solve_command(const Request& request) {
+  const Budget budget = request.budget();
+  const Case input = ready_to_plan(load_case(request.subject, request.overrides), budget.deadline);
+  require_room_for_result(request.out);
+  Plan plan = plan_from_start(input, budget);
+  if (budget.deadline.passed() && plan.status != Status::optimal) {
+    plan.warnings.push_back(fmt::format("the search was stopped by {}; a better plan may exist",
+                                        interrupted() ? "an interrupt" : "the time limit"));
+  }
+  Result result = checked_result(input, std::move(plan));
+  result.seconds = request.clock.seconds();
+  const Json summary = summarise(result);
+  ResultFolder folder(request.out);
+  write_result(folder.draft(), result, summary);
+  folder.commit();
+  return {describe_result(result) + fmt::format("The results are in {}\n", request.out), json_text(summary),
+          result.warnings()};
+}
+
+Reply check_command(const Request& request) {
+  const Budget budget = request.budget();
+  const Case input = ready_to_plan(load_case(request.subject, request.overrides), budget.deadline);
+  const Preview preview = preview_case(input, budget);
+  Reply reply{describe_preview(input, preview), preview_json(input, preview)};
+  if (!preview.obstacles.empty())
+    reply.failure.emplace(ExitCode::no_plan,
+                          std::string("error: ") + NoPlanError(false, preview.obstacles).what());
+  return reply;
+}
+
+Reply verify_command(const Request& request) {
+  const fs::path folder = request.subject;
+  if (!fs::exists(folder / "summary.json") && !fs::exists(folder / "case.yaml")) {
+    throw Failure(ExitCode::bad_input,
+                  fmt::format("error: {} is not a result folder: it has no summary.json", request.subject));
+  }
+  std::vector<std::string> faults;
+  try {
+    faults = unpack<decltype(faults)>(run_apart(
+        request.budget().deadline, [&] { return pack(verify_folder(folder)); }, 0));
+  } catch (const Failure& failure) {
+    if (failure.code() == ExitCode::failure) throw;
+    throw Failure(failure.code(), "error: stopped before the check was complete");
+  }
+  Json summary = summary_head("verification");
+  summary.update({{"passed", faults.empty()}, {"faults", faults}});
+  if (faults.empty()) return {fmt::format("{} passed the check\n", request.subject), json_text(summary)};
+  return {.json = json_text(summary),
+          .failure = Failure(ExitCode::failure, fmt::format("error: {} failed the check{}", request.subject,
+                                                            bullet_list(faults)))};
+}
+
+}  // namespace schedctl

@@ -1,0 +1,174 @@
+#include "cli/request.hpp"
+
+#include <algorithm>
+#include <filesystem>
+
+#include <CLI/CLI.hpp>
+
+#include "base/process.hpp"
+#include "output/csv.hpp"
+#include "study/failure.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr const char* general_help = R"(Examples:
+  schedctl check demo.yaml
+  schedctl solve demo.yaml --set products.A.price=3 --out results/dear
+
+Exit codes:
+  0    done; for solve, a checked plan was written
+  1    internal, solver or output failure, or a result that failed its check
+  2    bad command line or case
+  3    no feasible plan
+  4    a limit passed before any plan was found
+  130  interrupted; the best checked plan so far is written
+
+Run 'schedctl COMMAND --help' for the options of a command.)";
+
+std::string unless_positive(const std::string& text) {
+  return exact_number(text).value_or(0) > 0 ? "" : "must be a positive number, but is '" + text + "'";
+}
+
+// CLI11 would read 010 as octal and let -1 wrap around.
+CLI::Validator whole_number(std::uint64_t least, std::uint64_t most) {
+  const auto normalise = [=](std::string& text) {
+    const bool is_digits =
+        !text.empty() && text.size() < 20 && text.find_first_not_of("0123456789") == std::string::npos;
+    if (!is_digits || std::stoull(text) < least || std::stoull(text) > most) {
+      return "must be a whole number from " + std::to_string(least) + " to " + std::to_string(most) +
+             ", but is '" + text + "'";
+    }
+    text = std::to_string(std::stoull(text));
+    return std::string();
+  };
+  return {normalise, ""};
+}
+
+class CommandLine {
+ public:
+  explicit CommandLine(Request& request) : request_(request) {
+    app_.set_version_flag("--version", "schedctl " SCHEDCTL_VERSION);
+    app_.option_defaults()->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+    app_.require_subcommand(0, 1)->footer(general_help);
+    app_.get_formatter()->label("SUBCOMMAND", "COMMAND");
+    add_solve();
+    add_check();
+    add_verify();
+  }
+
+  // False if there is nothing left to do.
+  bool parse(int count, const char* const* words) {
+    try {
+      refuse_unknown_command(count > 1 ? words[1] : "");
+      app_.parse(count, words);
+      if (app_.get_subcommands().empty()) throw CLI::RequiredError("a command");
+    } catch (const CLI::Success& asked) {
+      app_.exit(asked);
+      return false;
+    } catch (const CLI::ParseError& error) {
+      const auto chosen = app_.get_subcommands();
+      const std::string command = chosen.empty() ? "" : chosen[0]->get_name() + " ";
+      throw Failure(ExitCode::bad_input, std::string("error: ") + error.what() + "\nRun 'schedctl " +
+                                             command + "--help' for the usage.");
+    }
+    request_.command = app_.get_subcommands()[0]->get_name();
+    return true;
+  }
+
+ private:
+  void refuse_unknown_command(const std::string& word) {
+    if (word.starts_with('-')) return;
+    std::string names;
+    for (const CLI::App* command : app_.get_subcommands({})) {
+      if (command->get_name() == word) return;
+      names += (names.empty() ? "" : ", ") + command->get_name();
+    }
+    throw CLI::ValidationError(
+        (word.empty() ? "no command was given" : "there is no command '" + word + "'") +
+        "; the commands are " + names);
+  }
+
+  CLI::App& add_command(const std::string& name, const std::string& purpose, const std::string& subject,
+                        const std::string& subject_help, const std::string& examples) {
+    CLI::App& command =
+        *app_.add_subcommand(name, purpose)->group("Commands")->footer("Examples:\n" + examples);
+    command.add_option(subject, request_.subject, subject_help)
+        ->required()
+        ->type_name("")
+        ->multi_option_policy(CLI::MultiOptionPolicy::Throw);
+    command.add_flag("--json", request_.json, "Print the summary as JSON, and nothing else");
+    CLI::Option* quiet = command.add_flag("-q,--quiet", request_.quiet, "Print only errors");
+    command.add_flag("-v,--verbose", request_.verbose, "Show all progress and the solvers' logs")
+        ->excludes(quiet);
+    return command;
+  }
+
+  void add_limits(CLI::App& command) {
+    command.add_option("--time-limit", request_.time_limit, "Wall-clock limit on the whole command")
+        ->type_name("SECONDS")
+        ->check(unless_positive);
+    command.add_option("-j,--jobs", request_.jobs, "Processes at once (default: all cores)")
+        ->type_name("N")
+        ->transform(whole_number(1, 4096));
+  }
+
+  static void make_repeatable(CLI::Option* option) {
+    option->allow_extra_args(false)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+  }
+
+  CLI::App& add_case_command(const std::string& name, const std::string& purpose,
+                             const std::string& examples) {
+    CLI::App& command = add_command(name, purpose, "CASE", "The case file (YAML)", examples);
+    make_repeatable(
+        command.add_option("--set", request_.overrides, "Change one value of the case; repeatable")
+            ->type_name("KEY=VALUE"));
+    add_limits(command);
+    return command;
+  }
+
+  void add_out(CLI::App& command) {
+    command
+        .add_option("-o,--out", request_.out, "The result folder (default: results/<name of the case file>)")
+        ->type_name("DIR");
+  }
+
+  void add_solve() {
+    add_out(add_case_command(
+        "solve", "Make one plan, check it and write the results",
+        "  schedctl solve demo.yaml\n"
+        "  schedctl solve demo.yaml --set time.horizon=24 --time-limit 60 --out results/day"));
+  }
+
+  void add_check() {
+    add_case_command("check", "Validate a case; show each product's steady state, stability and reachability",
+                     "  schedctl check demo.yaml")
+        .add_option("-o,--out", request_.out,
+                    "Accepted so that solve's command line works; nothing is written")
+        ->type_name("DIR");
+  }
+
+  void add_verify() {
+    add_limits(add_command("verify", "Check a result folder again, from its files alone", "DIR",
+                           "The result folder", "  schedctl verify results/demo"));
+  }
+
+  Request& request_;
+  CLI::App app_{"Integrated scheduling and control: from one YAML file to a checked plan.", "schedctl"};
+};
+
+}  // namespace
+
+Budget Request::budget() const {
+  const double reserve = std::min(0.05 * time_limit, 1.0);
+  return {Deadline(time_limit - reserve - clock.seconds()), jobs};
+}
+
+std::optional<Request> parse_command_line(int count, const char* const* words) {
+  Request request{.jobs = available_cores()};
+  if (!CommandLine(request).parse(count, words)) return std::nullopt;
+  if (request.out.empty()) request.out = "results" / std::filesystem::path(request.subject).stem();
+  return request;
+}
+
+}  // namespace schedctl

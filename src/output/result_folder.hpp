@@ -1,0 +1,36 @@
+// A result folder that is replaced whole or not at all.
+//
+// The files are written to a hidden draft folder, which then trades places with the destination in one
+// system call. A list in the folder names the files that schedctl wrote; no other is replaced or removed.
+#pragma once
+
+#include "output/files.hpp"
+
+namespace schedctl {
+
+class ResultFolder {
+ public:
+  explicit ResultFolder(const fs::path& destination);
+  ResultFolder(const ResultFolder&) = delete;
+  ResultFolder& operator=(const ResultFolder&) = delete;
+  ~ResultFolder();
+
+  // Where to write the new files.
+  const fs::path& draft() const { return draft_; }
+  void commit();
+
+ private:
+  bool trade_places();
+  void move_file_by_file();
+
+  fs::path destination_, draft_;
+  int lock_ = -1;  // Held on the draft, which tells it from one that a killed process has left.
+};
+
+// Throws, and changes nothing, if a result clearly could not be written there. For use before long work.
+void require_room_for_result(const fs::path& destination);
+
+// Removes the files that schedctl wrote there, and the folder if that empties it.
+void remove_result(const fs::path& folder);
+
+}  // namespace schedctl

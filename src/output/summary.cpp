@@ -1,0 +1,118 @@
+#include "output/summary.hpp"
+
+#include "case/load.hpp"
+#include "output/tables.hpp"
+
+namespace schedctl {
+namespace {
+
+// Each value under the name of its item.
+Json by_name(const auto& items, const Vector& values) {
+  Json named = Json::object();
+  for (const int i : indices(values)) named[items[i].name] = values[i];
+  return named;
+}
+
+Json breakdown_of(const Case& input, const Accounts& accounts) {
+  return {{"sales", accounts.sales},
+          {"costs", by_name(input.costs, accounts.costs)},
+          {"holding", accounts.holding},
+          {"shortage", accounts.shortage}};
+}
+
+Json check_of(const Result& result) {
+  return {{"against", "plant"},
+          {"worst_step_error", result.assessment.worst_step_error},
+          {"worst_band_excursion", result.assessment.worst_band_excursion}};
+}
+
+Json scenarios_of(const Result& result) {
+  Json list = Json::array();
+  for (const int n : indices(result.plan.scenarios)) {
+    const Scenario& scenario = result.plan.scenarios[n];
+    list.push_back({{"folder", scenario_folder(n)},
+                    {"probability", scenario.probability},
+                    {"factors", by_name(result.input.uncertain.factors, scenario.factors)},
+                    {"profit", result.assessment.scenarios[n].profit()}});
+  }
+  return list;
+}
+
+Json binding_limits_of(const Plan& plan) {
+  Json list = Json::array();
+  for (const auto& [key, worth, steps] : plan.binding_limits)
+    list.push_back({{"key", key}, {"worth", worth}, {"steps", steps}});
+  return list;
+}
+
+Json details_of(const Plan& plan) {
+  Json details = Json::object();
+  for (const auto& [name, cell] : plan.details) {
+    Json& value = details[name];
+    if (const auto* flag = std::get_if<bool>(&cell)) value = *flag;
+    if (const auto* number = std::get_if<double>(&cell)) value = *number;
+    if (const auto* text = std::get_if<std::string>(&cell)) value = *text;
+  }
+  return details;
+}
+
+Scenario scenario_from(const Case& input, const Json& entry) {
+  Scenario scenario{.probability = entry.value("probability", 1.0)};
+  for (const Factor& factor : input.uncertain.factors)
+    scenario.factors.push_back(entry.at("factors").at(factor.name));
+  return scenario;
+}
+
+Status status_from(const std::string& name) {
+  for (const Status status : {Status::optimal, Status::locally_optimal, Status::feasible}) {
+    if (status_name(status) == name) return status;
+  }
+  throw std::runtime_error("'" + name + "' is not a status");
+}
+
+}  // namespace
+
+Json summarise(const Result& result) {
+  const auto& [input, plan, standard, assessment, seconds] = result;
+  Json summary = summary_head(standard == Standard::plan ? "plan" : "run");
+  summary.update({{"name", input.name},
+                  {"method", input.method},
+                  {"status", status_name(plan.status)},
+                  {"profit", assessment.expected.profit()},
+                  {"objective", standard == Standard::plan ? Json(plan.objective) : Json()},
+                  {"bound", or_null(plan.bound)},
+                  {"gap", or_null(result.gap())},
+                  {"produced", by_name(input.products, assessment.expected.produced)},
+                  {"seconds", seconds},
+                  {"check", check_of(result)},
+                  {"breakdown", breakdown_of(input, assessment.expected)},
+                  {"binding_limits", binding_limits_of(plan)},
+                  {"details", details_of(plan)},
+                  {"warnings", result.warnings()}});
+  if (!input.uncertain.factors.empty()) {
+    const Vector& factors = result.likeliest().factors;
+    summary["factors"] =
+        by_name(input.uncertain.factors, factors.empty() ? input.expected_factors() : factors);
+  }
+  if (plan.scenarios.size() > 1) summary["scenarios"] = scenarios_of(result);
+  return summary;
+}
+
+Plan plan_from_summary(const Case& input, const Json& summary) {
+  Plan plan{.status = status_from(summary.at("status"))};
+  if (summary.at("kind") == "plan") plan.objective = summary.at("objective");
+  if (!summary.at("bound").is_null()) plan.bound = summary.at("bound").get<double>();
+  for (const Json& entry : summary.value("scenarios", Json::array({summary})))
+    plan.scenarios.push_back(scenario_from(input, entry));
+  return plan;
+}
+
+void write_result(const fs::path& folder, const Result& result, const Json& summary) {
+  for (const auto& tables : {result_tables(result), result.plan.tables}) {
+    for (const Table& table : tables) write_file(folder / table.file_name, to_csv(table));
+  }
+  write_file(folder / "case.yaml", to_yaml(result.input));
+  write_file(folder / "summary.json", json_text(summary));
+}
+
+}  // namespace schedctl

@@ -1,0 +1,119 @@
+#include "output/text.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "plan/runs.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr int most_runs_shown = 30;
+constexpr int most_limits_shown = 8;
+
+int printed_width(const std::string& text) {
+  return static_cast<int>(std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; }));
+}
+
+std::string first_rows(TextRows rows, int most, const char* where) {
+  const int hidden = count_of(rows) - 1 - most;
+  if (hidden <= 0) return aligned(rows);
+  rows.resize(most + 1);
+  return aligned(rows) + fmt::format("  ... and {} more in {}\n", hidden, where);
+}
+
+}  // namespace
+
+std::string readable(double value) {
+  const bool is_large = std::abs(value) >= 999999.5 && std::abs(value) < 1e15;
+  return is_large ? fmt::format("{:.0f}", value) : fmt::format("{:.6g}", value + 0.0);
+}
+
+std::string aligned(const TextRows& rows) {
+  std::vector<std::string> lines(rows.size());
+  for (const int c : indices(rows[0])) {
+    int width = 0;
+    bool is_numeric = false;
+    for (const auto& row : rows) {
+      width = std::max(width, printed_width(row[c]));
+      is_numeric = is_numeric || exact_number(row[c]);
+    }
+    for (const int r : indices(rows)) {
+      const std::string padding(width - printed_width(rows[r][c]), ' ');
+      lines[r] += "  " + (is_numeric ? padding + rows[r][c] : rows[r][c] + padding);
+    }
+  }
+  std::string text;
+  for (const std::string& line : lines) text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+  return text;
+}
+
+TextRows schedule_rows(const Result& result) {
+  const Case& input = result.input;
+  const std::string unit = " (" + input.time.unit + ")";
+  TextRows rows{{"line", "product", "start" + unit, "end" + unit, "amount"}};
+  for (const StoredRun& run : stored_runs(result.likeliest().trajectory)) {
+    rows.push_back({input.lines[run.line].name, input.products[run.product].name,
+                    readable(input.time.at(run.first)), readable(input.time.at(run.first + run.steps)),
+                    readable(run.amount)});
+  }
+  if (input.lines.size() > 1) return rows;
+  for (auto& row : rows) row.erase(row.begin());
+  return rows;
+}
+
+TextRows breakdown_rows(const Case& input, const Accounts& accounts) {
+  TextRows rows{{"item", "money"}, {"sales", readable(accounts.sales)}};
+  for (const int c : indices(input.costs))
+    rows.push_back({input.costs[c].name, readable(-accounts.costs[c])});
+  if (accounts.holding != 0) rows.push_back({"holding", readable(-accounts.holding)});
+  if (accounts.shortage != 0) rows.push_back({"shortage", readable(-accounts.shortage)});
+  rows.push_back({"profit", readable(accounts.profit())});
+  return rows;
+}
+
+TextRows binding_limit_rows(const Plan& plan) {
+  TextRows rows{{"limit", "profit per unit eased", "steps at the limit"}};
+  for (const auto& [key, worth, steps] : plan.binding_limits)
+    rows.push_back({key, readable(worth), steps > 0 ? std::to_string(steps) : ""});
+  return rows;
+}
+
+std::string status_text(const Result& result) {
+  const auto gap = result.gap();
+  const std::string status = status_name(result.plan.status);
+  if (!gap || !result.plan.bound) return status;
+  return fmt::format("{}, within {:.2g} % of the bound {}", status, 100 * *gap, readable(*result.plan.bound));
+}
+
+std::string check_text(const Result& result) {
+  return fmt::format(
+      "Checked against the plant: worst step error {:.1e} of a state's size (limit {:.0e}), worst band "
+      "excursion {:.2f} % of its width (limit {:g} %).",
+      result.assessment.worst_step_error, step_tolerance, 100 * result.assessment.worst_band_excursion,
+      100 * band_tolerance);
+}
+
+std::string describe_result(const Result& result) {
+  const auto& [input, plan, standard, assessment, seconds] = result;
+  std::string text = input.name.empty() ? "" : input.name + "\n";
+  text += fmt::format("Profit {} ({}; {}, {:.2f} s)\n", readable(assessment.expected.profit()),
+                      status_text(result), input.method, seconds);
+  if (plan.scenarios.size() > 1) {
+    text += fmt::format("Money is the mean over {} scenarios; the schedule is that of the likeliest.\n",
+                        plan.scenarios.size());
+  }
+  if (const TextRows runs = schedule_rows(result); runs.size() > 1) {
+    text += "\n" + first_rows(runs, most_runs_shown, "schedule.csv");
+  } else if (!input.products.empty()) {
+    text += "Nothing is stored.\n";
+  }
+  text += "\n" + aligned(breakdown_rows(input, assessment.expected));
+  if (!plan.binding_limits.empty())
+    text += "\n" + first_rows(binding_limit_rows(plan), most_limits_shown, "summary.json");
+  return text + "\n" + check_text(result) + "\n";
+}
+
+}  // namespace schedctl

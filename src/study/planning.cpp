@@ -1,0 +1,35 @@
+#include "study/planning.hpp"
+
+#include "base/parallel.hpp"
+#include "case/load.hpp"
+#include "methods/method.hpp"
+#include "plant/steady_state.hpp"
+#include "study/failure.hpp"
+
+namespace schedctl {
+namespace {
+
+Case with_start_resolved(const Case& input, const Deadline& deadline) {
+  const auto start = unpack<SteadyState>(run_apart(deadline, [&] {
+    const Case resolved = resolve_start(input);
+    return pack(SteadyState{resolved.initial_state(), resolved.initial_inputs()});
+  }));
+  return with_initial(input, start.states, start.inputs);
+}
+
+}  // namespace
+
+Case ready_to_plan(const Case& input, const Deadline& deadline) {
+  require_signals_cover(input, input.time.steps);
+  Case ready = input.plant.start_at ? with_start_resolved(input, deadline) : input;
+  make_planner(ready);
+  return ready;
+}
+
+Plan plan_from_start(const Case& input, const Budget& budget) {
+  return unpack<Plan>(run_apart(budget.deadline, [&] {
+    return pack(make_planner(input)->plan(Situation::at_start(input), nullptr, budget));
+  }));
+}
+
+}  // namespace schedctl

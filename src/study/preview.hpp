@@ -1,0 +1,36 @@
+// What can be learnt about a case without solving it.
+#pragma once
+
+#include "base/deadline.hpp"
+#include "plan/situation.hpp"
+#include "plant/steady_state.hpp"
+
+namespace schedctl {
+
+struct ProductPreview {
+  std::optional<SteadyState> steady;
+  int step = 0;                    // The first one found whose signals allow the steady state.
+  double growth_rate = 0;          // Positive if the steady state is unstable.
+  std::string why_not;             // If there is no steady state.
+  std::optional<double> earliest;  // When the plant can first hold it.
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(steady, step, growth_rate, why_not, earliest);
+  }
+};
+
+struct Preview {
+  std::vector<ProductPreview> products;
+  std::vector<std::string> obstacles;  // Firm orders, amounts and rules that cannot be met.
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(products, obstacles);
+  }
+};
+
+// The case must be ready to plan. Throws Failure.
+Preview preview_case(const Case& input, const Budget& budget);
+
+}  // namespace schedctl
