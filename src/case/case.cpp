@@ -15,24 +15,41 @@ double Band::width() const {
                              : 0.1 * std::max(1e-9, std::min(std::abs(limits.low), std::abs(limits.high)));
 }
 
-double Band::excursion(double quality) const {
-  return std::max(limits.low - quality, quality - limits.high) / width();
+double Band::excursion(double measured) const {
+  return std::max(limits.low - measured, measured - limits.high) / width();
 }
 
-std::vector<Setpoint> setpoints_of(const std::vector<Controller>& controllers) {
-  std::vector<Setpoint> setpoints;
-  for (const Controller& controller : controllers) {
-    if (const auto* pi = std::get_if<PiController>(&controller.law)) {
-      setpoints.push_back(pi->setpoint);
+std::vector<std::pair<std::string, Setpoint*>> setpoints_in(std::vector<Controller>& controllers) {
+  std::vector<std::pair<std::string, Setpoint*>> found;
+  for (Controller& controller : controllers) {
+    const std::string key = "controllers." + controller.name;
+    if (auto* pi = std::get_if<PiController>(&controller.law)) {
+      found.emplace_back(key + ".setpoint", &pi->setpoint);
       continue;
     }
-    const auto& predictive = std::get<PredictiveController>(controller.law);
-    for (const auto& output : predictive.outputs) setpoints.push_back(output.setpoint);
-    for (const auto& input : predictive.inputs) {
-      if (input.setpoint) setpoints.push_back(*input.setpoint);
+    auto& predictive = std::get<PredictiveController>(controller.law);
+    for (auto& output : predictive.outputs)
+      found.emplace_back(key + ".outputs." + output.setpoint.name + ".setpoint", &output.setpoint);
+    for (auto& input : predictive.inputs) {
+      if (input.setpoint)
+        found.emplace_back(key + ".inputs." + input.setpoint->name + ".setpoint", &*input.setpoint);
     }
   }
+  return found;
+}
+
+std::vector<Setpoint> setpoints_of(std::vector<Controller> controllers) {
+  std::vector<Setpoint> setpoints;
+  for (const auto& entry : setpoints_in(controllers)) setpoints.push_back(*entry.second);
   return setpoints;
+}
+
+std::vector<int> inputs_of(const Controller& controller) {
+  if (const auto* pi = std::get_if<PiController>(&controller.law)) return {pi->input};
+  std::vector<int> inputs;
+  for (const auto& moved : std::get<PredictiveController>(controller.law).inputs)
+    inputs.push_back(moved.input);
+  return inputs;
 }
 
 Layout Case::layout() const {

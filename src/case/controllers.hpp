@@ -49,6 +49,11 @@ struct Controller {
 
 // Every set point of the controllers, in the order that trajectories hold them: controller by
 // controller, outputs before inputs.
-std::vector<Setpoint> setpoints_of(const std::vector<Controller>& controllers);
+std::vector<Setpoint> setpoints_of(std::vector<Controller> controllers);
+// The same in place, each with the key of its range.
+std::vector<std::pair<std::string, Setpoint*>> setpoints_in(std::vector<Controller>& controllers);
+
+// The inputs that it moves, by index.
+std::vector<int> inputs_of(const Controller& controller);
 
 }  // namespace schedctl

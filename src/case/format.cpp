@@ -168,15 +168,17 @@ Shape orders() {
 Shape uncertain() {
   const Key known_at =
       may("known_at", not_negative(), "The time from which the value is known. Default: never.");
+  const Key known_after =
+      may("known_after", positive(), "Each plan counts on knowing the value this long after it starts.");
   const Shape factor = either({
-      record({known_at}),
+      record({known_at, known_after}),
       record({must("levels", list(number(), {1, max_levels}), "The possible values."), probabilities(),
-              known_at}),
+              known_at, known_after}),
       record(
           {must("uniform", range(), "A uniform distribution."),
            may("points", whole(1, max_levels), "Planned for as the middles of this many equal parts.", "3"),
-           known_at}),
-      record({normal(), spread(), known_at}),
+           known_at, known_after}),
+      record({normal(), spread(), known_at, known_after}),
   });
   const Shape scenario = record({
       may("probability", number({0, 1}),
@@ -232,6 +234,8 @@ Shape rules() {
           "throughout"),
       may("min_run_steps", whole(1, max_steps), "The shortest run.", "1"),
       may("max_runs", whole(1, max_steps), "The most runs of one product on one line in one plan."),
+      may("settling_steps", whole(0, max_steps),
+          "The steps on specification, storing nothing, before each run. Default: 0."),
       may("finish", choice({"free", "on-spec", "periodic"}), "Where the plan must end.", "free"),
   });
 }

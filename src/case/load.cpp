@@ -28,6 +28,7 @@ void read_rules(const Reading& reading) {
   rules.on_spec = field["on_spec"].text() == "throughout" ? OnSpec::throughout : OnSpec::at_step_end;
   rules.min_run_steps = field["min_run_steps"].integer();
   if (field.has("max_runs")) rules.max_runs = field["max_runs"].integer();
+  if (field.has("settling_steps")) rules.settling_steps = field["settling_steps"].integer();
   const std::string& finish = field["finish"].text();
   rules.finish = finish == "free" ? Finish::free : finish == "on-spec" ? Finish::on_spec : Finish::periodic;
   if (rules.finish == Finish::on_spec && reading.root.items("products").empty())

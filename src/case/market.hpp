@@ -14,6 +14,7 @@ struct Band {
   Expr value;
   Interval limits;
   std::optional<double> target;
+  std::string quality;  // Its key in the `spec`.
 
   // high - low; a one-sided band counts as a tenth of its limit wide.
   double width() const;

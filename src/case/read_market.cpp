@@ -90,6 +90,7 @@ std::optional<Recipe> read_recipe(const Reading& reading, const Field& product, 
   Recipe recipe;
   for (const Field& quality : product.items("spec")) {
     Band band = read_band(quality);
+    band.quality = quality.name();
     band.variable = line.variable_of(quality.name());
     if (!reading.scope.is_state_or_output(band.variable)) return std::nullopt;
     band.value = reading.scope.value_of(band.variable);

@@ -88,6 +88,12 @@ SteadyPoint read_steady_point(const Reading& reading, const Field& field) {
   return point;
 }
 
+SteadyPoint read_steady_point(Case input, const Field& field) {
+  Mistakes mistakes;
+  Scope scope(*input.document, mistakes);
+  return read_steady_point(Reading{Field(*input.document), scope, mistakes, input}, field);
+}
+
 void read_plant(const Reading& reading) {
   const Field field = reading.root["plant"];
   Plant& plant = reading.result.plant;

@@ -103,11 +103,13 @@ void read_uncertainty(const Reading& reading) {
       const auto entry = field->find(name);
       if (!entry) return;
       factor.known_at = entry->number_or("known_at", infinity);
+      factor.known_after = entry->number_or("known_after", infinity);
       if (!scenarios) {
         read_distribution(*entry, factor);
       } else if (entry->has("levels") || entry->has("uniform") || entry->has("normal")) {
         entry->fail(
-            "uncertain.scenarios gives the values of all factors, so this one may give only known_at");
+            "uncertain.scenarios gives the values of all factors, so this one may give only known_at or "
+            "known_after");
       }
     });
   }

@@ -9,17 +9,15 @@
 namespace schedctl {
 namespace {
 
-ControlSystem::Loop make_loop(const Case& design, const Controller& controller) {
+std::shared_ptr<const ControlLaw> make_law(const Case& design, const Controller& controller) {
   if (const auto* pi = std::get_if<PiController>(&controller.law))
-    return {std::make_shared<PiLaw>(design, *pi), {pi->input}};
+    return std::make_shared<PiLaw>(design, *pi);
   const auto& predictive = std::get<PredictiveController>(controller.law);
   if (predictive.nonlinear) {
     reject(design, "controllers." + controller.name + ".type",
            "this version runs mpc and pi controllers, not nmpc");
   }
-  ControlSystem::Loop loop{std::make_shared<MpcLaw>(design, controller.name, predictive)};
-  for (const auto& moved : predictive.inputs) loop.inputs.push_back(moved.input);
-  return loop;
+  return std::make_shared<MpcLaw>(design, controller.name, predictive);
 }
 
 }  // namespace
@@ -32,10 +30,9 @@ double saturate(double wanted, double previous, double largest_move, Interval li
 ControlSystem::ControlSystem(const Case& design) {
   int setpoints = 0;
   for (const Controller& controller : design.controllers) {
-    Loop& loop = loops_.emplace_back(make_loop(design, controller));
-    loop.first_setpoint = setpoints;
-    loop.setpoint_count = count_of(setpoints_of({controller}));
-    setpoints += loop.setpoint_count;
+    loops_.push_back({make_law(design, controller), inputs_of(controller), setpoints,
+                      count_of(setpoints_of({controller}))});
+    setpoints += loops_.back().setpoint_count;
   }
 }
 

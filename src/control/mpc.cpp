@@ -10,21 +10,14 @@
 namespace schedctl {
 namespace {
 
-// The states that the outputs depend on, directly or not, among those that the controller models.
+// The states that the outputs depend on, among those that the controller models.
 std::vector<int> modelled_states(const Case& design, const PredictiveController& controller) {
   std::set<int> found;
-  std::vector<Expr> pending;
-  for (const auto& output : controller.outputs) pending.push_back(output.setpoint.value);
-  while (!pending.empty()) {
-    const Expr expression = pending.back();
-    pending.pop_back();
-    for (const int i : variables_in(expression)) {
-      const bool allowed = controller.states.empty() ? i < count_of(design.plant.states)
-                                                     : std::ranges::count(controller.states, i) > 0;
-      if (allowed && found.insert(i).second)
-        pending.push_back(design.plant.states[i].next.value_or(design.plant.states[i].slope));
-    }
-  }
+  for (const auto& output : controller.outputs) found.merge(variables_behind(design, output.setpoint.value));
+  std::erase_if(found, [&](int i) {
+    return controller.states.empty() ? i >= count_of(design.plant.states)
+                                     : std::ranges::count(controller.states, i) == 0;
+  });
   return {found.begin(), found.end()};
 }
 
@@ -34,12 +27,12 @@ void MpcLaw::take_model(const Case& design, const std::string& name, const Predi
   const Layout layout = design.layout();
   const SteadyState at =
       operating_point(design, controller.linearize_at, "controllers." + name + ".linearize_at");
-  const std::vector<int> states = modelled_states(design, controller);
-  std::vector<int> frozen, own = states;
+  states_ = modelled_states(design, controller);
+  std::vector<int> frozen, own = states_;
   for (const int i : indices(layout.states)) {
-    if (!std::ranges::binary_search(states, i)) frozen.push_back(i);
+    if (!std::ranges::binary_search(states_, i)) frozen.push_back(i);
   }
-  for (const int i : states) initial_memory_.push_back(design.plant.states[i].initial);
+  for (const int i : states_) initial_memory_.push_back(design.plant.states[i].initial);
   for (const auto& moved : controller.inputs) {
     own.push_back(layout.input(moved.input));
     largest_moves_.push_back(design.plant.inputs[moved.input].max_rate * design.time.step);
@@ -56,7 +49,7 @@ void MpcLaw::take_model(const Case& design, const std::string& name, const Predi
   const Matrix end =
       LinearPlant(design, at, frozen).step(point).end.block(0, 0, layout.states, widen.rows()) * widen;
   transition_ = Matrix(0, end.columns());
-  for (const int i : states) transition_.add_row(end.row(i));
+  for (const int i : states_) transition_.add_row(end.row(i));
   std::vector<Expr> outputs;
   for (const auto& output : controller.outputs)
     outputs.push_back(linearised(output.setpoint.value, layout, at));
@@ -155,7 +148,8 @@ Vector MpcLaw::move(const ControlStep& now, Vector& memory) const {
   const Vector known = parameters(memory, now.measured, now.previous, now.setpoints);
   // The QP is infeasible only if a limit has moved further than an input may in one step.
   const auto optimum =
-      now.clipped ? std::nullopt : qp().solve(gradient_ * known, row_limits(now.previous, now.limits));
+      now.clipped ? std::nullopt
+                  : qp().solve(gradient_ * known, row_limits(now.previous, now.limits, largest_moves_));
   Vector inputs = optimum ? optimum->x : unconstrained_ * known;
   inputs.resize(now.previous.size());
   for (const int j : indices(inputs))

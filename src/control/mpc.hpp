@@ -26,6 +26,7 @@ class MpcLaw : public ControlLaw {
   // The QP is over the planned inputs, move by move.
   const DenseQp& qp() const { return qp_.value(); }
   const std::vector<Limit>& limits() const { return limits_; }
+  const std::vector<int>& states() const { return states_; }  // Those of the plant that its model has.
   const Vector& initial_memory() const { return initial_memory_; }
 
   template <class T>
@@ -41,11 +42,12 @@ class MpcLaw : public ControlLaw {
   const Matrix& unconstrained() const { return unconstrained_; }
 
   template <class T>
-  std::vector<T> row_limits(const std::vector<T>& previous, const std::vector<Interval>& ranges) const {
+  std::vector<T> row_limits(const std::vector<T>& previous, const std::vector<Interval>& ranges,
+                            const Vector& largest_moves) const {
     std::vector<T> values;
     for (const auto& [input, move, sign, on_rate] : limits_) {
       const double range = sign > 0 ? ranges[input].high : -ranges[input].low;
-      values.push_back(on_rate ? largest_moves_[input] + (move == 0 ? sign * previous[input] : T())
+      values.push_back(on_rate ? largest_moves[input] + (move == 0 ? sign * previous[input] : T())
                                : T(range));
     }
     return values;
@@ -62,6 +64,7 @@ class MpcLaw : public ControlLaw {
   Matrix limit_rows(int moves);
 
   int window_;
+  std::vector<int> states_;
   Vector initial_memory_, largest_moves_;
   Matrix transition_, outputs_;  // Both multiply [memory; inputs; 1].
   Matrix gradient_, unconstrained_;

@@ -51,7 +51,8 @@ class StockTree {
       for (const auto& level : order.levels) {
         if (level.probability <= 0) continue;
         const double wanted = std::max(0.0, evaluate(level.amount, point));
-        Branch& outcome = outcomes.emplace_back(Branch{branch.probability * level.probability, branch.stock});
+        Branch& outcome = outcomes.emplace_back(branch);
+        outcome.probability *= level.probability;
         const Var sent = deliver(outcome, wanted, k, evaluate(input_.products[product_].price, point));
         if (missing)
           model_.require(name("firm", index, count_of(outcomes)), sent + *missing >= wanted,
@@ -75,13 +76,13 @@ class StockTree {
     for (auto& branch : branches_) deliver(branch, wanted, to, worth / wanted);
   }
 
-  InventoryTerms take_terms() { return std::move(terms_); }
+  InventoryTerms take_terms() {
+    terms_.at_end = std::move(branches_);
+    return std::move(terms_);
+  }
 
  private:
-  struct Branch {
-    double probability;
-    Linear stock;
-  };
+  using Branch = StockBranch;
 
   Name name(const char* family, int i, int j) const {
     return {family, input_.products[product_].name, i, j, setting_.label};
@@ -95,12 +96,14 @@ class StockTree {
   // stock after = stock before - sent,  0 <= sent <= wanted,  stock after >= 0
   Var deliver(Branch& branch, double wanted, int k, double price) {
     const double scale = setting_.amount_scale;
-    const int n = deliveries_++;
+    const int n = count_of(terms_.deliveries);
     const Var sent = model_.add_variable(name("delivered", k, n),
                                          {.bounds = {0, wanted}, .start = wanted / 2, .scale = scale});
     const Var left = model_.add_variable(name("stock", k, n), {.bounds = {0, infinity}, .scale = scale});
     model_.require(name("stock_balance", k, n), left == branch.stock - sent, scale);
+    terms_.deliveries.push_back({k, wanted, sent, branch.last_delivery});
     branch.stock = left;
+    branch.last_delivery = n;
     const double shortage_cost = input_.products[product_].shortage_cost;
     terms_.profit += branch.probability * ((price + holding_to_end(input_, now_, product_, k)) * sent -
                                            shortage_cost * (wanted - sent));
@@ -114,10 +117,18 @@ class StockTree {
   const InventorySetting& setting_;
   std::vector<Branch> branches_;
   InventoryTerms terms_;
-  int deliveries_ = 0;
 };
 
 }  // namespace
+
+std::string describe_shortfall(const Case& input, int product, std::optional<int> order, double missing) {
+  const Product& wanted = input.products[product];
+  if (!order)
+    return fmt::format("{} is {:.4g} short of its min_amount of {:.6g}", wanted.name, missing,
+                       wanted.min_amount);
+  return fmt::format("the order of {} due at {:.6g} is {:.4g} short", wanted.name, input.orders[*order].due,
+                     missing);
+}
 
 double holding_to_end(const Case& input, const Situation& now, int product, double k) {
   return input.products[product].holding_cost * input.time.step * (now.steps - k);

@@ -13,10 +13,30 @@ struct Shortfall {
   Var missing;
 };
 
+// Such as "the order of B due at 75 is 40 short". Without an order, it speaks of the min_amount.
+std::string describe_shortfall(const Case& input, int product, std::optional<int> order, double missing);
+
+// One delivery, in one outcome of the orders before it.
+struct Delivery {
+  int step = 0;  // The grid step, counted from the plan's start.
+  double wanted = 0;
+  Var sent;
+  int before = -1;  // The delivery before it in that outcome, if any.
+};
+
+// The stock in one outcome of the orders so far.
+struct StockBranch {
+  double probability = 1;
+  Linear stock;
+  int last_delivery = -1;
+};
+
 struct InventoryTerms {
   Linear profit;  // Expected sales on delivery, less shortage costs and the cost of holding what is not
                   // counted below.
   std::vector<Shortfall> shortfalls;
+  std::vector<Delivery> deliveries;
+  std::vector<StockBranch> at_end;
 };
 
 struct InventorySetting {

@@ -2,6 +2,7 @@
 
 #include "case/load.hpp"
 #include "methods/discrete_nlp/discrete_nlp.hpp"
+#include "methods/drto_milp/drto_milp.hpp"
 #include "methods/slot_minlp/slot_minlp.hpp"
 
 namespace schedctl {
@@ -10,6 +11,7 @@ const std::vector<Method>& all_methods() {
   static const std::vector<Method> methods{
       discrete_nlp_method(),
       slot_minlp_method(),
+      drto_milp_method(),
   };
   return methods;
 }

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "plan/model_check.hpp"
 #include "plan/rule_check.hpp"
 #include "plan/runs.hpp"
 #include "plan/step_probe.hpp"
@@ -21,12 +22,15 @@ void append(std::vector<std::string>& to, const std::vector<std::string>& more) 
 
 class Replay {
  public:
-  Replay(const Case& input, const Situation& now, const Scenario& scenario, Standard standard)
+  Replay(const Case& input, const Situation& now, const Scenario& scenario, Standard standard,
+         const CheckBasis& basis)
       : input_(input),
         now_(now),
         scenario_(scenario),
         trajectory_(scenario.trajectory),
         standard_(standard),
+        basis_(basis),
+        lines_(now.lines),
         sizes_(state_sizes(trajectory_)),
         probe_(input, sizes_) {}
 
@@ -34,6 +38,7 @@ class Replay {
     check_start();
     for (k_ = 0; k_ < trajectory_.steps(); ++k_) report_.steps.push_back(replay_step());
     append(report_.faults, input_faults(input_, scenario_));
+    if (standard_ == Standard::plan) append(report_.faults, move_faults(input_, now_, scenario_, basis_));
     append(breaches(), rule_faults(input_, now_, scenario_));
     return std::move(report_);
   }
@@ -57,14 +62,32 @@ class Replay {
   StepProbe::Step integrate_step() {
     std::vector<int> products;
     for (const Storage& storage : trajectory_.stored[k_]) products.push_back(storage.product);
-    return probe_.run(
-        point_at_row(input_, scenario_, k_), products,
-        standard_ == Standard::plan ? now_.drift : disturbances_in_step(input_, now_.first_step + k_));
+    const Vector point = point_at_row(input_, scenario_, k_);
+    Vector drift =
+        standard_ == Standard::plan ? now_.drift : disturbances_in_step(input_, now_.first_step + k_);
+    drift.resize(sizes_.size());
+    for (const int i : indices(k_ < basis_.corrected_steps ? count_of(drift) : 0))
+      drift[i] += evaluate(basis_.corrections[i], point);
+    return probe_.run(point, products, drift);
+  }
+
+  void check_settling(const StepProbe::Step& step) {
+    for (const int line : indices(lines_)) {
+      const int product = trajectory_.stored[k_][line].product;
+      if (product != no_product && !may_store(input_, lines_[line], product)) {
+        fault(
+            fmt::format("{} is stored before it has settled for the {} steps that rules.settling_steps asks",
+                        input_.products[product].name, input_.rules.settling_steps));
+      }
+      count_settled_steps(input_, line, product, step.points, lines_[line]);
+      lines_[line].product = product;
+    }
   }
 
   StepReplay replay_step() {
     try {
       const StepProbe::Step step = integrate_step();
+      check_settling(step);
       return {check_end(step.points.back()), check_storage(step), check_limits(step.points), step.flow,
               step.costs};
     } catch (const IntegrationError& error) {
@@ -143,6 +166,8 @@ class Replay {
   const Scenario& scenario_;
   const Trajectory& trajectory_;
   Standard standard_;
+  const CheckBasis& basis_;
+  std::vector<Situation::LineHistory> lines_;  // Up to the step being checked.
   Vector sizes_;
   StepProbe probe_;
   int k_ = 0;  // The step being checked.
@@ -160,9 +185,9 @@ double CheckReport::worst_step_error() const { return worst_of(steps, &StepRepla
 double CheckReport::worst_band_excursion() const { return worst_of(steps, &StepReplay::band_excursion); }
 
 CheckReport check_scenario(const Case& input, const Situation& now, const Scenario& scenario,
-                           Standard standard) {
+                           Standard standard, const CheckBasis& basis) {
   if (auto faults = shape_faults(input, now, scenario); !faults.empty()) return {.faults = std::move(faults)};
-  return Replay(input, now, scenario, standard).run();
+  return Replay(input, now, scenario, standard, basis).run();
 }
 
 }  // namespace schedctl

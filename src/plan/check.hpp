@@ -33,8 +33,16 @@ struct CheckReport {
   double worst_band_excursion() const;
 };
 
+// What the check of a plan on an Approximation needs besides the model's case.
+struct CheckBasis {
+  const Case* design = nullptr;   // The true case, from which the controllers take their own models.
+  std::vector<Expr> corrections;  // By state.
+  int corrected_steps = 0;
+  Prediction prediction;
+};
+
 // Integrates each step from its own row, adding now.drift to the time derivatives.
 CheckReport check_scenario(const Case& input, const Situation& now, const Scenario& scenario,
-                           Standard standard = Standard::plan);
+                           Standard standard = Standard::plan, const CheckBasis& basis = {});
 
 }  // namespace schedctl

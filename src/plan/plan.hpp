@@ -88,8 +88,9 @@ struct Prediction {
 
 // The model that a plan was made on, where that is not the plant under its controllers.
 struct Approximation {
-  // YAML that turns the case into the model when merged on top of it, as an including file would be.
-  std::string changes;
+  // A self-contained case with the approximate equations, saved as model.yaml. The plan's trajectories are
+  // those of this case, whose states may be other than the plant's; its inputs and set points are the same.
+  std::string model;
   // By state name: an expression that is worked out at the start of each of the first `corrected_steps`
   // steps, and added to the model's time derivative over that step.
   std::map<std::string, std::string> corrections;
@@ -98,7 +99,7 @@ struct Approximation {
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(changes, corrections, corrected_steps, prediction);
+    archive(model, corrections, corrected_steps, prediction);
   }
 };
 

@@ -46,6 +46,23 @@ BandExcursion worst_excursion(const Recipe& recipe, std::span<const Vector> poin
   return worst;
 }
 
+bool may_store(const Case& input, const Situation::LineHistory& history, int product) {
+  const int settled = history.settled_steps.empty() ? 0 : history.settled_steps[product];
+  return history.product == product || settled >= input.rules.settling_steps;
+}
+
+void count_settled_steps(const Case& input, int line, int product, std::span<const Vector> points,
+                         Situation::LineHistory& history) {
+  if (input.rules.settling_steps == 0) return;
+  history.settled_steps.resize(input.products.size());
+  for (const int p : indices(input.products)) {
+    const auto& recipe = input.lines[line].recipes[p];
+    const bool settles =
+        product == no_product && recipe && worst_excursion(*recipe, points).share <= band_tolerance;
+    history.settled_steps[p] = settles ? history.settled_steps[p] + 1 : 0;
+  }
+}
+
 Vector disturbances_in_step(const Case& input, int k) {
   Vector added(input.plant.states.size());
   for (const auto& [i, signal] : input.simulation.disturbances)

@@ -40,6 +40,12 @@ struct BandExcursion {
 
 BandExcursion worst_excursion(const Recipe& recipe, std::span<const Vector> points);
 
+// Whether rules.settling_steps lets the line store the product in its next step.
+bool may_store(const Case& input, const Situation::LineHistory& history, int product);
+// Brings `settled_steps` past a step in which the line stored `product`, or no_product.
+void count_settled_steps(const Case& input, int line, int product, std::span<const Vector> points,
+                         Situation::LineHistory& history);
+
 // What `simulation.disturbances` add to each state's time derivative over step k.
 Vector disturbances_in_step(const Case& input, int k);
 

@@ -49,14 +49,31 @@ bool is_linear(const Expr& expression, const Layout& layout) {
   return is_affine_in(expression, 0, layout.states + layout.inputs);
 }
 
+std::set<int> variables_behind(const Case& input, const Expr& expression) {
+  std::set<int> found;
+  for (std::vector<Expr> pending{expression}; !pending.empty();) {
+    const std::vector<int> used = variables_in(pending.back());
+    pending.pop_back();
+    for (const int i : used) {
+      if (!found.insert(i).second || i >= count_of(input.plant.states)) continue;
+      pending.push_back(input.plant.states[i].next.value_or(input.plant.states[i].slope));
+    }
+  }
+  return found;
+}
+
+Expr value_at(const Expr& expression, const SteadyState& at) {
+  const Vector values = stacked(at.states, at.inputs);
+  return substitute(expression, std::vector<Expr>(values.begin(), values.end()));
+}
+
 Expr linearised(const Expr& expression, const Layout& layout, const SteadyState& at) {
   if (is_linear(expression, layout)) return expression;
   const Vector values = stacked(at.states, at.inputs);
-  const std::vector<Expr> fixed(values.begin(), values.end());
-  Expr tangent = substitute(expression, fixed);
+  Expr tangent = value_at(expression, at);
   for (const auto& [variable, slope] : gradient(expression)) {
     if (variable < count_of(values))
-      tangent += substitute(slope, fixed) * (Expr::variable(variable) - values[variable]);
+      tangent += value_at(slope, at) * (Expr::variable(variable) - values[variable]);
   }
   return tangent;
 }

@@ -1,6 +1,8 @@
 // Linear forms of the plant's equations, and their exact solution over a step.
 #pragma once
 
+#include <set>
+
 #include "base/matrix.hpp"
 #include "expr/tape.hpp"
 #include "plant/steady_state.hpp"
@@ -10,7 +12,13 @@ namespace schedctl {
 // True if the expression is affine in the states and inputs, whatever the signals and factors are.
 bool is_linear(const Expr& expression, const Layout& layout);
 
-// The tangent at the given states and inputs. Signals and factors stay as they are written.
+// The variables that the expression uses, and all that act on those through the plant's equations.
+std::set<int> variables_behind(const Case& input, const Expr& expression);
+
+// With the states and inputs put in. Signals and factors stay as they are written.
+Expr value_at(const Expr& expression, const SteadyState& at);
+
+// The tangent at the given states and inputs.
 Expr linearised(const Expr& expression, const Layout& layout, const SteadyState& at);
 
 // The steady state that `key` asks for, or the initial state if there is none to ask for. Throws InputError.

@@ -42,15 +42,6 @@ std::string cause_of(const Setting& setting, const Groundwork& groundwork, const
                      operation.flow[operation.typical_step] / input.time.step, input.time.unit);
 }
 
-std::string describe_missing(const Case& input, const Missing& missing) {
-  const Product& product = input.products[missing.product];
-  if (!missing.order)
-    return fmt::format("{} is {:.4g} short of its min_amount of {:.6g}", product.name, missing.amount,
-                       product.min_amount);
-  return fmt::format("the order of {} due at {:.6g} is {:.4g} short", product.name,
-                     input.orders[*missing.order].due, missing.amount);
-}
-
 }  // namespace
 
 void explain_no_plan(const Setting& setting, const Groundwork& groundwork, const Realization& best,
@@ -59,8 +50,8 @@ void explain_no_plan(const Setting& setting, const Groundwork& groundwork, const
   std::vector<std::string> reasons;
   if (best.draft) {
     for (const Missing& missing : best.draft->missing) {
-      reasons.push_back(describe_missing(setting.input, missing) + ": " +
-                        cause_of(setting, groundwork, *best.draft, missing));
+      reasons.push_back(describe_shortfall(setting.input, missing.product, missing.order, missing.amount) +
+                        ": " + cause_of(setting, groundwork, *best.draft, missing));
     }
   }
   if (!reasons.empty()) throw NoPlanError(false, reasons);

@@ -128,6 +128,8 @@ Schedule Setting::made_lawful(Schedule schedule) const {
 void require_one_uncontrolled_line(const Case& input) {
   if (input.lines.size() > 1)
     reject(input, "lines", input.method + " plans one line; drto-milp plans several");
+  if (input.rules.settling_steps > 0)
+    reject(input, "rules.settling_steps", input.method + " has no settling steps; drto-milp has");
   if (!input.controllers.empty()) {
     reject(input, "controllers",
            input.method +

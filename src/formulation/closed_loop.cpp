@@ -1,0 +1,233 @@
+#include "formulation/closed_loop.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "case/load.hpp"
+#include "control/mpc.hpp"
+#include "expr/derivatives.hpp"
+#include "formulation/embedded_control.hpp"
+
+namespace schedctl {
+namespace {
+
+// Beyond this many times its typical size, a range gives big-Ms that CBC cannot work with.
+constexpr double widest_usable_range = 1e6;
+
+// The incremental form: the argument fills one segment after another, and a binary marks each that is full.
+Linear embed_polyline(BoundedModel& milp, Name name, const Polyline& shape, const Linear& argument) {
+  const auto [low, high] = milp.range(argument);
+  const double span = shape.breakpoints.back() - shape.breakpoints.front();
+  if (high - low < 1e-9 * span) return shape.at(low);
+  Vector points{low};
+  std::copy_if(shape.breakpoints.begin() + 1, shape.breakpoints.end() - 1, std::back_inserter(points),
+               [&, from = low, to = high](double point) { return point > from && point < to; });
+  points.push_back(high);
+
+  Linear covered = low, value = shape.at(low);
+  Interval values{value.constant, value.constant};
+  Var earlier;
+  for (const int s : indices(count_of(points) - 1)) {
+    const Name part{name.family + "_part" + std::to_string(s), name.subject, name.i, name.j, name.k};
+    const Var filled = milp.add_free(part, {0, 1});
+    if (s > 0) {
+      const Var reached = milp.choose(renamed(part, "_reached"), Choice::segment);
+      milp.require(renamed(part, "_after"), reached <= earlier);
+      milp.require(renamed(part, "_only_if"), filled <= reached);
+    }
+    const double end = shape.at(points[s + 1]);
+    covered += (points[s + 1] - points[s]) * filled;
+    value += (end - shape.at(points[s])) * filled;
+    values = {std::min(values.low, end), std::max(values.high, end)};
+    earlier = filled;
+  }
+  milp.require(renamed(name, "_argument"), covered == argument, span);
+  const auto [least, most] = std::ranges::minmax(shape.values);
+  return milp.restart(name, value, values, most > least ? most - least : 1);
+}
+
+// An expression that is affine in the variables that have an entry in `values`; the point gives the others.
+Linear affine_value(const Expr& expression, const std::map<int, Linear>& values, Vector point) {
+  point.resize(std::max(count_of(point), values.rbegin()->first + 1));
+  for (const auto& entry : values) point[entry.first] = 0;
+  Linear sum = evaluate(expression, point);
+  for (const auto& [variable, slope] : gradient(expression)) {
+    if (values.contains(variable)) sum += evaluate(slope, point) * values.at(variable);
+  }
+  return sum;
+}
+
+}  // namespace
+
+LoopState LoopState::from(const Situation& now) {
+  LoopState state{{now.state.begin(), now.state.end()}, {now.inputs.begin(), now.inputs.end()}};
+  for (const Vector& memory : now.controller_memory) state.memory.emplace_back(memory.begin(), memory.end());
+  return state;
+}
+
+ClosedLoop::ClosedLoop(BoundedModel& milp, const Setting& setting)
+    : milp_(milp),
+      setting_(setting),
+      dynamics_(setting.plant, {}),
+      setpoints_(setpoints_of(setting.plant.controllers)) {
+  const Plant& plant = setting.plant.plant;
+  for (const int i : indices(plant.states)) scales_by_name_[plant.states[i].name] = setting.scales.states[i];
+  for (const int i : indices(plant.inputs)) scales_by_name_[plant.inputs[i].name] = setting.scales.inputs[i];
+  for (const int i : indices(plant.outputs))
+    scales_by_name_[plant.outputs[i].name] = setting.scales.outputs[i];
+}
+
+Linear ClosedLoop::value(const Expr& expression, const std::vector<Linear>& states, const LoopStep& step) {
+  auto known = maps_.find(expression.id());
+  if (known == maps_.end()) {
+    known =
+        maps_
+            .emplace(expression.id(), std::pair(expression, LinearMap({expression}, setting_.plant.layout())))
+            .first;
+  }
+  Linear result =
+      (known->second.second.at(step.point) * stacked(states, step.end.inputs, std::vector<Linear>{1.0}))[0];
+  result.compact();
+  return result;
+}
+
+std::vector<Linear> ClosedLoop::free_inputs(const LoopState& before, const Step& step) {
+  std::vector<Linear> inputs;
+  for (const int j : indices(before.inputs)) {
+    const Input& input = setting_.plant.plant.inputs[j];
+    const auto moves_it = [&](const auto& loop) { return std::ranges::count(loop.inputs, j) > 0; };
+    const Interval limits = input.limits.at(step.point);
+    const double scale = scale_of(input.name), largest_move = input.max_rate * setting_.plant.time.step;
+    const auto& loops = setting_.controls.loops();
+    if (!loops.empty() && std::ranges::none_of(loops, moves_it)) {
+      inputs.push_back(
+          milp_.saturate({"input", input.name, step.k, step.scenario}, before.inputs[j], limits, scale));
+    } else if (loops.empty() || step.moves == Prediction::Moves::open_loop) {
+      const Name name{"free_input", input.name, step.k, step.decided_as};
+      inputs.emplace_back(milp_.decide(name, limits, scale));
+      const auto [low, high] = milp_.range(before.inputs[j]);
+      milp_.keep_within(name, inputs[j], limits, scale);
+      milp_.keep_within(name, inputs[j], {low - largest_move, high + largest_move}, scale);
+      milp_.require(renamed(name, "_rate"), {inputs[j] - before.inputs[j], {-largest_move, largest_move}},
+                    scale);
+    } else {
+      inputs.emplace_back();
+    }
+  }
+  return inputs;
+}
+
+void ClosedLoop::run_controllers(const LoopState& before, const Step& step, LoopStep& result) {
+  const Case& plant = setting_.plant;
+  const LoopStep just_before{.point = step.point, .end = before};
+  result.end.memory = before.memory;
+  result.end.memory.resize(setting_.controls.loops().size());
+  for (const int c : indices(result.end.memory)) {
+    const auto& loop = setting_.controls.loops()[c];
+    EmbeddedStep now{
+        .step = step.k, .scenario = step.scenario, .clipped = step.moves == Prediction::Moves::clipped};
+    for (const int s : indices(loop.setpoint_count)) {
+      now.measured.push_back(value(setpoints_[loop.first_setpoint + s].value, before.states, just_before));
+    }
+    for (const int ahead : indices(loop.law->window())) {
+      const auto first =
+          step.setpoints[std::min(ahead, count_of(step.setpoints) - 1)].begin() + loop.first_setpoint;
+      now.setpoints.emplace_back(first, first + loop.setpoint_count);
+    }
+    for (const int j : loop.inputs) {
+      const Input& input = plant.plant.inputs[j];
+      now.inputs.push_back({input.name, before.inputs[j], input.limits.at(step.point),
+                            input.max_rate * plant.time.step, scale_of(input.name)});
+    }
+    const std::vector<Linear> moved = embed_move(milp_, *loop.law, now, result.end.memory[c]);
+    for (const int j : indices(moved)) result.end.inputs[loop.inputs[j]] = moved[j];
+  }
+}
+
+// The piecewise model enters as its difference from the linear one, held over the step. Unlike Euler's rule,
+// that keeps the linear part exact and stable.
+std::vector<Linear> ClosedLoop::drift(const LoopState& before, const Step& step, const LoopStep& result) {
+  std::vector<Linear> drift(step.drift.begin(), step.drift.end());
+  drift.resize(before.states.size());
+  if (!step.piecewise) return drift;
+  std::map<int, Linear> values;
+  for (const Linear& entry : stacked(before.states, result.end.inputs))
+    values.emplace(count_of(values), entry);
+  for (const int t : indices(setting_.pieces->terms)) {
+    const auto& term = setting_.pieces->terms[t];
+    const Linear argument = affine_value(term.argument, values, step.point);
+    values[count_of(step.point) + t] =
+        embed_polyline(milp_, {"term", "", step.k, step.scenario, t}, term.shape, argument);
+  }
+  for (const int i : indices(drift)) {
+    drift[i] +=
+        affine_value(setting_.pieces->slopes[i] - setting_.plant.plant.states[i].slope, values, step.point);
+  }
+  return drift;
+}
+
+void ClosedLoop::keep_limits(const Name& name, const Linear& value, Interval limits) {
+  const double scale = scale_of(name.subject);
+  if (!setting_.elastic) return milp_.keep_within(name, value, limits, scale);
+  const double most = 10 * scale;
+  milp_.keep_within(name, value, {limits.low - most, limits.high + most}, scale);
+  for (const bool upper : {false, true}) {
+    if (!std::isfinite(upper ? limits.high : limits.low)) continue;
+    const Name key{upper ? "over_max" : "under_min", name.subject};
+    if (!milp_.find_decision(key))
+      overruns_.push_back({name.subject, upper, milp_.decide(key, {0, most}, scale)});
+    const Var amount = *milp_.find_decision(key);
+    milp_.require(name, upper ? value - amount <= limits.high : value + amount >= limits.low, scale);
+  }
+}
+
+LoopStep ClosedLoop::advance(const LoopState& before, const Step& step) {
+  const Plant& plant = setting_.plant.plant;
+  LoopStep result{.point = step.point};
+  result.end.inputs = free_inputs(before, step);
+  if (step.moves != Prediction::Moves::open_loop) run_controllers(before, step, result);
+
+  const auto causes =
+      stacked(before.states, result.end.inputs, std::vector<Linear>{1.0}, drift(before, step, result));
+  const StepResponse response = dynamics_.step(step.point);
+  result.mean = response.mean * causes;
+  result.end.states = response.end * causes;
+  for (const int i : indices(plant.states)) {
+    Linear& state = result.end.states[i];
+    const std::string& name = plant.states[i].name;
+    const auto [low, high] = overlap(milp_.range(state), plant.states[i].limits.at(step.point));
+    if (!(high - low < widest_usable_range * scale_of(name)) || !std::isfinite(state.constant)) {
+      reject(setting_.plant, "plant.states." + name,
+             "drto-milp finds no bound on " + name + " over the horizon; give it a min and a max");
+    }
+    state = milp_.define({"state", name, step.k, step.scenario}, state, scale_of(name));
+  }
+  for (const int c : indices(result.end.memory)) {
+    const auto* mpc = dynamic_cast<const MpcLaw*>(setting_.controls.loops()[c].law.get());
+    for (const int m : indices(mpc ? count_of(mpc->states()) : 0)) {
+      const std::string& name = plant.states[mpc->states()[m]].name;
+      Linear& memory = result.end.memory[c][m];
+      memory = milp_.define({"mpc_state", name, step.k, step.scenario, c}, memory, scale_of(name));
+    }
+  }
+
+  for (const int n : indices(setting_.samples - 1)) {
+    result.samples.push_back(
+        n == 0 ? before.states : dynamics_.within_step(step.point, n / (setting_.samples - 1.0)) * causes);
+  }
+  result.samples.push_back(result.end.states);
+  for (const int n : indices(result.samples)) {
+    const auto keep = [&](const std::string& name, const Limits& limits, const auto& value_there) {
+      const Interval range = limits.at(step.point);
+      if (std::isfinite(range.low) || std::isfinite(range.high))
+        keep_limits({"limit", name, step.k, step.scenario, n}, value_there(), range);
+    };
+    for (const int i : indices(plant.states))
+      keep(plant.states[i].name, plant.states[i].limits, [&] { return result.samples[n][i]; });
+    for (const Output& output : plant.outputs)
+      keep(output.name, output.limits, [&] { return value(output.value, result.samples[n], result); });
+  }
+  return result;
+}
+
+}  // namespace schedctl

@@ -1,0 +1,81 @@
+// One step of a linear or piecewise-affine plant under its controllers, as mixed-integer linear constraints.
+#pragma once
+
+#include <unordered_map>
+
+#include "control/control_system.hpp"
+#include "formulation/bounded_model.hpp"
+#include "plan/plan.hpp"
+#include "plant/linearisation.hpp"
+#include "plant/piecewise.hpp"
+
+namespace schedctl {
+
+struct LoopState {
+  std::vector<Linear> states;
+  std::vector<Linear> inputs;               // Over the step just before.
+  std::vector<std::vector<Linear>> memory;  // By controller.
+
+  static LoopState from(const Situation& now);
+};
+
+struct LoopStep {
+  Vector point;                              // Its signals and factors.
+  std::vector<Linear> mean;                  // Of the states.
+  std::vector<std::vector<Linear>> samples;  // The states wherever bands and limits apply.
+  LoopState end;
+};
+
+// How far a state or output may pass one of its limits, in a model that is to say why it has no solution.
+struct Overrun {
+  std::string variable;
+  bool upper = false;
+  Var amount;
+};
+
+class ClosedLoop {
+ public:
+  struct Setting {
+    const Case& plant;  // Linear.
+    const ControlSystem& controls;
+    const Scales& scales;
+    const PiecewiseModel* pieces = nullptr;
+    int samples = 1;  // In each step: 1 for its end alone, or more, evenly spread with both ends included.
+    bool elastic = false;
+  };
+  struct Step {
+    int k = 0, scenario = -1;  // For names.
+    Vector point, drift;
+    Prediction::Moves moves = Prediction::Moves::exact;
+    bool piecewise = false;
+    std::span<const std::vector<Linear>> setpoints;  // From this step on; the last row is held.
+    int decided_as = -1;                             // The scenario whose inputs it shares in open loop.
+  };
+
+  ClosedLoop(BoundedModel& milp, const Setting& setting);
+
+  // Keeps the limits of inputs, states and outputs too.
+  LoopStep advance(const LoopState& before, const Step& step);
+
+  // A linear expression of the case, at the given states and over the step's inputs.
+  Linear value(const Expr& expression, const std::vector<Linear>& states, const LoopStep& step);
+  // Of a state, input or output.
+  double scale_of(const std::string& name) const { return scales_by_name_.at(name); }
+  const std::vector<Overrun>& overruns() const { return overruns_; }
+
+ private:
+  std::vector<Linear> free_inputs(const LoopState& before, const Step& step);
+  void run_controllers(const LoopState& before, const Step& step, LoopStep& result);
+  std::vector<Linear> drift(const LoopState& before, const Step& step, const LoopStep& result);
+  void keep_limits(const Name& name, const Linear& value, Interval limits);
+
+  BoundedModel& milp_;
+  Setting setting_;
+  LinearPlant dynamics_;
+  std::vector<Setpoint> setpoints_;
+  std::map<std::string, double> scales_by_name_;
+  std::unordered_map<const void*, std::pair<Expr, LinearMap>> maps_;
+  std::vector<Overrun> overruns_;
+};
+
+}  // namespace schedctl

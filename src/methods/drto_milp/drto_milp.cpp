@@ -1,0 +1,193 @@
+#include "methods/drto_milp/drto_milp.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "base/errors.hpp"
+#include "case/load.hpp"
+#include "expr/parse.hpp"
+#include "methods/drto_milp/outcome.hpp"
+#include "methods/drto_milp/search.hpp"
+#include "plan/model_check.hpp"
+#include "plant/linear_case.hpp"
+
+namespace schedctl {
+namespace {
+
+// A firm order must be met at any of its levels, so it keeps them.
+void expect_orders(std::vector<Order>& orders) {
+  for (Order& order : orders) {
+    if (order.firm) continue;
+    Expr mean;
+    for (const auto& level : order.levels) mean += level.probability * level.amount;
+    order.levels = {{mean, 1}};
+  }
+}
+
+// Once the plant has run, each scenario's model is made to agree with the measured rate of change, as the
+// thesis's disturbance estimate makes it agree with the measured outputs.
+Vector scenario_drift(const Case& input, const Situation& now, const Vector& factors) {
+  Vector drift = now.drift;
+  if (now.first_step == 0) return drift;
+  const Vector likely = input.point(now.first_step, now.state, now.inputs, now.likely_factors(input));
+  const Vector own = input.point(now.first_step, now.state, now.inputs, factors);
+  for (const int i : indices(drift))
+    drift[i] += evaluate(input.plant.states[i].slope, likely) - evaluate(input.plant.states[i].slope, own);
+  return drift;
+}
+
+Table piecewise_table(const PiecewiseModel& pieces, std::vector<std::string> names) {
+  Table table{"piecewise.csv", {"term", "argument", "breakpoint", "value"}};
+  for (const auto& [text, argument, shape] : pieces.terms) {
+    for (const int b : indices(shape.values)) {
+      table.rows.push_back(
+          {"[" + text + "]", "[" + to_text(argument, names) + "]", shape.breakpoints[b], shape.values[b]});
+    }
+    names.push_back("[" + text + "]");
+  }
+  return table;
+}
+
+class DrtoMilp : public Planner {
+ public:
+  DrtoMilp(const Case& input, const Options& options)
+      : input_(input), settings_(read_drto_settings(input, options)), controls_(input) {
+    if (settings_.piecewise_steps > 0) pieces_ = fit_piecewise(input, settings_.segments);
+    if (pieces_ && pieces_->terms.empty()) pieces_.reset();
+  }
+
+  Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
+    DrtoTask task = task_for(now);
+    for (;;) {
+      const DrtoProblem problem = build_problem(task);
+      const SolveResult result = search_problem(task, problem, previous, budget.deadline);
+      if (!result.solution) {
+        if (!has_unfinished_run(now) || !std::exchange(task.finish_runs, false))
+          fail(task, result, budget.deadline);
+        continue;
+      }
+      Plan plan = read_plan(task, problem, result);
+      plan.approximation = approximation(task);
+      if (const auto fault = first_fault(task, plan)) {
+        if (task.samples > 1 && std::exchange(task.samples, check_samples) < check_samples) continue;
+        throw std::runtime_error("the plan failed its check: " + *fault);
+      }
+      if (previous == nullptr)
+        plan.binding_limits = price_limits(task, problem, *result.solution, plan, budget.deadline);
+      if (pieces_) plan.tables.push_back(piecewise_table(*pieces_, input_.variable_names()));
+      warn_of_early_stop(result, plan);
+      return plan;
+    }
+  }
+
+  Model model(const Situation& now, const Budget& /*budget*/) override {
+    DrtoTask task = task_for(now);
+    if (task.samples > 1) task.samples = check_samples;
+    return build_problem(task).milp.model;
+  }
+
+ private:
+  DrtoTask task_for(const Situation& now) {
+    if (!scales_) {
+      scales_ = find_scales(input_);
+      operating_point_ = operating_point(input_, settings_.linearize_at, settings_.linearize_at_key);
+    }
+    const SteadyState present{now.state, now.inputs};
+    DrtoTask task{.input = linear_case(input_, operating_point_, present,
+                                       pieces_ ? Anchor::outputs : Anchor::everything),
+                  .now = now,
+                  .settings = settings_,
+                  .controls = controls_,
+                  .scales = *scales_,
+                  .pieces = pieces_,
+                  .tree = ScenarioTree(input_, now, settings_.sees_factors),
+                  // Most plans that keep a band at these three points keep it throughout.
+                  .samples = input_.rules.on_spec == OnSpec::throughout ? 3 : 1};
+    if (!settings_.sees_orders) expect_orders(task.input.orders);
+    for (const auto& leaf : task.tree.leaves())
+      task.drifts.push_back(scenario_drift(input_, now, leaf.factors));
+    if (task.pieces) {
+      const std::vector<Expr> fitted = task.pieces->written_out(input_.layout());
+      for (const int i : indices(fitted))
+        task.pieces->slopes[i] += value_at(input_.plant.states[i].slope - fitted[i], present);
+    }
+    return task;
+  }
+
+  bool has_unfinished_run(const Situation& now) const {
+    return std::ranges::any_of(now.lines, [&](const auto& line) {
+      return line.product != no_product && line.run_steps < input_.rules.min_run_steps;
+    });
+  }
+
+  std::optional<Approximation> approximation(const DrtoTask& task) const {
+    const std::optional<std::string> text = linear_case_text(input_, task.input);
+    if (!text && settings_.prediction.at(task.now.steps - 1) == Prediction::Moves::exact) return std::nullopt;
+    Approximation model{.model = text ? *text : to_yaml(input_), .prediction = settings_.prediction};
+    if (!task.pieces) return model;
+    model.corrected_steps = settings_.piecewise_steps;
+    const std::vector<Expr> slopes = task.pieces->written_out(input_.layout());
+    for (const int i : indices(slopes)) {
+      const State& state = task.input.plant.states[i];
+      model.corrections[state.name] = to_text(slopes[i] - state.slope, input_.variable_names());
+    }
+    return model;
+  }
+
+  std::optional<std::string> first_fault(const DrtoTask& task, const Plan& plan) const {
+    const CheckBasis basis =
+        plan.approximation ? basis_of(input_, task.input, *plan.approximation) : CheckBasis{};
+    for (const int leaf : indices(plan.scenarios)) {
+      Situation now = task.now;
+      now.drift = task.drifts[leaf];
+      const CheckReport report = check_scenario(task.input, now, plan.scenarios[leaf], Standard::plan, basis);
+      if (!report.passed()) return report.faults.front();
+    }
+    return std::nullopt;
+  }
+
+  void warn_of_early_stop(const SolveResult& result, Plan& plan) const {
+    if (result.termination == Termination::optimal) return;
+    const std::string cause = result.termination == Termination::iteration_limit
+                                  ? fmt::format("at method.max_nodes, {},", settings_.max_nodes)
+                                  : "early,";
+    plan.warnings.push_back("the search was stopped " + cause + " so a better plan may have been missed");
+  }
+
+  [[noreturn]] void fail(const DrtoTask& task, const SolveResult& result, const Deadline& deadline) const {
+    if (result.termination == Termination::infeasible) {
+      std::vector<std::string> reasons = explain_infeasible(task, deadline);
+      const bool is_exact = !approximation(task);
+      if (!is_exact) reasons.emplace_back("this holds for the approximate model that the method plans on");
+      throw NoPlanError(is_exact, reasons);
+    }
+    deadline.enforce();
+    if (result.termination == Termination::time_limit)
+      throw LimitError("the time limit passed before any plan was found");
+    if (result.termination == Termination::iteration_limit) {
+      throw LimitError(fmt::format("no plan was found within method.max_nodes, {}", settings_.max_nodes));
+    }
+    throw std::runtime_error("the mixed-integer solver failed: " + result.message);
+  }
+
+  const Case& input_;
+  DrtoSettings settings_;
+  ControlSystem controls_;
+  std::optional<PiecewiseModel> pieces_;
+  std::optional<Scales> scales_;  // This and the next are found on first use.
+  SteadyState operating_point_;
+};
+
+}  // namespace
+
+Method drto_milp_method() {
+  return {"drto-milp", drto_options(),
+          [](const Case& input, const Options& options) -> std::unique_ptr<Planner> {
+            return std::make_unique<DrtoMilp>(input, options);
+          }};
+}
+
+}  // namespace schedctl

@@ -1,0 +1,119 @@
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "methods/drto_milp/outcome.hpp"
+#include "methods/drto_milp/search.hpp"
+#include "plant/steady_state.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr double noticeable = 1e-6;  // Of a quantity's scale.
+
+// Limits come first: an order that could be met only by breaking one is reported as short.
+void penalise_misses(DrtoProblem& problem) {
+  Model& model = problem.milp.model;
+  for (const Overrun& overrun : problem.overruns)
+    model.add_to_objective(-1e6 / model[overrun.amount].scale * overrun.amount);
+  for (const Shortfall& shortfall : problem.shortfalls)
+    model.add_to_objective(-1 / model[shortfall.missing].scale * shortfall.missing);
+}
+
+// The first step in which the product can be stored, with nothing else to make.
+std::optional<int> earliest_storage(const DrtoTask& task, int product, const Deadline& deadline) {
+  DrtoTask alone = task;
+  alone.input.orders.clear();
+  for (Product& other : alone.input.products) other = {.name = other.name};
+  DrtoProblem problem = build_problem(alone);
+  penalise_misses(problem);
+  Linear stored_so_far;
+  std::vector<Linear> begun;
+  for (const int k : indices(task.now.steps)) {
+    for (const LineRuns& line : problem.paths[0].lines) stored_so_far += line.stored[product][k];
+    begun.emplace_back(problem.milp.add_free({"begun", "", k}, {0, 1}));
+    problem.milp.require({"has_begun", "", k}, begun[k] <= stored_so_far);
+    problem.milp.model.add_to_objective(begun[k]);
+  }
+  const SolveResult result = search_problem(alone, problem, nullptr, deadline);
+  if (result.termination != Termination::optimal) return std::nullopt;
+  return std::ranges::count_if(begun,
+                               [&](const Linear& flag) { return result.solution.value()[flag] < 0.5; });
+}
+
+std::string cause_of_shortfall(const DrtoTask& task, const DrtoProblem& problem, const Solution& solution,
+                               const Shortfall& shortfall, const Deadline& deadline) {
+  const Case& input = task.input;
+  const Product& product = input.products[shortfall.product];
+  const int due =
+      shortfall.order ? input.orders[*shortfall.order].due_step - task.now.first_step : task.now.steps;
+  if (due == 0) return fmt::format("it must come from a stock of {:.6g}", task.now.stock[shortfall.product]);
+  const std::optional<int> earliest = earliest_storage(task, shortfall.product, deadline);
+  if (earliest == task.now.steps) {
+    const SteadyQuery query{.at = {.product = shortfall.product}};
+    if (!find_steady_state(input, task.scales, query))
+      return explain_no_steady_state(input, task.scales, query);
+    return product.name + " cannot be on specification for a run within the horizon";
+  }
+  double made = task.now.produced[shortfall.product], lot = 0, own_steps = 0, other_steps = 0;
+  const DrtoPath& path = problem.paths[0];
+  for (const int line : indices(path.lines)) {
+    for (const int k : indices(due)) {
+      made += solution[path.amounts[line][shortfall.product][k]];
+      lot = std::max(lot, path.most[line][shortfall.product][k]);
+      for (const int p : indices(input.products))
+        (p == shortfall.product ? own_steps : other_steps) += solution[path.lines[line].stored[p][k]];
+    }
+  }
+  if (made + lot > product.max_amount)
+    return fmt::format("the max_amount of {} is {:.6g}, and only whole steps are stored", product.name,
+                       product.max_amount);
+  if (!earliest || (other_steps > 0 && own_steps < (due - *earliest) * count_of(path.lines))) {
+    return "the time is needed for other products and the transitions between them";
+  }
+  if (*earliest == 0) return fmt::format("the plant makes at most {:.4g} of it in a step", lot);
+  const int first_checked =
+      task.now.first_step + *earliest + (input.rules.on_spec == OnSpec::at_step_end ? 1 : 0);
+  return fmt::format("{} cannot be {} before {:.6g}", product.name,
+                     input.rules.settling_steps > 0 ? "settled on specification" : "on specification",
+                     input.time.at(first_checked));
+}
+
+}  // namespace
+
+std::vector<std::string> explain_infeasible(DrtoTask task, const Deadline& deadline) {
+  task.elastic = true;
+  const Finish finish = std::exchange(task.input.rules.finish, Finish::free);
+  DrtoProblem problem = build_problem(task);
+  penalise_misses(problem);
+  const SolveResult result = search_problem(task, problem, nullptr, deadline);
+  if (!result.solution) return {"the limits of the inputs, states and outputs cannot all be kept"};
+  const Solution& solution = *result.solution;
+  const auto is_missed = [&](Var amount) {
+    return solution[amount] > noticeable * problem.milp.model[amount].scale;
+  };
+
+  std::vector<std::string> reasons;
+  for (const auto& [variable, upper, amount] : problem.overruns) {
+    if (!is_missed(amount)) continue;
+    reasons.push_back(fmt::format("{} cannot be kept within its limits: it goes {:.4g} {}", variable,
+                                  solution[amount], upper ? "over its max" : "under its min"));
+  }
+  std::ranges::stable_sort(problem.shortfalls, std::greater(),
+                           [&](const Shortfall& shortfall) { return solution[shortfall.missing]; });
+  std::set<std::pair<int, std::optional<int>>> told;  // Each once, in its worst scenario.
+  for (const Shortfall& shortfall : problem.shortfalls) {
+    if (!is_missed(shortfall.missing) || !told.emplace(shortfall.product, shortfall.order).second) continue;
+    reasons.push_back(
+        describe_shortfall(task.input, shortfall.product, shortfall.order, solution[shortfall.missing]) +
+        ": " + cause_of_shortfall(task, problem, solution, shortfall, deadline));
+  }
+  if (!reasons.empty()) return reasons;
+  if (finish == Finish::free) return {"the limits and orders can be met only to within rounding"};
+  return {fmt::format("rules.finish: no plan ends {}; without this rule there is a plan",
+                      finish == Finish::periodic ? "at its initial state" : "on specification")};
+}
+
+}  // namespace schedctl

@@ -1,0 +1,209 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include <fmt/core.h>
+
+#include "case/load.hpp"
+#include "methods/drto_milp/problem.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr int max_joint_outcomes = 2187;
+
+struct OrderOutcome {
+  double probability = 1;
+  std::vector<Order> orders;
+};
+
+// Each combination of the open orders' levels. Only the printed formulation and the risk term need them.
+std::vector<OrderOutcome> joint_outcomes(const DrtoTask& task) {
+  std::vector<OrderOutcome> outcomes{{1, task.input.orders}};
+  if (!task.settings.printed && task.settings.risk_weight == 0) return outcomes;
+  for (const int p : indices(task.input.products)) {
+    for (const int o : open_orders(task.input, task.now, p)) {
+      std::vector<OrderOutcome> split;
+      for (const auto& outcome : outcomes) {
+        for (const auto& level : task.input.orders[o].levels) {
+          if (level.probability <= 0) continue;
+          split.push_back({outcome.probability * level.probability, outcome.orders});
+          split.back().orders[o].levels = {{level.amount, 1}};
+        }
+      }
+      outcomes = std::move(split);
+      if (outcomes.size() * task.tree.leaves().size() <= max_joint_outcomes) continue;
+      reject(
+          task.input, task.settings.printed ? "method.formulation" : "method.risk_weight",
+          fmt::format("this needs every joint outcome of the orders and factors, and there are more than {}",
+                      max_joint_outcomes));
+    }
+  }
+  return outcomes;
+}
+
+// Rows that no plan breaks, but that cut fractional storage out of the relaxation. `wanted` is what the
+// deliveries in `sent` ask for beyond the stock at hand.
+void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, const DrtoPath& path, int p, const Name& name,
+                  const Linear& sent, double wanted) {
+  Linear runs, steps, continued;
+  double lot = 0;
+  for (const int line : indices(path.lines)) {
+    for (const int k : indices(name.i)) {
+      const Linear& stored = path.lines[line].stored[p][k];
+      if (milp.range(stored).high == 0) continue;
+      runs += k == 0 ? stored : path.lines[line].starts[p][k];
+      steps += stored;
+      lot = std::max(lot, path.most[line][p][k]);
+    }
+  }
+  if (wanted <= 0 || lot <= 0) return;
+  milp.require(renamed(name, "_needs_run"), sent <= wanted * runs, task.amount_scale());
+  // Mixed-integer rounding of  sent <= lot * steps  and  sent <= wanted.
+  const double whole = std::floor(wanted / lot), rest = wanted - whole * lot;
+  if (rest > 1e-6 * lot)
+    milp.require(renamed(name, "_whole_steps"), sent <= whole * lot + rest * (steps - whole),
+                 task.amount_scale());
+}
+
+void cut_deliveries(BoundedModel& milp, const DrtoTask& task, int leaf, const DrtoPath& path, int p,
+                    const std::vector<Delivery>& deliveries) {
+  if (task.input.products[p].demand_rate) return;
+  const double stock = task.now.stock[p];
+  for (const int d : indices(deliveries)) {
+    Linear sent = -stock;
+    double wanted = -stock;
+    for (int e = d; e >= 0; e = deliveries[e].before) {
+      sent += deliveries[e].sent;
+      wanted += deliveries[e].wanted;
+      if (e != d && deliveries[e].before >= 0) continue;
+      add_lot_cuts(milp, task, path, p,
+                   {"delivery", task.input.products[p].name, deliveries[d].step, task.tree.label(leaf), d},
+                   sent, wanted);
+    }
+  }
+}
+
+class MarketBuilder {
+ public:
+  MarketBuilder(DrtoProblem& problem, const DrtoTask& task)
+      : problem_(problem), milp_(problem.milp), task_(task), ordered_(task.input) {}
+
+  void add() {
+    const std::vector<OrderOutcome> outcomes = joint_outcomes(task_);
+    std::vector<std::pair<double, Linear>> profits;  // With their probabilities.
+    for (const int leaf : indices(problem_.paths)) {
+      const double probability = task_.tree.leaves()[leaf].probability;
+      const Linear made = problem_.paths[leaf].profit + add_receipts(leaf);
+      gain(probability * problem_.paths[leaf].steering);
+      const Linear common = task_.settings.risk_weight > 0
+                                ? define_money({"made", "", -1, task_.tree.label(leaf)}, made)
+                                : made;
+      for (const OrderOutcome& outcome : outcomes) {
+        ordered_.orders = outcome.orders;
+        const double share = probability * outcome.probability;
+        const int label = outcomes.size() > 1 ? count_of(profits) : task_.tree.label(leaf);
+        profits.emplace_back(share, common + add_stock(leaf, share, label));
+      }
+    }
+    for (const auto& [probability, profit] : profits)
+      gain((1 - task_.settings.risk_weight) * probability * profit);
+    if (task_.settings.risk_weight > 0) add_risk(profits);
+  }
+
+ private:
+  double money_scale() const { return task_.scales.money_rate * task_.input.time.step; }
+  Linear define_money(const Name& name, const Linear& value) {
+    return milp_.restart(name, value, {}, money_scale());
+  }
+  void gain(const Linear& money) {
+    if (!task_.elastic) milp_.model.add_to_objective(money);
+  }
+
+  // Returns the sales of what is sold as it is made, less the cost of holding the rest to the end.
+  Linear add_receipts(int leaf) {
+    const DrtoPath& path = problem_.paths[leaf];
+    receipts_.assign(task_.input.products.size(), std::vector<Linear>(task_.now.steps));
+    Linear money;
+    for (const int p : indices(receipts_)) {
+      const Product& product = task_.input.products[p];
+      Linear total = task_.now.produced[p];
+      for (const int k : indices(task_.now.steps)) {
+        for (const auto& line : path.amounts) receipts_[p][k] += line[p][k];
+        total += receipts_[p][k];
+        money +=
+            receipts_[p][k] * (task_.input.is_stocked(p) ? -holding_to_end(task_.input, task_.now, p, k + 1)
+                                                         : evaluate(product.price, path.steps[k].point));
+      }
+      const Name name{"amount", product.name, -1, task_.tree.label(leaf)};
+      milp_.require(renamed(name, "_max"), total <= std::max(product.max_amount, task_.now.produced[p]),
+                    task_.amount_scale());
+      if (product.min_amount <= 0) continue;
+      if (task_.elastic) {
+        problem_.shortfalls.push_back(
+            {p, std::nullopt,
+             milp_.add_free(renamed(name, "_missing"), {0, infinity}, task_.amount_scale())});
+        total += problem_.shortfalls.back().missing;
+      }
+      milp_.require(renamed(name, "_min"), total >= product.min_amount, task_.amount_scale());
+    }
+    return money;
+  }
+
+  Linear add_stock(int leaf, double probability, int label) {
+    InventorySetting setting{.ends = std::vector<int>(task_.now.steps),
+                             .factors = task_.tree.leaves()[leaf].factors,
+                             .amount_scale = task_.amount_scale(),
+                             .label = label};
+    std::iota(setting.ends.begin(), setting.ends.end(), 1);
+    if (task_.elastic) setting.shortfall_penalty = 0;
+    Linear money;
+    for (const int p : indices(receipts_)) {
+      if (!task_.input.is_stocked(p)) continue;
+      const InventoryTerms terms = add_inventory(milp_.model, ordered_, task_.now, p, receipts_[p], setting);
+      money += terms.profit;
+      problem_.shortfalls.insert(problem_.shortfalls.end(), terms.shortfalls.begin(), terms.shortfalls.end());
+      if (!task_.settings.printed)
+        cut_deliveries(milp_, task_, leaf, problem_.paths[leaf], p, terms.deliveries);
+      if (!task_.settings.end_stock.contains(p)) continue;
+      // Eq. 3.17.
+      const auto [value, up_to] = task_.settings.end_stock.at(p);
+      for (const int b : indices(terms.at_end)) {
+        const Name name{"valued_stock", task_.input.products[p].name, task_.now.steps, label, b};
+        const Var valued = milp_.add_free(name, {0, up_to}, task_.amount_scale());
+        milp_.require(renamed(name, "_held"), valued <= terms.at_end[b].stock, task_.amount_scale());
+        gain(probability * terms.at_end[b].probability * value * valued);
+        if (task_.settings.printed || !std::isfinite(up_to)) continue;
+        add_lot_cuts(milp_, task_, problem_.paths[leaf], p, name, valued - task_.now.stock[p],
+                     up_to - task_.now.stock[p]);
+      }
+    }
+    return money;
+  }
+
+  // The mean of the worst share a of the outcomes is  max over t of  t - E[max(0, t - profit)] / a
+  // (Rockafellar and Uryasev 2000).
+  void add_risk(const std::vector<std::pair<double, Linear>>& profits) {
+    const Var threshold = milp_.add_free({"value_at_risk"}, {}, money_scale());
+    gain(task_.settings.risk_weight * threshold);
+    for (const int n : indices(profits)) {
+      const Var below = milp_.add_free({"below_value_at_risk", "", -1, n}, {0, infinity}, money_scale());
+      milp_.require({"tail", "", -1, n}, below >= threshold - profits[n].second, money_scale());
+      gain(-task_.settings.risk_weight * profits[n].first / task_.settings.risk_share * below);
+    }
+  }
+
+  DrtoProblem& problem_;
+  BoundedModel& milp_;
+  const DrtoTask& task_;
+  Case ordered_;              // With the orders of the outcome at hand.
+  LineRuns::Table receipts_;  // Of the leaf at hand, from all lines.
+};
+
+}  // namespace
+
+void add_market_and_objective(DrtoProblem& problem, const DrtoTask& task) {
+  MarketBuilder(problem, task).add();
+}
+
+}  // namespace schedctl

@@ -1,0 +1,56 @@
+#include "methods/drto_milp/settings.hpp"
+
+namespace schedctl {
+
+std::vector<OptionSpec> drto_options() {
+  using Words = OptionSpec::Choice;
+  using Number = OptionSpec::Number;
+  const OptionSpec::Structured weights{
+      R"({"type": "object", "additionalProperties": {"type": ["number", "string"]}})"};
+  return {
+      {"prediction", Words{{"rigorous", "clipping", "hybrid", "open-loop", "open-loop-targets"}},
+       "How the plan predicts the controllers' moves."},
+      {"rigorous_steps", Number{std::nullopt, {1, 1e6}, true},
+       "The steps that a hybrid predicts rigorously; by default, those until the next replan."},
+      {"later_prediction", Words{{"clipping", "open-loop", "open-loop-targets"}},
+       "How a hybrid predicts the steps after those."},
+      {"uncertainty", Words{{"all", "none"}, true},
+       "What the planner sees: all, none, or a list of factors, in which `orders` stands for the orders' own "
+       "levels."},
+      {"band_fraction", Number{1, {0, 1}}, "The share of each band that the plan may use."},
+      {"setpoint_band_fraction", Number{std::nullopt, {0, 1}},
+       "While storing, a quality's set point stays in this share of its band; by default it is free."},
+      {"setpoint_hold_steps", Number{1, {1, 1e6}, true},
+       "The fewest steps between two changes of a set point."},
+      {"max_setpoint_changes", Number{std::nullopt, {1, 1e6}, true},
+       "The most values that one set point takes in a plan."},
+      {"linearize_at",
+       OptionSpec::Structured{
+           R"({"type": "object", "additionalProperties": false, "properties": {"product": {}, "inputs": {"type": "object"}}})"},
+       "The steady state at which a nonlinear plant is linearised; by default the first MPC's, or else the "
+       "initial state."},
+      {"piecewise_steps", Number{0, {0, 1e6}, true},
+       "The first steps of a plan, in which a piecewise-affine model replaces the linear one."},
+      {"segments", Number{4, {2, 32}, true}, "The straight pieces for each nonlinear term."},
+      {"quality_penalty", weights,
+       "By quality: the cost, in each stored step, of one unit of distance from the middle of its band."},
+      {"setpoint_penalty", weights, "The same for the quality's set point."},
+      {"move_penalty", weights, "By input: the cost of moving it by one unit in a stored step."},
+      {"end_stock",
+       OptionSpec::Structured{
+           R"({"type": "object", "additionalProperties": {"type": "object", "additionalProperties": false, )"
+           R"("required": ["value"], "properties": {"value": {}, "up_to": {}}}})"},
+       "By product: the `value` of each unit in stock at the plan's end, `up_to` an amount."},
+      {"risk_weight", Number{0, {0, 1}},
+       "The weight of the worst outcomes' mean profit (CVaR) against the expected profit."},
+      {"risk_share", Number{0.1, {1e-6, 1}},
+       "The share of outcomes, by probability, that count as the worst."},
+      {"formulation", Words{{"compact", "printed"}},
+       "The scheduling rows: this program's, or those that the thesis prints."},
+      {"gap", Number{1e-3, {0, 1}},
+       "The search stops once the plan is within this share of the proven bound."},
+      {"max_nodes", Number{100000, {0, 2e9}, true},
+       "The search stops after this many nodes, which gives the same plan on any machine."}};
+}
+
+}  // namespace schedctl

@@ -1,0 +1,63 @@
+// The mixed-integer linear programme of one plan.
+#pragma once
+
+#include "formulation/closed_loop.hpp"
+#include "formulation/inventory.hpp"
+#include "formulation/whole_step_runs.hpp"
+#include "methods/drto_milp/settings.hpp"
+
+namespace schedctl {
+
+// All that the programme is built from.
+struct DrtoTask {
+  Case input;  // Linear, and with the orders as the planner sees them.
+  Situation now;
+  const DrtoSettings& settings;
+  ControlSystem controls;
+  const Scales& scales;
+  std::optional<PiecewiseModel> pieces;
+  ScenarioTree tree;
+  std::vector<Vector> drifts;  // By leaf.
+  int samples = 1;             // As in ClosedLoop.
+  bool finish_runs = true;     // Runs under way go on to their least length.
+  bool elastic = false;        // Limits, firm orders and least amounts may be missed, and profit is ignored.
+
+  LineInScenario where(int leaf, int line) const { return {input, now, tree, leaf, line}; }
+  double amount_scale() const { return scales.throughput * input.time.step; }
+};
+
+// One scenario's share of the programme.
+struct DrtoPath {
+  std::vector<std::vector<Linear>> setpoints;  // [step][set point]; 0 in steps predicted in open loop.
+  std::vector<LoopStep> steps;
+  std::vector<LineRuns> lines;
+  std::vector<LineRuns::Table> amounts;   // [line][product][step]
+  std::vector<std::vector<Vector>> most;  // Of those amounts.
+  Linear profit;                          // Before deliveries and stock.
+  Linear steering;                        // Terms of the objective that are not money earned.
+};
+
+struct DrtoProblem {
+  BoundedModel milp;
+  std::vector<DrtoPath> paths;  // By leaf.
+  std::vector<Shortfall> shortfalls;
+  std::vector<Overrun> overruns;
+};
+
+DrtoProblem build_problem(const DrtoTask& task);
+
+// The parts of it that have files of their own.
+
+// Set points for every step, with their hold.
+std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTask& task, int leaf);
+// Runs, bands, amounts and penalties on one line.
+void add_production(BoundedModel& milp, ClosedLoop& loop, const DrtoTask& task, const LineInScenario& where,
+                    DrtoPath& path);
+// Sales, stock, limits on amounts and the objective.
+void add_market_and_objective(DrtoProblem& problem, const DrtoTask& task);
+// The thesis's scheduling rows, in place of the run rules and bands.
+void add_printed_rules(BoundedModel& milp, const LineInScenario& where, const LineRuns& runs);
+void add_printed_band(BoundedModel& milp, const LineInScenario& where, const Name& name, const Linear& value,
+                      const LineRuns& runs, const std::vector<Interval>& bands, double scale);
+
+}  // namespace schedctl

@@ -1,0 +1,199 @@
+#include "methods/drto_milp/settings.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "case/field.hpp"
+#include "case/load.hpp"
+#include "case/reading.hpp"
+#include "plant/linearisation.hpp"
+
+namespace schedctl {
+namespace {
+
+using Moves = Prediction::Moves;
+
+void refuse_unless(bool applies, const Case& input, const char* key, const char* needs) {
+  if (const auto field = method_field(input, key); field && !applies)
+    field->fail_at_key(fmt::format("this key needs {}", needs));
+}
+
+void read_prediction(const Case& input, const Options& options, DrtoSettings& settings) {
+  const bool hybrid = options.word("prediction") == "hybrid";
+  for (const char* key : {"rigorous_steps", "later_prediction"})
+    refuse_unless(hybrid, input, key, "prediction: hybrid");
+  for (const char* key :
+       {"setpoint_band_fraction", "setpoint_hold_steps", "max_setpoint_changes", "setpoint_penalty"}) {
+    refuse_unless(!input.controllers.empty(), input, key, "a plant with controllers");
+  }
+  const std::string& word = options.word(hybrid ? "later_prediction" : "prediction");
+  const auto mpc_of = [](const Controller& controller) {
+    return std::get_if<PredictiveController>(&controller.law);
+  };
+  settings.send_targets = word == "open-loop-targets";
+  if (hybrid)
+    settings.prediction.exact_steps =
+        options.has("rigorous_steps") ? options.integer("rigorous_steps") : input.simulation.replan_steps;
+  // Clipping is exact for PI loops, and without controllers the inputs are free in any case.
+  if (word == "clipping" && std::ranges::any_of(input.controllers, mpc_of))
+    settings.prediction.later = Moves::clipped;
+  if (word.starts_with("open-loop") && !input.controllers.empty())
+    settings.prediction.later = Moves::open_loop;
+  for (const Controller& controller : input.controllers) {
+    const auto* mpc = mpc_of(controller);
+    if (!mpc || !mpc->moving_window || settings.prediction.exact_steps == 0 ||
+        settings.prediction.later != Moves::open_loop)
+      continue;
+    reject(input, "method.later_prediction",
+           "the moving window of " + controller.name + " would look into the open-loop steps; use clipping");
+  }
+}
+
+void read_what_is_seen(const Case& input, const Options& options, DrtoSettings& settings) {
+  std::vector<std::string> names = names_of(input.uncertain.factors);
+  names.emplace_back("orders");
+  const bool listed = options.names("uncertainty") != nullptr;
+  std::vector<bool> seen(names.size(), !listed && options.word("uncertainty") == "all");
+  if (listed) {
+    for (const Field& item : method_field(input, "uncertainty").value().items())
+      seen[item.index_in(names, "uncertainty")] = true;
+  }
+  settings.sees_orders = seen.back();
+  settings.sees_factors = {seen.begin(), seen.end() - 1};
+}
+
+void read_linearisation(const Case& input, DrtoSettings& settings) {
+  settings.linearize_at_key = "method.linearize_at";
+  if (const auto field = method_field(input, "linearize_at")) {
+    field->allow({"product", "inputs"});
+    settings.linearize_at = read_steady_point(input, *field);
+    return;
+  }
+  for (const Controller& controller : input.controllers) {
+    const auto* mpc = std::get_if<PredictiveController>(&controller.law);
+    if (!mpc || !mpc->linearize_at) continue;
+    settings.linearize_at = mpc->linearize_at;
+    settings.linearize_at_key = "controllers." + controller.name + ".linearize_at";
+    return;
+  }
+}
+
+DrtoSettings::Weights read_weights(const Case& input, const char* key, const std::vector<std::string>& names,
+                                   const char* what) {
+  DrtoSettings::Weights weights;
+  const auto field = method_field(input, key);
+  if (!field) return weights;
+  field->expect(Node::Kind::map, "a map from names to weights");
+  for (const Field& entry : field->items()) {
+    const std::string& name = names[entry.key_index_in(names, what)];
+    if (entry.number({0, infinity}) > 0) weights[name] = entry.number();
+  }
+  return weights;
+}
+
+void for_each_band(const Case& input, const std::function<void(const Product&, const Band&)>& visit) {
+  for (const Line& line : input.lines) {
+    for (const int p : indices(input.products)) {
+      if (const auto& recipe = line.recipes[p])
+        std::ranges::for_each(recipe->bands, [&](const Band& band) { visit(input.products[p], band); });
+    }
+  }
+}
+
+void read_steering(const Case& input, DrtoSettings& settings) {
+  std::set<std::string> qualities;
+  for_each_band(input, [&](const Product&, const Band& band) {
+    if (std::isfinite(band.limits.high - band.limits.low)) qualities.insert(band.variable);
+  });
+  std::vector<std::string> tracked = names_of(setpoints_of(input.controllers));
+  std::erase_if(tracked, [&](const std::string& name) { return !qualities.contains(name); });
+  settings.quality_penalties = read_weights(input, "quality_penalty", {qualities.begin(), qualities.end()},
+                                            "quality with a two-sided band");
+  settings.setpoint_penalties = read_weights(input, "setpoint_penalty", tracked, "quality with a set point");
+  settings.move_penalties = read_weights(input, "move_penalty", names_of(input.plant.inputs), "input");
+  const auto field = method_field(input, "end_stock");
+  if (!field) return;
+  field->expect(Node::Kind::map, "a map from products to their value");
+  for (const Field& entry : field->items()) {
+    const int p = entry.key_index_in(names_of(input.products), "product");
+    if (!input.is_stocked(p))
+      entry.fail_at_key("this product has no orders, so it is sold as it is made and never in stock");
+    entry.allow({"value", "up_to"});
+    settings.end_stock[p] = {entry["value"].number({0, infinity}),
+                             entry.has("up_to") ? entry["up_to"].number({0, infinity}) : infinity};
+  }
+}
+
+void require_movable_qualities(const Case& input) {
+  if (input.controllers.empty()) return;
+  std::set<int> moved;
+  for (const Controller& controller : input.controllers) {
+    for (const int j : inputs_of(controller)) moved.insert(input.layout().input(j));
+  }
+  for_each_band(input, [&](const Product& product, const Band& band) {
+    if (std::ranges::any_of(variables_behind(input, band.value), [&](int v) { return moved.contains(v); }))
+      return;
+    reject(input, "products." + product.name + ".spec." + band.quality,
+           "no controller moves an input that acts on " + band.variable +
+               "; add one under controllers, or remove this quality");
+  });
+}
+
+void require_setpoint_ranges(const Case& input) {
+  Case copy = input;
+  for (const auto& [key, setpoint] : setpoints_in(copy.controllers)) {
+    if (!std::isfinite(setpoint->range.high - setpoint->range.low))
+      reject(input, key, "drto-milp needs a min and a max for each set point");
+  }
+}
+
+void require_printable(const Case& input) {
+  const auto lacks_a_product = [](const Line& line) {
+    return std::ranges::any_of(line.recipes, [](const auto& recipe) { return !recipe; });
+  };
+  if (input.rules.max_runs && input.rules.settling_steps == 0 && input.products.size() > 1 &&
+      std::ranges::none_of(input.lines, lacks_a_product))
+    return;
+  reject(input, "method.formulation",
+         "the printed formulation needs rules.max_runs, no rules.settling_steps, and two or more products "
+         "that every line can make");
+}
+
+}  // namespace
+
+// A one-sided band gives way by as much as a two-sided one of its nominal width.
+Interval DrtoSettings::narrowed(const Band& band, double fraction) {
+  const double inset = (1 - fraction) * band.width() / 2;
+  const Interval limits{band.limits.low + inset, band.limits.high - inset};
+  return {limits.low, std::max(limits.low, limits.high)};
+}
+
+DrtoSettings read_drto_settings(const Case& input, const Options& options) {
+  DrtoSettings settings{.band_fraction = options.number("band_fraction"),
+                        .setpoint_hold_steps = options.integer("setpoint_hold_steps"),
+                        .piecewise_steps = options.integer("piecewise_steps"),
+                        .segments = options.integer("segments"),
+                        .risk_weight = options.number("risk_weight"),
+                        .risk_share = options.number("risk_share"),
+                        .printed = options.word("formulation") == "printed",
+                        .gap = options.number("gap"),
+                        .max_nodes = options.integer("max_nodes")};
+  if (options.has("setpoint_band_fraction"))
+    settings.setpoint_band_fraction = options.number("setpoint_band_fraction");
+  if (options.has("max_setpoint_changes"))
+    settings.max_setpoint_changes = options.integer("max_setpoint_changes");
+  Mistakes mistakes;
+  mistakes.attempt([&] { read_prediction(input, options, settings); });
+  mistakes.attempt([&] { read_what_is_seen(input, options, settings); });
+  mistakes.attempt([&] { read_linearisation(input, settings); });
+  mistakes.attempt([&] { read_steering(input, settings); });
+  mistakes.attempt([&] { require_movable_qualities(input); });
+  mistakes.attempt([&] { require_setpoint_ranges(input); });
+  if (settings.printed) mistakes.attempt([&] { require_printable(input); });
+  mistakes.throw_if_any();
+  return settings;
+}
+
+}  // namespace schedctl

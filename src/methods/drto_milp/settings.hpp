@@ -1,0 +1,42 @@
+// The keys under `method` for drto-milp.
+#pragma once
+
+#include "case/options.hpp"
+#include "plan/plan.hpp"
+
+namespace schedctl {
+
+struct DrtoSettings {
+  struct EndStock {
+    double value = 0, up_to = infinity;
+  };
+  using Weights = std::map<std::string, double>;  // By the name of a state, output or input.
+
+  Prediction prediction;
+  bool send_targets = false;  // In open loop, in place of the predicted outputs.
+  bool sees_orders = true;
+  std::vector<bool> sees_factors;
+  double band_fraction = 1;
+  std::optional<double> setpoint_band_fraction;
+  int setpoint_hold_steps = 1;
+  std::optional<int> max_setpoint_changes;
+  std::optional<SteadyPoint> linearize_at;
+  std::string linearize_at_key;
+  int piecewise_steps = 0, segments = 0;
+  Weights quality_penalties, setpoint_penalties, move_penalties;
+  std::map<int, EndStock> end_stock;  // By product.
+  double risk_weight = 0, risk_share = 1;
+  bool printed = false;
+  double gap = 0;
+  int max_nodes = 0;
+
+  // The band that a plan keeps, for a fraction of the one specified.
+  static Interval narrowed(const Band& band, double fraction);
+};
+
+std::vector<OptionSpec> drto_options();
+
+// Throws InputError for a bad key, and for whatever in the case the method cannot honour.
+DrtoSettings read_drto_settings(const Case& input, const Options& options);
+
+}  // namespace schedctl
