@@ -8,6 +8,7 @@
 #include <IpTNLP.hpp>
 
 #include "base/progress.hpp"
+#include "solvers/ldl/ipopt_hook.hpp"
 #include "solvers/scaled_problem.hpp"
 
 namespace schedctl {
@@ -183,11 +184,14 @@ void configure_ipopt(Ipopt::OptionsList& list, const NlpOptions& options) {
   number("acceptable_constr_viol_tol", std::max(options.tolerance, nlp_feasibility / 10));
   whole("acceptable_iter", 8);
   whole("max_iter", options.max_iterations);
-  // QAMD ordering is repeatable, and copes with the few dense rows that totals bring.
-  whole("mumps_pivot_order", 6);
-  whole("mumps_permuting_scaling", 0);
-  whole("mumps_scaling", 0);
-  whole("mumps_mem_percent", 200);
+  if (LdlForIpopt::available()) {
+    word("linear_solver", "ma27");
+    word("linear_system_scaling", "none");
+    number("ma27_pivtol", 1e-6);
+    number("ma27_pivtolmax", 0.1);
+  } else {
+    whole("mumps_pivot_order", 6);  // QAMD is repeatable, and copes with the dense rows of totals.
+  }
   whole("min_refinement_steps", 0);
 
   number("mu_init", options.barrier);
@@ -254,6 +258,7 @@ SolveResult solve_nlp(const Model& model, const NlpOptions& options) {
   if (options.deadline.passed())
     return {.termination = Termination::time_limit, .message = "Ipopt was stopped"};
 
+  const LdlForIpopt linear_solver;
   const Ipopt::SmartPtr<Ipopt::IpoptApplication> ipopt = new Ipopt::IpoptApplication(false);
   if (verbosity() == Verbosity::verbose) ipopt->Jnlst()->AddJournal(new StandardErrorJournal);
   configure_ipopt(*ipopt->Options(), options);

@@ -32,7 +32,7 @@ std::vector<Schedule> propose_sequences(const Setting& setting, const Groundwork
     for (const auto& ranking : rankings) {
       if (!ranking || rank >= count_of(*ranking) || count_of(chosen) == most) continue;
       const auto& [schedule, estimate] = (*ranking)[rank];
-      const bool is_new = std::ranges::find(chosen, schedule.sequence(), &Schedule::sequence) == chosen.end();
+      const bool is_new = std::ranges::find(chosen, schedule.changes(), &Schedule::changes) == chosen.end();
       if (is_new && estimate >= ranking->front().estimate - within) chosen.push_back(schedule);
     }
   }

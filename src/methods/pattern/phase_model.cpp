@@ -228,8 +228,7 @@ Draft PhaseModel::draft(const Solution& solution) const {
     const int boundary = mesh_.knots[k].boundary;
     boundaries[boundary] = std::max(boundaries[boundary - 1], solution[knot_times_[k]]);
     draft.prices[boundary] = solution.bound_prices[knot_times_[k].terms.front().variable];
-    draft.price_is_sure[boundary] =
-        !mesh_.segments[k - 1].shares.empty() && !mesh_.segments[k].shares.empty();
+    draft.price_is_sure[boundary] = !std::ranges::binary_search(setting_.due_steps(), mesh_.knots[k].time);
   }
   draft.schedule = schedule_.with_boundaries(boundaries);
 

@@ -28,7 +28,7 @@ struct Draft {
   Vector lateness;   // By gap: the steps by which it is too short.
   std::vector<Missing> missing;
   // By boundary, on a coarse mesh: the score's gain per step by which it moves later. It is not sure
-  // where a boundary meets another or a due date.
+  // where a boundary meets a due date.
   Vector prices;
   std::vector<bool> price_is_sure;
 

@@ -164,8 +164,9 @@ class Leaders {
   void offer(const std::vector<Run>& runs, double estimate) {
     constexpr int most = 8;
     if (count_of(leaders_) == most && estimate <= leaders_.back().estimate) return;
-    const auto same = std::ranges::find_if(leaders_, [&](const Proposal& known) {
-      return std::ranges::equal(known.schedule.runs, runs, {}, &Run::product, &Run::product);
+    const std::vector<int> changes = Schedule{runs}.changes();
+ const auto same = std::ranges::find_if(leaders_, [&](const Proposal& known) {
+      return known.schedule.changes() == changes;
     });
     if (same != leaders_.end() && estimate <= same->estimate) return;
     if (same != leaders_.end()) leaders_.erase(same);

@@ -10,6 +10,7 @@ namespace schedctl {
 namespace {
 
 constexpr int sampled_outcomes = 7;
+constexpr double pause_penalty = 0.5;  // In a typical step's money.
 
 // The level at a quantile of an order's distribution.
 const Order::Level& level_at(const Order& order, double quantile) {
@@ -48,8 +49,7 @@ ProfitEstimate::ProfitEstimate(const Setting& setting, const Operations& operati
     for (const Operation& operation : operations.by_product) {
       if (operation.exists()) cheapest = std::min(cheapest, operation.cost[k]);
     }
-    // A plant that is not storing has more freedom, but a gap in a run must not look free of risk.
-    idle_cost_.append(std::isfinite(cheapest) ? cheapest + 1e-3 * setting.step_money() : 0);
+    idle_cost_.append(std::isfinite(cheapest) ? cheapest : 0);
   }
 }
 
@@ -112,6 +112,8 @@ double ProfitEstimate::operator()(const std::vector<Run>& runs) const {
   };
   for (const Run& run : runs) {
     cross_gap(run.product, run.start);
+    // In a short pause the plant cannot get far enough from the product to save what idling promises.
+    if (run.product == last) profit -= pause_penalty * setting_.step_money();
     profit -= goods_[run.product].cost.over(run.start, run.end);
     last = run.product;
     time = run.end;

@@ -1,5 +1,7 @@
 #include "methods/sequencing/schedule.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 namespace schedctl {
@@ -7,6 +9,12 @@ namespace schedctl {
 std::vector<int> Schedule::sequence() const {
   std::vector<int> products;
   for (const Run& run : runs) products.push_back(run.product);
+  return products;
+}
+
+std::vector<int> Schedule::changes() const {
+  std::vector<int> products = sequence();
+  products.erase(std::unique(products.begin(), products.end()), products.end());
   return products;
 }
 
