@@ -18,10 +18,6 @@ Reply solve_command(const Request& request) {
   const Case input = ready_to_plan(load_case(request.subject, request.overrides), budget.deadline);
   require_room_for_result(request.out);
   Plan plan = plan_from_start(input, budget);
-  if (budget.deadline.passed() && plan.status != Status::optimal) {
-    plan.warnings.push_back(fmt::format("the search was stopped by {}; a better plan may exist",
-                                        interrupted() ? "an interrupt" : "the time limit"));
-  }
   Result result = checked_result(input, std::move(plan));
   result.seconds = request.clock.seconds();
   const Json summary = summarise(result);

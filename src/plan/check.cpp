@@ -39,7 +39,7 @@ class Replay {
     for (k_ = 0; k_ < trajectory_.steps(); ++k_) report_.steps.push_back(replay_step());
     append(report_.faults, input_faults(input_, scenario_));
     if (standard_ == Standard::plan) append(report_.faults, move_faults(input_, now_, scenario_, basis_));
-    append(breaches(), rule_faults(input_, now_, scenario_));
+    append(breaches(), rule_faults(input_, now_, scenario_, standard_));
     return std::move(report_);
   }
 

@@ -71,8 +71,14 @@ void check_amounts(const Case& input, const Situation& now, const Scenario& scen
       faults.push_back(fmt::format("{:.7g} of {} is made, over its max_amount of {:.7g}", total, product.name,
                                    product.max_amount));
     }
+  }
+}
+
+void check_firm_orders(const Case& input, const Situation& now, const Scenario& scenario, Faults& faults) {
+  for (const int p : indices(input.products)) {
+    const Vector made = amounts_made(scenario.trajectory, p);
     for (const auto& [order, missing] : missed_firm_orders(input, now, p, made, scenario.factors)) {
-      faults.push_back(fmt::format("the firm order of {} due at {:g} is {:.7g} short", product.name,
+      faults.push_back(fmt::format("the firm order of {} due at {:g} is {:.7g} short", input.products[p].name,
                                    input.orders[order].due, missing));
     }
   }
@@ -180,11 +186,15 @@ Faults off_spec_finish(const Case& input, const Scenario& scenario) {
   return faults;
 }
 
-Faults rule_faults(const Case& input, const Situation& now, const Scenario& scenario) {
-  Faults faults = input.rules.finish == Finish::on_spec ? off_spec_finish(input, scenario) : Faults{};
+Faults rule_faults(const Case& input, const Situation& now, const Scenario& scenario, Standard standard) {
+  Faults faults;
   check_move_rates(input, now, scenario.trajectory, faults);
+  check_firm_orders(input, now, scenario, faults);
+  if (standard == Standard::plan) check_runs(input, now, scenario.trajectory, faults);
+  if (standard == Standard::record && !input.simulation.shrinking) return faults;
   check_amounts(input, now, scenario, faults);
-  check_runs(input, now, scenario.trajectory, faults);
+  if (input.rules.finish == Finish::on_spec)
+    std::ranges::copy(off_spec_finish(input, scenario), std::back_inserter(faults));
   if (input.rules.finish == Finish::periodic) check_periodic_finish(input, now, scenario.trajectory, faults);
   return faults;
 }

@@ -1,7 +1,7 @@
 // The part of the check that needs no integration. Each function lists what is broken, in the user's names.
 #pragma once
 
-#include "plan/plan.hpp"
+#include "plan/check.hpp"
 
 namespace schedctl {
 
@@ -12,8 +12,10 @@ std::vector<std::string> shape_faults(const Case& input, const Situation& now, c
 // Limits of inputs and ranges of set points.
 std::vector<std::string> input_faults(const Case& input, const Scenario& scenario);
 
-// Move rates, amounts, runs, firm orders and the finish.
-std::vector<std::string> rule_faults(const Case& input, const Situation& now, const Scenario& scenario);
+// Move rates, amounts, runs, firm orders and the finish. A record is not held to the rules that apply to
+// each plan of a closed loop.
+std::vector<std::string> rule_faults(const Case& input, const Situation& now, const Scenario& scenario,
+                                     Standard standard);
 
 // The lines that end inside no product's bands.
 std::vector<std::string> off_spec_finish(const Case& input, const Scenario& scenario);

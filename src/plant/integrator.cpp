@@ -144,7 +144,7 @@ void Integrator::Cvodes::run_to(double time) {
 
 void Integrator::Cvodes::jump(std::span<const double> start, Vector& end) const {
   for (const auto& [i, next] : jumps) {
-    end[i] = evaluate(next, start);
+    end[i] = evaluate(next, start) + (end[i] - start[i]);  // Its drift, if it has any, adds to the jump.
     if (!std::isfinite(end[i]))
       throw IntegrationError(undefined("the next value of " + names[i], next, start));
   }

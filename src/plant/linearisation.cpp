@@ -133,6 +133,7 @@ StepResponse LinearPlant::step(const Vector& point) const {
   for (const int j : indices(jumping_)) {
     std::ranges::fill(response.end.row(jumping_[j]), 0.0);
     std::ranges::copy(jumps.row(j), response.end.row(jumping_[j]).begin());
+    response.end(jumping_[j], jumps.columns() + jumping_[j]) = duration_;
   }
   return response;
 }
