@@ -76,6 +76,7 @@ class Mistakes {
   bool attempt(const std::function<void()>& work);
   // Attempts each entry of the list or map under the key.
   void for_each(const Field& parent, std::string_view key, const std::function<void(const Field&)>& work);
+  bool empty() const { return found_.empty(); }
   // In the order of the files.
   void throw_if_any();
 

@@ -59,6 +59,43 @@ Shape steady_point() {
   });
 }
 
+Key sample_time() { return may("sample_time", positive(), "Of a discrete model; must equal time.step."); }
+
+Shape transfer_function() {
+  const Shape numbers = list(expression(), {1, max_model_order});
+  const Key gain = may("gain", expression(), "A factor on the whole transfer function.");
+  const Key dead_time = may("dead_time", not_negative(), "The delay, a whole number of steps.");
+  const Shape ratio = record({
+      gain,
+      may("time_constants", numbers, "First-order lags in series."),
+      may("numerator", numbers, "Coefficients, from the highest power down."),
+      may("denominator", numbers, "Coefficients, from the highest power down."),
+      may("variable", choice({"s", "z", "z^-1"}),
+          "Of the polynomials. Default s. For z^-1, the coefficients are those of 1, z^-1, z^-2, ..."),
+      sample_time(),
+      dead_time,
+  });
+  return either({ratio, record({must("step_response", numbers,
+                                     "The output 1, 2, ... steps after a unit step; the last value holds."),
+                                sample_time(), gain, dead_time})});
+}
+
+Shape state_space() {
+  const Shape names = list(text(), {1, max_states}), matrix = list(list(expression()));
+  const Shape model = record({
+      must("states", names, "The names of the states."),
+      must("inputs", names, "The inputs, signals or other states that drive the model."),
+      may("outputs", names, "The names of the outputs."),
+      must("A", matrix, "A row for each state, with an entry for each state."),
+      must("B", matrix, "A row for each state, with an entry for each input."),
+      may("C", matrix, "A row for each output, with an entry for each state."),
+      may("D", matrix, "A row for each output, with an entry for each input. Default: zeros."),
+      may("dead_time", named(not_negative()), "The delay of each input, a whole number of steps."),
+      sample_time(),
+  });
+  return either({model, list(model)});
+}
+
 Shape plant() {
   const Shape state = record({
       may("initial", number(), "The value at time 0. Needed unless plant.start_at is given."),
@@ -75,8 +112,9 @@ Shape plant() {
       unit(),
       nominal(),
   });
-  const Shape output = record({must("value", expression(), "The expression that gives the output."),
-                               lower_limit(), upper_limit(), unit()});
+  const Shape output =
+      record({may("value", expression(), "The expression that gives the output, unless a linear model does."),
+              lower_limit(), upper_limit(), unit()});
   return record({
       may("parameters", named(number()), "Named constants."),
       may("states", named(state, {0, max_states}), "The variables that the equations advance.", "{}"),
@@ -85,8 +123,40 @@ Shape plant() {
       may("equations", named(expression()), "The time derivative of each state.", "{}"),
       may("next", named(expression()), "In place of an equation: the state's value at the next grid time."),
       may("outputs", named(output), "Expressions that appear in the results and may have limits and bands."),
+      may("transfer_functions", named(named(transfer_function(), {1, infinity})),
+          "For each output, the transfer function from each input that moves it."),
+      may("state_space", state_space(), "A linear model as matrices, or a list of such models."),
+      may("operating_point", named(expression()),
+          "The values from which the variables of linear models deviate. Default 0."),
       may("throughput", expression(), "The amount made per time unit."),
       may("start_at", steady_point(), "Start at this steady state, overriding the initial values."),
+  });
+}
+
+// The keys of every entry that reads a CSV file, then its own.
+Shape csv_entry(const std::vector<Key>& own) {
+  std::vector<Key> keys{must("csv", text(), "The file, relative to the one that names it.")};
+  keys.insert(keys.end(), own.begin(), own.end());
+  keys.insert(keys.end(),
+              {
+                  may("where", named(text()), "Only rows that hold these texts in these columns."),
+                  may("timezone", text(), "The zone of the file's clock times. Default: time.timezone."),
+                  may("date_order", choice({"day-first", "month-first"}), "For dates such as 01/02/2024."),
+                  may("decimal", choice({"point", "comma"}), "For numbers such as 1,234."),
+              });
+  return record(keys);
+}
+
+Shape csv_signal() {
+  return csv_entry({
+      must("time", either({text(), list(text(), {1, 2})}),
+           "The column of times, by header or by number from 1; or a date and an hour column."),
+      must("value", text(), "The column of values, by header or by number from 1."),
+      may("stamp", choice({"start", "end"}), "Which end of its interval each time marks. Default: start."),
+      may("scale", number(), "A factor on every value."),
+      may("gaps", choice({"refuse", "hold"}),
+          "Whether a neighbouring value stands in for a missing one. Default: refuse."),
+      may("hour_25", choice({"last", "repeated"}), "Which hour of a day of 25 has that number."),
   });
 }
 
@@ -103,7 +173,7 @@ Shape signal() {
       may("repeat_every", positive(), "The period after which the steps start again."),
       may("until", number(), "The time at which the last value ends. Default: never."),
   });
-  return either({number(), record({must("sine", sine, "A cosine wave.")}), steps});
+  return either({number(), record({must("sine", sine, "A cosine wave.")}), steps, csv_signal()});
 }
 
 Shape product() {
@@ -157,12 +227,18 @@ Shape orders() {
   });
   const Shape order = record({
       must("product", text(), "The product ordered."),
-      must("due", not_negative(), "The time of delivery."),
+      must("due", not_negative(), "The time of delivery, or its date as year-month-day."),
       must("amount", amount,
            "A number, an expression over uncertain factors, levels or a normal distribution."),
       may("firm", flag(), "True forbids a shortage."),
   });
-  return list(order, {0, max_orders});
+  const Shape file = csv_entry({
+      may("product", text(), "The column of products.", "product"),
+      may("due", text(), "The column of times or dates.", "due"),
+      may("amount", text(), "The column of amounts.", "amount"),
+      may("firm", text(), "The column that marks firm orders. Default: firm, if there is one."),
+  });
+  return either({list(either({order, file}), {0, max_orders}), file});
 }
 
 Shape uncertain() {

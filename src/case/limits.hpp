@@ -18,9 +18,10 @@ inline constexpr std::size_t max_key_length = 200;
 inline constexpr int max_include_depth = 20;
 inline constexpr int max_included_files = 200;
 
-inline constexpr int max_steps = 100'000;
+inline constexpr int max_steps = 200'000;
 inline constexpr int max_controller_steps = 2000;
 inline constexpr int max_states = 2000;
+inline constexpr int max_model_order = 1000;
 inline constexpr int max_products = 1000;
 inline constexpr int max_lines = 100;
 inline constexpr int max_orders = 20'000;
@@ -30,5 +31,7 @@ inline constexpr int max_listed_scenarios = 10'000;
 inline constexpr std::size_t max_table_bytes = 100 * megabyte;
 inline constexpr int max_table_rows = 2'000'000;
 inline constexpr int max_table_columns = 2000;
+inline constexpr int max_data_files = 100;
+inline constexpr int max_file_signal_values = 500'000;
 
 }  // namespace schedctl

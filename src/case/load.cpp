@@ -5,7 +5,9 @@
 #include <fmt/core.h>
 
 #include "case/compose.hpp"
+#include "case/data/data_files.hpp"
 #include "case/limits.hpp"
+#include "case/linear/linear_models.hpp"
 #include "case/reading.hpp"
 #include "case/shape.hpp"
 #include "case/text.hpp"
@@ -44,6 +46,7 @@ void read_labels(const Reading& reading) {
 // Checks the document's form and works out its numbers.
 void prepare(Node& document, Mistakes& mistakes) {
   conform(document, mistakes);
+  resolve_dates(document, mistakes);
   Scope scope(document, mistakes);
   resolve_numbers(document, scope, mistakes);
 }
@@ -54,8 +57,7 @@ void spell_out_orders(Node& document, const Case& input) {
   for (const int i : indices(input.orders)) {
     Node& amount = orders->children[i].section("amount");
     if (amount.find("levels") == nullptr) continue;
-    Node& list = amount.set("probabilities", Node::empty(Node::Kind::list, amount.at));
-    list.key_is_name = false;
+    Node& list = amount.set_keyword("probabilities", Node::empty(Node::Kind::list, amount.at));
     for (const auto& level : input.orders[i].levels)
       list.children.push_back(Node::of_number(level.probability, list.at));
   }
@@ -66,6 +68,8 @@ Case read_document(Node document, const std::vector<std::string>& overrides, Mis
   if (const auto include = Field(document).find("include"))
     include->fail_at_key("--set applies after the includes, so it cannot change them");
   prepare(document, mistakes);
+  read_data_files(document, mistakes);
+  if (expand_linear_models(document, mistakes)) prepare(document, mistakes);
 
   Case result;
   Scope scope(document, mistakes);
@@ -129,7 +133,7 @@ Case with_initial(const Case& input, std::span<const double> states, std::span<c
     for (const int i : indices(values)) {
       variables.at(i).initial = values[i];
       Node& entry = plant.section(section).children.at(i);
-      entry.set("initial", Node::of_number(values[i], entry.key_at)).key_is_name = false;
+      entry.set_keyword("initial", Node::of_number(values[i], entry.key_at));
     }
   };
   assign("states", result.plant.states, states);

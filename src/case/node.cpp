@@ -36,6 +36,11 @@ Node& Node::set(const std::string& name, Node value) {
   return children.emplace_back(std::move(value));
 }
 
+Node& Node::set_keyword(const std::string& name, Node value) {
+  value.key_is_name = false;
+  return set(name, std::move(value));
+}
+
 Node& Node::section(const std::string& name) {
   Node* old = find(name);
   return old != nullptr ? *old : set(name, empty(Kind::map, key_at));

@@ -33,6 +33,8 @@ struct Node {
   Node* find(std::string_view name);
   // Replaces the key's value in place, or adds it at the end.
   Node& set(const std::string& name, Node value);
+  // The same for a key that is a word of the format.
+  Node& set_keyword(const std::string& name, Node value);
   // The key's value; an empty map is added if there is none.
   Node& section(const std::string& name);
   void erase(std::string_view name);

@@ -74,10 +74,11 @@ class Override {
     if (key_ == "method.type") drop_keys_of_other_method(document, value.text);
     Node* target = &document;
     Node* parent = nullptr;
-    std::string_view rest = key_;
+    std::string_view rest = key_, last_part = key_;
     for (int depth = 0; !rest.empty(); ++depth) {
       if (depth > max_case_nesting) fail(rest, "the key nests too deeply");
       parent = target;
+      last_part = rest.substr(rest.starts_with('.') ? 1 : 0);
       const bool deletes_nothing =
           value.kind == Node::Kind::null && depth > 0 && target->kind == Node::Kind::null;
       if (deletes_nothing) return;
@@ -88,7 +89,7 @@ class Override {
       return;
     }
     value.key = target->key;
-    value.key_at = {source_, 1, 1};
+    value.key_at = place_of(last_part);
     *target = std::move(value);
   }
 

@@ -110,6 +110,7 @@ void read_plant(const Reading& reading) {
   mistakes.for_each(field, "outputs", [&](const Field& entry) {
     Output output{.name = entry.name(), .unit = entry.text_or("unit")};
     output.limits = read_limits(reading, entry);
+    entry["value"].text();
     output.value = reading.scope.value_of(entry.name());
     plant.outputs.push_back(output);
   });

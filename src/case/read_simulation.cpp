@@ -13,6 +13,11 @@ void read_simulation(const Reading& reading) {
   for (const Field& entry : reading.root["plant"].items("parameters")) parameters.push_back(entry.name());
   reading.mistakes.for_each(*field, "true_parameters", [&](const Field& entry) {
     entry.key_index_in(parameters, "parameter");
+    if (reading.mistakes.empty() && !reading.scope.is_used(entry.name())) {
+      entry.fail_at_key(
+          "no equation uses this parameter, so the plant would not differ from its model; initial values, "
+          "bands and dead times stay as they are");
+    }
     simulation.true_parameters[entry.name()] = entry.number();
   });
   const auto states = names_of(input.plant.states);

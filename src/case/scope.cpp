@@ -16,7 +16,7 @@ void check_variable_name(const Field& entry) {
   const std::string& name = entry.name();
   const bool is_word =
       lower_case(name).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string::npos;
-  if (!is_word || (name.front() >= '0' && name.front() <= '9')) {
+  if (!is_word || name.empty() || (name.front() >= '0' && name.front() <= '9')) {
     entry.fail_at_key(
         fmt::format("{} cannot be used in expressions; a name holds the letters A to Z, digits and _, and "
                     "starts with no digit",
@@ -82,8 +82,9 @@ void Scope::declare(const Field& entry, Role role) {
   if (role == Role::parameter || role == Role::definition) {
     added.formula = entry;
   } else if (role == Role::output) {
-    if (!mistakes_.attempt([&] { added.formula = entry["value"]; }))
-      added.progress = Symbol::Progress::failed;
+    // read_plant reports a missing value, unless a linear model has supplied it by then.
+    if (entry.has("value") && !entry.node().broken) added.formula = entry["value"];
+    if (!added.formula) added.progress = Symbol::Progress::failed;
   } else {
     added.progress = Symbol::Progress::done;
     added.value = Expr::variable(variable_count_++);
@@ -161,6 +162,8 @@ Expr Scope::parse(const Field& field, Reach allowed, Reach& reached,
   if (const auto word = lower_case(text); word.ends_with(".inf") || word == ".nan") {
     field.fail("must be a finite number; to have no limit, leave the key out");
   }
+  if (looks_like_date(text))
+    field.fail("expected a number, got a date; times count from time 0, in time.unit");
   if (parsed_bytes_ > max_case_expression_bytes) throw AlreadyReported();
   parsed_bytes_ += text.size();
   if (parsed_bytes_ > max_case_expression_bytes) {
@@ -182,6 +185,7 @@ Expr Scope::parse(const Field& field, Reach allowed, Reach& reached,
                                         describe(used.role), allowed_names(allowed)));
     }
     reached = std::max(reached, used.reach);
+    used.is_used = true;
     return used.value;
   };
   try {
@@ -198,6 +202,7 @@ Expr Scope::expression(const Field& field, Reach allowed, const std::map<std::st
 
 std::optional<double> Scope::as_constant(const std::string& text) {
   if (const auto number = plain_number(text)) return number;
+  if (looks_like_date(text) || parsed_bytes_ > max_case_expression_bytes) return std::nullopt;
   bool is_constant = true;
   try {
     const Expr value = parse_expression(text, [&](std::string_view name, std::size_t) {
@@ -217,6 +222,8 @@ Expr Scope::value_of(const std::string& name) {
   if (wanted.progress != Symbol::Progress::done) throw AlreadyReported();
   return wanted.value;
 }
+
+bool Scope::is_used(const std::string& name) const { return symbols_.at(name).is_used; }
 
 bool Scope::is_state_or_output(const std::string& name) const {
   const auto found = symbols_.find(name);

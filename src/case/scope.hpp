@@ -24,6 +24,8 @@ class Scope {
   // Empty, and no mistake, unless the text is an expression over parameters.
   std::optional<double> as_constant(const std::string& text);
 
+  // True once an expression has named it.
+  bool is_used(const std::string& name) const;
   bool is_state_or_output(const std::string& name) const;
   // The value of a declared name.
   Expr value_of(const std::string& name);
@@ -41,6 +43,7 @@ class Scope {
     Progress progress = Progress::waiting;
     Expr value;
     Reach reach = Reach::parameters;
+    bool is_used = false;
   };
 
   static std::string_view describe(Role role);

@@ -46,6 +46,7 @@ const Shape& form_for(const Node& node, const Shape& shape) {
   if (shape.type != Shape::Type::either) return shape;
   const auto fit = [&](const Shape& form) {
     if (kind_of(form) != node.kind) return -1;
+    if (node.kind != Node::Kind::map) return 0;
     int score = 0;
     for (const Node& child : node.children) {
       const Key* key = key_named(form, child.key);

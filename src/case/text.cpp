@@ -1,6 +1,7 @@
 #include "case/text.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <numeric>
@@ -82,6 +83,16 @@ std::optional<double> plain_number(std::string_view text) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
   return value;
+}
+
+bool looks_like_date(std::string_view text) {
+  std::string form(text.substr(0, 11));
+  std::ranges::replace_if(
+      form, [](char c) { return c >= '0' && c <= '9'; }, '9');
+  if (form.ends_with(' ') || form.ends_with('T')) form.pop_back();
+  constexpr std::array<std::string_view, 5> forms{"9999-99-99", "9999/99/99", "99-99-9999", "99/99/9999",
+                                                  "99.99.9999"};
+  return std::ranges::count(forms, form) > 0;
 }
 
 std::optional<std::string> nearest_word(std::string_view word, std::span<const std::string> candidates) {

@@ -36,6 +36,9 @@ std::string listed(std::span<const std::string> words);
 // The whole text as a finite number with a decimal point.
 std::optional<double> plain_number(std::string_view text);
 
+// True for text such as 2024-03-29 or 29/03/2024, which would otherwise pass as arithmetic.
+bool looks_like_date(std::string_view text);
+
 // The candidate that the word is likely to be a misspelling of.
 std::optional<std::string> nearest_word(std::string_view word, std::span<const std::string> candidates);
 // "; did you mean 'x'?" or "; the choices are x, y".

@@ -1,0 +1,270 @@
+#include "case/data/csv_signal.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include <fmt/core.h>
+
+#include "case/data/selection.hpp"
+#include "case/data/time_column.hpp"
+#include "case/text.hpp"
+
+namespace schedctl {
+namespace {
+
+struct Sample {
+  double time, value;  // The value is NaN where the file has none.
+  int cell;            // Among those selected.
+  TimeColumn::Entry::Doubt doubt;
+};
+
+// For each interval between samples, the regular spacing of the series there; 0 if it has none.
+// A spacing counts once it has held three times running, as when hours give way to quarter hours.
+Vector regular_spacing(const std::vector<Sample>& samples) {
+  std::vector<double> lengths;
+  std::map<double, int> counts;
+  for (std::size_t i = 1; i < samples.size(); ++i) {
+    ++counts[lengths.emplace_back(static_cast<float>(samples[i].time - samples[i - 1].time))];
+  }
+  const int count = count_of(lengths);
+  const auto in_run = [&](int i) {
+    const auto same = [&](int j) {
+      return j >= 0 && j < count && std::abs(lengths[j] - lengths[i]) <= 1e-3 * lengths[i];
+    };
+    return (same(i - 2) && same(i - 1)) || (same(i - 1) && same(i + 1)) || (same(i + 1) && same(i + 2));
+  };
+  const auto commonest =
+      *std::ranges::max_element(counts, {}, [](const auto& entry) { return entry.second; });
+  const auto all = indices(count);
+  Vector spacing(count);
+  if (2 * std::max<int>(commonest.second, std::ranges::count_if(all, in_run)) <= count) return spacing;
+  const auto first_run = std::ranges::find_if(all, in_run);
+  double current = first_run == all.end() ? commonest.first : lengths[*first_run];
+  for (const int i : all) spacing[i] = current = in_run(i) ? lengths[i] : current;
+  return spacing;
+}
+
+class SignalFile {
+ public:
+  SignalFile(const Field& entry, const Clock& clock)
+      : entry_(entry),
+        clock_(clock),
+        time_fields_(entry["time"].is_list() ? entry.items("time") : std::vector{entry["time"]}),
+        table_(open()) {
+    for (const Field& field : time_fields_) time_columns_.push_back(column_of(table_, field));
+    value_column_ = column_of(table_, entry["value"]);
+    select_cells();
+    read_samples();
+  }
+
+  Signal::Steps steps(SignalWindow window) const {
+    const int count = count_of(samples_);
+    const Vector spacing = times_.by_clock && !holds_ ? regular_spacing(samples_) : Vector(count - 1);
+    const double rounding = 1e-9 * window.needed_until;
+    Signal::Steps steps{.end = 0};
+    for (int i = 0; i < count && edge(i) < window.kept_until; ++i) {
+      // Two rows of one time make an interval of no length, which is a flaw at time 0 too.
+      if (edge(i + 1) <= rounding && edge(i) < -rounding) continue;
+      if (steps.times.empty() && edge(i) > rounding) break;
+      if (const auto flaw = flaw_of(i, spacing)) {
+        if (flaw->from < window.needed_until - rounding) throw InputError({flaw->diagnostic});
+        if (flaw->from <= std::max(edge(i), 0.0)) break;
+        add(steps, i, flaw->from);
+        break;
+      }
+      add(steps, i, edge(i + 1));
+    }
+    if (steps.end < window.needed_until - rounding) refuse_span(window);
+    return steps;
+  }
+
+ private:
+  struct Flaw {
+    double from;
+    Diagnostic diagnostic;
+  };
+
+  Table open() const {
+    std::vector<Field> columns = time_fields_;
+    columns.push_back(entry_["value"]);
+    // Used when all columns are given by number.
+    const auto is_data = [&](const std::vector<Cell>& row) {
+      const double number = plain_number(columns.front().text()).value_or(0);
+      return number >= 1 && number <= count_of(row) && is_time_cell(row[static_cast<int>(number) - 1].text);
+    };
+    return open_table(entry_, columns, {.is_data = is_data});
+  }
+
+  // Leaves out comments, a row of units under the header, and totals or notes after the data.
+  void select_cells() {
+    const auto is_note = [&](const Cell& time) {
+      return !is_time_cell(time.text) && (time.text.empty() || time.text[0] < '0' || time.text[0] > '9');
+    };
+    for_selected_rows(table_, entry_, [&](int index, std::vector<Cell>& row) {
+      Cell time = row[time_columns_.front()];
+      if (row.front().text.starts_with('#') && is_note(time)) return;
+      if (rows_.empty() && is_note(time) && !is_cell_number(row[value_column_].text)) return;
+      if (time_columns_.size() > 1) time.text = date_part(time.text) + " " + row[time_columns_.back()].text;
+      rows_.push_back(index);
+      time_cells_.push_back(std::move(time));
+      value_cells_.push_back(std::move(row[value_column_]));
+    });
+    while (!rows_.empty() && is_note(table_.row(rows_.back())[time_columns_.front()])) {
+      rows_.pop_back();
+      time_cells_.pop_back();
+      value_cells_.pop_back();
+    }
+    if (rows_.empty()) {
+      time_fields_.front().fail(fmt::format("{} of {} has no rows with a number or a date",
+                                            table_.column_label(time_columns_.front()), table_.file_name()));
+    }
+  }
+
+  // Spreadsheets add midnight to a column of dates.
+  static std::string date_part(const std::string& text) {
+    for (const std::string_view midnight : {" 00:00:00", "T00:00:00", " 00:00", " 0:00", " 12:00:00 AM"}) {
+      if (text.ends_with(midnight)) return text.substr(0, text.size() - midnight.size());
+    }
+    return text;
+  }
+
+  void read_samples() {
+    times_ = read_time_column(table_, time_cells_, time_columns_.front(), entry_, clock_, true);
+    const Vector values = table_.numbers(value_cells_, value_column_, decimal_mark_of(entry_));
+    const double scale = entry_.number_or("scale", 1);
+    holds_ = entry_.text_or("gaps") == "hold";
+    for (const int i : indices(values)) {
+      const auto [time, doubt] = times_.entries[i];
+      if (std::isinf(scale * values[i]))
+        table_.fail(value_cells_[i], value_column_, "times 'scale', this is too large to be a number");
+      if (doubt != TimeColumn::Entry::Doubt::skipped || !std::isnan(values[i]))
+        samples_.push_back({time, scale * values[i], i, doubt});
+    }
+    std::ranges::stable_sort(samples_, {}, &Sample::time);
+    if (samples_.size() < 2)
+      entry_["csv"].fail(
+          fmt::format("{} needs at least two rows, to show how long a value holds", table_.file_name()));
+    // Rows that are not filled in yet end the signal; only holes in it are held over.
+    const auto last = std::find_if(samples_.rbegin(), samples_.rend(),
+                                   [](const Sample& sample) { return !std::isnan(sample.value); });
+    for (int i = 1; holds_ && i < samples_.rend() - last; ++i) {
+      if (std::isnan(samples_[i].value)) samples_[i].value = samples_[i - 1].value;
+    }
+  }
+
+  // Sample i holds from edge(i) to edge(i + 1). The outermost interval is as long as its neighbour.
+  double edge(int i) const {
+    const int at = times_.marks_ends ? i - 1 : i, last = count_of(samples_) - 1;
+    if (at < 0) return 2 * samples_[0].time - samples_[1].time;
+    return at > last ? 2 * samples_[last].time - samples_[last - 1].time : samples_[at].time;
+  }
+
+  void add(Signal::Steps& steps, int i, double until) const {
+    steps.times.push_back(steps.times.empty() ? 0 : edge(i));
+    steps.values.push_back(samples_[i].value);
+    steps.end = until;
+  }
+
+  Flaw flaw_at(double from, const Sample& sample, const std::string& message, bool in_value = false) const {
+    return {from,
+            {table_.location((in_value ? value_cells_ : time_cells_)[sample.cell]), entry_.path(), message}};
+  }
+
+  std::optional<Flaw> flaw_of(int i, const Vector& spacing) const {
+    using Doubt = TimeColumn::Entry::Doubt;
+    const Sample& sample = samples_[i];
+    const bool is_doubled = i + 1 < count_of(samples_) && samples_[i + 1].time == sample.time;
+    const Sample& twin = is_doubled && samples_[i + 1].doubt == Doubt::skipped ? samples_[i + 1] : sample;
+    if (twin.doubt == Doubt::skipped) {
+      return flaw_at(edge(i), twin,
+                     fmt::format("clocks in {} skip this time; set 'timezone' to the file's zone, which may "
+                                 "be a fixed one such as UTC+1",
+                                 times_.zone));
+    }
+    if (sample.doubt == Doubt::hour_25) {
+      return flaw_at(edge(i), sample,
+                     "this day has an hour 25; set hour_25 to 'last' if the hours are numbered as they come, "
+                     "or to 'repeated' if 25 is the hour that clocks repeat");
+    }
+    if (is_doubled) return flaw_at(edge(i), samples_[i + 1], doubled_message(sample, samples_[i + 1]));
+    if (sample.doubt == Doubt::order_unknown) {
+      return flaw_at(edge(i), sample,
+                     "clocks show this time twice, and the rows are not in order; sort them, or choose a "
+                     "'time' column in UTC");
+    }
+    if (std::isnan(sample.value)) {
+      return flaw_at(edge(i), sample,
+                     "this row has no value; set 'timezone' if clocks skip this hour, or 'gaps: hold' to "
+                     "keep the value before it",
+                     true);
+    }
+    const int interval = times_.marks_ends ? i - 1 : i;
+    if (interval < 0 || interval >= count_of(spacing) || spacing[interval] == 0 ||
+        edge(i + 1) - edge(i) < 1.5 * spacing[interval])
+      return std::nullopt;
+    const double from = times_.marks_ends ? edge(i) : edge(i) + spacing[interval];
+    const double to = times_.marks_ends ? edge(i + 1) - spacing[interval] : edge(i + 1);
+    if (to <= 1e-6 * spacing[interval]) return std::nullopt;
+    return flaw_at(from, samples_[interval + 1],
+                   fmt::format("rows are missing before this one, from {} to {}; if clocks change here, set "
+                               "'timezone' (now {}) to the file's zone; "
+                               "otherwise add the rows, or set 'gaps: hold'",
+                               clock_.text_of(from), clock_.text_of(to), times_.zone));
+  }
+
+  std::string doubled_message(const Sample& first, const Sample& second) const {
+    const std::string fact =
+        fmt::format("this row has the same time as line {}", table_.location(time_cells_[first.cell]).line);
+    const auto one = table_.row(rows_[first.cell]), other = table_.row(rows_[second.cell]);
+    for (const int j : indices(one)) {
+      if (one[j].text == other[j].text || j == value_column_ || is_time_cell(one[j].text) ||
+          means_no_value(one[j].text))
+        continue;
+      const std::string& header = table_.headers()[j];
+      return fmt::format(
+          "{}, so the file mixes several series; choose one with 'where', such as where: {{{}: {}}}", fact,
+          header.empty() ? std::to_string(j + 1) : in_quotes(header), in_quotes(one[j].text));
+    }
+    if (!times_.by_clock) return fact + "; remove one, or choose a series with 'where'";
+    return fmt::format(
+        "{}; if clocks go back here, set 'timezone' (now {}) to the file's zone; otherwise remove one, list "
+        "a date and an hour column under 'time', or choose a series with 'where'",
+        fact, times_.zone);
+  }
+
+  [[noreturn]] void refuse_span(SignalWindow window) const {
+    const double first = edge(0), last = edge(count_of(samples_));
+    const auto text = [&](double time) {
+      return times_.by_clock ? clock_.text_of(time) : fmt::format("{:.9g}", time);
+    };
+    std::string advice = times_.by_clock ? "check time.start, time.horizon and 'timezone'"
+                                         : "plain numbers count from time 0, in time.unit";
+    if (!times_.marks_ends && first > 0 && edge(1) >= 2 * first * (1 - 1e-6))
+      advice = "if each time is the end of its interval, set 'stamp: end'";
+    if (!times_.by_clock && first > 20000)
+      advice += "; if these are a spreadsheet's day numbers or Unix times, save them as dates";
+    entry_["csv"].fail(fmt::format("{} covers {} to {}, but the plan needs {} to {}; {}", table_.file_name(),
+                                   text(first), text(last), text(0), text(window.needed_until), advice));
+  }
+
+  const Field& entry_;
+  const Clock& clock_;
+  std::vector<Field> time_fields_;
+  Table table_;
+  std::vector<int> time_columns_;
+  int value_column_ = 0;
+  std::vector<int> rows_;
+  std::vector<Cell> time_cells_, value_cells_;
+  TimeColumn times_;
+  std::vector<Sample> samples_;
+  bool holds_ = false;
+};
+
+}  // namespace
+
+Signal::Steps read_csv_signal(const Field& entry, const Clock& clock, SignalWindow window) {
+  return SignalFile(entry, clock).steps(window);
+}
+
+}  // namespace schedctl

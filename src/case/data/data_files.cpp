@@ -1,0 +1,138 @@
+#include "case/data/data_files.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "case/data/csv_orders.hpp"
+#include "case/data/csv_signal.hpp"
+#include "case/limits.hpp"
+#include "case/text.hpp"
+
+namespace schedctl {
+namespace {
+
+// Rows finer than the grid are replaced by each step's mean, which is all that is ever used of them.
+Signal::Steps no_finer_than(double step, const Signal::Steps& rows) {
+  const int steps = static_cast<int>(std::min<double>(rows.end / step + 1e-6, 2 * max_steps));
+  if (count_of(rows.times) <= steps + 1) return rows;
+  const Signal signal{.shape = rows};
+  Signal::Steps means{.end = steps * step};
+  for (const int k : indices(steps)) {
+    means.times.push_back(k * step);
+    means.values.push_back(signal.mean(k * step, (k + 1) * step));
+  }
+  return means;
+}
+
+Node node_of_steps(const Signal::Steps& steps, const Node& entry) {
+  Node signal{.kind = Node::Kind::map, .key = entry.key, .at = entry.at, .key_at = entry.key_at};
+  Node& list = signal.set_keyword("steps", Node::empty(Node::Kind::list, entry.key_at));
+  list.children.resize(steps.times.size(), Node::empty(Node::Kind::list, entry.key_at));
+  for (const int i : indices(steps.times)) {
+    auto& pair = list.children[i].children;
+    pair.reserve(2);
+    for (const double number : {steps.times[i], steps.values[i]})
+      pair.push_back(Node::of_number(number, entry.key_at));
+  }
+  signal.set_keyword("until", Node::of_number(steps.end, entry.key_at));
+  return signal;
+}
+
+class DataFiles {
+ public:
+  DataFiles(const Field& root, Mistakes& mistakes) : root_(root), mistakes_(mistakes) {}
+
+  void read_signals(Node* section, const std::string& path, bool only_simulated) {
+    if (section == nullptr || section->broken) return;
+    for (Node& signal : section->children) {
+      if (signal.find("csv") == nullptr) continue;
+      signal.broken = !mistakes_.attempt(
+          [&] { signal = read_signal(Field(signal, path + "." + signal.key), only_simulated); });
+    }
+  }
+
+  void read_orders(Node* orders) {
+    if (orders == nullptr || orders->broken) return;
+    const Field field(*orders, "orders");
+    const auto entries = field.is_list() ? field.items() : std::vector{field};
+    if (std::ranges::none_of(entries, [](const Field& entry) { return entry.has("csv"); })) return;
+    std::vector<Node> all;
+    for (const Field& entry : entries) {
+      if (!entry.has("csv")) {
+        all.push_back(entry.node());
+        continue;
+      }
+      mistakes_.attempt([&] {
+        count_file(entry);
+        std::ranges::move(read_csv_orders(entry, Clock(root_["time"]), mistakes_), std::back_inserter(all));
+        if (count_of(all) > max_orders)
+          entry.fail(fmt::format("the case passes the limit of {} orders", max_orders));
+      });
+      if (count_of(all) > max_orders) break;
+    }
+    orders->kind = Node::Kind::list;
+    orders->children = std::move(all);
+  }
+
+ private:
+  void count_file(const Field& entry) {
+    if (++files_ > max_data_files)
+      entry["csv"].fail(
+          fmt::format("the case passes the limit of {} entries that read CSV files", max_data_files));
+  }
+
+  Node read_signal(const Field& entry, bool only_simulated) {
+    count_file(entry);
+    if (values_ > max_file_signal_values) throw AlreadyReported();
+    const double step = root_["time"]["step"].number();
+    const int horizon = root_["time"]["horizon"].whole_steps(step);
+    const auto simulation = root_.find("simulation");
+    const int duration =
+        simulation && simulation->has("duration") ? (*simulation)["duration"].whole_steps(step) : horizon;
+    // The last plan of a rolling run looks a whole horizon past its end.
+    const SignalWindow window{(only_simulated ? duration : horizon) * step, (duration + horizon) * step};
+    const auto steps = no_finer_than(step, read_csv_signal(entry, Clock(root_["time"]), window));
+    values_ += count_of(steps.times);
+    if (values_ > max_file_signal_values)
+      entry["csv"].fail(
+          fmt::format("the case passes the limit of {} signal values from files; use a longer time.step",
+                      max_file_signal_values));
+    return node_of_steps(steps, entry.node());
+  }
+
+  Field root_;
+  Mistakes& mistakes_;
+  int files_ = 0, values_ = 0;
+};
+
+}  // namespace
+
+void resolve_dates(Node& document, Mistakes& mistakes) {
+  std::optional<Clock> clock;
+  mistakes.attempt([&] { clock.emplace(Field(document)["time"]); });
+  Node* orders = document.find("orders");
+  if (orders == nullptr || orders->kind != Node::Kind::list) return;
+  for (const int i : indices(orders->children)) {
+    Node& order = orders->children[i];
+    Node* due = order.find("due");
+    if (due == nullptr || order.find("csv") != nullptr || !looks_like_date(due->text)) continue;
+    due->broken = !clock || !mistakes.attempt([&] {
+      const Field field(*due, fmt::format("orders[{}].due", i));
+      const double time = clock->time_at(field);
+      if (time < 0) field.fail("this order is due before the plan starts, at " + clock->text_of(0));
+      due->text = yaml_number(time);
+    });
+  }
+}
+
+void read_data_files(Node& document, Mistakes& mistakes) {
+  DataFiles files(Field(document), mistakes);
+  files.read_signals(document.find("signals"), "signals", false);
+  if (Node* simulation = document.find("simulation"))
+    files.read_signals(simulation->find("disturbances"), "simulation.disturbances", true);
+  files.read_orders(document.find("orders"));
+}
+
+}  // namespace schedctl

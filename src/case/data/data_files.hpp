@@ -1,0 +1,14 @@
+// Replaces what a case takes from CSV files and from the calendar by plain values.
+#pragma once
+
+#include "case/field.hpp"
+
+namespace schedctl {
+
+// For a conformed document: checks the clock, and turns each order's date into a time.
+void resolve_dates(Node& document, Mistakes& mistakes);
+
+// For one whose numbers are worked out too.
+void read_data_files(Node& document, Mistakes& mistakes);
+
+}  // namespace schedctl

@@ -1,0 +1,18 @@
+// The rows of a CSV file that an entry {csv: FILE, where: ...} of the case picks.
+#pragma once
+
+#include "case/data/table.hpp"
+#include "case/field.hpp"
+
+namespace schedctl {
+
+// The entry's file. `columns` are the values that name its columns, apart from those under `where`.
+Table open_table(const Field& entry, const std::vector<Field>& columns, TableHints hints = {});
+
+int column_of(const Table& table, const Field& name);
+
+// Visits each row that `where` lets through; throws if there is none.
+void for_selected_rows(const Table& table, const Field& entry,
+                       const std::function<void(int, std::vector<Cell>&)>& visit);
+
+}  // namespace schedctl
