@@ -1,0 +1,20 @@
+// Multiparametric linear and quadratic programming, with or without integers.
+#pragma once
+
+#include "base/deadline.hpp"
+#include "solvers/parametric/map.hpp"
+
+namespace schedctl::parametric {
+
+struct MapLimits {
+  int regions = 200000;  // And as many assignments of the integers.
+  Deadline deadline;
+};
+
+// Throws LimitError at a limit. Where the problem is infeasible or unbounded, the map has no region.
+Map solve_map(const Problem& problem, const MapLimits& limits = {});
+
+// Differs between any two problems that differ, but for a chance of 2^-64.
+std::string fingerprint_of(const Problem& problem);
+
+}  // namespace schedctl::parametric
