@@ -114,8 +114,8 @@ std::optional<std::string> nearest_word(std::string_view word, std::span<const s
   if (best || wanted.size() < 3) return best;
   // A word cut short or spelt out, as "tol" or "maximum".
   for (const auto& candidate : candidates) {
-    if (candidate.size() >= 3 && (candidate.starts_with(wanted) || wanted.starts_with(candidate)))
-      return candidate;
+    const std::string known = lower_case(candidate);
+    if (known.size() >= 3 && (known.starts_with(wanted) || wanted.starts_with(known))) return candidate;
   }
   return std::nullopt;
 }
