@@ -69,8 +69,8 @@ TEST(Stamps, OfManySpellingsAgree) {
     EXPECT_FALSE(parse_stamp(text)) << text;
 }
 
-TEST(Table, KeepsQuotedTextAndFindsTheHeader) {
-  const Table table(decode_source(
+TEST(CsvTable, KeepsQuotedTextAndFindsTheHeader) {
+  const CsvTable table(decode_source(
       "t.csv", "Plant test;;\n\nname;flow;note\n\"a;\"\"b\"\"\";1,5;\"two\nlines\"\nc;1.002,5\n"));
   EXPECT_THAT(table.headers(), ElementsAre("name", "flow", "note"));
   EXPECT_EQ(table.row(0)[0].text, "a;\"b\"");

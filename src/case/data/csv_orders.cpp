@@ -14,7 +14,7 @@
 namespace schedctl {
 namespace {
 
-bool is_firm(const Table& table, const Cell& cell, int column) {
+bool is_firm(const CsvTable& table, const CsvCell& cell, int column) {
   constexpr std::array<std::string_view, 9> yes{"true", "yes", "y", "1", "x", "wahr", "ja", "vrai", "oui"};
   constexpr std::array<std::string_view, 10> no{"false", "no",     "n",    "0",    "",
                                                 "-",     "falsch", "nein", "faux", "non"};
@@ -27,15 +27,15 @@ bool is_firm(const Table& table, const Cell& cell, int column) {
 
 struct OrderCells {
   int column = 0;
-  std::vector<Cell> cells;
+  std::vector<CsvCell> cells;
 };
 
 // Finds the places of cells that come in the order of the file, without counting from its start each time.
 class Places {
  public:
-  explicit Places(const Table& table) : last_(table.location({})) {}
+  explicit Places(const CsvTable& table) : last_(table.location({})) {}
 
-  Location of(const Cell& cell) {
+  Location of(const CsvCell& cell) {
     const std::string_view text = last_.source->text;
     const auto [from, to] = std::minmax(offset_, cell.offset);
     const int lines = static_cast<int>(std::count(text.begin() + from, text.begin() + to, '\n'));
@@ -53,15 +53,15 @@ class Places {
 }  // namespace
 
 std::vector<Node> read_csv_orders(const Field& entry, const Clock& clock, Mistakes& mistakes) {
-  const Table table =
+  const CsvTable table =
       open_table(entry, {entry["product"], entry["due"], entry["amount"]}, {.is_data = [](const auto& row) {
-                   return std::ranges::count_if(row, is_time_cell, &Cell::text) >= 2;
+                   return std::ranges::count_if(row, is_time_cell, &CsvCell::text) >= 2;
                  }});
   OrderCells product{column_of(table, entry["product"])}, due{column_of(table, entry["due"])},
       amount{column_of(table, entry["amount"])};
   const bool has_firm = entry.has("firm") || table.has_column("firm");
   OrderCells firm{entry.has("firm") ? column_of(table, entry["firm"]) : has_firm ? table.column("firm") : 0};
-  for_selected_rows(table, entry, [&](int, std::vector<Cell>& row) {
+  for_selected_rows(table, entry, [&](int, std::vector<CsvCell>& row) {
     // Comments, notes and totals.
     const std::string name = lower_case(row[product.column].text);
     const bool is_total = name.empty() || name.starts_with("total") || name == "sum";

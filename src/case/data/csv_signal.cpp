@@ -85,11 +85,11 @@ class SignalFile {
     Diagnostic diagnostic;
   };
 
-  Table open() const {
+  CsvTable open() const {
     std::vector<Field> columns = time_fields_;
     columns.push_back(entry_["value"]);
     // Used when all columns are given by number.
-    const auto is_data = [&](const std::vector<Cell>& row) {
+    const auto is_data = [&](const std::vector<CsvCell>& row) {
       const double number = plain_number(columns.front().text()).value_or(0);
       return number >= 1 && number <= count_of(row) && is_time_cell(row[static_cast<int>(number) - 1].text);
     };
@@ -98,11 +98,11 @@ class SignalFile {
 
   // Leaves out comments, a row of units under the header, and totals or notes after the data.
   void select_cells() {
-    const auto is_note = [&](const Cell& time) {
+    const auto is_note = [&](const CsvCell& time) {
       return !is_time_cell(time.text) && (time.text.empty() || time.text[0] < '0' || time.text[0] > '9');
     };
-    for_selected_rows(table_, entry_, [&](int index, std::vector<Cell>& row) {
-      Cell time = row[time_columns_.front()];
+    for_selected_rows(table_, entry_, [&](int index, std::vector<CsvCell>& row) {
+      CsvCell time = row[time_columns_.front()];
       if (row.front().text.starts_with('#') && is_note(time)) return;
       if (rows_.empty() && is_note(time) && !is_cell_number(row[value_column_].text)) return;
       if (time_columns_.size() > 1) time.text = date_part(time.text) + " " + row[time_columns_.back()].text;
@@ -251,11 +251,11 @@ class SignalFile {
   const Field& entry_;
   const Clock& clock_;
   std::vector<Field> time_fields_;
-  Table table_;
+  CsvTable table_;
   std::vector<int> time_columns_;
   int value_column_ = 0;
   std::vector<int> rows_;
-  std::vector<Cell> time_cells_, value_cells_;
+  std::vector<CsvCell> time_cells_, value_cells_;
   TimeColumn times_;
   std::vector<Sample> samples_;
   bool holds_ = false;

@@ -47,7 +47,7 @@ std::pair<int, int> usual_width(const std::vector<Record>& records) {
 
 int headers_found(const Record& record, const std::vector<std::string>& headers) {
   std::vector<std::string> keys;
-  for (const Cell& cell : record.cells) keys.push_back(header_key(cell.text));
+  for (const CsvCell& cell : record.cells) keys.push_back(header_key(cell.text));
   return static_cast<int>(std::ranges::count_if(
       headers, [&](const auto& header) { return std::ranges::count(keys, header_key(header)) > 0; }));
 }
@@ -60,7 +60,7 @@ Record guess_header(const std::vector<Record>& records, const TableHints& hints)
     if (data != records.end()) {
       if (data != records.begin() && (data - 1)->filled_count() > 1) return *(data - 1);
       return {data->start, data->start,
-              std::vector<Cell>(std::max(usual_width(records).first, count_of(data->cells)))};
+              std::vector<CsvCell>(std::max(usual_width(records).first, count_of(data->cells)))};
     }
   }
   const auto [width, count] = usual_width(records);
@@ -73,7 +73,8 @@ Record guess_header(const std::vector<Record>& records, const TableHints& hints)
 }  // namespace
 
 int Record::filled_count() const {
-  return static_cast<int>(std::ranges::count_if(cells, [](const Cell& cell) { return !cell.text.empty(); }));
+  return static_cast<int>(
+      std::ranges::count_if(cells, [](const CsvCell& cell) { return !cell.text.empty(); }));
 }
 
 void read_record(std::string_view text, std::size_t start, char separator, Record& record) {
@@ -82,7 +83,7 @@ void read_record(std::string_view text, std::size_t start, char separator, Recor
   record.unclosed = false;
   for (std::size_t at = start;; ++at) {
     while (at < text.size() && (text[at] == ' ' || text[at] == '\t') && text[at] != separator) ++at;
-    Cell cell{.offset = at};
+    CsvCell cell{.offset = at};
     if (text.substr(at).starts_with("=\"")) ++at;  // How spreadsheets are told to keep text as it is.
     if (at < text.size() && text[at] == '"') at = read_quoted(text, at + 1, cell.text);
     record.unclosed = at == std::string_view::npos;

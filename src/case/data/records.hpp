@@ -7,7 +7,7 @@ namespace schedctl {
 
 struct Record {
   std::size_t start = 0, next = 0;  // Offsets of this record and of the one after it.
-  std::vector<Cell> cells;          // Cut off after the limit on columns is passed.
+  std::vector<CsvCell> cells;       // Cut off after the limit on columns is passed.
   bool unclosed = false;            // The last cell's quotation mark is never closed.
 
   int filled_count() const;

@@ -16,7 +16,7 @@ struct Filter {
   bool matched = false;
   std::vector<std::string> seen;  // Other values, to suggest.
 
-  bool accepts(const std::vector<Cell>& row) {
+  bool accepts(const std::vector<CsvCell>& row) {
     constexpr std::size_t most_seen = 50;
     const std::string& text = row[column].text;
     if (text.size() == wanted.size() && lower_case(text) == wanted) return matched = true;
@@ -27,7 +27,7 @@ struct Filter {
 
 }  // namespace
 
-Table open_table(const Field& entry, const std::vector<Field>& columns, TableHints hints) {
+CsvTable open_table(const Field& entry, const std::vector<Field>& columns, TableHints hints) {
   for (const Field& column : columns) hints.headers.push_back(column.text());
   for (const Field& filter : entry.items("where")) hints.headers.push_back(filter.name());
   std::erase_if(hints.headers, [](const std::string& name) { return plain_number(name).has_value(); });
@@ -35,12 +35,12 @@ Table open_table(const Field& entry, const std::vector<Field>& columns, TableHin
   return read_table(path_from(file.location(), file.text()), hints, file.location(), file.path());
 }
 
-int column_of(const Table& table, const Field& name) {
+int column_of(const CsvTable& table, const Field& name) {
   return table.column(name.text(), name.location(), name.path());
 }
 
-void for_selected_rows(const Table& table, const Field& entry,
-                       const std::function<void(int, std::vector<Cell>&)>& visit) {
+void for_selected_rows(const CsvTable& table, const Field& entry,
+                       const std::function<void(int, std::vector<CsvCell>&)>& visit) {
   std::vector<Filter> filters;
   for (const Field& field : entry.items("where")) {
     filters.push_back({field, table.column(field.name(), field.node().key_at, field.path()),

@@ -7,12 +7,12 @@
 namespace schedctl {
 
 // The entry's file. `columns` are the values that name its columns, apart from those under `where`.
-Table open_table(const Field& entry, const std::vector<Field>& columns, TableHints hints = {});
+CsvTable open_table(const Field& entry, const std::vector<Field>& columns, TableHints hints = {});
 
-int column_of(const Table& table, const Field& name);
+int column_of(const CsvTable& table, const Field& name);
 
 // Visits each row that `where` lets through; throws if there is none.
-void for_selected_rows(const Table& table, const Field& entry,
-                       const std::function<void(int, std::vector<Cell>&)>& visit);
+void for_selected_rows(const CsvTable& table, const Field& entry,
+                       const std::function<void(int, std::vector<CsvCell>&)>& visit);
 
 }  // namespace schedctl

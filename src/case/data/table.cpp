@@ -11,7 +11,8 @@
 
 namespace schedctl {
 
-Table::Table(std::shared_ptr<const Source> source, const TableHints& hints) : source_(std::move(source)) {
+CsvTable::CsvTable(std::shared_ptr<const Source> source, const TableHints& hints)
+    : source_(std::move(source)) {
   const std::string_view text = source_->text;
   if (std::ranges::count(text, '\n') > max_table_rows) {
     throw InputError({source_}, "", fmt::format("the file passes the limit of {} rows", max_table_rows));
@@ -29,18 +30,18 @@ Table::Table(std::shared_ptr<const Source> source, const TableHints& hints) : so
   check(layout.header);
   separator_ = layout.separator;
   header_offset_ = layout.header.start;
-  for (const Cell& cell : layout.header.cells) headers_.push_back(cell.text);
+  for (const CsvCell& cell : layout.header.cells) headers_.push_back(cell.text);
 
   Record record;
   for (std::size_t start = layout.header.next; start < text.size(); start = record.next) {
     read_record(text, start, separator_, record);
     check(record);
-    if (record.filled_count() > 0 && !std::ranges::equal(record.cells, headers_, {}, &Cell::text))
+    if (record.filled_count() > 0 && !std::ranges::equal(record.cells, headers_, {}, &CsvCell::text))
       rows_.push_back(start);
   }
 }
 
-std::vector<Cell> Table::row(int index) const {
+std::vector<CsvCell> CsvTable::row(int index) const {
   Record record;
   record.cells.reserve(headers_.size());
   read_record(source_->text, rows_[index], separator_, record);
@@ -60,11 +61,11 @@ std::vector<Cell> Table::row(int index) const {
             "this row has more cells than the header's {}; put a value that holds '{}' in quotation marks",
             width, separator_));
   }
-  record.cells.resize(headers_.size(), Cell{.offset = std::min(record.next - 1, source_->text.size())});
+  record.cells.resize(headers_.size(), CsvCell{.offset = std::min(record.next - 1, source_->text.size())});
   return std::move(record.cells);
 }
 
-std::vector<int> Table::columns_named(const std::string& name) const {
+std::vector<int> CsvTable::columns_named(const std::string& name) const {
   std::vector<int> exact, alike;
   const std::string key = header_key(name);
   for (const int j : indices(headers_)) {
@@ -74,9 +75,9 @@ std::vector<int> Table::columns_named(const std::string& name) const {
   return exact.empty() ? alike : exact;
 }
 
-bool Table::has_column(const std::string& name) const { return !columns_named(name).empty(); }
+bool CsvTable::has_column(const std::string& name) const { return !columns_named(name).empty(); }
 
-int Table::column(const std::string& name, const Location& named_at, const std::string& key) const {
+int CsvTable::column(const std::string& name, const Location& named_at, const std::string& key) const {
   const auto number = plain_number(name);
   if (number && *number >= 1 && *number <= count_of(headers_) && *number == std::floor(*number))
     return static_cast<int>(*number) - 1;
@@ -96,14 +97,14 @@ int Table::column(const std::string& name, const Location& named_at, const std::
   throw InputError(named_at.source ? named_at : header, key, message);
 }
 
-std::string Table::column_label(int column) const {
+std::string CsvTable::column_label(int column) const {
   return headers_[column].empty() ? fmt::format("column {}", column + 1)
                                   : "column " + in_quotes(headers_[column]);
 }
 
-DecimalMark Table::decimal_mark(const std::vector<Cell>& cells, int column) const {
-  const Cell* doubtful = nullptr;
-  for (const Cell& cell : cells) {
+DecimalMark CsvTable::decimal_mark(const std::vector<CsvCell>& cells, int column) const {
+  const CsvCell* doubtful = nullptr;
+  for (const CsvCell& cell : cells) {
     if (const auto mark = decimal_mark_shown(cell.text); mark != DecimalMark::unknown) return mark;
     if (doubtful == nullptr &&
         cell_number(cell.text, DecimalMark::point) != cell_number(cell.text, DecimalMark::comma))
@@ -112,7 +113,7 @@ DecimalMark Table::decimal_mark(const std::vector<Cell>& cells, int column) cons
   if (doubtful == nullptr || (separator_ == ',' && doubtful->text.find('.') != std::string::npos))
     return DecimalMark::point;
   for (const int i : indices(std::min(row_count(), 1000))) {
-    for (const Cell& cell : row(i)) {
+    for (const CsvCell& cell : row(i)) {
       if (const auto mark = decimal_mark_shown(cell.text); mark != DecimalMark::unknown) return mark;
     }
   }
@@ -121,11 +122,11 @@ DecimalMark Table::decimal_mark(const std::vector<Cell>& cells, int column) cons
                    in_quotes(doubtful->text)));
 }
 
-Vector Table::numbers(const std::vector<Cell>& cells, int column, DecimalMark mark) const {
+Vector CsvTable::numbers(const std::vector<CsvCell>& cells, int column, DecimalMark mark) const {
   if (mark == DecimalMark::unknown) mark = decimal_mark(cells, column);
   const bool point = mark == DecimalMark::point;
   Vector values;
-  for (const Cell& cell : cells) {
+  for (const CsvCell& cell : cells) {
     const auto value = cell_number(cell.text, mark);
     if (!value && !means_no_value(cell.text)) {
       const bool other_mark =
@@ -142,8 +143,8 @@ Vector Table::numbers(const std::vector<Cell>& cells, int column, DecimalMark ma
   return values;
 }
 
-Vector Table::numbers(int column, DecimalMark mark) const {
-  std::vector<Cell> cells;
+Vector CsvTable::numbers(int column, DecimalMark mark) const {
+  std::vector<CsvCell> cells;
   for (const int i : indices(row_count())) {
     cells.push_back(row(i)[column]);
     if (means_no_value(cells.back().text)) fail(cells.back(), column, "the value is missing");
@@ -151,15 +152,15 @@ Vector Table::numbers(int column, DecimalMark mark) const {
   return numbers(cells, column, mark);
 }
 
-Location Table::location(const Cell& cell) const { return locate(source_, cell.offset); }
+Location CsvTable::location(const CsvCell& cell) const { return locate(source_, cell.offset); }
 
-void Table::fail(const Cell& cell, int column, const std::string& message) const {
+void CsvTable::fail(const CsvCell& cell, int column, const std::string& message) const {
   throw InputError(location(cell), column_label(column), message);
 }
 
-Table read_table(const std::filesystem::path& file, const TableHints& hints, const Location& named_at,
-                 const std::string& key) {
-  return Table(read_source(file, max_table_bytes, named_at, key), hints);
+CsvTable read_table(const std::filesystem::path& file, const TableHints& hints, const Location& named_at,
+                    const std::string& key) {
+  return CsvTable(read_source(file, max_table_bytes, named_at, key), hints);
 }
 
 }  // namespace schedctl

@@ -1,6 +1,6 @@
 // CSV files as people and their programs write them.
 //
-//   const Table table = read_table("tests.csv");
+//   const CsvTable table = read_table("tests.csv");
 //   const Vector flow = table.numbers(table.column("flow"));
 #pragma once
 
@@ -14,7 +14,7 @@
 
 namespace schedctl {
 
-struct Cell {
+struct CsvCell {
   std::string text;        // Without its quotation marks, and trimmed.
   std::size_t offset = 0;  // In the source.
 };
@@ -23,20 +23,20 @@ struct Cell {
 struct TableHints {
   std::vector<std::string> headers;  // That the caller will ask for.
   // Used if there are none of those. With it, the file may also lack a header.
-  std::function<bool(const std::vector<Cell>&)> is_data;
+  std::function<bool(const std::vector<CsvCell>&)> is_data;
 };
 
 // Finds the separator and the header, and skips blank rows and repeats of the header. Rows and columns
 // count from 0. Every mistake is an InputError.
-class Table {
+class CsvTable {
  public:
-  explicit Table(std::shared_ptr<const Source> source, const TableHints& hints = {});
+  explicit CsvTable(std::shared_ptr<const Source> source, const TableHints& hints = {});
 
   const std::string& file_name() const { return source_->name; }
   const std::vector<std::string>& headers() const { return headers_; }
   int row_count() const { return count_of(rows_); }
   // One cell for each column; a short row is filled up with empty ones.
-  std::vector<Cell> row(int index) const;
+  std::vector<CsvCell> row(int index) const;
 
   // By header, whatever its letter case and spacing, or by a number from 1. `named_at` and `key`
   // say where the user asked for it.
@@ -48,14 +48,15 @@ class Table {
   // A whole column, in which no value may be missing.
   Vector numbers(int column, DecimalMark mark = DecimalMark::unknown) const;
   // Some cells of a column; NaN stands for "no value". They share one decimal mark.
-  Vector numbers(const std::vector<Cell>& cells, int column, DecimalMark mark = DecimalMark::unknown) const;
+  Vector numbers(const std::vector<CsvCell>& cells, int column,
+                 DecimalMark mark = DecimalMark::unknown) const;
 
-  Location location(const Cell& cell) const;
-  [[noreturn]] void fail(const Cell& cell, int column, const std::string& message) const;
+  Location location(const CsvCell& cell) const;
+  [[noreturn]] void fail(const CsvCell& cell, int column, const std::string& message) const;
 
  private:
   std::vector<int> columns_named(const std::string& name) const;
-  DecimalMark decimal_mark(const std::vector<Cell>& cells, int column) const;
+  DecimalMark decimal_mark(const std::vector<CsvCell>& cells, int column) const;
 
   std::shared_ptr<const Source> source_;
   char separator_ = ',';
@@ -64,7 +65,7 @@ class Table {
   std::vector<std::size_t> rows_;  // Offsets.
 };
 
-Table read_table(const std::filesystem::path& file, const TableHints& hints = {},
-                 const Location& named_at = {}, const std::string& key = {});
+CsvTable read_table(const std::filesystem::path& file, const TableHints& hints = {},
+                    const Location& named_at = {}, const std::string& key = {});
 
 }  // namespace schedctl

@@ -17,7 +17,7 @@ using MomentKind = Zone::Moments::Kind;
 
 class ClockColumn {
  public:
-  ClockColumn(const Table& table, const std::vector<Cell>& cells, int column, const Field& options,
+  ClockColumn(const CsvTable& table, const std::vector<CsvCell>& cells, int column, const Field& options,
               const Clock& clock)
       : table_(table),
         cells_(cells),
@@ -188,8 +188,8 @@ class ClockColumn {
     return moment_of(row);
   }
 
-  const Table& table_;
-  const std::vector<Cell>& cells_;
+  const CsvTable& table_;
+  const std::vector<CsvCell>& cells_;
   int column_;
   const Field& options_;
   const Clock& clock_;
@@ -210,7 +210,7 @@ DecimalMark decimal_mark_of(const Field& options) {
   return mark.empty() ? DecimalMark::unknown : mark == "point" ? DecimalMark::point : DecimalMark::comma;
 }
 
-TimeColumn read_time_column(const Table& table, const std::vector<Cell>& cells, int column,
+TimeColumn read_time_column(const CsvTable& table, const std::vector<CsvCell>& cells, int column,
                             const Field& options, const Clock& clock, bool is_series) {
   const std::string& first = cells.front().text;
   if (parse_stamp(first) || !is_cell_number(first))

@@ -24,7 +24,7 @@ bool is_time_cell(const std::string& text);
 
 // `options` holds the keys timezone, date_order, stamp, hour_25 and decimal. `is_series` says that
 // each moment has one row, so that an hour which clocks repeat has two.
-TimeColumn read_time_column(const Table& table, const std::vector<Cell>& cells, int column,
+TimeColumn read_time_column(const CsvTable& table, const std::vector<CsvCell>& cells, int column,
                             const Field& options, const Clock& clock, bool is_series);
 
 DecimalMark decimal_mark_of(const Field& options);
