@@ -20,6 +20,7 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initial
   $<$<BOOL:${SCHEDCTL_WERROR}>:-Werror>)
 
 include(cmake/dependencies.cmake)
+include(cmake/examples.cmake)
 include(cmake/unity.cmake)
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/*.cpp)
@@ -29,6 +30,7 @@ target_include_directories(schedctl_core PUBLIC src)
 target_compile_definitions(schedctl_core PUBLIC SCHEDCTL_VERSION="${PROJECT_VERSION}")
 target_link_libraries(schedctl_core PUBLIC schedctl_dependencies)
 unite_by_folder(schedctl_core)
+embed_examples(schedctl_core)
 
 add_executable(schedctl src/cli/main.cpp)
 target_link_libraries(schedctl PRIVATE schedctl_core)

@@ -14,7 +14,12 @@ struct Reply {
 };
 
 Reply solve_command(const Request& request);
+Reply simulate_command(const Request& request);
 Reply check_command(const Request& request);
 Reply verify_command(const Request& request);
+Reply sweep_command(const Request& request);
+Reply gather_command(const Request& request);
+Reply export_command(const Request& request);
+Reply new_command(const Request& request);
 
 }  // namespace schedctl

@@ -16,7 +16,7 @@ namespace schedctl {
 Reply solve_command(const Request& request) {
   const Budget budget = request.budget();
   const Case input = ready_to_plan(load_case(request.subject, request.overrides), budget.deadline);
-  require_room_for_result(request.out);
+  require_room_for_result(request.out, {"case.yaml", "trajectory.csv", "schedule.csv"});
   Plan plan = plan_from_start(input, budget);
   Result result = checked_result(input, std::move(plan));
   result.seconds = request.clock.seconds();
@@ -51,7 +51,7 @@ Reply verify_command(const Request& request) {
         request.budget().deadline, [&] { return pack(verify_folder(folder)); }, 0));
   } catch (const Failure& failure) {
     if (failure.code() == ExitCode::failure) throw;
-    throw Failure(failure.code(), "error: stopped before the check was complete");
+    throw stopped("before the check was complete");
   }
   Json summary = summary_head("verification");
   summary.update({{"passed", faults.empty()}, {"faults", faults}});

@@ -13,8 +13,9 @@ namespace schedctl {
 namespace {
 
 constexpr const char* general_help = R"(Examples:
-  schedctl check demo.yaml
-  schedctl solve demo.yaml --set products.A.price=3 --out results/dear
+  schedctl new demo && schedctl solve demo.yaml
+  schedctl simulate demo.yaml --set simulation.true_parameters.k_ref=0.97
+  schedctl solve demo.yaml --set products.premium.price=20 --out results/dear
 
 Exit codes:
   0    done; for solve, a checked plan was written
@@ -52,9 +53,14 @@ class CommandLine {
     app_.option_defaults()->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
     app_.require_subcommand(0, 1)->footer(general_help);
     app_.get_formatter()->label("SUBCOMMAND", "COMMAND");
-    add_solve();
+    add_new();
     add_check();
+    add_solve();
+    add_simulate();
     add_verify();
+    add_sweep();
+    add_gather();
+    add_export();
   }
 
   // False if there is nothing left to do.
@@ -151,6 +157,90 @@ class CommandLine {
   void add_verify() {
     add_limits(add_command("verify", "Check a result folder again, from its files alone", "DIR",
                            "The result folder", "  schedctl verify results/demo"));
+  }
+
+  void add_new() {
+    add_command("new", "Write a commented, working case", "NAME", "The case is written to NAME.yaml",
+                "  schedctl new demo\n  schedctl new tanks --from three-tanks")
+        .add_option("--from", request_.example, "The example to copy (default: starter); '?' lists them")
+        ->type_name("EXAMPLE");
+  }
+
+  std::vector<CLI::Option*> add_run_options(CLI::App& command) {
+    return {
+        command.add_option("--runs", request_.runs, "Runs, each with its own orders and noise (default: 1)")
+            ->type_name("N")
+            ->transform(whole_number(1, 100'000)),
+        command.add_option("--seed", request_.seed, "Decides the random numbers (default: 1)")
+            ->type_name("S")
+            ->transform(whole_number(0, INT64_MAX)),
+        command.add_flag("--vss", request_.vss,
+                         "Also plan each run on expected values, and report the gain")};
+  }
+
+  void add_cluster_options(CLI::App& command) {
+    CLI::Option* slurm =
+        command.add_flag("--slurm", request_.slurm, "Submit a Slurm job array, and a job that gathers it");
+    make_repeatable(
+        command.add_option("--sbatch", request_.sbatch_options, "As in --sbatch=--time=30; repeatable")
+            ->type_name("OPTION")
+            ->needs(slurm));
+    command.add_option("--slurm-tasks", request_.slurm_tasks, "The most tasks in the job array")
+        ->type_name("N")
+        ->transform(whole_number(1, 100'000))
+        ->needs(slurm);
+    command.add_option("--shard", request_.shard, "Do share I of N; then use gather")
+        ->type_name("I/N")
+        ->excludes(slurm);
+  }
+
+  void add_simulate() {
+    CLI::App& command = add_case_command("simulate", "Replan in closed loop while a simulated plant runs",
+                                         "  schedctl simulate demo.yaml\n"
+                                         "  schedctl simulate tanks.yaml --runs 100 --seed 7 --vss");
+    add_out(command);
+    add_run_options(command);
+    add_cluster_options(command);
+  }
+
+  void add_sweep() {
+    CLI::App& command =
+        add_case_command("sweep", "Solve or simulate every combination of some values",
+                         "  schedctl sweep demo.yaml --vary products.premium.price=12,16 --vary "
+                         "plant.inputs.heat.max=300:500:5\n"
+                         "  schedctl sweep demo.yaml --from points.csv --slurm --sbatch=--partition=short");
+    add_out(command);
+    make_repeatable(
+        command.add_option("--vary", request_.vary, "Values as A,B,C or FROM:TO:COUNT; repeatable")
+            ->type_name("KEY=VALUES"));
+    command
+        .add_option("--from", request_.combinations,
+                    "A CSV file: keys in the header, a combination in each row")
+        ->type_name("FILE");
+    command.add_option("--point-time-limit", request_.point_time_limit, "Wall-clock limit on each point")
+        ->type_name("SECONDS")
+        ->check(unless_positive);
+    CLI::Option* simulate =
+        command.add_flag("--simulate", request_.simulate, "Simulate each point instead of solving it");
+    for (CLI::Option* option : add_run_options(command)) option->needs(simulate);
+    add_cluster_options(command);
+  }
+
+  void add_gather() {
+    add_command("gather", "Join the shards of a sweep or a simulation into its results", "DIR",
+                "The shards' --out folder",
+                "  for i in 1 2 3; do schedctl simulate tanks.yaml --runs 30 --shard $i/3; done\n"
+                "  schedctl gather results/tanks");
+  }
+
+  void add_export() {
+    CLI::App& command = add_case_command("export", "Write the optimisation model for another solver",
+                                         "  schedctl export tanks.yaml --format mps --out tanks.mps");
+    command.add_option("--format", request_.format, "Only nl holds nonlinear models")
+        ->type_name("")
+        ->required()
+        ->check(CLI::IsMember({"mps", "lp", "nl"}));
+    command.add_option("-o,--out", request_.out, "The file to write")->type_name("FILE")->required();
   }
 
   Request& request_;

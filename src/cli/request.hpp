@@ -23,15 +23,17 @@ struct Request {
   std::uint64_t seed = 1;
   bool vss = false;
 
-  std::string format;   // Of export.
-  std::string example;  // For new.
+  std::string format;               // Of export.
+  std::string example = "starter";  // For new.
 
   std::vector<std::string> vary;
   std::string combinations;  // A CSV file.
   bool simulate = false;     // At each point of a sweep.
+  double point_time_limit = infinity;
   std::string shard;
   bool slurm = false;
   std::vector<std::string> sbatch_options;
+  std::optional<int> slurm_tasks;
 
   Stopwatch clock;
 

@@ -141,13 +141,14 @@ bool link_others_files(const fs::path& folder, const fs::path& draft) {
 
 }  // namespace
 
-void require_room_for_result(const fs::path& destination) {
+void require_room_for_result(const fs::path& destination, Names files) {
   const fs::path folder = resolved_folder(destination);
   fs::path existing = folder;
   while (type_of(existing) == fs::file_type::not_found) existing = existing.parent_path();
   if (!fs::is_directory(existing)) fail_to("write to", destination, ENOTDIR);
   if (access(existing.c_str(), W_OK | X_OK) != 0) fail_to("write to", destination, errno);
-  if (existing == folder) refuse_to_replace_others(folder, {"summary.json", "report.html", "case.yaml"});
+  files.insert({"summary.json", "report.html"});
+  refuse_to_replace_others(folder, files);
 }
 
 void remove_result(const fs::path& folder) {

@@ -4,6 +4,8 @@
 // system call. A list in the folder names the files that schedctl wrote; no other is replaced or removed.
 #pragma once
 
+#include <set>
+
 #include "output/files.hpp"
 
 namespace schedctl {
@@ -27,8 +29,9 @@ class ResultFolder {
   int lock_ = -1;  // Held on the draft, which tells it from one that a killed process has left.
 };
 
-// Throws, and changes nothing, if a result clearly could not be written there. For use before long work.
-void require_room_for_result(const fs::path& destination);
+// Throws, and changes nothing, if a result clearly could not be written there. For use before long
+// work. `files` are some that it will hold, besides the summary and the report.
+void require_room_for_result(const fs::path& destination, std::set<fs::path> files);
 
 // Removes the files that schedctl wrote there, and the folder if that empties it.
 void remove_result(const fs::path& folder);

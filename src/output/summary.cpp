@@ -1,6 +1,7 @@
 #include "output/summary.hpp"
 
 #include "case/load.hpp"
+#include "output/report.hpp"
 #include "output/tables.hpp"
 
 namespace schedctl {
@@ -112,6 +113,7 @@ void write_result(const fs::path& folder, const Result& result, const Json& summ
     for (const Table& table : tables) write_file(folder / table.file_name, to_csv(table));
   }
   write_file(folder / "case.yaml", to_yaml(result.input));
+  write_file(folder / "report.html", result_report(result));
   write_file(folder / "summary.json", json_text(summary));
 }
 

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "case/load.hpp"
+#include "output/simulation.hpp"
 #include "output/summary.hpp"
 #include "output/tables.hpp"
 
@@ -94,11 +95,7 @@ Plan read_plan(const fs::path& folder, const Case& input, const Json& summary) {
 }
 
 Faults verify_result(const fs::path& folder, const Json& summary) {
-  Result result{load_case(folder / "case.yaml")};
-  result.plan = read_plan(folder, result.input, summary);
-  result.standard = summary.at("kind") == "run" ? Standard::record : Standard::plan;
-  result.assessment =
-      assess_plan(result.input, Situation::at_start(result.input), result.plan, result.standard);
+  const Result result = read_result(folder);
   Faults faults = result.assessment.faults;
   if (!faults.empty()) return faults;
   for (const Table& table : result_tables(result)) compare_table(folder, table, faults);
@@ -107,13 +104,65 @@ Faults verify_result(const fs::path& folder, const Json& summary) {
   return faults;
 }
 
+// The summary of a folder inside the result, if that folder passes.
+std::optional<Json> verified_part(const fs::path& folder, const std::string& name, Faults& faults) {
+  const bool is_inside =
+      !name.empty() && name.find_first_of("/.") == std::string::npos && !fs::is_symlink(folder / name);
+  const Faults own = is_inside ? verify_folder(folder / name) : Faults{"this is not a folder of the result"};
+  for (const std::string& fault : own) faults.push_back(name + ": " + fault);
+  return own.empty() ? std::optional(read_json(folder / name / "summary.json")) : std::nullopt;
+}
+
+Faults verify_simulation(const fs::path& folder, const Json& summary) {
+  const TextRows rows = parse_result_csv(read_whole_file(folder / "runs.csv"));
+  if (rows.size() < 2) return {"runs.csv lists no run"};
+  Faults faults;
+  std::vector<Json> runs;
+  for (const auto& row : std::span(rows).subspan(1)) {
+    if (auto run = verified_part(folder, row.back(), faults)) runs.push_back(std::move(*run));
+  }
+  if (!faults.empty()) return faults;
+  compare_table(folder, runs_table(runs), faults);
+  compare_summary(summary, summarise_runs(runs), faults);
+  return faults;
+}
+
+Faults verify_sweep(const fs::path& folder, const Json& summary) {
+  const TextRows rows = parse_result_csv(read_whole_file(folder / "sweep.csv"));
+  const std::size_t keys = summary.at("keys").size();
+  const bool is_whole = std::ranges::all_of(rows, [&](const auto& row) { return row.size() == keys + 4; });
+  if (!is_whole || rows.empty() || summary.at("points") != rows.size() - 1)
+    return {"sweep.csv does not have the rows and columns that it should"};
+  Faults faults;
+  for (const auto& row : std::span(rows).subspan(1)) {
+    const std::string &status = row[keys], &profit = row[keys + 1], &name = row.back();
+    if (profit.empty() && name.empty()) continue;
+    const auto own = verified_part(folder, name, faults);
+    if (own && (own->at("status") != status || own->at("profit") != or_null(exact_number(profit))))
+      faults.push_back(fmt::format("sweep.csv does not give the status and profit that {} holds", name));
+  }
+  return faults;
+}
+
 }  // namespace
+
+Result read_result(const fs::path& folder) {
+  const Json summary = read_json(folder / "summary.json");
+  Result result{load_case(folder / "case.yaml")};
+  result.plan = read_plan(folder, result.input, summary);
+  result.standard = summary.at("kind") == "run" ? Standard::record : Standard::plan;
+  result.assessment =
+      assess_plan(result.input, Situation::at_start(result.input), result.plan, result.standard);
+  return result;
+}
 
 Faults verify_folder(const fs::path& folder) {
   try {
     const Json summary = read_json(folder / "summary.json");
     if (summary.at("version") != 1) return {"summary.json is not of version 1"};
-    return verify_result(folder, summary);
+    if (summary.at("kind") == "sweep") return verify_sweep(folder, summary);
+    return summary.at("kind") == "simulation" ? verify_simulation(folder, summary)
+                                              : verify_result(folder, summary);
   } catch (const Json::exception& error) {
     const std::string_view message = error.what();
     return {fmt::format("summary.json: {}", message.substr(message.find(']') + 2))};

@@ -7,15 +7,24 @@
 namespace schedctl {
 namespace {
 
-Failure stopped_without_plan() {
-  if (interrupted()) return {ExitCode::interrupted, "error: interrupted before any plan was found"};
-  return {ExitCode::limit, "error: the time limit passed before any plan was found"};
-}
+constexpr std::string_view error_prefix = "error: ";
+
+Failure stopped_without_plan() { return stopped("before any plan was found"); }
 
 }  // namespace
 
+std::string Failure::reason() const {
+  const std::string message = what();
+  return message.substr(message.starts_with(error_prefix) ? error_prefix.size() : 0);
+}
+
+Failure stopped(const std::string& when) {
+  if (interrupted()) return {ExitCode::interrupted, "error: interrupted " + when};
+  return {ExitCode::limit, "error: the time limit passed " + when};
+}
+
 Failure current_failure() {
-  const std::string prefix = "error: ";
+  const std::string prefix(error_prefix);
   try {
     throw;
   } catch (const Failure& failure) {

@@ -16,10 +16,15 @@ class Failure : public std::runtime_error {
  public:
   Failure(ExitCode code, const std::string& message) : std::runtime_error(message), code_(code) {}
   ExitCode code() const { return code_; }
+  // The message without a leading "error: ".
+  std::string reason() const;
 
  private:
   ExitCode code_;
 };
+
+// For an interrupt or else the time limit; `when` is such as "before any plan was found".
+Failure stopped(const std::string& when);
 
 // The exception that is being handled.
 Failure current_failure();

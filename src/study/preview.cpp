@@ -109,8 +109,7 @@ Preview preview_here(const Case& input, const Budget& budget) {
   }
   if (input.products.empty()) return preview;
   const auto earliest = earliest_times(input, now, budget);
-  if (budget.deadline.passed())
-    throw Failure(interrupted() ? ExitCode::interrupted : ExitCode::limit, "error: the check was cut short");
+  if (budget.deadline.passed()) throw stopped("before the check was complete");
   for (const int p : indices(input.products)) {
     preview.products[p].earliest = earliest[p];
     find_shortages(input, now, p, most_made(input, p, preview.products[p]), preview);

@@ -1,0 +1,29 @@
+// The results of `simulate`. All that is said of the runs together comes from their own summaries, so
+// that it is the same whether they were made here, by shards or on a cluster.
+#pragma once
+
+#include "output/json.hpp"
+#include "plan/plan.hpp"
+#include "study/closed_loop.hpp"
+
+namespace schedctl {
+
+// "run-<n>".
+std::string run_folder(int run);
+
+// Checks the run and writes its folder under `parent`, whole or not at all.
+void write_run(const fs::path& parent, int run, std::uint64_t seed, const RunRecord& record,
+               const RunRecord* baseline);
+
+// These take the summaries of one or more runs.
+Json summarise_runs(const std::vector<Json>& runs);
+Table runs_table(const std::vector<Json>& runs);
+int median_run(const std::vector<Json>& runs);  // Its number; by profit.
+
+// Of a confidence interval in the summary; empty for null.
+std::string interval_text(const Json& interval);
+
+// The terminal summary, from that of summarise_runs.
+std::string describe_simulation(const Json& summary);
+
+}  // namespace schedctl

@@ -1,0 +1,205 @@
+#include "study/closed_loop.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "base/errors.hpp"
+#include "case/load.hpp"
+#include "plan/plant_run.hpp"
+#include "plan/rule_check.hpp"
+#include "plan/stock.hpp"
+#include "plant/scales.hpp"
+#include "study/drift.hpp"
+#include "study/time_left.hpp"
+
+namespace schedctl {
+namespace {
+
+// The stock of each product as the drawn orders leave.
+class Warehouse {
+ public:
+  explicit Warehouse(const Case& realised) : start_(Situation::at_start(realised)), stock_(start_.stock) {
+    for (const int p : indices(realised.products)) {
+      is_stocked_.push_back(realised.is_stocked(p));
+      for (const Demand& demand : demands_on(realised, start_, p, realised.expected_factors()))
+        leaving_.emplace(demand.at, Storage{p, demand.levels[0].amount});
+    }
+    deliver(0);
+  }
+
+  void end_step(int k, const std::vector<Storage>& stored) {
+    for (const auto& [product, amount] : stored) {
+      if (product != no_product && is_stocked_[product]) stock_[product] += amount;
+    }
+    deliver(k + 1);
+  }
+
+  const Vector& stock() const { return stock_; }
+
+ private:
+  void deliver(int k) {
+    for (auto [due, end] = leaving_.equal_range(k); due != end; ++due) {
+      const auto [product, amount] = due->second;
+      stock_[product] = std::max(0.0, stock_[product] - amount);
+    }
+  }
+
+  Situation start_;
+  Vector stock_;
+  std::vector<bool> is_stocked_;
+  std::multimap<int, Storage> leaving_;  // By grid step.
+};
+
+class SimulatedRun {
+ public:
+  SimulatedRun(const Case& input, Replanner& replanner, Draw draw)
+      : input_(input),
+        replanner_(replanner),
+        draw_(std::move(draw)),
+        record_{.input = realised_case(input, draw_, input.simulation.steps),
+                .plan_seconds = {replanner.first().seconds}},
+        running_(replanner.first()),
+        sizes_(find_scales(input).states),
+        controls_(input),
+        plant_(record_.input, controls_, draw_.factors, sizes_),
+        warehouse_(record_.input),
+        estimator_(input, sizes_),
+        known_(Situation::at_start(input)) {}
+
+  RunRecord run(const Budget& budget, Lateness lateness) && {
+    const Simulation& simulation = input_.simulation;
+    const TimeLeft time_left("step", simulation.steps);
+    learn_factors();
+    for (int k = 0; k < simulation.steps; ++k) {
+      if (lateness == Lateness::abandon) budget.deadline.enforce();
+      if (k > 0 && budget.deadline.passed()) {
+        end_early(k);
+        break;
+      }
+      const bool has_news = k == 0 && !known_.known_factors.empty();
+      if (has_news || (k > 0 && k % simulation.replan_steps == 0))
+        replan(lateness == Lateness::hurry ? share_of(budget, k) : budget);
+      take_step(k);
+      if (lateness == Lateness::hurry) time_left.report(k + 1);
+    }
+    record_.happened = plant_.record();
+    record_.off_spec_steps = plant_.off_spec_steps();
+    return std::move(record_);
+  }
+
+ private:
+  const Plan& plan() const {
+    if (!running_.plan) throw std::logic_error("no plan is running");
+    return *running_.plan;
+  }
+
+  // Replans differ widely in cost, so each may take a few times its even share.
+  Budget share_of(const Budget& budget, int k) const {
+    const int replans_left = 1 + (input_.simulation.steps - k - 1) / input_.simulation.replan_steps;
+    return {budget.deadline.within(budget.deadline.seconds_left() * 3 / (replans_left + 3)), budget.jobs};
+  }
+
+  void end_early(int k) {
+    record_.input = realised_case(input_, draw_, k);
+    record_.warnings.push_back(fmt::format("the run was stopped at time {:g} of {:g}", input_.time.at(k),
+                                           input_.time.at(input_.simulation.steps)));
+  }
+
+  void replan(const Budget& budget) {
+    Replan made = replanner_.next(known_, running_, budget);
+    record_.plan_seconds.push_back(made.seconds);
+    if (made.plan) {
+      running_ = std::move(made);
+    } else if (record_.failed_replans++ == 0) {
+      record_.warnings.push_back(at_time(input_, known_.first_step,
+                                         "a replan failed, so the plan before it ran on: " + made.failure));
+    }
+  }
+
+  void take_step(int k) {
+    try {
+      plant_.follow(branch_to_follow(plan(), known_.known_factors), known_.state);
+    } catch (const IntegrationError& error) {
+      throw std::runtime_error("the simulated plant failed at " + at_time(input_, k, error.what()));
+    }
+    warehouse_.end_step(k, plant_.record().trajectory.stored.back());
+
+    const Situation before = std::exchange(known_, plant_.now());
+    known_.state = measure(input_, known_.state, draw_.noise);
+    known_.stock = warehouse_.stock();
+    learn_factors();
+    // What the planner now knows of the factors is no longer for the drift to explain.
+    Situation with_hindsight = before;
+    with_hindsight.known_factors = known_.known_factors;
+    known_.drift = estimator_.update(with_hindsight, known_.inputs, known_.state);
+    set_horizon();
+  }
+
+  void learn_factors() {
+    const double time = input_.time.at(known_.first_step) + 1e-9 * input_.time.step;
+    for (const int f : indices(draw_.factors)) {
+      if (input_.uncertain.factors[f].known_at <= time) known_.known_factors[f] = draw_.factors[f];
+    }
+  }
+
+  // A rolling plan starts its count of amounts and runs afresh.
+  void set_horizon() {
+    known_.steps = input_.time.steps - (input_.simulation.shrinking ? known_.first_step : 0);
+    if (input_.simulation.shrinking) return;
+    std::ranges::fill(known_.produced, 0.0);
+    for (Situation::LineHistory& line : known_.lines) {
+      for (const int p : indices(line.runs_used)) line.runs_used[p] = p == line.product ? 1 : 0;
+    }
+  }
+
+  const Case& input_;
+  Replanner& replanner_;
+  Draw draw_;
+  RunRecord record_;
+  Replan running_;
+  Vector sizes_;
+  ControlSystem controls_;
+  PlantRun plant_;
+  Warehouse warehouse_;
+  DriftEstimator estimator_;
+  Situation known_;  // As the planner sees it.
+};
+
+}  // namespace
+
+void require_simulable(const Case& input) {
+  const Simulation& simulation = input.simulation;
+  const int last_replan = (simulation.steps - 1) / simulation.replan_steps * simulation.replan_steps;
+  if (std::min(simulation.replan_steps, simulation.steps) > input.time.steps)
+    reject(input, "simulation.replan_every", "is longer than time.horizon, so each plan would run out");
+  require_signals_cover(input, (simulation.shrinking ? 0 : last_replan) + input.time.steps);
+  for (const auto& [i, disturbance] : simulation.disturbances) {
+    if (disturbance.covered_until() >= input.time.at(simulation.steps) - 1e-6 * input.time.step) continue;
+    reject(input, "simulation.disturbances." + input.plant.states[i].name,
+           fmt::format("the signal ends at {:g}, before the simulation does", disturbance.covered_until()));
+  }
+}
+
+RunRecord run_closed_loop(const Case& input, Replanner& replanner, Draw draw, const Budget& budget,
+                          Lateness lateness) {
+  return SimulatedRun(input, replanner, std::move(draw)).run(budget, lateness);
+}
+
+const Scenario& branch_to_follow(const Plan& plan, const std::map<int, double>& known_factors) {
+  if (plan.scenarios.size() == 1) return plan.scenarios[0];
+  Vector distances(plan.scenarios.size());
+  for (const auto& known : known_factors) {
+    const auto value_in = [&](const Scenario& scenario) { return scenario.factors[known.first]; };
+    const auto [lowest, highest] = std::ranges::minmax(plan.scenarios | std::views::transform(value_in));
+    if (lowest == highest) continue;
+    for (const int n : indices(distances))
+      distances[n] += std::abs(value_in(plan.scenarios[n]) - known.second) / (highest - lowest);
+  }
+  const auto rank = [&](int n) { return std::pair(distances[n], -plan.scenarios[n].probability); };
+  return plan.scenarios[std::ranges::min(indices(distances), {}, rank)];
+}
+
+}  // namespace schedctl

@@ -1,0 +1,97 @@
+#include "study/monte_carlo.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "base/progress.hpp"
+#include "case/load.hpp"
+#include "study/failure.hpp"
+#include "study/time_left.hpp"
+
+namespace schedctl {
+namespace {
+
+// Noise, or a factor with a continuous distribution, gives each run a path of its own.
+bool runs_can_meet(const Case& input) {
+  const auto is_continuous = [](const Factor& factor) {
+    return factor.distribution != Factor::Distribution::levels && factor.known_at <= 0;
+  };
+  return std::ranges::none_of(input.simulation.noise, [](const auto& entry) { return entry.second > 0; }) &&
+         std::ranges::none_of(input.uncertain.factors, is_continuous);
+}
+
+bool is_stop(const Failure& failure) {
+  return failure.code() == ExitCode::limit || failure.code() == ExitCode::interrupted;
+}
+
+void run_all(const Case& input, const MonteCarlo& study, const Budget& budget, const RunKeeper& keep) {
+  const Budget for_first_plan{
+      study.hurry ? budget.deadline.within(budget.deadline.seconds_left() / 2) : budget.deadline,
+      budget.jobs};
+  const Case expected = study.with_baseline ? expected_value_case(input) : input;
+  std::vector<Replanner> planners;
+  planners.emplace_back(input, for_first_plan);
+  if (study.with_baseline) planners.emplace_back(expected, for_first_plan);
+  const int count = count_of(study.runs);
+  for (const int i : indices(count > 1 && runs_can_meet(input) ? count_of(planners) : 0))
+    planners[i].share_through(study.scratch / std::to_string(i));
+
+  const Budget each{budget.deadline, std::max(1, budget.jobs / count)};
+  const auto make_run = [&](int run, Lateness lateness) {
+    const Draw draw = draw_run(input, study.seed, run);
+    const RunRecord record = run_closed_loop(input, planners[0], draw, each, lateness);
+    std::optional<RunRecord> baseline;
+    if (study.with_baseline) baseline = run_closed_loop(expected, planners[1], draw, each, lateness);
+    keep(run, record, baseline ? &*baseline : nullptr);
+    return std::string();
+  };
+  if (study.hurry) return void(make_run(study.runs[0], Lateness::hurry));
+
+  const TimeLeft time_left("run", count);
+  int done = 0;
+  run_in_children(
+      count, budget,
+      [&](int i) { return wrap_outcome([&] { return make_run(study.runs[i], Lateness::abandon); }); },
+      [&](int i, ChildResult child) {
+        try {
+          unwrap_outcome(std::move(child));
+          time_left.report(++done);
+        } catch (const Failure& failure) {
+          if (!is_stop(failure))
+            throw Failure(failure.code(), fmt::format("{} (in run {})", failure.what(), study.runs[i]));
+        }
+      });
+}
+
+}  // namespace
+
+Case expected_value_case(const Case& input) {
+  const auto method = std::ranges::find(all_methods(), input.method, &Method::name);
+  if (method == all_methods().end() ||
+      std::ranges::count(method->options, "uncertainty", &OptionSpec::name) == 0) {
+    reject(input, "method.type",
+           fmt::format(
+               "--vss compares plans with method.uncertainty as given and with none, and {} has no such key",
+               input.method));
+  }
+  return with_overrides(input, {"method.uncertainty=none"});
+}
+
+void run_monte_carlo(const Case& input, const MonteCarlo& study, const Budget& budget,
+                     const RunKeeper& keep) {
+  if (study.runs.empty()) return;
+  try {
+    run_apart(
+        budget.deadline,
+        [&] {
+          run_all(input, study, budget, keep);
+          return std::string();
+        },
+        planning_grace_seconds + 1);
+  } catch (const Failure& failure) {
+    if (!is_stop(failure)) throw;
+  }
+}
+
+}  // namespace schedctl
