@@ -6,9 +6,6 @@
 namespace schedctl {
 namespace {
 
-// Samples of the check that lie far from the points of three-point collocation.
-constexpr std::array between_points{0.375, 0.875};
-
 bool is_unlimited(Interval limits) { return std::isinf(limits.low) && std::isinf(limits.high); }
 
 std::optional<Var> as_variable(const Linear& value) {
@@ -172,8 +169,8 @@ void Transcription::hold_bands(int element, int product, const BandRule& rule) {
          ++point) {
       keep_in_band(product, band, held.sites[point], element, point, rule);
     }
-    for (const int extra : indices(rule.between ? count_of(between_points) : 0)) {
-      keep_in_band(product, band, collocation_.site_at(held, between_points[extra]), element,
+    for (const int extra : indices(rule.between)) {
+      keep_in_band(product, band, collocation_.site_at(held, rule.between[extra]), element,
                    last_point + 1 + extra, rule);
     }
   }

@@ -18,9 +18,10 @@ class Transcription {
   };
 
   struct BandRule {
-    double margin = 0;         // Kept from each edge, as a share of the band's width.
-    bool at_start = true;      // False if the element before has the same bands.
-    bool between = false;      // Also between the collocation points, where a polynomial would bulge out.
+    double margin = 0;     // Kept from each edge, as a share of the band's width.
+    bool at_start = true;  // False if the element before has the same bands.
+    // Fractions of the element, besides the collocation points, where the polynomial must not bulge out.
+    std::span<const double> between;
     std::optional<Var> slack;  // Widens the bands, in shares of their width.
   };
 

@@ -45,7 +45,9 @@ class SteadyProblem {
       add_limits(model, site, relaxed);
       if (relaxed == nullptr) add_aim(model, site);
       const auto result =
-          solve_nlp(model, {.tolerance = 1e-9, .max_iterations = 100, .barrier = attempt == 0 ? 1e-2 : 0.1});
+          solve_nlp(model, {.tolerance = query_.aim == SteadyQuery::Aim::central ? 1e-9 : 1e-7,
+                            .max_iterations = 100,
+                            .barrier = attempt == 0 ? 1e-2 : 0.1});
       if (!result.solution) continue;
       Vector point;
       for (const auto& value : site) point.push_back((*result.solution)[value]);
@@ -155,9 +157,11 @@ class SteadyProblem {
   }
 
   void add_aim(Model& model, const Site& site) {
-    if (query_.aim == SteadyQuery::Aim::profitable) {
-      const double price =
-          query_.at.product ? std::max(0.0, evaluate(input_.products[*query_.at.product].price, start_)) : 0;
+    if (query_.aim != SteadyQuery::Aim::central) {
+      const Product* sold = query_.at.product && query_.aim == SteadyQuery::Aim::profitable
+                                ? &input_.products[*query_.at.product]
+                                : nullptr;
+      const double price = sold ? std::max(0.0, evaluate(sold->price, start_) + sold->shortage_cost) : 0;
       terms_.add(model, price * throughput_ - input_.cost_rate(), site, {objective_row});
       model.set_objective_scale(scales_.money_rate);
       return;

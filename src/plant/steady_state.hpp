@@ -18,8 +18,9 @@ struct SteadyState {
 
 struct SteadyQuery {
   enum class Aim {
-    central,    // Qualities as near their targets as possible, then inputs nearest their initial values.
-    profitable  // The best rate of profit anywhere in the bands.
+    central,     // Qualities as near their targets as possible, then inputs nearest their initial values.
+    profitable,  // The best rate of profit anywhere in the bands, counting the shortage cost avoided.
+    cheapest
   };
   SteadyPoint at;
   std::optional<int> line;  // Absent: the product on every line that can make it.

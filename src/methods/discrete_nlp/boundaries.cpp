@@ -41,8 +41,7 @@ bool needs_new_mesh(const Setting& setting, const Schedule& before, const Schedu
 // schedule not yet tried, and only schedules whose forecast beats the best score need a solve.
 class BoundaryMoves {
  public:
-  BoundaryMoves(const Setting& setting, bool may_drop_runs)
-      : setting_(setting), may_drop_runs_(may_drop_runs) {}
+  BoundaryMoves(const Setting& setting, const BoundarySearch& search) : setting_(setting), search_(search) {}
 
   void note(const Schedule& schedule, std::optional<Draft> draft) {
     tried_.push_back(schedule);
@@ -51,53 +50,88 @@ class BoundaryMoves {
     solved_.push_back(std::move(*draft));
   }
 
-  // The most promising neighbours of the best draft, at most `count`.
+  // The most promising schedules not yet tried, at most `count`.
   std::vector<Schedule> propose(const Draft& best, int stride, int count) const {
-    std::vector<std::pair<double, Schedule>> promising;
     const double to_beat = best.score + 2e-5 * setting_.step_money() * setting_.steps();
-    const auto consider = [&](const Schedule& schedule, double hope) {
-      if (hope > to_beat && std::ranges::find(tried_, schedule) == tried_.end())
-        promising.emplace_back(hope, schedule);
-    };
-    if (best.is_late()) consider(widen_late_gaps(setting_, best), infinity);
-    const Vector from = best.schedule.boundaries(setting_.steps());
-    for (int first = 1; first + 1 < count_of(from); ++first) {
-      for (const int shift : {-stride, stride}) {
-        Vector to = from;
-        for (int last = first; last + 1 < count_of(from); ++last) {
-          to[last] += shift;
-          const double hope = forecast(best.schedule, to, stride);
-          if (hope > to_beat && setting_.allows(best.schedule.with_boundaries(to)))
-            consider(best.schedule.with_boundaries(to), hope);
-        }
-      }
+    std::vector<Hope> hopes;
+    if (best.is_late()) hopes.push_back({infinity, widen_late_gaps(setting_, best)});
+    // A schedule that was just too tight may be one move from a better one, so all have their neighbours
+    // forecast.
+    for (const Draft& centre : solved_) {
+      if (has_same_products(centre.schedule, best.schedule))
+        add_neighbours(centre.schedule, stride, to_beat, hopes);
     }
-    for (const int r : indices(may_drop_runs_ && promising.empty() ? count_of(best.schedule.runs) : 0)) {
+    std::ranges::stable_sort(hopes, std::greater(), &Hope::score);
+    for (const int r : indices(search_.may_drop_runs ? count_of(best.schedule.runs) : 0)) {
       if (best.schedule.runs[r].length() > setting_.input.rules.min_run_steps) continue;
       Schedule without = best.schedule;
       without.runs.erase(without.runs.begin() + r);
-      consider(setting_.made_lawful(without), infinity);
+      hopes.push_back({to_beat, setting_.made_lawful(without)});
     }
 
-    std::ranges::stable_sort(promising, std::greater(), [](const auto& entry) { return entry.first; });
     std::vector<Schedule> chosen;
-    for (const auto& entry : promising) {
+    for (const Hope& hope : hopes) {
       const auto teaches_the_same = [&](const Schedule& other) {
-        return shortens_one_gap(best.schedule, entry.second, other);
+        return other == hope.schedule || shortens_one_gap(best.schedule, hope.schedule, other);
       };
-      if (count_of(chosen) < count && std::ranges::none_of(chosen, teaches_the_same))
-        chosen.push_back(entry.second);
+      if (std::ranges::find(tried_, hope.schedule) != tried_.end() ||
+          std::ranges::any_of(chosen, teaches_the_same))
+        continue;
+      chosen.push_back(hope.schedule);
+      if (count_of(chosen) == count) break;
     }
     return chosen;
   }
 
  private:
+  struct Hope {
+    double score;
+    Schedule schedule;
+  };
+
+  static bool has_same_products(const Schedule& one, const Schedule& other) {
+    return std::ranges::equal(one.runs, other.runs, {}, &Run::product, &Run::product);
+  }
+
+  // Shifts each range of boundaries by up to three strides.
+  void add_neighbours(const Schedule& centre, int stride, double to_beat, std::vector<Hope>& hopes) const {
+    const Vector from = centre.boundaries(setting_.steps());
+    for (int first = 1; first + 1 < count_of(from); ++first) {
+      for (const int strides : {-1, 1, -2, 2, -3, 3}) {
+        // Of two equal hopes the nearer is the surer.
+        const double distance_cost = 0.02 * setting_.step_money() * stride * (std::abs(strides) - 1);
+        Vector to = from;
+        for (int last = first; last + 1 < count_of(from); ++last) {
+          to[last] += strides * stride;
+          if (!is_plausible(centre, from, to, first, stride) || !is_plausible(centre, from, to, last, stride))
+            continue;
+          const double score = forecast(centre, to, stride) - distance_cost;
+          if (score > to_beat && setting_.allows(centre.with_boundaries(to)))
+            hopes.push_back({score, centre.with_boundaries(to)});
+        }
+      }
+    }
+  }
+
+  // Judges the gap at a boundary. Slopes do not foretell where a gap becomes too short, nor what an empty
+  // one costs once opened; the solution in continuous time does, unless steps are large.
+  bool is_plausible(const Schedule& centre, const Vector& from, const Vector& to, int boundary,
+                    int stride) const {
+    const int gap = boundary / 2;
+    const double before = from[2 * gap + 1] - from[2 * gap], after = to[2 * gap + 1] - to[2 * gap];
+    if (std::abs(after - before) > stride) return false;
+    if (is_short(setting_) || after == before) return true;
+    if (after > before) return before > 0;
+    if (!search_.continuous || !has_same_products(centre, *search_.continuous)) return true;
+    const Vector ideal = search_.continuous->boundaries(setting_.steps());
+    return after > 0.95 * (ideal[2 * gap + 1] - ideal[2 * gap]) - 0.4;
+  }
+
   double forecast(const Schedule& near, const Vector& boundaries, int stride) const {
-    // On a short horizon one step is a large change, which slopes foretell less well; trials are cheap there.
-    const double doubt = setting_.steps() <= 60 ? 0.2 * setting_.step_money() : 0;
+    const double doubt = is_short(setting_) ? 0.2 * setting_.step_money() : 0;
     double hope = infinity;
     for (const Draft& known : solved_) {
-      if (!std::ranges::equal(known.schedule.runs, near.runs, {}, &Run::product, &Run::product)) continue;
+      if (!has_same_products(known.schedule, near)) continue;
       double plane = known.score + doubt;
       for (int b = 1; b + 1 < count_of(boundaries); ++b) {
         const Run& run = known.schedule.runs[(b - 1) / 2];
@@ -122,12 +156,14 @@ class BoundaryMoves {
   }
 
   const Setting& setting_;
-  bool may_drop_runs_;
+  const BoundarySearch& search_;
   std::vector<Schedule> tried_;
   std::vector<Draft> solved_;
 };
 
 }  // namespace
+
+bool is_short(const Setting& setting) { return setting.steps() <= 60; }
 
 std::optional<Draft> slide_boundaries(const Setting& setting, const Schedule& schedule, const Profile& guess,
                                       PhaseOptions options, const Deadline& deadline) {
@@ -181,7 +217,7 @@ std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& s
       .deadline = budget.deadline, .tolerance = 1e-6, .max_iterations = 100, .barrier = 1e-3};
   auto best = solve_draft(setting, schedule, guess, options, solver);
   if (!best) return std::nullopt;
-  BoundaryMoves moves(setting, search.may_drop_runs);
+  BoundaryMoves moves(setting, search);
   moves.note(schedule, best);
 
   constexpr int batch = 2;  // Fixed, so that the result does not depend on the number of processes.

@@ -5,6 +5,9 @@
 
 namespace schedctl {
 
+// On a short horizon one step is a large change, which slopes foretell less well, but trials are cheap.
+bool is_short(const Setting& setting);
+
 // Optimises the boundaries in continuous time.
 std::optional<Draft> slide_boundaries(const Setting& setting, const Schedule& schedule, const Profile& guess,
                                       PhaseOptions options, const Deadline& deadline);
@@ -16,6 +19,7 @@ struct BoundarySearch {
   PhaseOptions options;
   int most_trials = 0;
   bool may_drop_runs = true;
+  std::optional<Schedule> continuous;  // The same runs with their best boundaries off the grid, if known.
 };
 
 // Moves boundaries by whole steps while that pays. Returns the best draft, on a coarse mesh.

@@ -87,7 +87,7 @@ class PlanSearch {
     Draft draft = draft_of(start);
     const auto linked = continue_links(setting_, start, draft.profile, options_.linking.value(),
                                        phases_.band_margin, budget_.deadline);
-    if (linked) draft = *linked;
+    if (linked) draft = {linked->schedule, linked->profile, -infinity};
     if (options_.improve) {
       compare({draft});
     } else {
@@ -99,12 +99,14 @@ class PlanSearch {
           "the linking function's NLP did not converge, so the plan comes from the starting schedule");
   }
 
+  // A continuous demand draws on stock at every step, which ties every element to the grid.
+  bool can_slide() const { return !has_continuous_demand(setting_.input); }
+
   // The first draft is made into a plan at once, so that an interrupt finds one.
   std::vector<Draft> rank_in_continuous_time(std::vector<Draft> drafts) {
     using Outcome = std::variant<Realization, std::optional<Draft>>;
-    const bool can_slide = std::ranges::none_of(setting_.input.products,
-                                                [](const Product& p) { return p.demand_rate.has_value(); });
-    auto outcomes = parallel_map(1 + (can_slide ? count_of(drafts) : 0), budget_, [&](int task) -> Outcome {
+
+    auto outcomes = parallel_map(1 + (can_slide() ? count_of(drafts) : 0), budget_, [&](int task) -> Outcome {
       const Draft& draft = drafts[std::max(task - 1, 0)];
       if (task == 0)
         return realize(setting_, draft.schedule, draft.profile, phases_, rough_barrier, budget_.deadline);
@@ -122,15 +124,15 @@ class PlanSearch {
   // The grid can only cost a sequence profit, so one that cannot beat the best on the grid even in
   // continuous time is left out.
   void compare(const std::vector<Draft>& candidates) {
-    const int most_on_grid = setting_.steps() <= 60 ? 6 : 2;
+    const int most_on_grid = is_short(setting_) ? 6 : 2;
     std::vector<Draft> on_grid;
     double to_beat = -infinity;
     for (const Draft& draft : rank_in_continuous_time(candidates)) {
-      if (count_of(on_grid) == most_on_grid || (std::isfinite(draft.score) && draft.score < to_beat))
-        continue;
+      const bool has_slid = can_slide() && std::isfinite(draft.score);
+      if (count_of(on_grid) == most_on_grid || (has_slid && draft.score < to_beat)) continue;
       const Schedule rounded = round_to_grid(setting_, draft.schedule);
-      const BoundarySearch search{phases_, 24 + 8 * count_of(rounded.runs),
-                                  !options_.slots.every_product_once};
+      BoundarySearch search{phases_, 24 + 8 * count_of(rounded.runs), !options_.slots.every_product_once};
+      if (has_slid) search.continuous = draft.schedule;
       auto found =
           search_boundaries(setting_, rounded, fit_profile(setting_, draft, rounded), search, budget_);
       if (found && !found->is_late()) to_beat = std::max(to_beat, found->score);
@@ -161,9 +163,10 @@ Schedule slot_start(const Setting& setting, const Groundwork& groundwork, const 
                     const Deadline& deadline) {
   progress("slot model");
   const SlotModel slots(setting, groundwork.operations, groundwork.transitions, options);
-  const auto result =
-      solve_milp(slots.model(),
-                 {.deadline = deadline.within(deadline.seconds_left() / 4), .gap = 1e-3, .max_nodes = 100});
+  const auto result = solve_milp(slots.model(), {.deadline = deadline.within(deadline.seconds_left() / 4),
+                                                 .gap = 1e-2,
+                                                 .max_nodes = 200,
+                                                 .search = MilpOptions::Search::plain});
   return transpose_to_grid(setting, result.solution ? slots.schedule(*result.solution) : Schedule());
 }
 

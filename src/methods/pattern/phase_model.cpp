@@ -14,6 +14,11 @@ namespace {
 constexpr double lateness_penalty = 30;
 constexpr double band_penalty = 20;
 
+// Samples of the check that lie far from the points of three-point collocation. A quality bends most where a
+// run starts or ends, so those steps get more.
+constexpr std::array samples_in_a_run{0.375, 0.875};
+constexpr std::array samples_at_its_edge{0.25, 0.375, 0.5, 0.75, 0.875};
+
 double margin_at(const Vector& margins, double step) {
   return margins.empty() ? 0 : margins[std::lround(step)];
 }
@@ -102,10 +107,7 @@ void PhaseModel::limit_sliding() {
 void PhaseModel::add_segment(int s) {
   const auto& [phase, product, shares] = mesh_.segments[s];
   const Vector boundaries = schedule_.boundaries(setting_.steps());
-  const bool draws_each_element = options_.mesh != MeshKind::sliding &&
-                                  std::ranges::any_of(setting_.input.products, [](const Product& p) {
-                                    return p.demand_rate.has_value();
-                                  });
+  const bool draws_each_element = options_.mesh != MeshKind::sliding && has_continuous_demand(setting_.input);
   const auto close_interval = [&](double time) {
     const int step = static_cast<int>(std::lround(time));
     if (market_.ends.empty() || market_.ends.back() < step) market_.ends.push_back(step);
@@ -169,11 +171,16 @@ void PhaseModel::hold_product(int element, int product, double start, double end
     piece.slack = model_.add_variable({"off_band", "", element}, {.bounds = {0, infinity}});
     model_.add_to_objective(-band_penalty * setting_.step_money() * (end - start) * *piece.slack);
   }
+  std::span<const double> between;
+  if (options_.mesh != MeshKind::sliding && end - start < 1.5) between = samples_in_a_run;
+  const auto ends_here = [&](const Run& run) { return run.end == end; };
+  if (!between.empty() && (starts_run || std::ranges::any_of(schedule_.runs, ends_here)))
+    between = samples_at_its_edge;
   const bool follows_elastic = element > 0 && pieces_[element - 1].slack;
   path_.hold_bands(element, product,
                    {.margin = std::min(0.49, options_.band_margin + margin_at(options_.band_margins, start)),
                     .at_start = starts_run || follows_elastic || piece.slack,
-                    .between = options_.mesh != MeshKind::sliding && end - start < 1.5,
+                    .between = between,
                     .slack = piece.slack});
 }
 

@@ -47,7 +47,7 @@ ProfitEstimate::ProfitEstimate(const Setting& setting, const Operations& operati
   for (const int k : indices(setting.steps())) {
     double cheapest = outlook.idles_cheaply && operations.idle.exists() ? operations.idle.cost[k] : infinity;
     for (const Operation& operation : operations.by_product) {
-      if (operation.exists()) cheapest = std::min(cheapest, operation.cost[k]);
+      if (operation.exists()) cheapest = std::min(cheapest, operation.thrifty_cost[k]);
     }
     idle_cost_.append(std::isfinite(cheapest) ? cheapest : 0);
   }
@@ -63,9 +63,13 @@ ProfitEstimate::Goods ProfitEstimate::describe_goods(int product, const Operatio
     const bool holdable = operation.exists() && operation.holdable[k];
     const double flow = holdable ? operation.flow[k] : 0;
     goods.flow.append(flow);
-    goods.sales.append(flow *
-                       std::max(0.0, evaluate(setting_.input.products[product].price, setting_.point(k))));
-    goods.cost.append(holdable ? operation.cost[k] : forbidding);
+    const double thrifty_flow = holdable ? std::min(flow, operation.thrifty_flow[k]) : 0;
+    const double price = std::max(0.0, evaluate(setting_.input.products[product].price, setting_.point(k)));
+    goods.thrifty_flow.append(thrifty_flow);
+    goods.thrifty_cost.append(holdable ? operation.thrifty_cost[k] : forbidding);
+    goods.extra_cost.append(holdable ? operation.cost[k] - operation.thrifty_cost[k] : 0);
+    goods.thrifty_sales.append(price * thrifty_flow);
+    goods.extra_sales.append(price * (flow - thrifty_flow));
   }
   return goods;
 }
@@ -114,7 +118,7 @@ double ProfitEstimate::operator()(const std::vector<Run>& runs) const {
     cross_gap(run.product, run.start);
     // In a short pause the plant cannot get far enough from the product to save what idling promises.
     if (run.product == last) profit -= pause_penalty * setting_.step_money();
-    profit -= goods_[run.product].cost.over(run.start, run.end);
+    profit -= goods_[run.product].thrifty_cost.over(run.start, run.end);
     last = run.product;
     time = run.end;
   }
@@ -134,14 +138,18 @@ double ProfitEstimate::operator()(const std::vector<Run>& runs) const {
   return profit;
 }
 
-// Under a max_amount, the runs with the best mean price are sold first.
+// Under a max_amount, the portions with the best mean price, net of extra cost, are sold first.
 double ProfitEstimate::sold_as_made(int product, const std::vector<Run>& runs) const {
   const Goods& goods = goods_[product];
   auto& prices_and_flows = scratch_;
   prices_and_flows.clear();
   for (const Run& run : runs) {
-    const double flow = run.product == product ? goods.flow.over(run.start, run.end) : 0;
-    if (flow > 0) prices_and_flows.emplace_back(goods.sales.over(run.start, run.end) / flow, flow);
+    if (run.product != product) continue;
+    const auto in_run = [&](const Cumulative& series) { return series.over(run.start, run.end); };
+    const double thrifty = in_run(goods.thrifty_flow), extra = in_run(goods.flow) - thrifty;
+    const double extra_gain = in_run(goods.extra_sales) - in_run(goods.extra_cost);
+    if (thrifty > 0) prices_and_flows.emplace_back(in_run(goods.thrifty_sales) / thrifty, thrifty);
+    if (extra > 0 && extra_gain > 0) prices_and_flows.emplace_back(extra_gain / extra, extra);
   }
   if (prices_and_flows.size() > 1) std::ranges::sort(prices_and_flows, std::greater());
   double sales = 0, room = goods.amount.high;
@@ -150,6 +158,21 @@ double ProfitEstimate::sold_as_made(int product, const std::vector<Run>& runs) c
     room = std::max(0.0, room - flow);
   }
   return sales;
+}
+
+// Beyond the cost of thrifty operation.
+double ProfitEstimate::cost_of_making(int product, const std::vector<Run>& runs, double amount) const {
+  const Goods& goods = goods_[product];
+  double flow = 0, thrifty = 0, extra_cost = 0;
+  for (const Run& run : runs) {
+    if (run.product != product) continue;
+    flow += goods.flow.over(run.start, run.end);
+    thrifty += goods.thrifty_flow.over(run.start, run.end);
+    extra_cost += goods.extra_cost.over(run.start, run.end);
+  }
+  return amount > thrifty && flow > thrifty
+             ? extra_cost * std::min(1.0, (amount - thrifty) / (flow - thrifty))
+             : 0;
 }
 
 // Each demand takes all that could have been made by then. What it takes was made as late as possible,
@@ -174,6 +197,7 @@ double ProfitEstimate::sold_from_stock(int product, const std::vector<Run>& runs
              (sold.shortage_cost + (demand.firm ? shortfall_penalty(setting_.scales) : 0)) * (wanted - sent);
     dues_and_amounts.emplace_back(demand.due, sent);
   }
+  money -= cost_of_making(product, runs, taken - setting_.now.stock[product]);
   if (sold.holding_cost == 0) return money;
 
   double free_until = setting_.steps();

@@ -41,8 +41,10 @@ class ProfitEstimate {
     bool firm;
     Vector amounts;  // In each of the product's equally likely outcomes.
   };
+  // A run costs at least its thrifty operation. Flow beyond that one's costs extra, in proportion.
   struct Goods {
-    Cumulative flow, sales, cost;
+    Cumulative flow, thrifty_flow, thrifty_cost, extra_cost;
+    Cumulative thrifty_sales, extra_sales;
     Interval amount;
     bool stocked = false;
     std::vector<Demand> demands;  // By due step.
@@ -51,6 +53,7 @@ class ProfitEstimate {
   Goods describe_goods(int product, const Operation& operation) const;
   std::vector<Demand> list_demands(int product) const;
   double sold_as_made(int product, const std::vector<Run>& runs) const;
+  double cost_of_making(int product, const std::vector<Run>& runs, double amount) const;
   double sold_from_stock(int product, const std::vector<Run>& runs, int outcome) const;
 
   const Setting& setting_;

@@ -16,7 +16,7 @@ struct Representatives {
 };
 
 Representatives choose_representatives(const Setting& setting) {
-  constexpr int most = 10;
+  constexpr int most = 8;
   const Vector mean = setting.mean_point(0, setting.steps());
   Vector spread(mean.size());
   for (const int k : indices(setting.steps())) {
@@ -79,7 +79,14 @@ std::vector<int> solve_representatives(const Setting& setting, std::optional<int
     auto best = find_steady_state(setting.input, setting.scales, query);
     if (!best && !operation.exists()) best = operation.central;
     found.push_back(best ? count_of(operation.points) : -1);
-    if (best) operation.points.push_back(*best);
+    if (!best) continue;
+    operation.points.push_back(*best);
+    query.aim = SteadyQuery::Aim::cheapest;
+    // Thrift is for a product whose sales are limited.
+    const bool is_limited = product && (setting.input.is_stocked(*product) ||
+                                        std::isfinite(setting.input.products[*product].max_amount));
+    operation.thrifty_points.push_back(
+        is_limited ? find_steady_state(setting.input, setting.scales, query).value_or(*best) : *best);
   }
   return found;
 }
@@ -101,10 +108,13 @@ Operation find_operation(const Setting& setting, std::optional<int> product,
     operation.holdable.push_back(always_holdable ||
                                  (nearest >= 0 && std::ranges::any_of(operation.points, fits)));
     operation.point_at.push_back(std::max(nearest, 0));
-    const SteadyState& steady = operation.points[operation.point_at.back()];
-    const Vector rate = rates(setting.point(k, steady.states, steady.inputs));
-    operation.flow.push_back(std::max(0.0, rate[0]) * setting.input.time.step);
-    operation.cost.push_back(rate[1] * setting.input.time.step);
+    const auto append = [&](const SteadyState& steady, Vector& flow, Vector& cost) {
+      const Vector rate = rates(setting.point(k, steady.states, steady.inputs));
+      flow.push_back(std::max(0.0, rate[0]) * setting.input.time.step);
+      cost.push_back(rate[1] * setting.input.time.step);
+    };
+    append(operation.points[operation.point_at[k]], operation.flow, operation.cost);
+    append(operation.thrifty_points[operation.point_at[k]], operation.thrifty_flow, operation.thrifty_cost);
   }
   return operation;
 }

@@ -11,14 +11,17 @@ struct Operation {
   std::vector<int> point_at;        // By step.
   std::vector<bool> holdable;       // By step.
   Vector flow, cost;                // By step: the amount made and the money spent in it.
-  int typical_step = 0;             // A holdable step with signals near their mean.
-  SteadyState central;              // At the targets, in that step.
+  std::vector<SteadyState> thrifty_points;  // The cheapest, for the same steps.
+  Vector thrifty_flow, thrifty_cost;
+  int typical_step = 0;  // A holdable step with signals near their mean.
+  SteadyState central;   // At the targets, in that step.
 
   bool exists() const { return !points.empty(); }
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(points, point_at, holdable, flow, cost, typical_step, central);
+    archive(points, point_at, holdable, flow, cost, thrifty_points, thrifty_flow, thrifty_cost, typical_step,
+            central);
   }
 };
 

@@ -125,6 +125,11 @@ Schedule Setting::made_lawful(Schedule schedule) const {
   return schedule;
 }
 
+bool has_continuous_demand(const Case& input) {
+  return std::ranges::any_of(input.products,
+                             [](const Product& product) { return product.demand_rate.has_value(); });
+}
+
 void require_one_uncontrolled_line(const Case& input) {
   if (input.lines.size() > 1)
     reject(input, "lines", input.method + " plans one line; drto-milp plans several");

@@ -55,6 +55,8 @@ class Setting {
   std::vector<int> due_steps_;
 };
 
+bool has_continuous_demand(const Case& input);
+
 // Rejects what a method that sets the inputs of one line itself cannot honour.
 void require_one_uncontrolled_line(const Case& input);
 

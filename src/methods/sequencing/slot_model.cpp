@@ -21,7 +21,9 @@ Linear sum_of(const auto& terms) {
 
 SlotModel::SlotModel(const Setting& setting, const Operations& operations, const Transitions& transitions,
                      const SlotOptions& options)
-    : setting_(setting), mean_point_(setting.mean_point(0, setting.steps())) {
+    : setting_(setting),
+      reserve_steps_(options.reserve_steps),
+      mean_point_(setting.mean_point(0, setting.steps())) {
   constexpr int most_slots_for_due_dates = 6;
   const int for_due_dates =
       options.every_product_once ? 0 : std::min(count_of(setting.due_steps()), most_slots_for_due_dates);
@@ -94,7 +96,8 @@ void SlotModel::add_run_rules(bool every_product_once) {
       runs += slots_[s].started[p];
       slots += slots_[s].assigned[p];
       model_.require({"min_run", name, s},
-                     slots_[s].producing[p] >= setting_.input.rules.min_run_steps * slots_[s].started[p]);
+                     slots_[s].producing[p] >=
+                         (setting_.input.rules.min_run_steps + reserve_steps_) * slots_[s].started[p]);
     }
     model_.require({"max_runs", name}, runs <= setting_.runs_left(p));
     if (every_product_once) model_.require({"once", name}, slots == 1);
@@ -153,7 +156,8 @@ void SlotModel::add_amounts(const Operations& operations) {
         market.lots.push_back({p, amount, site_of(mean_point_), market.ends[i], i});
         made += amount;
       }
-      model_.require({"yield", name, s}, made <= flow * slots_[s].producing[p], scale);
+      model_.require({"yield", name, s},
+                     made <= flow * (slots_[s].producing[p] - reserve_steps_ * slots_[s].started[p]), scale);
       // Implied for whole solutions, but it stops the relaxation from making a product without starting it.
       if (const double most = remaining_amount(setting_.input, setting_.now, p).high;
           std::isfinite(most) && setting_.due_steps().empty()) {

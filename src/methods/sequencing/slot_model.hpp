@@ -9,6 +9,7 @@ namespace schedctl {
 struct SlotOptions {
   std::optional<int> slots;         // By default one for each product and due date.
   bool every_product_once = false;  // Eq. 16.
+  int reserve_steps = 0;            // Of each run, that yield nothing: what the move to the grid may cut off.
 };
 
 class SlotModel {
@@ -38,6 +39,7 @@ class SlotModel {
   double transition_cost(const Transition& transition) const;
 
   const Setting& setting_;
+  int reserve_steps_;
   Vector mean_point_;
   Model model_;
   std::vector<Slot> slots_;

@@ -16,36 +16,22 @@ class SlotMinlp : public Planner {
       reject(input, "method.type", "slot-minlp sequences products, and the case has none; use discrete-nlp");
   }
 
-  // The bound is on the slot model, not on the plant's profit, so the plan itself claims none.
+  // Whole steps can leave an amount short that continuous time met exactly; then runs get steps in reserve.
   Plan plan(const Situation& now, const Plan* /*previous*/, const Budget& budget) override {
     const Scales scales = find_scales(input_);
     const Setting setting(input_, now, scales);
     const Groundwork groundwork = lay_groundwork(setting, options_, budget);
-    const SlotModel slots(setting, groundwork.operations, groundwork.transitions, slot_options(options_));
-    progress("slot model");
-    const Deadline leaving_time_for_the_grid = budget.deadline.within(0.6 * budget.deadline.seconds_left());
-    const auto solved =
-        solve_milp(slots.model(), {.deadline = leaving_time_for_the_grid, .gap = options_.number("gap")});
-    if (!solved.solution) {
-      leaving_time_for_the_grid.enforce();
-      explain_no_plan(setting, groundwork,
-                      {.failure = "no sequence of slots fits the horizon and the rules: " + solved.message},
-                      budget.deadline);
+    constexpr int most_reserve_steps = 3;
+    Realization best;
+    for (SlotOptions slots = slot_options(options_); slots.reserve_steps <= most_reserve_steps && !best.plan;
+         ++slots.reserve_steps) {
+      Realization attempt = plan_slots(setting, groundwork, slots, budget.deadline);
+      if (slots.reserve_steps == 0 || attempt.beats(best)) best = std::move(attempt);
     }
-
-    const Schedule schedule = transpose_to_grid(setting, slots.schedule(*solved.solution));
-    Realization best = realize(
-        setting, schedule, guess_profile(setting, groundwork.operations, groundwork.transitions, schedule),
-        {}, 1e-2, budget.deadline);
     if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
-    Plan plan = std::move(*best.plan);
-    groundwork.describe_in(plan, setting);
-    warn_unless_every_product_once(setting, slot_options(options_), best.draft.value().schedule, plan);
-    plan.status = Status::feasible;
-    plan.objective = solved.solution->objective;
-    plan.details["slot_model_status"] = solved.termination == Termination::optimal ? "optimal" : "feasible";
-    plan.details["slot_model_bound"] = solved.best_bound ? Cell(*solved.best_bound) : Cell();
-    return plan;
+    groundwork.describe_in(*best.plan, setting);
+    warn_unless_every_product_once(setting, slot_options(options_), best.draft.value().schedule, *best.plan);
+    return std::move(*best.plan);
   }
 
   Model model(const Situation& now, const Budget& budget) override {
@@ -56,6 +42,32 @@ class SlotMinlp : public Planner {
   }
 
  private:
+  // The bound is on the slot model, not on the plant's profit, so the plan itself claims none.
+  Realization plan_slots(const Setting& setting, const Groundwork& groundwork, const SlotOptions& options,
+                         const Deadline& deadline) const {
+    progress("slot model");
+    const SlotModel slots(setting, groundwork.operations, groundwork.transitions, options);
+    const Deadline leaving_time_for_the_grid = deadline.within(0.6 * deadline.seconds_left());
+    const auto solved = solve_milp(slots.model(), {.deadline = leaving_time_for_the_grid,
+                                                   .gap = options_.number("gap"),
+                                                   .search = MilpOptions::Search::plain});
+    if (!solved.solution) {
+      leaving_time_for_the_grid.enforce();
+      return {.failure = "no sequence of slots fits the horizon and the rules: " + solved.message};
+    }
+    const Schedule schedule = transpose_to_grid(setting, slots.schedule(*solved.solution));
+    const Profile guess = guess_profile(setting, groundwork.operations, groundwork.transitions, schedule);
+    Realization realized = realize(setting, schedule, guess, {}, 1e-2, deadline);
+    if (auto& plan = realized.plan) {
+      plan->status = Status::feasible;
+      plan->objective = solved.solution->objective;
+      plan->details["slot_model_status"] =
+          solved.termination == Termination::optimal ? "optimal" : "feasible";
+      plan->details["slot_model_bound"] = solved.best_bound ? Cell(*solved.best_bound) : Cell();
+    }
+    return realized;
+  }
+
   const Case& input_;
   Options options_;
 };
