@@ -5,9 +5,21 @@
 #include "expr/tape.hpp"
 
 namespace schedctl {
+namespace {
+
+const Radau& radau_of(const Element& element) {
+  static std::map<int, Radau> schemes;
+  return schemes.try_emplace(element.resolution.points, element.resolution.points).first->second;
+}
+
+double weight_of_site(const Element& element, int site) {
+  return radau_of(element).weight(1 + (site - 1) % element.resolution.points) / element.resolution.substeps;
+}
+
+}  // namespace
 
 Collocation::Collocation(const Case& input, const Scales& scales, Settings settings)
-    : input_(input), scales_(scales), settings_(std::move(settings)), radau_(settings_.resolution.points) {
+    : input_(input), scales_(scales), settings_(std::move(settings)) {
   settings_.drift.resize(input.plant.states.size());
   const int size = input.layout().size();
   std::vector<Expr> changes;
@@ -20,12 +32,17 @@ Collocation::Collocation(const Case& input, const Scales& scales, Settings setti
 }
 
 Element Collocation::add_element(Model& model, int label, const Site& start, const Linear& length,
-                                 const StateGuess& guess) {
-  Element element{.label = label, .length = length, .sites = {start}, .fractions = {0}};
-  const int substeps = settings_.resolution.substeps;
+                                 const StateGuess& guess, std::optional<Resolution> finer) {
+  Element element{.label = label,
+                  .resolution = finer.value_or(settings_.resolution),
+                  .length = length,
+                  .sites = {start},
+                  .fractions = {0}};
+  const Radau& radau = radau_of(element);
+  const int substeps = element.resolution.substeps;
   for (const int substep : indices(substeps)) {
-    for (int k = 1; k <= radau_.points(); ++k) {
-      const double fraction = (substep + radau_.node(k)) / substeps;
+    for (int k = 1; k <= radau.points(); ++k) {
+      const double fraction = (substep + radau.node(k)) / substeps;
       const Vector states = guess(fraction);
       Site site = start;
       for (const int i : indices(states)) {
@@ -36,7 +53,7 @@ Element Collocation::add_element(Model& model, int label, const Site& start, con
       element.sites.push_back(std::move(site));
       element.fractions.push_back(fraction);
     }
-    add_dynamics(model, element, substep * radau_.points());
+    add_dynamics(model, element, substep * radau.points());
   }
   element.end = add_jumps(model, element, guess);
   return element;
@@ -44,18 +61,19 @@ Element Collocation::add_element(Model& model, int label, const Site& start, con
 
 // At each Radau point k:  sum_j D[k][j] x[j] = h f(x[k], u).  Node 0 is the left edge; h is the length.
 void Collocation::add_dynamics(Model& model, const Element& element, int first_site) {
-  for (int k = 1; k <= radau_.points(); ++k) {
+  const Radau& radau = radau_of(element);
+  for (int k = 1; k <= radau.points(); ++k) {
     std::vector<Target> targets(input_.plant.states.size(), {objective_row, 0});
     for (const int i : indices(targets)) {
       if (jumps(i)) continue;
       Linear change;
-      for (int j = 0; j <= radau_.points(); ++j)
-        change += radau_.slope(k, j) * element.sites[first_site + j][i];
+      for (int j = 0; j <= radau.points(); ++j)
+        change += radau.slope(k, j) * element.sites[first_site + j][i];
       const Name name{"dynamics", input_.plant.states[i].name, element.label, first_site + k};
       targets[i] = {model.require(name, {std::move(change), {0, 0}}, scales_.states[i]), -1};
     }
     Site arguments = element.sites[first_site + k];
-    arguments.push_back(element.length / settings_.resolution.substeps);
+    arguments.push_back(element.length / element.resolution.substeps);
     model.add_call(changes_, std::move(arguments), std::move(targets));
   }
 }
@@ -76,10 +94,6 @@ Site Collocation::add_jumps(Model& model, const Element& element, const StateGue
   return end;
 }
 
-double Collocation::weight_of_site(int site) const {
-  return radau_.weight(1 + (site - 1) % radau_.points()) / settings_.resolution.substeps;
-}
-
 void Collocation::add_integral(Model& model, const Expr& integrand, const Element& element, Target target) {
   const auto used = variables_in(integrand);
   if (used.empty() || used.front() >= input_.layout().states) {
@@ -88,7 +102,7 @@ void Collocation::add_integral(Model& model, const Expr& integrand, const Elemen
   }
   for (int site = 1; site < count_of(element.sites); ++site) {
     terms_.add_product(model, integrand, element.sites[site], element.length,
-                       {target.row, target.weight * weight_of_site(site)});
+                       {target.row, target.weight * weight_of_site(element, site)});
   }
 }
 
@@ -96,21 +110,22 @@ double Collocation::integral(const Expr& integrand, const Element& element,
                              std::span<const double> solution) const {
   double mean = 0;
   for (int site = 1; site < count_of(element.sites); ++site) {
-    mean += weight_of_site(site) * evaluate(integrand, values_at(element.sites[site], solution));
+    mean += weight_of_site(element, site) * evaluate(integrand, values_at(element.sites[site], solution));
   }
   return mean * element.length.at(solution);
 }
 
 Site Collocation::site_at(const Element& element, double fraction) const {
-  const int substeps = settings_.resolution.substeps;
+  const Radau& radau = radau_of(element);
+  const int substeps = element.resolution.substeps;
   const int substep = std::min(static_cast<int>(fraction * substeps), substeps - 1);
   Site site = element.sites.front();
   for (const int i : indices(input_.plant.states)) {
     if (jumps(i)) continue;
     site[i] = 0;
-    for (int j = 0; j <= radau_.points(); ++j) {
+    for (int j = 0; j <= radau.points(); ++j) {
       site[i] +=
-          radau_.basis(j, fraction * substeps - substep) * element.sites[substep * radau_.points() + j][i];
+          radau.basis(j, fraction * substeps - substep) * element.sites[substep * radau.points() + j][i];
     }
   }
   return site;

@@ -22,6 +22,7 @@ struct Resolution {
 // A stretch of time over which inputs, signals and factors are constant.
 struct Element {
   int label = 0;
+  Resolution resolution;
   Linear length;  // In the case's time unit; may be a variable.
   // The whole layout at the start, then at each collocation point.
   std::vector<Site> sites;
@@ -43,7 +44,7 @@ class Collocation {
 
   // `start` holds the states at the element's start and everything that is held over it.
   Element add_element(Model& model, int label, const Site& start, const Linear& length,
-                      const StateGuess& guess);
+                      const StateGuess& guess, std::optional<Resolution> finer = std::nullopt);
 
   // Adds the integral of an expression over the element to the target.
   void add_integral(Model& model, const Expr& integrand, const Element& element, Target target);
@@ -56,14 +57,14 @@ class Collocation {
 
  private:
   bool jumps(int state) const { return settings_.exact_jumps && input_.plant.states[state].next; }
-  double weight_of_site(int site) const;
+
   void add_dynamics(Model& model, const Element& element, int first_site);
   Site add_jumps(Model& model, const Element& element, const StateGuess& guess);
 
   const Case& input_;
   const Scales& scales_;
   Settings settings_;
-  Radau radau_;
+
   SharedKernel changes_;  // h f(layout), with h the last argument.
   ExpressionTerms terms_;
 };

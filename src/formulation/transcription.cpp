@@ -78,7 +78,7 @@ int Transcription::extend(const Stretch& stretch) {
     return guess_.states_at(std::lerp(stretch.start, stretch.end, fraction));
   };
   const Element& element =
-      elements_.emplace_back(collocation_.add_element(model_, label, start, length, guess));
+      elements_.emplace_back(collocation_.add_element(model_, label, start, length, guess, stretch.finer));
   const int last_point = count_of(element.sites) - 1;
   for (const Limited& variable : limited_paths_) {
     if (input_.rules.on_spec == OnSpec::throughout) {

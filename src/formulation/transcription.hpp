@@ -15,6 +15,7 @@ class Transcription {
     Linear length;            // In steps.
     Site exogenous;           // The whole layout; its signals and factors are used.
     double limit_margin = 0;  // Kept from the limits of states and outputs, as a share of their scale.
+    std::optional<Resolution> finer;
   };
 
   struct BandRule {

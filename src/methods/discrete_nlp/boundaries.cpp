@@ -52,7 +52,8 @@ class BoundaryMoves {
 
   // The most promising schedules not yet tried, at most `count`.
   std::vector<Schedule> propose(const Draft& best, int stride, int count) const {
-    const double to_beat = best.score + 2e-5 * setting_.step_money() * setting_.steps();
+    const double to_beat =
+        std::max(best.score, search_.to_beat) + 2e-5 * setting_.step_money() * setting_.steps();
     std::vector<Hope> hopes;
     if (best.is_late()) hopes.push_back({infinity, widen_late_gaps(setting_, best)});
     // A schedule that was just too tight may be one move from a better one, so all have their neighbours
@@ -128,7 +129,7 @@ class BoundaryMoves {
   }
 
   double forecast(const Schedule& near, const Vector& boundaries, int stride) const {
-    const double doubt = is_short(setting_) ? 0.2 * setting_.step_money() : 0;
+    const double doubt = is_short(setting_) ? 0.05 * setting_.step_money() : 0;
     double hope = infinity;
     for (const Draft& known : solved_) {
       if (!has_same_products(known.schedule, near)) continue;

@@ -19,6 +19,7 @@ struct BoundarySearch {
   PhaseOptions options;
   int most_trials = 0;
   bool may_drop_runs = true;
+  double to_beat = -infinity;  // The score of another sequence; moves that cannot reach it are not tried.
   std::optional<Schedule> continuous;  // The same runs with their best boundaries off the grid, if known.
 };
 

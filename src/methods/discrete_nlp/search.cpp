@@ -131,7 +131,8 @@ class PlanSearch {
       const bool has_slid = can_slide() && std::isfinite(draft.score);
       if (count_of(on_grid) == most_on_grid || (has_slid && draft.score < to_beat)) continue;
       const Schedule rounded = round_to_grid(setting_, draft.schedule);
-      BoundarySearch search{phases_, 24 + 8 * count_of(rounded.runs), !options_.slots.every_product_once};
+      BoundarySearch search{phases_, 24 + 8 * count_of(rounded.runs), !options_.slots.every_product_once,
+                            to_beat};
       if (has_slid) search.continuous = draft.schedule;
       auto found =
           search_boundaries(setting_, rounded, fit_profile(setting_, draft, rounded), search, budget_);

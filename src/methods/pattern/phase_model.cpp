@@ -126,7 +126,10 @@ void PhaseModel::add_segment(int s) {
     }
     length.compact();
     const Site held = exogenous(piece, start, end);
-    const int element = path_.extend({start, end, length, held, margin_at(options_.limit_margins, start)});
+    Transcription::Stretch stretch{start, end, length, held, margin_at(options_.limit_margins, start)};
+    if (const auto finer = options_.finer.find(count_of(pieces_) - 1); finer != options_.finer.end())
+      stretch.finer = finer->second;
+    const int element = path_.extend(stretch);
     if (product != no_product) {
       const bool starts_run = e == 0 && (options_.mesh == MeshKind::sliding ? mesh_.knots[s].boundary >= 0
                                                                             : start == boundaries[phase]);

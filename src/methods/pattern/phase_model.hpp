@@ -45,6 +45,7 @@ struct PhaseOptions {
   Resolution resolution;
   double band_margin = 0;              // As a share of each band's width.
   Vector band_margins, limit_margins;  // More of it, by step, on an exact mesh; may be empty.
+  std::map<int, Resolution> finer;     // By step, on an exact mesh.
   int elastic_steps = 0;               // Over this many first steps, bands may be left at a penalty.
   bool dues_first = true;              // See make_mesh.
 };

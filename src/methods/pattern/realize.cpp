@@ -34,12 +34,32 @@ Schedule without_steps_off_band(const Setting& setting, const Schedule& schedule
 // More points pay while the error is small; a large one means dynamics much faster than a step.
 bool refine(Resolution& resolution, double error_over_tolerance) {
   constexpr int most_points = 5, most_substeps = 32;
-  if (resolution.points < most_points && error_over_tolerance < 200) {
-    resolution.points = std::min(most_points, resolution.points + (error_over_tolerance < 10 ? 1 : 2));
-    return true;
-  }
-  resolution.substeps *= 2;
+  if (resolution.points == most_points || error_over_tolerance > 100) resolution.substeps *= 2;
+  resolution.points = std::min(most_points, resolution.points + (error_over_tolerance < 5 ? 1 : 2));
   return resolution.substeps <= most_substeps;
+}
+
+// Refines only around the steps with a large error, unless those are many. What happens in such a step
+// may move a little in the next solve, so its neighbours are refined too.
+bool refine(PhaseOptions& options, const CheckReport& report) {
+  constexpr int neighbours = 2;
+  const int steps = count_of(report.steps);
+  std::map<int, double> errors;
+  for (const int k : indices(steps)) {
+    const double error = report.steps[k].step_error / step_tolerance;
+    for (int near = std::max(0, k - neighbours); error > 0.5 && near <= std::min(steps - 1, k + neighbours);
+         ++near) {
+      errors[near] = std::max(errors[near], error);
+    }
+  }
+  const double worst = report.worst_step_error() / step_tolerance;
+  if (worst <= 1 || (options.finer.empty() && 3 * count_of(errors) > steps)) {
+    options.finer.clear();
+    return refine(options.resolution, worst);
+  }
+  return std::ranges::all_of(errors, [&](const auto& entry) {
+    return refine(options.finer.try_emplace(entry.first, options.resolution).first->second, entry.second);
+  });
 }
 
 // Steps near their tolerance are backed off too, or they would be the next to fail. False if none is.
@@ -136,6 +156,8 @@ class Realizer {
       return false;
     }
     result_.failure = "the best plan failed its check: " + report.faults.front();
+    progress(fmt::format("refining after {} faults; the worst step error is {:.2g}", report.faults.size(),
+                         report.worst_step_error()));
     if (report.worst_step_error() <= step_tolerance) {
       const bool bands = back_off(options_.band_margins, report, &StepReplay::band_excursion, band_tolerance);
       const bool limits =
@@ -145,7 +167,7 @@ class Realizer {
         return true;
       }
     }
-    return refine(options_.resolution, report.worst_step_error() / step_tolerance);
+    return refine(options_, report);
   }
 
   const Setting& setting_;

@@ -68,7 +68,8 @@ class Annealer {
   void mutate(Blocks& blocks, int& spare) {
     const int count = count_of(blocks);
     const int kind = count == 0 ? 0 : below(20);
-    if (kind >= 9) return trade_steps(blocks, spare);
+    if (kind >= 10) return trade_steps(blocks, spare);
+    if (kind == 9) return merge_neighbours(blocks);
     if (kind <= 2) return insert(blocks, spare);
     const auto one = blocks.begin() + below(count), other = blocks.begin() + below(count);
     const auto first = std::min(one, other), last = std::max(one, other);
@@ -145,10 +146,11 @@ class Annealer {
     if (below(2) == 0) spare = std::max(0, spare - 2 * fresh.length);
   }
 
+  // Fills the pauses between runs of one product.
   static void merge_neighbours(Blocks& blocks) {
     for (int b = count_of(blocks) - 1; b > 0; --b) {
       if (blocks[b].product != blocks[b - 1].product) continue;
-      blocks[b - 1].length += blocks[b].length;
+      blocks[b - 1].length += blocks[b].idle + 1 + blocks[b].length;
       blocks.erase(blocks.begin() + b);
     }
   }
@@ -165,9 +167,8 @@ class Leaders {
     constexpr int most = 8;
     if (count_of(leaders_) == most && estimate <= leaders_.back().estimate) return;
     const std::vector<int> changes = Schedule{runs}.changes();
- const auto same = std::ranges::find_if(leaders_, [&](const Proposal& known) {
-      return known.schedule.changes() == changes;
-    });
+    const auto same = std::ranges::find_if(
+        leaders_, [&](const Proposal& known) { return known.schedule.changes() == changes; });
     if (same != leaders_.end() && estimate <= same->estimate) return;
     if (same != leaders_.end()) leaders_.erase(same);
     leaders_.insert(std::ranges::upper_bound(leaders_, estimate, std::greater(), &Proposal::estimate),
