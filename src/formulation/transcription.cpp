@@ -71,7 +71,8 @@ int Transcription::extend(const Stretch& stretch) {
     start[layout.input(j)] = model_.add_variable({"input", input_.plant.inputs[j].name, label},
                                                  {.start = inputs[j], .scale = scales_.inputs[j]});
   }
-  for (const Limited& input : limited_inputs_) keep_within_limits(input, start, label, -1, 0);
+  for (const Limited& input : limited_inputs_)
+    keep_within_limits(input, start, label, -1, stretch.input_margin);
   limit_moves(start, length, label);
 
   const auto guess = [&](double fraction) {
@@ -131,8 +132,10 @@ void Transcription::keep_within(const Name& name, const LimitLedger::Keys& keys,
 void Transcription::keep_within_limits(const Limited& variable, const Site& site, int label, int point,
                                        double margin) {
   const Name name{"limit", variable.name, label, point};
-  const double inset = margin * variable.scale;
+
   const auto low = constant_at(variable.limits.min, site), high = constant_at(variable.limits.max, site);
+  const double inset =
+      std::min(margin * variable.scale, low && high ? std::max(0.0, *high - *low) / 4 : infinity);
   keep_within(name, variable.keys, variable.value, site,
               {low.value_or(-infinity) + inset, high.value_or(infinity) - inset}, variable.scale);
   if (!low) keep_within(name, variable.keys, variable.over_min, site, {inset, infinity}, variable.scale);

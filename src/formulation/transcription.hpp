@@ -16,6 +16,7 @@ class Transcription {
     Site exogenous;           // The whole layout; its signals and factors are used.
     double limit_margin = 0;  // Kept from the limits of states and outputs, as a share of their scale.
     std::optional<Resolution> finer;
+    double input_margin = 0;  // The same for inputs.
   };
 
   struct BandRule {

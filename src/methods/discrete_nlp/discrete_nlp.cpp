@@ -32,6 +32,14 @@ SearchOptions search_options(const Options& options) {
   return search;
 }
 
+// With a model that is off, a plan on a band's edge would leave the band, and one that holds an unstable
+// plant with saturated inputs would have nothing left to correct with.
+SearchOptions with_reserves(SearchOptions search, double input_reserve) {
+  search.phases.band_margin = std::max(search.phases.band_margin, 0.05);
+  search.phases.input_reserve = input_reserve;
+  return search;
+}
+
 class DiscreteNlp : public Planner {
  public:
   DiscreteNlp(const Case& input, const Options& options)
@@ -45,17 +53,15 @@ class DiscreteNlp : public Planner {
 
     SearchOptions search = search_;
     search.phases.resolution = resolution_of(*previous);
-    // While the model is known to be off, a plan on the band's edge would leave it.
-    constexpr double margin_under_drift = 0.1;
-    const auto drifts = [&](int i) {
-      return std::abs(now.drift[i]) * input_.time.step > 1e-5 * scales().states[i];
-    };
-    if (std::ranges::any_of(indices(now.drift), drifts))
-      search.phases.band_margin = std::max(search.phases.band_margin, margin_under_drift);
-
-    Realization carried = carry_forward(setting, *previous, search.phases, budget);
+    const SearchOptions wary =
+        is_model_off(now) ? with_reserves(search, options_.number("input_reserve")) : search;
+    Realization carried = carry_forward(setting, *previous, wary.phases, budget);
     if (carried.plan && !needs_fresh_start(setting, *previous)) return finished(setting, std::move(carried));
-    return finished(setting, plan_afresh(setting, search, std::move(carried), budget));
+    if (carried.plan || !is_model_off(now))
+      return finished(setting, plan_afresh(setting, wary, std::move(carried), budget));
+    // The reserves themselves may be what stands in the way.
+    return finished(setting, plan_afresh(setting, search,
+                                         carry_forward(setting, *previous, search.phases, budget), budget));
   }
 
   // With a linking function, the NLP that chooses the pattern; otherwise the NLP of the best pattern found.
@@ -77,6 +83,13 @@ class DiscreteNlp : public Planner {
   const Scales& scales() {
     if (!scales_) scales_ = find_scales(input_);
     return *scales_;
+  }
+
+  bool is_model_off(const Situation& now) {
+    const auto drifts = [&](int i) {
+      return std::abs(now.drift[i]) * input_.time.step > 1e-5 * scales().states[i];
+    };
+    return std::ranges::any_of(indices(now.drift), drifts);
   }
 
   static Resolution resolution_of(const Plan& plan) {
@@ -136,7 +149,10 @@ Method discrete_nlp_method() {
        "The most sequences of products to compare on the plant's equations."},
       {"collocation_points", OptionSpec::Number{3, {1, 5}, true},
        "Radau points in a step to begin with; more are used if the check needs them."},
-      {"band_fraction", OptionSpec::Number{1, {0.05, 1}}, "The share of each band that the plan may use."}};
+      {"band_fraction", OptionSpec::Number{1, {0.05, 1}}, "The share of each band that the plan may use."},
+      {"input_reserve", OptionSpec::Number{0.005, {0, 0.25}},
+       "In closed loop, the share of each input's range kept for corrections while the plant departs from "
+       "its model."}};
   std::ranges::copy(sequencing_options(), std::back_inserter(options));
   return {"discrete-nlp", options, [](const Case& input, const Options& chosen) -> std::unique_ptr<Planner> {
             return std::make_unique<DiscreteNlp>(input, chosen);

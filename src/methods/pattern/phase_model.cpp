@@ -129,6 +129,7 @@ void PhaseModel::add_segment(int s) {
     Transcription::Stretch stretch{start, end, length, held, margin_at(options_.limit_margins, start)};
     if (const auto finer = options_.finer.find(count_of(pieces_) - 1); finer != options_.finer.end())
       stretch.finer = finer->second;
+    if (start >= setting_.input.simulation.replan_steps) stretch.input_margin = options_.input_reserve;
     const int element = path_.extend(stretch);
     if (product != no_product) {
       const bool starts_run = e == 0 && (options_.mesh == MeshKind::sliding ? mesh_.knots[s].boundary >= 0

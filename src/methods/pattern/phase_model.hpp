@@ -46,8 +46,9 @@ struct PhaseOptions {
   double band_margin = 0;              // As a share of each band's width.
   Vector band_margins, limit_margins;  // More of it, by step, on an exact mesh; may be empty.
   std::map<int, Resolution> finer;     // By step, on an exact mesh.
-  int elastic_steps = 0;               // Over this many first steps, bands may be left at a penalty.
-  bool dues_first = true;              // See make_mesh.
+  double input_reserve = 0;  // Of each input's scale, kept from its limits once the next plan is due.
+  int elastic_steps = 0;     // Over this many first steps, bands may be left at a penalty.
+  bool dues_first = true;    // See make_mesh.
 };
 
 class PhaseModel {
