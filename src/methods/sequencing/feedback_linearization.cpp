@@ -164,7 +164,9 @@ std::vector<StepResponse> simulate_steps(const Setting& setting, const Linearizi
       const double origin = centre_of(only_band(setting, from));
       for (const double size : {centre_of(band) - origin, (centre_of(band) - origin) / 2}) {
         if (std::abs(size) <= band.width()) continue;
-        const auto time = loop.settling_time(start, origin + size, band.width() / 2, bandwidth);
+        // The other inputs move to their new values at once, or only afterwards if that is too much for the loop.
+auto time = loop.settling_time(start, origin + size, band.width() / 2, bandwidth);
+if (!time) time = loop.settling_time(*points[from], origin + size, band.width() / 2, bandwidth);
         if (!time && size == centre_of(band) - origin) return {};
         if (time) responses.push_back({std::log(std::abs(size)), *time});
       }
