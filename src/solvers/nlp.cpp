@@ -166,6 +166,14 @@ class StandardErrorJournal : public Ipopt::Journal {
   void FlushBufferImpl() override {}
 };
 
+// Registering Ipopt's options takes as long as a small solve, so it is done once.
+Ipopt::SmartPtr<Ipopt::IpoptApplication> new_ipopt() {
+  static const auto registered = Ipopt::IpoptApplication(false).RegOptions();
+  const Ipopt::SmartPtr<Ipopt::Journalist> journalist = new Ipopt::Journalist;
+  if (verbosity() == Verbosity::verbose) journalist->AddJournal(new StandardErrorJournal);
+  return new Ipopt::IpoptApplication(registered, new Ipopt::OptionsList(registered, journalist), journalist);
+}
+
 void configure_ipopt(Ipopt::OptionsList& list, const NlpOptions& options) {
   bool accepted = true;
   const auto number = [&](const char* name, double value) { accepted &= list.SetNumericValue(name, value); };
@@ -259,8 +267,7 @@ SolveResult solve_nlp(const Model& model, const NlpOptions& options) {
     return {.termination = Termination::time_limit, .message = "Ipopt was stopped"};
 
   const LdlForIpopt linear_solver;
-  const Ipopt::SmartPtr<Ipopt::IpoptApplication> ipopt = new Ipopt::IpoptApplication(false);
-  if (verbosity() == Verbosity::verbose) ipopt->Jnlst()->AddJournal(new StandardErrorJournal);
+  const Ipopt::SmartPtr<Ipopt::IpoptApplication> ipopt = new_ipopt();
   configure_ipopt(*ipopt->Options(), options);
   // The empty name keeps Ipopt from reading an ipopt.opt in the working directory.
   if (ipopt->Initialize(std::string()) != Ipopt::Solve_Succeeded)

@@ -16,7 +16,7 @@ struct Representatives {
 };
 
 Representatives choose_representatives(const Setting& setting) {
-  constexpr int most = 8;
+  constexpr int most = 6;
   const Vector mean = setting.mean_point(0, setting.steps());
   Vector spread(mean.size());
   for (const int k : indices(setting.steps())) {

@@ -85,7 +85,7 @@ bool SparseLdl::try_pivot(int p, int candidates, double threshold) {
     if (place < candidates && size > strongest) strongest = size, q = place;
   }
   if (std::abs(line[p]) > std::max(threshold * largest, negligible)) {
-    eliminate(p, p);
+    eliminate(p);
     return true;
   }
   if (q < 0) return false;
@@ -105,18 +105,26 @@ bool SparseLdl::try_pivot(int p, int candidates, double threshold) {
 }
 
 // With C the pivot's columns:  L = C inverse(D),  and the rest of the front loses  L C'.
+void SparseLdl::eliminate(int p) {
+  std::erase(alive_, p);
+  gather(p, p);
+  const double inverse = 1 / at(p, p);
+  negative_ += inverse < 0 ? 1 : 0;
+  for (const Gathered& entry : gathered_) {
+    const double multiplier = inverse * entry.first;
+    double* const line = &at(entry.place, 0);
+    for (const Gathered& other : gathered_) line[other.place] -= multiplier * other.first;
+    multipliers_.push_back({variables_[entry.place], multiplier});
+  }
+  columns_.push_back({variables_[p], variables_[p], inverse, 0, count_of(multipliers_)});
+}
+
 void SparseLdl::eliminate(int p, int q) {
   std::erase_if(alive_, [&](int place) { return place == p || place == q; });
-  gathered_.clear();
-  for (const int place : alive_) {
-    const double first = at(p, place), second = p == q ? 0 : at(q, place);
-    if (first != 0 || second != 0) gathered_.push_back({place, first, second});
-  }
-  const double determinant = p == q ? at(p, p) : at(p, p) * at(q, q) - at(p, q) * at(p, q);
-  negative_ += determinant < 0 ? 1 : p != q && at(p, p) < 0 ? 2 : 0;
-  const double pp = (p == q ? 1 : at(q, q)) / determinant, pq = p == q ? 0 : -at(p, q) / determinant,
-               qq = at(p, p) / determinant;
-
+  gather(p, q);
+  const double determinant = at(p, p) * at(q, q) - at(p, q) * at(p, q);
+  negative_ += determinant < 0 ? 1 : at(p, p) < 0 ? 2 : 0;
+  const double pp = at(q, q) / determinant, pq = -at(p, q) / determinant, qq = at(p, p) / determinant;
   for (const auto& [place, first, second] : gathered_) {
     const double by_first = pp * first + pq * second, by_second = pq * first + qq * second;
     double* const line = &at(place, 0);
@@ -125,10 +133,21 @@ void SparseLdl::eliminate(int p, int q) {
     multipliers_.push_back({variables_[place], by_first});
   }
   columns_.push_back({variables_[p], variables_[q], pp, pq, count_of(multipliers_)});
-  if (p == q) return;
   for (const auto& [place, first, second] : gathered_)
     multipliers_.push_back({variables_[place], pq * first + qq * second});
   columns_.push_back({variables_[q], variables_[p], qq, pq, count_of(multipliers_)});
+}
+
+// Without a branch, because the zeros fall in no pattern that a processor could predict.
+void SparseLdl::gather(int p, int q) {
+  const double *const first = &at(p, 0), *const second = &at(q, 0);
+  if (gather_space_.size() <= alive_.size()) gather_space_.resize(2 * alive_.size() + 1);
+  Gathered* next = gather_space_.data();
+  for (const int place : alive_) {
+    *next = {place, first[place], second[place]};
+    next += std::abs(first[place]) + std::abs(second[place]) > 0 ? 1 : 0;
+  }
+  gathered_ = {gather_space_.data(), next};
 }
 
 void SparseLdl::pass_on(int candidates) {

@@ -46,7 +46,9 @@ class SparseLdl {
   double& at(int row, int column) { return dense_[row * count_of(variables_) + column]; }
   int assemble(const Front& front, std::span<const double> values);
   bool try_pivot(int p, int candidates, double threshold);
+  void eliminate(int p);
   void eliminate(int p, int q);
+  void gather(int p, int q);
   void pass_on(int candidates);
 
   std::vector<Front> fronts_;
@@ -57,7 +59,8 @@ class SparseLdl {
   // The front at work: its matrix in full, and the places not yet eliminated, rising.
   std::vector<int> variables_, alive_, place_of_;
   Vector dense_;
-  std::vector<Gathered> gathered_;
+  std::vector<Gathered> gather_space_;
+  std::span<const Gathered> gathered_;
   // A stack of the remainders whose parents are still to come.
   std::vector<Remainder> remainders_;
   std::vector<int> stacked_variables_;
