@@ -39,3 +39,5 @@ if(SCHEDCTL_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+add_subdirectory(benchmarks)

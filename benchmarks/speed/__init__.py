@@ -1,0 +1,1 @@
+"""Times schedctl and its peers. scripts/benchmark runs this."""

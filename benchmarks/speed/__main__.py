@@ -1,0 +1,30 @@
+"""Measures speed, memory and profit, and prints the tables of docs/performance.md."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from .cases import plans, replans, variants
+from .growth import growth, sweep
+from .measure import Bench
+from .peers import peers
+
+SECTIONS = {section.__name__: section for section in (plans, replans, variants, growth, sweep, peers)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument(
+        "sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)}; all by default"
+    )
+    parser.add_argument("--repeats", type=int, default=3, help="runs behind each median (default 3)")
+    parser.add_argument("--only", default="", metavar="TEXT", help="only the cases whose path holds TEXT")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"no such section: {', '.join(unknown)}")
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in arguments.sections or SECTIONS:
+            SECTIONS[name](Bench(arguments.repeats, Path(scratch), arguments.only))
+
+
+main()

@@ -1,0 +1,90 @@
+"""The shipped cases: one plan of each, replans in closed loop, and the variants of discrete-nlp."""
+
+from .measure import Bench, print_table, profit_text
+
+DEMAND_RESPONSE = [
+    f"demand-response/{name}" for name in ("static", "diurnal-cooling", "diurnal-price", "diurnal")
+]
+
+PLANS: list[tuple[str, list[str]]] = [
+    *((case, []) for case in DEMAND_RESPONSE),
+    ("demand-response/ten-products", []),
+    ("demand-response/market-prices", []),
+    ("grade-changes/polyethylene", []),
+    ("grade-changes/evaporator", []),
+    ("uncertain-demand/three-tanks", []),
+    ("uncertain-demand/three-tanks", ["method.prediction=clipping"]),
+]
+
+REPLANS: list[tuple[str, list[str]]] = [
+    ("demand-response/closed-loop", []),
+    ("uncertain-demand/three-tanks", []),
+]
+
+VARIANTS = [
+    [],
+    *(
+        [f"method.linking={name}", "method.improve=false"]
+        for name in ("absolute", "quadratic", "complementarity", "pseudo-binary", "sigmoid")
+    ),
+    ["method.linking=pseudo-binary"],
+    ["method.initializer=none"],
+    ["method.transitions=feedback-linearization"],
+    ["method.type=slot-minlp"],
+    ["method.type=slot-minlp", "method.transitions=feedback-linearization"],
+]
+
+
+def label(case: str, settings: list[str]) -> str:
+    return " ".join(
+        f"`{word}`" for word in [case.split("/")[-1], *(s.removeprefix("method.") for s in settings)] if word
+    )
+
+
+def plans(bench: Bench) -> None:
+    def row(case: str, settings: list[str]) -> list[str]:
+        run = bench.schedctl("solve", case, settings)
+        return [
+            label(case, settings),
+            run.summary.get("status", ""),
+            profit_text(run),
+            f"{run.seconds:.2f}",
+            f"{run.megabytes:.0f}",
+        ]
+
+    print_table(
+        "One plan",
+        ["Case", "Status", "Profit", "Seconds", "MB"],
+        (row(*entry) for entry in PLANS if bench.only in entry[0]),
+    )
+
+
+def replans(bench: Bench) -> None:
+    def row(case: str, settings: list[str]) -> list[str]:
+        run = bench.schedctl("simulate", case, settings)
+        times = run.summary.get("replan_seconds", {"median": float("nan"), "max": float("nan")})
+        return [
+            label(case, settings),
+            profit_text(run),
+            f"{times['median']:.3f}",
+            f"{times['max']:.2f}",
+            f"{run.megabytes:.0f}",
+        ]
+
+    print_table(
+        "Replans",
+        ["Case", "Profit", "Median, s", "Longest, s", "MB"],
+        (row(*entry) for entry in REPLANS if bench.only in entry[0]),
+    )
+
+
+def variants(bench: Bench) -> None:
+    def row(settings: list[str]) -> list[str]:
+        runs = (bench.schedctl("solve", case, settings) for case in DEMAND_RESPONSE)
+        return [
+            label("", settings) or "Default",
+            *(f"{profit_text(run)} in {run.seconds:.1f} s" for run in runs),
+        ]
+
+    header = ["Method keys", *(label(case, []) for case in DEMAND_RESPONSE)]
+    print_table("Linking functions and transition estimators", header, map(row, VARIANTS))

@@ -1,0 +1,67 @@
+"""schedctl beside other tools on the same cases, with every plan held to the same check."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from .cases import DEMAND_RESPONSE, label
+from .measure import BUILD, Bench, Measurement, print_table, profit_text
+
+CONTESTS = [
+    *((case, {"CasADi": "casadi_recipe", "GEKKO": "gekko_recipe"}) for case in DEMAND_RESPONSE),
+    ("uncertain-demand/three-tanks", {"Pyomo, HiGHS": "pyomo_drto"}),
+    ("distributed-mpc/parallel-reactors", {"Pyomo, HiGHS": "pyomo_drto"}),
+]
+
+
+def peers_python() -> Path:
+    """The peers' packages live in an environment of their own."""
+    home = Path(os.environ.get("SCHEDCTL_PEERS", "build-peers"))
+    if not home.exists():
+        subprocess.run([sys.executable, "-m", "venv", home], check=True)
+    subprocess.run(
+        [home / "bin/pip", "install", "-q", "-r", "benchmarks/peers/requirements.txt"],
+        check=True,
+        stdout=sys.stderr,
+    )
+    return home / "bin/python"
+
+
+def verdict(run: Measurement, case: Path, trajectory: Path) -> str:
+    if run.capped:
+        return "none within the cap"
+    if run.status != 0:
+        return "none: the solver failed"
+    judged = subprocess.run(
+        [BUILD / "benchmarks/benchmark_judge", case, trajectory], check=True, capture_output=True, text=True
+    )
+    profit, *faults = judged.stdout.splitlines()
+    notes = [f"fails the check in {len(faults)} places"] * bool(faults) + ["gap not closed"] * (
+        "gap was closed" in run.output
+    )
+    return ", ".join([f"{float(profit):.6g}", *notes])
+
+
+def rows(bench: Bench, python: Path) -> Iterator[list[str]]:
+    for case, peers in CONTESTS:
+        if bench.only not in case:
+            continue
+        ours = bench.schedctl("solve", case)
+        results = [("schedctl", ours, profit_text(ours))]
+        for name, module in peers.items():
+            trajectory = bench.scratch / "peer.csv"
+            run = bench.median([python, "-m", f"benchmarks.peers.{module}", bench.result, trajectory])
+            results.append((name, run, verdict(run, bench.result / "case.yaml", trajectory)))
+        for name, run, profit in results:
+            times = [f"{run.seconds:.2f}", f"{run.cpu_seconds:.2f}", f"{run.seconds / ours.seconds:.1f}"]
+            yield [label(case, []), name, profit, *times, f"{run.megabytes:.0f}"]
+
+
+def peers(bench: Bench) -> None:
+    print_table(
+        "Peers",
+        ["Case", "Tool", "Profit", "Seconds", "CPU seconds", "Ratio", "MB"],
+        rows(bench, peers_python()),
+    )
