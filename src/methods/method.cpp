@@ -4,6 +4,7 @@
 #include "methods/discrete_nlp/discrete_nlp.hpp"
 #include "methods/drto_milp/drto_milp.hpp"
 #include "methods/slot_minlp/slot_minlp.hpp"
+#include "plant/defined.hpp"
 
 namespace schedctl {
 
@@ -17,6 +18,7 @@ const std::vector<Method>& all_methods() {
 }
 
 std::unique_ptr<Planner> make_planner(const Case& input) {
+  require_defined_at_start(input);
   std::string names;
   for (const auto& method : all_methods()) {
     if (method.name == input.method) return method.make_planner(input, read_options(input, method.options));

@@ -86,6 +86,14 @@ double product_money_rate(const Case& input, const Product& product, double thro
 
 }  // namespace
 
+Vector with_middling_inputs(const Case& input, Vector point) {
+  for (const int j : indices(input.plant.inputs)) {
+    const auto [low, high] = input.plant.inputs[j].limits.at(point);
+    if (std::isfinite(high - low)) point[input.layout().input(j)] = (low + high) / 2;
+  }
+  return point;
+}
+
 Scales find_scales(const Case& input) {
   const Plant& plant = input.plant;
   const Vector start = input.point(0, input.initial_state(), input.initial_inputs());

@@ -13,4 +13,7 @@ struct Scales {
 
 Scales find_scales(const Case& input);
 
+// A point of the layout with each input that has two limits put midway between them.
+Vector with_middling_inputs(const Case& input, Vector point);
+
 }  // namespace schedctl

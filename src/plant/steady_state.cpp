@@ -115,8 +115,12 @@ class SteadyProblem {
     const State& x = input_.plant.states[i];
     if (x.next) return false;
     const double horizon = input_.time.at(input_.time.steps);
-    return x.slope.is(0) ||
-           (query_.freeze_slow_states && std::abs(evaluate(derivative(x.slope, i), start_)) * horizon < 1);
+    if (x.slope.is(0) || !query_.freeze_slow_states) return x.slope.is(0);
+    const Expr decay = derivative(x.slope, i);
+    return std::fmax(std::abs(evaluate(decay, start_)),
+                     std::abs(evaluate(decay, with_middling_inputs(input_, start_)))) *
+               horizon <
+           1;
   }
 
   // f(x, u) = 0, or x = next(x, u) for a state that jumps.

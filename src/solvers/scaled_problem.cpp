@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
+
+#include <fmt/core.h>
 
 namespace schedctl {
 namespace {
@@ -115,6 +118,18 @@ void ScaledProblem::move_to(std::span<const double> z) {
 
 void ScaledProblem::note_undefined(int slot) {
   last_undefined_ = slot < count_of(model_.rows()) ? model_.rows()[slot].name.text() : "the objective";
+  const auto feeds_slot = [&](const Target& target) {
+    return target.weight != 0 && slot_of(target.row) == slot;
+  };
+  const auto feeds = [&](const Call& call) { return std::ranges::any_of(call.targets, feeds_slot); };
+  if (std::ranges::count_if(model_.calls(), feeds) != 1) return;
+  const char* separator = " at ";
+  for (const Linear& argument : std::ranges::find_if(model_.calls(), feeds)->arguments) {
+    if (argument.terms.size() != 1) continue;
+    const int variable = argument.terms.front().variable;
+    last_undefined_ += fmt::format("{}{} = {:.6g}", std::exchange(separator, ", "),
+                                   model_.variables()[variable].name.text(), point_[variable]);
+  }
 }
 
 bool ScaledProblem::update_values() {

@@ -137,8 +137,8 @@ class BoundaryMoves {
       for (int b = 1; b + 1 < count_of(boundaries); ++b) {
         const Run& run = known.schedule.runs[(b - 1) / 2];
         const double move = boundaries[b] - (b % 2 == 1 ? run.start : run.end);
-        plane +=
-            known.prices[b] * move + (known.price_is_sure[b] ? 0 : setting_.step_money() * std::abs(move));
+        plane += known.prices[b] * move +
+                 (known.price_is_sure[b] ? 0 : 0.3 * setting_.step_money() * std::abs(move));
         if (std::abs(move) > 4 * stride) plane = infinity;
       }
       hope = std::min(hope, plane);
@@ -223,7 +223,9 @@ std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& s
 
   constexpr int batch = 2;  // Fixed, so that the result does not depend on the number of processes.
   int stride = std::max(1, setting.coarse_steps() / 8);
-  for (int trials = 0; trials < search.most_trials && stride > 0 && !budget.deadline.passed();) {
+  const int patience = 8 + 2 * count_of(schedule.runs);
+  for (int trials = 0, last_gain = 0; trials < std::min(search.most_trials, last_gain + patience) &&
+                                      stride > 0 && !budget.deadline.passed();) {
     const auto schedules = moves.propose(*best, stride, batch);
     if (schedules.empty()) stride /= 2;
     auto drafts = parallel_map(count_of(schedules), budget, [&](int t) {
@@ -232,8 +234,10 @@ std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& s
     for (const int t : indices(schedules)) {
       auto draft = drafts[t].value_or(std::nullopt);
       moves.note(schedules[t], draft);
-      if (draft && (draft->is_late() == best->is_late() ? draft->score > best->score : best->is_late()))
-        best = std::move(draft);
+      if (!draft || (draft->is_late() == best->is_late() ? draft->score <= best->score : draft->is_late()))
+        continue;
+      best = std::move(draft);
+      last_gain = trials + batch;
     }
     trials += count_of(schedules);
   }

@@ -126,10 +126,11 @@ class PlanSearch {
   void compare(const std::vector<Draft>& candidates) {
     const int most_on_grid = is_short(setting_) ? 6 : 2;
     std::vector<Draft> on_grid;
+    const double worthwhile = is_short(setting_) ? 0 : 0.1 * setting_.step_money();
     double to_beat = -infinity;
     for (const Draft& draft : rank_in_continuous_time(candidates)) {
       const bool has_slid = can_slide() && std::isfinite(draft.score);
-      if (count_of(on_grid) == most_on_grid || (has_slid && draft.score < to_beat)) continue;
+      if (count_of(on_grid) == most_on_grid || (has_slid && draft.score < to_beat + worthwhile)) continue;
       const Schedule rounded = round_to_grid(setting_, draft.schedule);
       BoundarySearch search{phases_, 24 + 8 * count_of(rounded.runs), !options_.slots.every_product_once,
                             to_beat};

@@ -47,6 +47,7 @@ std::string cause_of(const Setting& setting, const Groundwork& groundwork, const
 void explain_no_plan(const Setting& setting, const Groundwork& groundwork, const Realization& best,
                      const Deadline& deadline) {
   deadline.enforce();
+  if (best.failed_check) throw std::runtime_error(best.failure);
   std::vector<std::string> reasons;
   if (best.draft) {
     for (const Missing& missing : best.draft->missing) {

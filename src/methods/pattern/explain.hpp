@@ -5,7 +5,8 @@
 
 namespace schedctl {
 
-// Throws the error that says why the best attempt gave no plan: LimitError if time ran out, otherwise
+// Throws the error that says why the best attempt gave no plan: LimitError if time ran out, a plain error if
+// the check could not be satisfied, and otherwise
 // NoPlanError with what cannot be met and by how much.
 [[noreturn]] void explain_no_plan(const Setting& setting, const Groundwork& groundwork,
                                   const Realization& best, const Deadline& deadline);

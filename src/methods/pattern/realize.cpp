@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "base/progress.hpp"
+#include "methods/pattern/negligible.hpp"
 #include "plan/check.hpp"
 
 namespace schedctl {
@@ -94,6 +95,7 @@ class Realizer {
 
   // One solve; true if another is worth making.
   bool attempt(const Deadline& deadline) {
+    result_.failed_check = false;
     const PhaseModel phases(setting_, schedule_, guess_, options_);
     const auto warm = std::exchange(warm_start_, std::nullopt);
     auto solved = solve_nlp(phases.model(), {.deadline = deadline,
@@ -145,6 +147,7 @@ class Realizer {
   // Keeps the plan if it passes; otherwise prepares a better attempt, if there is one.
   bool check(const PhaseModel& phases, SolveResult solved) {
     Scenario scenario{.factors = setting_.factors, .trajectory = phases.trajectory(*solved.solution)};
+    integrate_negligible_states(setting_, scenario.trajectory);
     const CheckReport report = check_scenario(setting_.input, setting_.now, scenario);
     if (report.passed()) {
       result_.plan =
@@ -155,6 +158,7 @@ class Realizer {
                .binding_limits = phases.binding_limits(*solved.solution)};
       return false;
     }
+    result_.failed_check = true;
     result_.failure = "the best plan failed its check: " + report.faults.front();
     progress(fmt::format("refining after {} faults; the worst step error is {:.2g}", report.faults.size(),
                          report.worst_step_error()));

@@ -10,13 +10,14 @@ struct Realization {
   std::optional<Draft> draft;  // The last one solved; without a plan, it may tell what is missing.
   Resolution resolution;       // That the check needed.
   std::string failure;         // Why there is no plan, unless the draft tells.
+  bool failed_check = false;
 
   // A plan beats no plan; then the higher score wins.
   bool beats(const Realization& other) const;
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(plan, draft, resolution, failure);
+    archive(plan, draft, resolution, failure, failed_check);
   }
 };
 

@@ -81,6 +81,18 @@ TEST(DiscreteNlp, NamesTheLimitThatKeepsAProductOutOfReach) {
               testing::Contains(reason));
 }
 
+TEST(DiscreteNlp, PassesTheCheckWithAStateThatStaysAtZero) {
+  const Solved solved = solve_checked(
+      first_order_case({"products=null", "plant.states.fed={initial: 0}", "plant.equations.fed=d"}));
+  EXPECT_NEAR(solved.profit(), 0, 1e-6);
+}
+
+TEST(DiscreteNlp, NamesAnEquationThatIsNotANumberAndItsValues) {
+  EXPECT_THAT(
+      planning_error(first_order_case({"plant.equations.c=d * log(c - 1)"})),
+      HasSubstr("plant.equations.c: this is not a number (NaN) at time 0, where c = 0.25, d = 0.3333333"));
+}
+
 TEST(DiscreteNlp, APassedDeadlineIsNotInfeasibility) {
   const Case input = first_order_case();
   EXPECT_THROW(make_planner(input)->plan(Situation::at_start(input), nullptr, {.deadline = Deadline(0)}),
