@@ -51,12 +51,12 @@ std::vector<Partial> gradient(const Expr& expression) {
   std::unordered_map<const void*, Expr> adjoints{{expression.id(), 1.0}};
   std::map<int, Expr> by_variable;
   const auto order = nodes_in_order({&expression, 1});
-  for (auto node = order.rbegin(); node != order.rend(); ++node) {
-    const Expr adjoint = adjoints[node->id()];
-    if (node->op() == Op::variable) by_variable[node->index()] += adjoint;
-    for (const int which : indices(node->operands())) {
-      const Expr& operand = node->operands()[which];
-      if (!operand.is_constant()) adjoints[operand.id()] += chain(*node, which, adjoint);
+  for (const Expr& node : std::views::reverse(order)) {
+    const Expr adjoint = adjoints[node.id()];
+    if (node.op() == Op::variable) by_variable[node.index()] += adjoint;
+    for (const int which : indices(node.operands())) {
+      const Expr& operand = node.operands()[which];
+      if (!operand.is_constant()) adjoints[operand.id()] += chain(node, which, adjoint);
     }
   }
   std::vector<Partial> partials;

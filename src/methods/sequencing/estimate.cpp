@@ -15,7 +15,8 @@ constexpr double pause_penalty = 0.5;  // In a typical step's money.
 // The level at a quantile of an order's distribution.
 const Order::Level& level_at(const Order& order, double quantile) {
   for (const auto& level : order.levels) {
-    if ((quantile -= level.probability) < 0) return level;
+    quantile -= level.probability;
+    if (quantile < 0) return level;
   }
   return order.levels.back();
 }
@@ -202,8 +203,7 @@ double ProfitEstimate::sold_from_stock(int product, const std::vector<Run>& runs
 
   double free_until = setting_.steps();
   auto run = runs.rbegin();
-  for (auto demand = dues_and_amounts.rbegin(); demand != dues_and_amounts.rend(); ++demand) {
-    auto [due, left] = *demand;
+  for (auto [due, left] : std::views::reverse(dues_and_amounts)) {
     free_until = std::min(free_until, due);
     while (left > 0 && run != runs.rend()) {
       const double end = std::min(run->end, free_until);

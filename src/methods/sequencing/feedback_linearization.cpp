@@ -80,7 +80,8 @@ class LinearizingLoop {
   int order() const { return order_; }
 
   // The time after which the quality stays within `tolerance` of the target; empty if it does not settle.
-  std::optional<double> settling_time(Vector point, double target, double tolerance, double bandwidth) const {
+  std::optional<double> settling_time(const Vector& point, double target, double tolerance,
+                                      double bandwidth) const {
     const Vector gains = butterworth_gains(order_, bandwidth);
     const double duration = (8 + 4 * order_) / bandwidth;
     for (const int steps : {400, 4000}) {  // The finer steps are for a stiff plant.
@@ -164,9 +165,10 @@ std::vector<StepResponse> simulate_steps(const Setting& setting, const Linearizi
       const double origin = centre_of(only_band(setting, from));
       for (const double size : {centre_of(band) - origin, (centre_of(band) - origin) / 2}) {
         if (std::abs(size) <= band.width()) continue;
-        // The other inputs move to their new values at once, or only afterwards if that is too much for the loop.
-auto time = loop.settling_time(start, origin + size, band.width() / 2, bandwidth);
-if (!time) time = loop.settling_time(*points[from], origin + size, band.width() / 2, bandwidth);
+        // The other inputs move to their new values at once, or only afterwards if that is too much for the
+        // loop.
+        auto time = loop.settling_time(start, origin + size, band.width() / 2, bandwidth);
+        if (!time) time = loop.settling_time(*points[from], origin + size, band.width() / 2, bandwidth);
         if (!time && size == centre_of(band) - origin) return {};
         if (time) responses.push_back({std::log(std::abs(size)), *time});
       }

@@ -41,9 +41,9 @@ int SparseLdl::assemble(const Front& front, std::span<const double> values) {
   const auto children = std::span(remainders_).last(front.children);
   variables_.clear();
   auto stacked = stacked_variables_.end();
-  for (auto child = children.rbegin(); child != children.rend(); ++child) {
-    stacked -= child->size;
-    variables_.insert(variables_.end(), stacked, stacked + child->delayed);
+  for (const Remainder& child : std::views::reverse(children)) {
+    stacked -= child.size;
+    variables_.insert(variables_.end(), stacked, stacked + child.delayed);
   }
   const int delayed = count_of(variables_);
   variables_.insert(variables_.end(), front.variables.begin(), front.variables.end());
