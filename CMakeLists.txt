@@ -35,6 +35,8 @@ embed_examples(schedctl_core)
 add_executable(schedctl src/cli/main.cpp)
 target_link_libraries(schedctl PRIVATE schedctl_core)
 
+include(cmake/packaging.cmake)
+
 if(SCHEDCTL_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -13,7 +13,7 @@
 namespace schedctl {
 namespace {
 
-constexpr double frame_left = 70, frame_right = 935, frame_top = 6;
+constexpr double frame_left = 70, frame_right = 926, frame_top = 6;
 constexpr double letter_width = 7;
 
 void widen(Interval& range, double value) {
@@ -113,6 +113,8 @@ class Drawing {
   }
 
   std::string legend() const {
+    const auto shown =
+        std::ranges::count_if(chart_.series, [&](const auto& series) { return is_shown(series); });
     std::string html;
     const auto add = [&](const std::string& name, const char* border, const char* colour) {
       if (!name.empty())
@@ -120,7 +122,7 @@ class Drawing {
             fmt::format(R"(<span><i style="border-top:{} {}"></i>{}</span>)", border, colour, escaped(name));
     };
     for (const auto& series : chart_.series) {
-      if (is_shown(series) && chart_.series.size() > 1)
+      if (is_shown(series) && shown > 1)
         add(series.name, series.dashed ? "2px dashed" : "2px solid", series.colour);
     }
     for (const auto& [name, colour] : chart_.keys) add(name, "7px solid", colour);

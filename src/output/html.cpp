@@ -10,7 +10,7 @@ namespace {
 
 constexpr const char* page_style = R"(
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff; max-width: 960px;
-  margin: 0 auto; padding: 24px 20px; overflow-wrap: anywhere; print-color-adjust: exact; }
+  margin: 0 auto; padding: 24px 20px; overflow-wrap: break-word; print-color-adjust: exact; }
 h1 { font-size: 24px; margin: 0; }
 h2 { font-size: 17px; margin: 26px 0 8px; padding-bottom: 3px; border-bottom: 1px solid #d5dae1;
   break-after: avoid; }

@@ -84,8 +84,7 @@ std::vector<Headline> simulation_headlines(const Json& summary) {
     headlines.push_back(
         {"Runs", summary["runs"].dump(), "standard deviation " + readable(summary["profit_sd"])});
   if (summary.contains("vss"))
-    headlines.push_back(
-        {"Gain over expected values", readable(summary["vss"]), interval_text(summary["vss_interval"])});
+    headlines.push_back({"Gain (VSS)", readable(summary["vss"]), interval_text(summary["vss_interval"])});
   headlines.push_back({"Replans", summary["replans"].dump(),
                        fmt::format("{} failed; median {:.2g} s", summary["failed_replans"].dump(),
                                    summary["replan_seconds"]["median"].get<double>())});

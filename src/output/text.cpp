@@ -77,7 +77,8 @@ TextRows breakdown_rows(const Case& input, const Accounts& accounts) {
 TextRows binding_limit_rows(const Plan& plan) {
   TextRows rows{{"limit", "profit per unit eased", "steps at the limit"}};
   for (const auto& [key, worth, steps] : plan.binding_limits)
-    rows.push_back({key, readable(worth), steps > 0 ? std::to_string(steps) : ""});
+    rows.push_back({key, readable(exact_number(fmt::format("{:.3g}", worth)).value_or(worth)),
+                    steps > 0 ? std::to_string(steps) : ""});
   return rows;
 }
 

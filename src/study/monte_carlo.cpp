@@ -31,8 +31,9 @@ void run_all(const Case& input, const MonteCarlo& study, const Budget& budget, c
       budget.jobs};
   const Case expected = study.with_baseline ? expected_value_case(input) : input;
   std::vector<Replanner> planners;
-  planners.emplace_back(input, for_first_plan);
-  if (study.with_baseline) planners.emplace_back(expected, for_first_plan);
+  planners.emplace_back(make_planner(input), Situation::at_start(input), for_first_plan);
+  if (study.with_baseline)
+    planners.emplace_back(make_planner(expected), Situation::at_start(input), for_first_plan);
   const int count = count_of(study.runs);
   for (const int i : indices(count > 1 && runs_can_meet(input) ? count_of(planners) : 0))
     planners[i].share_through(study.scratch / std::to_string(i));

@@ -56,9 +56,10 @@ class SharedSolve {
 
 }  // namespace
 
-Replanner::Replanner(const Case& input, const Budget& budget) : planner_(make_planner(input)) {
+Replanner::Replanner(std::unique_ptr<Planner> planner, const Situation& start, const Budget& budget)
+    : planner_(std::move(planner)) {
   const Stopwatch clock;
-  first_.plan = planner_->plan(Situation::at_start(input), nullptr, budget);
+  first_.plan = planner_->plan(start, nullptr, budget);
   first_.seconds = clock.seconds();
 }
 

@@ -22,8 +22,8 @@ struct Replan {
 class Replanner {
  public:
   // Makes the plan from time 0 in this process, so that whatever the planner prepares serves every run.
-  // The case must outlive it. Throws as Planner::plan does.
-  Replanner(const Case& input, const Budget& budget);
+  // Throws as Planner::plan does.
+  Replanner(std::unique_ptr<Planner> planner, const Situation& start, const Budget& budget);
 
   const Replan& first() const { return first_; }
 
