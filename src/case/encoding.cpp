@@ -46,6 +46,22 @@ bool is_ascii(std::string_view bytes) {
   return std::ranges::none_of(bytes, [](char c) { return (c & 0x80) != 0; });
 }
 
+// Western text has single accented letters among ASCII ones. Long runs of other bytes mean another
+// code page, and UTF-8 characters among them mean mixed encodings; no guess would get those right.
+bool is_western(std::string_view bytes) {
+  int run = 0;
+  for (std::size_t i = 0; i < bytes.size(); ++i) {
+    const auto byte = static_cast<unsigned char>(bytes[i]);
+    run = byte >= 0x80 && byte != 0xA0 ? run + 1 : 0;
+    const std::size_t length = byte == 0xC2 || byte == 0xC3 ? 2 : byte == 0xE2 || byte == 0xEF ? 3 : 0;
+    const auto continues = [&](std::size_t k) {
+      return i + k < bytes.size() && (bytes[i + k] & 0xC0) == 0x80;
+    };
+    if (run > 4 || (length > 0 && continues(1) && continues(length - 1))) return false;
+  }
+  return true;
+}
+
 // From the byte order mark or, without one, from where the zero bytes of Latin letters fall.
 const char* wide_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
@@ -64,8 +80,7 @@ bool recode_to_utf8(std::string& text) {
   if (encoding == nullptr) {
     const std::size_t valid = is_ascii(text) ? text.size() : valid_utf8_length(text);
     if (valid == text.size()) return true;
-    // UTF-8 characters before the bad byte mean mixed encodings, which no one reading gets right.
-    if (!is_ascii(std::string_view(text).substr(0, valid))) {
+    if (!is_western(text)) {
       text.resize(valid);
       return false;
     }
@@ -123,8 +138,9 @@ std::shared_ptr<const Source> decode_source(std::string name, std::string bytes)
   if (text.ends_with('\x1A')) text.pop_back();  // The end-of-file mark of DOS.
   unify_line_ends(text);
   if (!whole) {
-    throw InputError(locate(source, text.size()), "",
-                     "this character is not in the file's encoding; save the file as UTF-8");
+    throw InputError(
+        locate(source, text.size()), "",
+        "the file is not wholly UTF-8, UTF-16 or Windows-1252 from here on; save the file as UTF-8");
   }
   const auto control =
       std::ranges::find_if(text, [](char c) { return c >= 0 && c < ' ' && c != '\n' && c != '\t'; });

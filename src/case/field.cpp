@@ -23,7 +23,7 @@ std::string found_instead(const Node& node) {
   if (node.kind == Node::Kind::list) return "a list";
   if (node.kind == Node::Kind::map) return "a map";
   const bool lacks_space = !node.quoted && node.text.find(':') != std::string::npos;
-  return in_quotes(node.text) + (lacks_space ? "; put a space after the colon of a key" : "");
+  return in_quotes(node.text) + (lacks_space ? "; put an ordinary space after the colon of a key" : "");
 }
 
 }  // namespace

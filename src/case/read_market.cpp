@@ -73,6 +73,11 @@ std::vector<LineKeys> read_lines(const Reading& reading) {
     LineKeys& line = lines.emplace_back(LineKeys{.throughput = plant_throughput});
     readable &= reading.mistakes.attempt([&] {
       check_label(entry);
+      for (const std::string column : {"product_", "amount_"}) {
+        if (reading.scope.declares(column + entry.name()))
+          entry.fail_at_key("this line's result column would clash with the name " +
+                            in_quotes(column + entry.name()));
+      }
       for (const Field& quality : entry.items("qualities"))
         line.variables[quality.name()] = reading.scope.state_or_output(quality);
       if (entry.has("throughput")) line.throughput = reading.scope.expression(entry["throughput"]);

@@ -24,6 +24,7 @@ class Scope {
   // Empty, and no mistake, unless the text is an expression over parameters.
   std::optional<double> as_constant(const std::string& text);
 
+  bool declares(const std::string& name) const { return symbols_.contains(name); }
   // True once an expression has named it.
   bool is_used(const std::string& name) const;
   bool is_state_or_output(const std::string& name) const;

@@ -104,8 +104,8 @@ void remove_nulls(Node& node, const Shape& shape) {
     if (child.kind != Node::Kind::null) return false;
     const Key* key = key_named(shape, child.key);
     return !child.text.empty() ||
-           (key != nullptr &&
-            (kind_of(form_for(child, key->shape)) != Node::Kind::scalar || key->name == "description"));
+           (key != nullptr && (kind_of(form_for(child, key->shape)) != Node::Kind::scalar ||
+                               key->name == "name" || key->name == "description"));
   });
 }
 

@@ -121,6 +121,13 @@ std::optional<std::string> nearest_word(std::string_view word, std::span<const s
 }
 
 std::string suggestion(std::string_view word, std::span<const std::string> candidates) {
+  const auto has_loose_accent = [](std::string_view text) {
+    return text.find('\xCC') != std::string_view::npos;
+  };
+  if (has_loose_accent(word) || std::ranges::any_of(candidates, has_loose_accent)) {
+    return "; the choices are " + listed(candidates) +
+           ". One name has an accent stored apart from its letter; copy the name from one place to the other";
+  }
   if (const auto nearest = nearest_word(word, candidates))
     return "; did you mean " + in_quotes(*nearest) + "?";
   return candidates.empty() ? "; there are none" : "; the choices are " + listed(candidates);

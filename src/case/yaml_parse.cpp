@@ -242,6 +242,10 @@ void refuse_false_indentation(const std::shared_ptr<const Source>& source, bool 
 [[noreturn]] void explain_syntax_error(const std::shared_ptr<const Source>& source,
                                        const YAML::Exception& error, const TreeBuilder& builder) {
   refuse_false_indentation(source, true);
+  if (const auto colon = source->text.find(":\u00a0"); colon != std::string::npos) {
+    throw InputError(locate(source, colon + 1), "",
+                     "a non-breaking space follows this colon; use an ordinary space");
+  }
   const Location at{source, error.mark.line + 1, error.mark.column + 1};
   const Location* bracket = builder.open_bracket();
   if (bracket != nullptr && error.msg.ends_with("flow not found")) {
@@ -252,6 +256,8 @@ void refuse_false_indentation(const std::shared_ptr<const Source>& source, bool 
   if (error.msg == YAML::ErrorMsg::MAP_VALUE || error.msg == YAML::ErrorMsg::END_OF_MAP ||
       error.msg == YAML::ErrorMsg::END_OF_SEQ) {
     hint = "; check the indentation and colons here and on the line before, and quote text that holds ': '";
+  } else if (error.msg == YAML::ErrorMsg::UNKNOWN_TOKEN) {
+    hint = "; remove this character, or quote the text that starts with it";
   } else if (error.msg == YAML::ErrorMsg::EOF_IN_SCALAR) {
     hint = "; a quotation mark above is not closed";
   } else if (error.msg.find("escape") != std::string::npos || error.msg.find("hex") != std::string::npos) {

@@ -200,6 +200,9 @@ TEST_F(DataFile, OrdersComeFromRowsAndFromTheList) {
   EXPECT_THAT(input_error_of(
                   [&] { with_file("product,due,amount\nA,1,-5\nAA,2,5\n", "", "orders: {csv: data.csv}"); }),
               AllOf(HasSubstr("data.csv:2:5"), HasSubstr("data.csv:3:1"), HasSubstr("did you mean 'A'")));
+  EXPECT_THAT(input_error_of(
+                  [&] { with_file("product,due,amount\nA,45383.5,5\n", spring, "orders: {csv: data.csv}"); }),
+              HasSubstr("day number"));
 }
 
 }  // namespace

@@ -74,6 +74,10 @@ TEST(Mistakes, ThatYamlCppLetsThroughAreCaught) {
       {"rules: {max_runs:1}", "put a space after the colon"},
       {std::string("name: a\0b", 9), "control character"},
       {"name: \xC3\xA9\xFF", "save the file as UTF-8"},
+      {"name: \xEB \xC3\xA9", "save the file as UTF-8"},
+      {"name: \xD0\xE5\xE0\xEA\xF2\xEE\xF0", "save the file as UTF-8"},
+      {"name:\u00a0a\nrules: {}", "a non-breaking space follows this colon"},
+      {"orders: [{product: A\u0301, due: 1, amount: 1}]", "an accent stored apart"},
   };
   for (const auto& [ending, message] : endings)
     EXPECT_THAT(case_error(tank_case + ending), HasSubstr(message)) << ending;

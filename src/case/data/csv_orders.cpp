@@ -30,6 +30,23 @@ struct OrderCells {
   std::vector<CsvCell> cells;
 };
 
+// Dates saved as bare numbers would pass as times far beyond the horizon, and the orders would go unseen.
+void refuse_day_numbers(const Table& table, const OrderCells& due, const TimeColumn& times,
+                        const Clock& clock) {
+  if (!clock.start()) return;
+  constexpr double spreadsheet_day_of_1970 = 25569, most_days_away = 1000;
+  const double start = *clock.start() / seconds_per_day;
+  const auto is_date = [&](const TimeColumn::Entry& entry) {
+    const double days_away = std::min(std::abs(entry.time - spreadsheet_day_of_1970 - start),
+                                      std::abs(entry.time / seconds_per_day - start));
+    return start > most_days_away && days_away < most_days_away;
+  };
+  if (std::ranges::all_of(times.entries, is_date)) {
+    table.fail(due.cells.front(), due.column,
+               "this looks like a spreadsheet's day number or a Unix time; save the column as dates");
+  }
+}
+
 // Finds the places of cells that come in the order of the file, without counting from its start each time.
 class Places {
  public:
@@ -79,6 +96,7 @@ std::vector<Node> read_csv_orders(const Field& entry, const Clock& clock, Mistak
 
   const bool has_times =
       mistakes.attempt([&] { times = read_time_column(table, due.cells, due.column, entry, clock, false); });
+  if (has_times && !times.by_clock) refuse_day_numbers(table, due, times, clock);
   const Vector amounts = table.numbers(amount.cells, amount.column, decimal_mark_of(entry));
   std::vector<Node> orders;
   Places places(table);

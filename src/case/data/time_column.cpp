@@ -56,6 +56,7 @@ class ClockColumn {
   void parse_all() {
     stamps_.reserve(cells_.size());
     for (const int i : indices(cells_)) {
+      if (cells_[i].text.empty()) fail(i, "the time is missing");
       auto stamp = parse_stamp(cells_[i].text);
       if (!stamp)
         fail(i, "expected a date and time such as 2024-03-29 06:00, got " + in_quotes(cells_[i].text));
