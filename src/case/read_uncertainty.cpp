@@ -66,6 +66,8 @@ void read_joint_scenarios(const Field& list, Uncertainty& uncertain) {
     }
   }
   for (const int f : indices(names)) {
+    uncertain.factors[f].levels.clear();
+    uncertain.factors[f].probabilities.clear();
     for (const auto& [level, probability] : marginals[f]) {
       uncertain.factors[f].levels.push_back(level);
       uncertain.factors[f].probabilities.push_back(probability);
@@ -104,13 +106,8 @@ void read_uncertainty(const Reading& reading) {
       if (!entry) return;
       factor.known_at = entry->number_or("known_at", infinity);
       factor.known_after = entry->number_or("known_after", infinity);
-      if (!scenarios) {
-        read_distribution(*entry, factor);
-      } else if (entry->has("levels") || entry->has("uniform") || entry->has("normal")) {
-        entry->fail(
-            "uncertain.scenarios gives the values of all factors, so this one may give only known_at or "
-            "known_after");
-      }
+      if (scenarios && entry->has("levels")) entry->fail("uncertain.scenarios gives the levels of all factors; remove these");
+      if (!scenarios || entry->has("uniform") || entry->has("normal")) read_distribution(*entry, factor);
     });
   }
   if (scenarios) read_joint_scenarios(*scenarios, reading.result.uncertain);

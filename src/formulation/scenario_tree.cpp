@@ -23,17 +23,6 @@ std::vector<int> factors_in(const Expr& expression, const Layout& layout) {
   return factors;
 }
 
-std::vector<Expr> plant_expressions(const Case& input) {
-  std::vector<Expr> all;
-  const auto add = [&](const Expr& value, const Limits& limits) {
-    all.insert(all.end(), {value, limits.min, limits.max});
-  };
-  for (const auto& state : input.plant.states) add(state.next.value_or(state.slope), state.limits);
-  for (const auto& moved : input.plant.inputs) add(0, moved.limits);
-  for (const auto& output : input.plant.outputs) add(output.value, output.limits);
-  return all;
-}
-
 std::vector<Expr> money_expressions(const Case& input) {
   std::vector<Expr> all{input.cost_rate()};
   for (const auto& product : input.products)
@@ -87,6 +76,17 @@ TreeLeaves listed_leaves(const Case& input, const Situation& now, const std::vec
 
 }  // namespace
 
+std::vector<Expr> plant_expressions(const Case& input) {
+  std::vector<Expr> all;
+  const auto add = [&](const Expr& value, const Limits& limits) {
+    all.insert(all.end(), {value, limits.min, limits.max});
+  };
+  for (const auto& state : input.plant.states) add(state.next.value_or(state.slope), state.limits);
+  for (const auto& moved : input.plant.inputs) add(0, moved.limits);
+  for (const auto& output : input.plant.outputs) add(output.value, output.limits);
+  return all;
+}
+
 ScenarioTree::ScenarioTree(const Case& input, const Situation& now, const std::vector<bool>& seen)
     : in_plant_(seen.size()) {
   const Layout layout = input.layout();
@@ -122,6 +122,13 @@ ScenarioTree::ScenarioTree(const Case& input, const Situation& now, const std::v
                     "method.uncertainty",
                     max_tree_leaves));
   }
+}
+
+std::optional<int> ScenarioTree::first_branching(int steps) const {
+  for (const int k : indices(steps)) {
+    if (std::ranges::any_of(indices(leaves_), [&](int leaf) { return first_alike(leaf, k) > 0; })) return k;
+  }
+  return std::nullopt;
 }
 
 int ScenarioTree::first_match(int leaf, int k, bool same_plant) const {

@@ -5,6 +5,9 @@
 
 namespace schedctl {
 
+// The equations, outputs and limits: all that a trajectory depends on.
+std::vector<Expr> plant_expressions(const Case& input);
+
 class ScenarioTree {
  public:
   struct Leaf {
@@ -24,6 +27,9 @@ class ScenarioTree {
   int first_alike(int leaf, int k) const { return first_match(leaf, k, false); }
   // The first one that has the same plant as well, and so the same trajectory up to the end of step k.
   int first_twin(int leaf, int k) const { return first_match(leaf, k, true); }
+
+ // The first step in which some leaves can be told apart; empty if none can within the plan.
+  std::optional<int> first_branching(int steps) const;
 
  private:
   int first_match(int leaf, int k, bool same_plant) const;

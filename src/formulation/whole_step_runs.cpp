@@ -24,24 +24,26 @@ void add_product_runs(BoundedModel& milp, const LineInScenario& where, int p, Li
   const auto stored_before = [&](int k) {
     return k > 0 ? stored[k - 1] : Linear(history.product == p ? 1 : 0);
   };
+  const int most = std::max(0, rules.max_runs ? *rules.max_runs - history.runs_used[p] : steps);
+  std::vector<Linear> begun;  // The runs started up to each step.
+  const auto begun_by = [&](int k) { return k < 0 ? Linear() : begun[std::min(k, steps - 1)]; };
   for (const int k : indices(steps)) {
-    const Var start = milp.decide(where.shared("start", p, k), {0, 1});
     const bool fits = k + rules.min_run_steps <= steps && k + settled >= rules.settling_steps;
-    if (!fits || milp.range(stored[k]).high == 0) milp.model.tighten(start, {0, 0});
-    starts.emplace_back(start);
+    begun.push_back(fits ? milp.choose(where.shared("runs_begun", p, k), Choice::run_count, std::min(most, k + 1)) : begun_by(k - 1));
+    starts.push_back(begun_by(k) - begun_by(k - 1));
   }
   for (const int k : indices(steps)) {
-    milp.require(where.shared("run_starts", p, k), starts[k] >= stored[k] - stored_before(k));
-    milp.require(where.shared("least_run", p, k),
-                 sum_over_steps(starts, k - rules.min_run_steps + 1, k) <= stored[k]);
-    milp.require(
-        where.shared("least_pause", p, k),
-        sum_over_steps(starts, k, k + std::max(rules.settling_steps, 1) - 1) <= 1 - stored_before(k));
-    runs.on_spec[p][k] += sum_over_steps(starts, k + 1, k + rules.settling_steps);
-  }
-  if (rules.max_runs) {
-    const int left = std::max(0, *rules.max_runs - history.runs_used[p]);
-    milp.require(where.shared("max_runs", p, steps), sum_over_steps(starts, 0, steps) <= left);
+    if (milp.range(stored[k]).high == 0) {
+      milp.require(where.shared("no_start", p, k), starts[k] == 0);
+    } else {
+      milp.require(where.shared("start", p, k), starts[k] >= 0);
+      milp.require(where.shared("run_starts", p, k), starts[k] >= stored[k] - stored_before(k));
+    }
+    milp.require(where.shared("least_run", p, k), begun_by(k) - begun_by(k - rules.min_run_steps) <= stored[k]);
+    if (most > 1 || history.product == p)
+    milp.require(where.shared("least_pause", p, k), begun_by(k + std::max(rules.settling_steps, 1) - 1) - begun_by(k - 1) <= 1 - stored_before(k));
+    else milp.require(where.shared("after_start", p, k), stored[k] <= begun_by(k));
+    runs.on_spec[p][k] += begun_by(k + rules.settling_steps) - begun_by(k);
   }
 }
 

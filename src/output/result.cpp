@@ -6,6 +6,8 @@
 
 #include <fmt/core.h>
 
+#include "case/load.hpp"
+
 namespace schedctl {
 
 std::vector<std::string> Result::warnings() const {
@@ -20,12 +22,17 @@ std::optional<double> Result::gap() const {
   return distance == 0 ? 0 : distance / (plan.objective == 0 ? distance : std::abs(plan.objective));
 }
 
+Result assessed_result(Case input, Plan plan, Standard standard) {
+  Result result{plan.approximation ? parse_case(plan.approximation->model, "model.yaml") : input, std::move(plan), standard};
+  result.assessment = assess_plan(result.input, Situation::at_start(result.input), result.plan, standard, result.plan.approximation ? &input : nullptr);
+  return result;
+}
+
 Result checked_result(Case input, Plan plan, Standard standard) {
-  Assessment assessment = assess_plan(input, Situation::at_start(input), plan, standard);
-  if (!assessment.faults.empty())
-    throw std::runtime_error("the result failed its check, and was not written" +
-                             bullet_list(assessment.faults));
-  return {std::move(input), std::move(plan), standard, std::move(assessment)};
+  Result result = assessed_result(std::move(input), std::move(plan), standard);
+  if (!result.assessment.faults.empty())
+    throw std::runtime_error("the result failed its check, and was not written" + bullet_list(result.assessment.faults));
+  return result;
 }
 
 std::string status_name(Status status) {

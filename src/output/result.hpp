@@ -6,7 +6,7 @@
 namespace schedctl {
 
 struct Result {
-  Case input;
+  Case input;  // That of the trajectories: for a plan on an approximate model, the model.
   Plan plan;
   Standard standard = Standard::plan;
   Assessment assessment;
@@ -17,6 +17,9 @@ struct Result {
   // The distance from the objective up to the proven bound, as a share of the objective's size.
   std::optional<double> gap() const;
 };
+
+// For a plan that starts at time 0, whether or not it passes its check.
+Result assessed_result(Case input, Plan plan, Standard standard);
 
 // Checks a plan that starts at time 0. Throws std::runtime_error if it fails.
 Result checked_result(Case input, Plan plan, Standard standard = Standard::plan);

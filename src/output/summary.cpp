@@ -22,7 +22,7 @@ Json breakdown_of(const Case& input, const Accounts& accounts) {
 }
 
 Json check_of(const Result& result) {
-  return {{"against", "plant"},
+  return {{"against", result.plan.approximation ? "model" : "plant"},
           {"worst_step_error", result.assessment.worst_step_error},
           {"worst_band_excursion", result.assessment.worst_band_excursion}};
 }
@@ -57,6 +57,24 @@ Json details_of(const Plan& plan) {
   return details;
 }
 
+const std::vector<std::string> prediction_words{"exact", "clipped", "open-loop"};
+
+// What model.yaml cannot say.
+Json model_of(const Approximation& model) {
+  return {{"exact_steps", model.prediction.exact_steps},
+          {"later_moves", prediction_words[static_cast<int>(model.prediction.later)]},
+          {"corrected_steps", model.corrected_steps},
+          {"corrections", model.corrections}};
+}
+
+Approximation model_from(const Json& entry) {
+  const auto word = std::ranges::find(prediction_words, entry.at("later_moves").get<std::string>());
+  if (word == prediction_words.end()) throw std::runtime_error("summary.json names an unknown kind of later_moves");
+  return {.corrections = entry.at("corrections"),
+          .corrected_steps = entry.at("corrected_steps"),
+          .prediction = {entry.at("exact_steps"), static_cast<Prediction::Moves>(word - prediction_words.begin())}};
+}
+
 Scenario scenario_from(const Case& input, const Json& entry) {
   Scenario scenario{.probability = entry.value("probability", 1.0)};
   for (const Factor& factor : input.uncertain.factors)
@@ -79,8 +97,12 @@ Json summarise(const Result& result) {
   summary.update({{"name", input.name},
                   {"method", input.method},
                   {"status", status_name(plan.status)},
-                  {"profit", assessment.expected.profit()},
-                  {"objective", standard == Standard::plan ? Json(plan.objective) : Json()},
+                  {"profit", assessment.expected.profit()}});
+  if (assessment.on_plant) {
+    summary["plant_profit"] = or_null(assessment.on_plant->profit);
+    summary["plant_produced"] = by_name(input.products, assessment.on_plant->produced);
+  }
+  summary.update({{"objective", standard == Standard::plan ? Json(plan.objective) : Json()},
                   {"bound", or_null(plan.bound)},
                   {"gap", or_null(result.gap())},
                   {"produced", by_name(input.products, assessment.expected.produced)},
@@ -95,6 +117,7 @@ Json summarise(const Result& result) {
     summary["factors"] =
         by_name(input.uncertain.factors, factors.empty() ? input.expected_factors() : factors);
   }
+  if (plan.approximation) summary["model"] = model_of(*plan.approximation);
   if (plan.scenarios.size() > 1) summary["scenarios"] = scenarios_of(result);
   return summary;
 }
@@ -103,6 +126,7 @@ Plan plan_from_summary(const Case& input, const Json& summary) {
   Plan plan{.status = status_from(summary.at("status"))};
   if (summary.at("kind") == "plan") plan.objective = summary.at("objective");
   if (!summary.at("bound").is_null()) plan.bound = summary.at("bound").get<double>();
+  if (summary.contains("model")) plan.approximation = model_from(summary["model"]);
   for (const Json& entry : summary.value("scenarios", Json::array({summary})))
     plan.scenarios.push_back(scenario_from(input, entry));
   return plan;
@@ -112,7 +136,9 @@ void write_result(const fs::path& folder, const Result& result, const Json& summ
   for (const auto& tables : {result_tables(result), result.plan.tables}) {
     for (const Table& table : tables) write_file(folder / table.file_name, to_csv(table));
   }
-  write_file(folder / "case.yaml", to_yaml(result.input));
+  const auto& on_plant = result.assessment.on_plant;
+  write_file(folder / "case.yaml", to_yaml(on_plant ? *on_plant->plant : result.input));
+  if (result.plan.approximation) write_file(folder / "model.yaml", result.plan.approximation->model);
   write_file(folder / "report.html", result_report(result));
   write_file(folder / "summary.json", json_text(summary));
 }

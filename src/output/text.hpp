@@ -21,6 +21,7 @@ TextRows binding_limit_rows(const Plan& plan);
 std::string status_text(const Result& result);
 
 // What the check has shown, in one sentence.
+std::string plant_profit_text(const PlantOutcome& outcome);
 std::string check_text(const Result& result);
 
 // The terminal summary of a plan.

@@ -64,7 +64,7 @@ void compare_summary(const Json& claimed, Json found, Faults& faults) {
   const double sales = breakdown["sales"], profit = found["profit"];
   const double turnover = std::max(std::abs(sales), std::abs(sales - profit));
   for (const auto& [key, value] : found.items()) {
-    const bool is_money = key == "profit" || key == "breakdown";
+    const bool is_money = key == "profit" || key == "plant_profit" || key == "breakdown";
     compare_field(key, claimed.value(key, Json()), value,
                   is_money         ? turnover
                   : key == "check" ? 100
@@ -148,12 +148,11 @@ Faults verify_sweep(const fs::path& folder, const Json& summary) {
 
 Result read_result(const fs::path& folder) {
   const Json summary = read_json(folder / "summary.json");
-  Result result{load_case(folder / "case.yaml")};
-  result.plan = read_plan(folder, result.input, summary);
-  result.standard = summary.at("kind") == "run" ? Standard::record : Standard::plan;
-  result.assessment =
-      assess_plan(result.input, Situation::at_start(result.input), result.plan, result.standard);
-  return result;
+  const Case input = load_case(folder / "case.yaml");
+  const bool on_model = summary.contains("model");
+  Plan plan = read_plan(folder, on_model ? load_case(folder / "model.yaml") : input, summary);
+  if (plan.approximation) plan.approximation->model = read_whole_file(folder / "model.yaml");
+  return assessed_result(input, std::move(plan), summary.at("kind") == "run" ? Standard::record : Standard::plan);
 }
 
 Faults verify_folder(const fs::path& folder) {

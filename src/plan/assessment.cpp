@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "plan/model_check.hpp"
 #include "plan/rule_check.hpp"
 
 namespace schedctl {
@@ -61,12 +62,13 @@ void warn_of_breaches(const std::vector<std::string>& breaches, std::vector<std:
 
 }  // namespace
 
-Assessment assess_plan(const Case& input, const Situation& now, const Plan& plan, Standard standard) {
+Assessment assess_plan(const Case& input, const Situation& now, const Plan& plan, Standard standard, const Case* plant) {
   if (!probabilities_are_whole(plan)) return {.faults = {"the scenarios' probabilities do not sum to 1"}};
   Assessment result;
+  const CheckBasis basis = plant ? basis_of(*plant, input, plan.approximation.value()) : CheckBasis{};
   std::vector<CheckReport> reports;
   for (const int n : indices(plan.scenarios)) {
-    reports.push_back(check_scenario(input, now, plan.scenarios[n], standard));
+    reports.push_back(check_scenario(input, now, plan.scenarios[n], standard, basis));
     const std::string where = plan.scenarios.size() > 1 ? fmt::format("scenario-{}: ", n + 1) : "";
     for (const auto& fault : reports[n].faults) result.faults.push_back(where + fault);
   }
@@ -84,6 +86,10 @@ Assessment assess_plan(const Case& input, const Situation& now, const Plan& plan
   }
   if (!std::isfinite(result.expected.profit()))
     result.faults.emplace_back("a price or a demand has no finite value");
+  if (plant) {
+    result.on_plant = run_on_plant(*plant, plan, result.expected.profit());
+    result.warnings = result.on_plant->warnings;
+  }
   if (standard == Standard::plan && input.rules.finish == Finish::free && !input.products.empty()) {
     for (const auto& finish : off_spec_finish(input, plan.scenarios[result.likeliest]))
       result.warnings.push_back(finish + "; rules.finish: on-spec would forbid that");

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "plan/money.hpp"
+#include "plan/plant_outcome.hpp"
 
 namespace schedctl {
 
@@ -12,9 +13,11 @@ struct Assessment {
   Accounts expected;
   int likeliest = 0;
   double worst_step_error = 0, worst_band_excursion = 0;
+  std::optional<PlantOutcome> on_plant;  // For a plan on an approximate model.
 };
 
+// For a plan with an approximation, `input` is its model and `plant` the true case.
 Assessment assess_plan(const Case& input, const Situation& now, const Plan& plan,
-                       Standard standard = Standard::plan);
+                       Standard standard = Standard::plan, const Case* plant = nullptr);
 
 }  // namespace schedctl

@@ -14,7 +14,7 @@
 
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
-#include "solvers/clp_problem.hpp"
+#include "solvers/staged_tree.hpp"
 
 namespace schedctl {
 namespace {
@@ -36,8 +36,7 @@ class StopAtDeadline : public CbcEventHandler {
 // second try, after CBC has crashed or returned a point that does not hold.
 enum class Attempt { first, second };
 
-std::vector<std::string> cbc_arguments(const MilpOptions& options, std::optional<double> cutoff,
-                                       Attempt attempt) {
+std::vector<std::string> cbc_arguments(const MilpOptions& options, double cutoff, Attempt attempt) {
   std::vector<std::string> words{"cbc"};
   const auto set = [&](const char* name, const auto& value) {
     words.insert(words.end(), {name, fmt::format("{}", value)});
@@ -47,38 +46,18 @@ std::vector<std::string> cbc_arguments(const MilpOptions& options, std::optional
   set("-preprocess", attempt == Attempt::first ? "off" : "on");
   set("-integerTolerance", attempt == Attempt::first ? 1e-7 : 1e-10);
   set("-ratioGap", options.gap / (1 + options.gap));  // CBC divides by the larger of bound and incumbent.
-  if (cutoff) set("-cutoff", *cutoff);
+  if (std::isfinite(cutoff)) set("-cutoff", cutoff);
   if (options.max_nodes) set("-maxNodes", *options.max_nodes);
   if (std::isfinite(options.deadline.seconds_left())) {
     set("-timeMode", "elapsed");
     set("-seconds", std::max(options.deadline.seconds_left(), 0.01));
   }
-  if (options.search == MilpOptions::Search::plain) {
+  if (options.search != MilpOptions::Search::full) {
     set("-cuts", "off");
     set("-heuristics", "off");
   }
   words.insert(words.end(), {"-solve", "-quit"});
   return words;
-}
-
-void run_cbc(CbcModel& cbc, const Model& model, const MilpOptions& options,
-             const std::vector<std::string>& words) {
-  CbcSolverUsefulData data;
-  data.useSignalHandler_ = false;
-  CbcMain0(cbc, data);
-  const StopAtDeadline handler(options.deadline);
-  cbc.passInEventHandler(&handler);
-  if (!options.priorities.empty()) {
-    std::vector<int> of_integers;
-    for (const int v : indices(model.variables())) {
-      if (model.variables()[v].integer) of_integers.push_back(options.priorities[v]);
-    }
-    cbc.passInPriorities(of_integers.data(), false);
-  }
-  std::vector<const char*> argv;
-  for (const auto& word : words) argv.push_back(word.c_str());
-  CbcMain1(
-      count_of(argv), argv.data(), cbc, [](CbcModel*, int) { return 0; }, data);
 }
 
 Termination cbc_termination(const CbcModel& cbc, const MilpOptions& options, Attempt attempt) {
@@ -90,6 +69,29 @@ Termination cbc_termination(const CbcModel& cbc, const MilpOptions& options, Att
   return Termination::numerical_failure;
 }
 
+TreeOutcome run_cbc(const ClpProblem& problem, const MilpOptions& options, double cutoff, Attempt attempt) {
+  CbcModel cbc(problem.for_branching());
+  CbcSolverUsefulData data;
+  data.useSignalHandler_ = false;
+  CbcMain0(cbc, data);
+  const StopAtDeadline handler(options.deadline);
+  cbc.passInEventHandler(&handler);
+  const std::vector<std::string> words = cbc_arguments(options, cutoff, attempt);
+  std::vector<const char*> argv;
+  for (const auto& word : words) argv.push_back(word.c_str());
+  CbcMain1(count_of(argv), argv.data(), cbc, [](CbcModel*, int) { return 0; }, data);
+
+  TreeOutcome outcome{.termination = cbc_termination(cbc, options, attempt), .nodes = cbc.getNodeCount()};
+  if (std::abs(cbc.getBestPossibleObjValue()) < cbc_absent && outcome.termination != Termination::numerical_failure) {
+    outcome.bound = cbc.getBestPossibleObjValue();
+  }
+  if (cbc.bestSolution() != nullptr) {
+    outcome.best.emplace(cbc.bestSolution(), cbc.bestSolution() + cbc.getNumCols());
+    outcome.cost = cbc.getObjValue();
+  }
+  return outcome;
+}
+
 SolveResult solve_as_lp(const ClpProblem& problem, const MilpOptions& options) {
   SolveResult result = problem.solve_fixed({}, options.deadline);
   if (!result.solution) return result;
@@ -99,7 +101,7 @@ SolveResult solve_as_lp(const ClpProblem& problem, const MilpOptions& options) {
 }
 
 // The start is kept here and passed on only as a cutoff: CBC's own MIP start can throw or mislead.
-SolveResult branch_and_bound(const Model& model, const ClpProblem& problem, const MilpOptions& options,
+SolveResult branch_and_bound(const ClpProblem& problem, const MilpOptions& options,
                              Attempt attempt) {
   SolveResult result;
   double cutoff = options.cutoff.value_or(-infinity);
@@ -108,11 +110,10 @@ SolveResult branch_and_bound(const Model& model, const ClpProblem& problem, cons
   if (result.solution)
     cutoff = result.solution->objective + 0.99 * options.gap * std::abs(result.solution->objective);
 
-  CbcModel cbc(problem.for_branching());
-  const auto cost_limit = std::isfinite(cutoff) ? std::optional(problem.to_cost(cutoff)) : std::nullopt;
-  run_cbc(cbc, model, options, cbc_arguments(options, cost_limit, attempt));
-  result.termination = cbc_termination(cbc, options, attempt);
-  result.iterations = cbc.getNodeCount();
+  const bool staged = options.search == MilpOptions::Search::staged && attempt == Attempt::first;
+  const TreeOutcome tree = staged ? search_staged_tree(problem, options, problem.to_cost(cutoff)) : run_cbc(problem, options, problem.to_cost(cutoff), attempt);
+  result.termination = tree.termination;
+  result.iterations = tree.nodes;
   if (result.termination == Termination::unbounded) return {.termination = Termination::unbounded};
   if (result.termination == Termination::infeasible) {
     if (!result.solution) return result;
@@ -120,15 +121,12 @@ SolveResult branch_and_bound(const Model& model, const ClpProblem& problem, cons
     result.best_bound = cutoff;
     return result;
   }
-  if (std::abs(cbc.getBestPossibleObjValue()) < cbc_absent &&
-      result.termination != Termination::numerical_failure) {
-    result.best_bound = std::max(problem.to_objective(cbc.getBestPossibleObjValue()), cutoff);
-  }
-  if (cbc.bestSolution() == nullptr) return result;
+  if (tree.bound) result.best_bound = std::max(problem.to_objective(*tree.bound), cutoff);
+  if (!tree.best) return result;
 
-  // Flow can leak past a binary that is within tolerance of 0, and then CBC's objective is not real.
-  const double claimed = problem.to_objective(cbc.getObjValue());
-  auto found = problem.solve_fixed({cbc.bestSolution(), model.variables().size()}, options.deadline).solution;
+  // Flow can leak past a binary that is within tolerance of 0, and then the search's objective is not real.
+  const double claimed = problem.to_objective(tree.cost);
+  auto found = problem.solve_fixed(*tree.best, options.deadline).solution;
   const double slack = std::max(options.gap, 1e-6) * std::abs(claimed) + std::abs(problem.to_objective(1e-4));
   if (result.termination == Termination::optimal && !(found && found->objective >= claimed - slack)) {
     result.termination = Termination::numerical_failure;
@@ -145,14 +143,14 @@ SolveResult attempt_in_child(const Model& model, const ClpProblem& problem, cons
                              Attempt attempt) {
   const auto task = [&](int) {
     // A failed assertion in CBC prints to standard error; the parent reports the crash in its own words.
-    if (verbosity() != Verbosity::verbose) {
+    if (verbosity() != Verbosity::verbose && !getenv("V")) {
       const int nowhere = open("/dev/null", O_WRONLY);
       dup2(nowhere, STDOUT_FILENO);
       dup2(nowhere, STDERR_FILENO);
     }
     try {
       const bool is_lp = std::ranges::none_of(model.variables(), &Variable::integer);
-      return pack(is_lp ? solve_as_lp(problem, options) : branch_and_bound(model, problem, options, attempt));
+      return pack(is_lp ? solve_as_lp(problem, options) : branch_and_bound(problem, options, attempt));
     } catch (const CoinError& error) {
       throw std::runtime_error(error.message());
     }

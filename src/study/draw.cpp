@@ -52,10 +52,13 @@ double draw_factor(const Factor& factor, std::mt19937_64& engine) {
 }
 
 Vector draw_factors(const Uncertainty& uncertain, std::mt19937_64 engine) {
-  if (!uncertain.joint.empty())
-    return uncertain.joint[pick(uncertain.joint, engine, &Uncertainty::JointScenario::probability)].factors;
-  Vector factors;
-  for (const Factor& factor : uncertain.factors) factors.push_back(draw_factor(factor, engine));
+  const bool is_listed = !uncertain.joint.empty();
+  Vector factors(uncertain.factors.size());
+  if (is_listed) factors = uncertain.joint[pick(uncertain.joint, engine, &Uncertainty::JointScenario::probability)].factors;
+  // Listed scenarios may be only the planner's picture of a distribution.
+  for (const int f : indices(factors)) {
+    if (!is_listed || uncertain.factors[f].distribution != Factor::Distribution::levels) factors[f] = draw_factor(uncertain.factors[f], engine);
+  }
   return factors;
 }
 

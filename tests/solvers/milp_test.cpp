@@ -58,7 +58,7 @@ TEST(Milp, MatchesEnumerationWithEitherSearchAndFromAPoorStart) {
     for (const MilpOptions& options :
          {MilpOptions{}, MilpOptions{.search = MilpOptions::Search::plain},
           MilpOptions{.start = model.start()},
-          MilpOptions{.start = Vector(12, 1.0), .priorities = std::vector(12, 1)}}) {
+          MilpOptions{.start = Vector(12, 1.0), .search = MilpOptions::Search::staged, .priorities = std::vector(12, 1)}}) {
       const auto result = solve_milp(model, options);
       ASSERT_EQ(result.termination, Termination::optimal);
       EXPECT_NEAR(result.solution.value().objective, best, 1e-9);

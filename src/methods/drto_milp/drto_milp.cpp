@@ -60,13 +60,11 @@ class DrtoMilp : public Planner {
   }
 
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
-    DrtoTask task = task_for(now);
-    for (;;) {
-      const DrtoProblem problem = build_problem(task);
-      const SolveResult result = search_problem(task, problem, previous, budget.deadline);
+    DrtoTask task = task_for(now, budget.deadline);
+ for (;;) { DrtoProblem problem = build_problem(task); tighten_problem(problem, task); const SolveResult result = search_problem(task, problem, previous, budget.jobs);
       if (!result.solution) {
         if (!has_unfinished_run(now) || !std::exchange(task.finish_runs, false))
-          fail(task, result, budget.deadline);
+          fail(task, result);
         continue;
       }
       Plan plan = read_plan(task, problem, result);
@@ -76,21 +74,22 @@ class DrtoMilp : public Planner {
         throw std::runtime_error("the plan failed its check: " + *fault);
       }
       if (previous == nullptr)
-        plan.binding_limits = price_limits(task, problem, *result.solution, plan, budget.deadline);
+        plan.binding_limits = price_limits(task, problem, *result.solution, plan);
       if (pieces_) plan.tables.push_back(piecewise_table(*pieces_, input_.variable_names()));
       warn_of_early_stop(result, plan);
       return plan;
     }
   }
 
-  Model model(const Situation& now, const Budget& /*budget*/) override {
-    DrtoTask task = task_for(now);
+  Model model(const Situation& now, const Budget& budget) override { DrtoTask task = task_for(now, budget.deadline);
     if (task.samples > 1) task.samples = check_samples;
-    return build_problem(task).milp.model;
+    DrtoProblem problem = build_problem(task);
+ tighten_problem(problem, task);
+ return std::move(problem.milp.model);
   }
 
  private:
-  DrtoTask task_for(const Situation& now) {
+  DrtoTask task_for(const Situation& now, const Deadline& deadline) {
     if (!scales_) {
       scales_ = find_scales(input_);
       operating_point_ = operating_point(input_, settings_.linearize_at, settings_.linearize_at_key);
@@ -104,7 +103,8 @@ class DrtoMilp : public Planner {
                   .scales = *scales_,
                   .pieces = pieces_,
                   .tree = ScenarioTree(input_, now, settings_.sees_factors),
-                  // Most plans that keep a band at these three points keep it throughout.
+                  .deadline = deadline,
+ // Most plans that keep a band at these three points keep it throughout.
                   .samples = input_.rules.on_spec == OnSpec::throughout ? 3 : 1};
     if (!settings_.sees_orders) expect_orders(task.input.orders);
     for (const auto& leaf : task.tree.leaves())
@@ -157,14 +157,14 @@ class DrtoMilp : public Planner {
     plan.warnings.push_back("the search was stopped " + cause + " so a better plan may have been missed");
   }
 
-  [[noreturn]] void fail(const DrtoTask& task, const SolveResult& result, const Deadline& deadline) const {
+  [[noreturn]] void fail(const DrtoTask& task, const SolveResult& result) const {
     if (result.termination == Termination::infeasible) {
-      std::vector<std::string> reasons = explain_infeasible(task, deadline);
+      std::vector<std::string> reasons = explain_infeasible(task);
       const bool is_exact = !approximation(task);
       if (!is_exact) reasons.emplace_back("this holds for the approximate model that the method plans on");
       throw NoPlanError(is_exact, reasons);
     }
-    deadline.enforce();
+    task.deadline.enforce();
     if (result.termination == Termination::time_limit)
       throw LimitError("the time limit passed before any plan was found");
     if (result.termination == Termination::iteration_limit) {

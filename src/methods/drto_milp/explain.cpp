@@ -23,7 +23,7 @@ void penalise_misses(DrtoProblem& problem) {
 }
 
 // The first step in which the product can be stored, with nothing else to make.
-std::optional<int> earliest_storage(const DrtoTask& task, int product, const Deadline& deadline) {
+std::optional<int> earliest_storage(const DrtoTask& task, int product) {
   DrtoTask alone = task;
   alone.input.orders.clear();
   for (Product& other : alone.input.products) other = {.name = other.name};
@@ -37,20 +37,20 @@ std::optional<int> earliest_storage(const DrtoTask& task, int product, const Dea
     problem.milp.require({"has_begun", "", k}, begun[k] <= stored_so_far);
     problem.milp.model.add_to_objective(begun[k]);
   }
-  const SolveResult result = search_problem(alone, problem, nullptr, deadline);
+  const SolveResult result = search_problem(alone, problem, nullptr);
   if (result.termination != Termination::optimal) return std::nullopt;
   return std::ranges::count_if(begun,
                                [&](const Linear& flag) { return result.solution.value()[flag] < 0.5; });
 }
 
 std::string cause_of_shortfall(const DrtoTask& task, const DrtoProblem& problem, const Solution& solution,
-                               const Shortfall& shortfall, const Deadline& deadline) {
+                               const Shortfall& shortfall) {
   const Case& input = task.input;
   const Product& product = input.products[shortfall.product];
   const int due =
       shortfall.order ? input.orders[*shortfall.order].due_step - task.now.first_step : task.now.steps;
   if (due == 0) return fmt::format("it must come from a stock of {:.6g}", task.now.stock[shortfall.product]);
-  const std::optional<int> earliest = earliest_storage(task, shortfall.product, deadline);
+  const std::optional<int> earliest = earliest_storage(task, shortfall.product);
   if (earliest == task.now.steps) {
     const SteadyQuery query{.at = {.product = shortfall.product}};
     if (!find_steady_state(input, task.scales, query))
@@ -62,7 +62,7 @@ std::string cause_of_shortfall(const DrtoTask& task, const DrtoProblem& problem,
   for (const int line : indices(path.lines)) {
     for (const int k : indices(due)) {
       made += solution[path.amounts[line][shortfall.product][k]];
-      lot = std::max(lot, path.most[line][shortfall.product][k]);
+      lot = std::max(lot, path.lots[line][shortfall.product][k].high);
       for (const int p : indices(input.products))
         (p == shortfall.product ? own_steps : other_steps) += solution[path.lines[line].stored[p][k]];
     }
@@ -83,12 +83,13 @@ std::string cause_of_shortfall(const DrtoTask& task, const DrtoProblem& problem,
 
 }  // namespace
 
-std::vector<std::string> explain_infeasible(DrtoTask task, const Deadline& deadline) {
+std::vector<std::string> explain_infeasible(DrtoTask task) {
   task.elastic = true;
   const Finish finish = std::exchange(task.input.rules.finish, Finish::free);
   DrtoProblem problem = build_problem(task);
+ tighten_problem(problem, task);
   penalise_misses(problem);
-  const SolveResult result = search_problem(task, problem, nullptr, deadline);
+  const SolveResult result = search_problem(task, problem, nullptr);
   if (!result.solution) return {"the limits of the inputs, states and outputs cannot all be kept"};
   const Solution& solution = *result.solution;
   const auto is_missed = [&](Var amount) {
@@ -108,7 +109,7 @@ std::vector<std::string> explain_infeasible(DrtoTask task, const Deadline& deadl
     if (!is_missed(shortfall.missing) || !told.emplace(shortfall.product, shortfall.order).second) continue;
     reasons.push_back(
         describe_shortfall(task.input, shortfall.product, shortfall.order, solution[shortfall.missing]) +
-        ": " + cause_of_shortfall(task, problem, solution, shortfall, deadline));
+        ": " + cause_of_shortfall(task, problem, solution, shortfall));
   }
   if (!reasons.empty()) return reasons;
   if (finish == Finish::free) return {"the limits and orders can be met only to within rounding"};

@@ -54,7 +54,7 @@ void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, const DrtoPath& path
       if (milp.range(stored).high == 0) continue;
       runs += k == 0 ? stored : path.lines[line].starts[p][k];
       steps += stored;
-      lot = std::max(lot, path.most[line][p][k]);
+      lot = std::max(lot, path.lots[line][p][k].high);
     }
   }
   if (wanted <= 0 || lot <= 0) return;

@@ -12,9 +12,9 @@ Plan read_plan(const DrtoTask& task, const DrtoProblem& problem, const SolveResu
 // Eases each limit that the plan touches a little, and solves the linear programme again with the same
 // integers.
 std::vector<BindingLimit> price_limits(const DrtoTask& task, const DrtoProblem& problem,
-                                       const Solution& solution, const Plan& plan, const Deadline& deadline);
+                                       const Solution& solution, const Plan& plan);
 
 // What an infeasible programme cannot meet, and by how much, from an elastic one.
-std::vector<std::string> explain_infeasible(DrtoTask task, const Deadline& deadline);
+std::vector<std::string> explain_infeasible(DrtoTask task);
 
 }  // namespace schedctl

@@ -148,21 +148,21 @@ class LimitList {
 };
 
 std::optional<double> objective_with_same_choices(const DrtoTask& eased, const BoundedModel& solved,
-                                                  const Solution& solution, const Deadline& deadline) {
+                                                  const Solution& solution) {
   BoundedModel milp = build_problem(eased).milp;
   for (const auto& entry : milp.choices()) {
     const auto same = solved.find_decision(milp.model.variables()[entry.first].name);
     const double value = same ? solution[*same] : 0;
     milp.model[Var{entry.first}] = {.bounds = {value, value}};
   }
-  const SolveResult result = solve_milp(milp.model, {.deadline = deadline});
+  const SolveResult result = solve_milp(milp.model, {.deadline = eased.deadline});
   return result.solution ? std::optional(result.solution->objective) : std::nullopt;
 }
 
 }  // namespace
 
 std::vector<BindingLimit> price_limits(const DrtoTask& task, const DrtoProblem& problem,
-                                       const Solution& solution, const Plan& plan, const Deadline& deadline) {
+                                       const Solution& solution, const Plan& plan) {
   const LimitList list(task);
   std::map<std::string, std::set<int>> touched;
   for (const EasableLimit& limit : list.limits()) {
@@ -176,13 +176,13 @@ std::vector<BindingLimit> price_limits(const DrtoTask& task, const DrtoProblem& 
   std::vector<BindingLimit> binding;
   for (const EasableLimit& limit : list.limits()) {
     const auto steps = touched.extract(limit.key);
-    if (!steps || deadline.passed()) continue;
+    if (!steps || task.deadline.passed()) continue;
     DrtoTask eased = task;
     for (const EasableLimit& part : list.limits()) {
       if (part.key == limit.key) part.ease(eased.input, easing * limit.scale);
     }
     const double gain =
-        objective_with_same_choices(eased, problem.milp, solution, deadline).value_or(-infinity) -
+        objective_with_same_choices(eased, problem.milp, solution).value_or(-infinity) -
         solution.objective;
     if (gain > 1e-4 * easing * task.scales.money_rate * task.input.time.step) {
       binding.push_back(

@@ -7,21 +7,10 @@ void add_trajectory(ClosedLoop& loop, const DrtoTask& task, int leaf, std::vecto
   DrtoPath& path = paths[leaf];
   const LoopState start = LoopState::from(task.now);
   for (const int k : indices(task.now.steps)) {
-    const Vector point = task.input.point(task.now.first_step + k, {}, {}, task.tree.leaves()[leaf].factors);
-    if (const int twin = task.tree.first_twin(leaf, k); twin < leaf) {
-      path.steps.push_back(paths[twin].steps[k]);
-      path.steps[k].point = point;
-    } else {
-      path.steps.push_back(loop.advance(k == 0 ? start : path.steps[k - 1].end,
-                                        {.k = k,
-                                         .scenario = task.tree.label(leaf),
-                                         .point = point,
-                                         .drift = task.drifts[leaf],
-                                         .moves = task.settings.prediction.at(k),
-                                         .piecewise = task.pieces && k < task.settings.piecewise_steps,
-                                         .setpoints = std::span(path.setpoints).subspan(k),
-                                         .decided_as = task.tree.label(task.tree.first_alike(leaf, k))}));
-    }
+    const ClosedLoop::Step step = task.step(leaf, k, std::span(path.setpoints).subspan(k));
+    const int twin = task.tree.first_twin(leaf, k);
+    path.steps.push_back(twin < leaf ? paths[twin].steps[k] : loop.advance(k == 0 ? start : path.steps[k - 1].end, step));
+    path.steps[k].point = step.point;
   }
   const Expr cost_rate = task.input.cost_rate();
   for (const LoopStep& step : path.steps)
@@ -57,50 +46,86 @@ void hold_setpoint(BoundedModel& milp, const DrtoSettings& settings, const std::
     milp.require(renamed(names.back(), "_change_count"), total <= *settings.max_setpoint_changes);
 }
 
-}  // namespace
-
-std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTask& task, int leaf) {
+void hold_setpoints(BoundedModel& milp, const DrtoTask& task, const DrtoPath& path) {
   const DrtoSettings& settings = task.settings;
   const std::vector<Setpoint> setpoints = setpoints_of(task.input.controllers);
-  std::vector<std::vector<Linear>> rows(task.now.steps, std::vector<Linear>(setpoints.size()));
+  for (const int s : indices(setpoints)) {
+    std::vector<Name> names;
+    std::vector<Linear> values;
+    for (const auto& row : path.setpoints) {
+      if (row[s].terms.empty()) break;
+      names.push_back(milp.model.variables()[row[s].terms[0].variable].name);
+      values.push_back(row[s]);
+    }
+    const bool is_held = settings.setpoint_hold_steps > 1 || settings.max_setpoint_changes.value_or(task.now.steps) < count_of(values);
+    const Interval range = setpoints[s].range;
+    if (is_held && !values.empty() && range.high > range.low) hold_setpoint(milp, settings, names, values, range);
+  }
+}
+
+}  // namespace
+
+ClosedLoop::Step DrtoTask::step(int leaf, int k, std::span<const std::vector<Linear>> setpoints) const {
+  return {.k = k,
+          .scenario = tree.label(leaf),
+          .point = input.point(now.first_step + k, {}, {}, tree.leaves()[leaf].factors),
+          .drift = drifts[leaf],
+          .moves = settings.prediction.at(k),
+          .piecewise = pieces && k < settings.piecewise_steps,
+          .setpoints = setpoints,
+          .decided_as = tree.label(tree.first_alike(leaf, k))};
+}
+
+int DrtoTask::longest_window() const {
+  int longest = 1;
+  for (const auto& loop : controls.loops()) longest = std::max(longest, loop.law->window());
+  return longest;
+}
+
+std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTask& task, int leaf, int steps, std::optional<int> like_step) {
+  const std::vector<Setpoint> setpoints = setpoints_of(task.input.controllers);
+  std::vector<std::vector<Linear>> rows(steps, std::vector<Linear>(setpoints.size()));
   for (const auto& loop : task.controls.loops()) {
     for (int s = loop.first_setpoint; s < loop.first_setpoint + loop.setpoint_count; ++s) {
       const Interval range = setpoints[s].range;
       const double size = std::max(std::abs(range.low), std::abs(range.high));
-      std::vector<Name> names;
-      std::vector<Linear> values;
-      for (int k = 0; k < task.now.steps && settings.prediction.at(k) != Prediction::Moves::open_loop; ++k) {
+      for (int k = 0; k < steps && task.settings.prediction.at(like_step.value_or(k)) != Prediction::Moves::open_loop; ++k) {
         // A moving window shows a set point to the controller before its own step.
         const int sent_at = std::max(0, k - loop.law->window() + 1);
-        names.push_back(
-            {"setpoint", setpoints[s].name, k, task.tree.label(task.tree.first_alike(leaf, sent_at))});
-        values.push_back(rows[k][s] = milp.decide(names[k], range, size > 0 ? size : 1));
+        const Name name{"setpoint", setpoints[s].name, k, task.tree.label(task.tree.first_alike(leaf, sent_at))};
+        rows[k][s] = milp.decide(name, range, size > 0 ? size : 1);
       }
-      const bool is_held = settings.setpoint_hold_steps > 1 ||
-                           settings.max_setpoint_changes.value_or(task.now.steps) < count_of(values);
-      if (is_held && !values.empty() && range.high > range.low)
-        hold_setpoint(milp, settings, names, values, range);
     }
   }
   return rows;
 }
 
+MilpOptions staged_options(const BoundedModel& milp) {
+  MilpOptions options{.search = MilpOptions::Search::staged, .priorities = std::vector<int>(milp.model.variables().size()),
+                      .first_detail = static_cast<int>(Choice::hold)};
+  for (const auto& [v, kind] : milp.choices()) {
+    options.priorities[v] = kind < Choice::hold ? static_cast<int>(kind) : options.first_detail + milp.model.variables()[v].name.i;
+    
+  }
+  return options;
+}
+
 DrtoProblem build_problem(const DrtoTask& task) {
   DrtoProblem problem;
   BoundedModel& milp = problem.milp;
-  ClosedLoop loop(milp, {task.input, task.controls, task.scales, task.pieces ? &*task.pieces : nullptr,
-                         task.samples, task.elastic});
+  ClosedLoop loop(milp, task.loop_setting());
   problem.paths.resize(task.tree.leaves().size());
   for (const int leaf : indices(problem.paths)) {
     DrtoPath& path = problem.paths[leaf];
-    path.setpoints = add_setpoints(milp, task, leaf);
+    path.setpoints = add_setpoints(milp, task, leaf, task.now.steps);
+    hold_setpoints(milp, task, path);
     add_trajectory(loop, task, leaf, problem.paths);
-    for (const int line : indices(task.input.lines))
-      add_production(milp, loop, task, task.where(leaf, line), path);
+    for (const int line : indices(task.input.lines)) add_production(milp, loop, task, task.where(leaf, line), path);
     if (task.input.rules.finish == Finish::periodic) require_periodic(milp, task, leaf, path);
   }
   problem.overruns = loop.overruns();
   add_market_and_objective(problem, task);
+  
   return problem;
 }
 

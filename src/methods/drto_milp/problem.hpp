@@ -5,6 +5,7 @@
 #include "formulation/inventory.hpp"
 #include "formulation/whole_step_runs.hpp"
 #include "methods/drto_milp/settings.hpp"
+#include "solvers/milp.hpp"
 
 namespace schedctl {
 
@@ -18,11 +19,15 @@ struct DrtoTask {
   std::optional<PiecewiseModel> pieces;
   ScenarioTree tree;
   std::vector<Vector> drifts;  // By leaf.
+  Deadline deadline;
   int samples = 1;             // As in ClosedLoop.
   bool finish_runs = true;     // Runs under way go on to their least length.
   bool elastic = false;        // Limits, firm orders and least amounts may be missed, and profit is ignored.
 
   LineInScenario where(int leaf, int line) const { return {input, now, tree, leaf, line}; }
+  ClosedLoop::Setting loop_setting() const { return {input, controls, scales, pieces ? &*pieces : nullptr, samples, elastic}; }
+  ClosedLoop::Step step(int leaf, int k, std::span<const std::vector<Linear>> setpoints) const;
+  int longest_window() const;
   double amount_scale() const { return scales.throughput * input.time.step; }
 };
 
@@ -32,7 +37,7 @@ struct DrtoPath {
   std::vector<LoopStep> steps;
   std::vector<LineRuns> lines;
   std::vector<LineRuns::Table> amounts;   // [line][product][step]
-  std::vector<std::vector<Vector>> most;  // Of those amounts.
+  std::vector<std::vector<std::vector<Interval>>> lots;  // The range of each amount, if it is stored.
   Linear profit;                          // Before deliveries and stock.
   Linear steering;                        // Terms of the objective that are not money earned.
 };
@@ -46,10 +51,17 @@ struct DrtoProblem {
 
 DrtoProblem build_problem(const DrtoTask& task);
 
+// Adds rows that leave a best plan in place, but bring the relaxation much closer to it.
+void tighten_problem(DrtoProblem& problem, const DrtoTask& task);
+
+// Branching on runs first, and then on the detail in the order of time.
+MilpOptions staged_options(const BoundedModel& milp);
+
 // The parts of it that have files of their own.
 
-// Set points for every step, with their hold.
-std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTask& task, int leaf);
+// Set points for some steps. With `like_step`, all are predicted as that step of the plan is.
+std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTask& task, int leaf, int steps, std::optional<int> like_step = {});
+
 // Runs, bands, amounts and penalties on one line.
 void add_production(BoundedModel& milp, ClosedLoop& loop, const DrtoTask& task, const LineInScenario& where,
                     DrtoPath& path);

@@ -51,7 +51,7 @@ class Production {
       add_run_rules(milp_, where_, runs_, task_.finish_runs);
     }
     path_.amounts.emplace_back(recipes_.size());
-    path_.most.emplace_back(recipes_.size());
+    path_.lots.emplace_back(recipes_.size());
     for (const int k : indices(path_.steps)) {
       for (const auto& [name, quality] : qualities_) {
         keep_band(name, quality, k);
@@ -60,6 +60,7 @@ class Production {
       penalise_moves(k);
       add_amounts(k);
     }
+    
     if (task_.input.rules.finish == Finish::on_spec) finish_on_spec();
     path_.lines.push_back(std::move(runs_));
   }
@@ -169,7 +170,8 @@ class Production {
         add_stored_amounts(milp_, where_, k, flows, LineRuns::at(runs_.stored, k), task_.amount_scale());
     for (const int p : indices(amounts)) {
       path_.amounts.back()[p].push_back(amounts[p]);
-      path_.most.back()[p].push_back(std::max(0.0, milp_.range(flows[p]).high));
+      const auto [low, high] = milp_.range(flows[p]);
+ path_.lots.back()[p].push_back({std::max(0.0, low), std::max(0.0, high)});
     }
   }
 

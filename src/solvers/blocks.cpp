@@ -1,0 +1,84 @@
+#include "solvers/blocks.hpp"
+
+#include <map>
+#include <numeric>
+
+namespace schedctl {
+namespace {
+
+constexpr int every_block = -1;
+
+struct Partition {
+  std::vector<int> of_variable, of_row;
+  int blocks = 0;
+};
+
+// Connected parts with no integer in them are not worth a search of their own, and join block 0.
+Partition find_partition(const Model& model, const std::vector<bool>& linking) {
+  std::vector<int> parent(linking.size());
+  std::iota(parent.begin(), parent.end(), 0);
+  const auto root = [&](int v) {
+    while (parent[v] != v) v = parent[v] = parent[parent[v]];
+    return v;
+  };
+  Partition partition;
+  for (const auto& row : model.rows()) {
+    int& first = partition.of_row.emplace_back(every_block);
+    for (const auto& term : row.body.terms) {
+      if (linking[term.variable]) continue;
+      if (first == every_block) first = term.variable;
+      parent[root(term.variable)] = root(first);
+    }
+  }
+  std::map<int, int> numbers;
+  for (const int v : indices(linking)) {
+    if (!linking[v] && model.variables()[v].integer) numbers.emplace(root(v), count_of(numbers));
+  }
+  partition.blocks = std::max(1, count_of(numbers));
+  for (const int v : indices(linking)) partition.of_variable.push_back(linking[v] ? every_block : numbers[root(v)]);
+  for (int& first : partition.of_row) first = first == every_block ? every_block : partition.of_variable[first];
+  return partition;
+}
+
+}  // namespace
+
+std::vector<Block> split_into_blocks(const Model& model, const std::vector<bool>& linking, const Solution& relaxed) {
+  const auto [of_variable, of_row, count] = find_partition(model, linking);
+  Vector gains(linking.size());
+  for (const auto& [v, gain] : model.objective().terms) gains[v] += gain;
+  std::vector<Vector> shares(count, Vector(linking.size()));
+  for (const int r : indices(of_row)) {
+    for (const auto& [v, coefficient] : model.rows()[r].body.terms) {
+      if (!linking[v] || of_row[r] == every_block) continue;
+      shares[of_row[r]][v] += relaxed.row_prices[r] * coefficient;
+      gains[v] -= relaxed.row_prices[r] * coefficient;
+    }
+  }
+  std::vector<Block> blocks(count);
+  double level = model.objective().constant;
+  for (const int b : indices(blocks)) {
+    auto& [part, variables] = blocks[b];
+    std::vector<Var> copies(linking.size());
+    double worth = 0;
+    for (const int v : indices(linking)) {
+      if (!linking[v] && of_variable[v] != b) continue;
+      const double gain = linking[v] ? shares[b][v] + gains[v] / count : gains[v];
+      variables.push_back(v);
+      copies[v] = part.add_variable(model.variables()[v].name, model.variables()[v]);
+      part.add_to_objective(gain * copies[v]);
+      worth += gain * relaxed.values[v];
+    }
+    const double constant = b + 1 < count ? relaxed.objective / count - worth : level;
+    part.add_to_objective(constant);
+    level -= constant;
+    for (const int r : indices(of_row)) {
+      if (of_row[r] != b && of_row[r] != every_block) continue;
+      Model::NamedRow row = model.rows()[r];
+      for (auto& term : row.body.terms) term.variable = copies[term.variable].index;
+      part.require(row.name, row, row.scale);
+    }
+  }
+  return blocks;
+}
+
+}  // namespace schedctl
