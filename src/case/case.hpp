@@ -44,6 +44,8 @@ struct Rules {
   std::optional<int> max_runs;
   int settling_steps = 0;  // Spent on specification, storing nothing, just before each run.
   Finish finish = Finish::free;
+  std::vector<Interval>
+      no_changeover;  // Times in which no change from one product to another may be under way.
 };
 
 struct Case {

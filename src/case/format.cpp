@@ -74,6 +74,8 @@ Shape transfer_function() {
           "Of the polynomials. Default s. For z^-1, the coefficients are those of 1, z^-1, z^-2, ..."),
       sample_time(),
       dead_time,
+      may("time_scale", expression(),
+          "A factor on the path's time constants, such as nominal flow / flow. The gain is kept."),
   });
   return either({ratio, record({must("step_response", numbers,
                                      "The output 1, 2, ... steps after a unit step; the last value holds."),
@@ -194,6 +196,8 @@ Shape product() {
       may("max_amount", not_negative(), "The largest amount to make."),
       may("initial_stock", not_negative(), "The stock at time 0."),
       may("holding_cost", not_negative(), "Money per amount in stock and time unit."),
+      may("max_stock", not_negative(),
+          "The most that can be in stock, for a product with orders or a demand rate."),
       may("shortage_cost", not_negative(), "Money per amount that is short."),
   });
 }
@@ -312,6 +316,8 @@ Shape rules() {
       may("max_runs", whole(1, max_steps), "The most runs of one product on one line in one plan."),
       may("settling_steps", whole(0, max_steps),
           "The steps on specification, storing nothing, before each run. Default: 0."),
+      may("no_changeover", list(list(number(), {2, 2})),
+          "Pairs of times, from and to, between which the product may not be changed."),
       may("finish", choice({"free", "on-spec", "periodic"}), "Where the plan must end.", "free"),
   });
 }

@@ -31,6 +31,11 @@ void read_rules(const Reading& reading) {
   rules.min_run_steps = field["min_run_steps"].integer();
   if (field.has("max_runs")) rules.max_runs = field["max_runs"].integer();
   if (field.has("settling_steps")) rules.settling_steps = field["settling_steps"].integer();
+  for (const Field& window : field.items("no_changeover")) {
+    const Vector times = window.numbers();
+    if (times[0] >= times[1]) window.fail("the first time must be before the second");
+    rules.no_changeover.push_back({times[0], times[1]});
+  }
   const std::string& finish = field["finish"].text();
   rules.finish = finish == "free" ? Finish::free : finish == "on-spec" ? Finish::on_spec : Finish::periodic;
   if (rules.finish == Finish::on_spec && reading.root.items("products").empty())

@@ -40,6 +40,7 @@ struct Product {
   double min_amount = 0;
   double max_amount = infinity;
   double initial_stock = 0;
+  double max_stock = infinity;  // Before each time's deliveries.
   double holding_cost = 0;
   double shortage_cost = 0;
 };

@@ -31,6 +31,9 @@ void read_product(const Reading& reading, const Field& field, Product& product) 
   product.min_amount = field.number_or("min_amount", 0);
   product.max_amount = field.number_or("max_amount", infinity);
   product.initial_stock = field.number_or("initial_stock", 0);
+  product.max_stock = field.number_or("max_stock", infinity);
+  if (product.initial_stock > product.max_stock)
+    field["initial_stock"].fail("initial_stock is above max_stock");
   product.holding_cost = field.number_or("holding_cost", 0);
   product.shortage_cost = field.number_or("shortage_cost", 0);
   if (product.min_amount > product.max_amount) {

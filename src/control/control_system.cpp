@@ -4,6 +4,7 @@
 
 #include "case/load.hpp"
 #include "control/mpc.hpp"
+#include "control/nmpc.hpp"
 #include "control/pi.hpp"
 
 namespace schedctl {
@@ -13,10 +14,7 @@ std::shared_ptr<const ControlLaw> make_law(const Case& design, const Controller&
   if (const auto* pi = std::get_if<PiController>(&controller.law))
     return std::make_shared<PiLaw>(design, *pi);
   const auto& predictive = std::get<PredictiveController>(controller.law);
-  if (predictive.nonlinear) {
-    reject(design, "controllers." + controller.name + ".type",
-           "this version runs mpc and pi controllers, not nmpc");
-  }
+  if (predictive.nonlinear) return std::make_shared<NmpcLaw>(design, controller.name, predictive);
   return std::make_shared<MpcLaw>(design, controller.name, predictive);
 }
 

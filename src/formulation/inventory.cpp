@@ -1,6 +1,7 @@
 #include "formulation/inventory.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 
 #include <fmt/core.h>
@@ -77,6 +78,7 @@ class StockTree {
   }
 
   InventoryTerms take_terms() {
+    for (const Branch& branch : branches_) limit_stock(branch, now_.steps + 1);
     terms_.at_end = std::move(branches_);
     return std::move(terms_);
   }
@@ -86,6 +88,13 @@ class StockTree {
 
   Name name(const char* family, int i, int j) const {
     return {family, input_.products[product_].name, i, j, setting_.label};
+  }
+
+  // Stock only grows between deliveries, so it needs a limit only just before each, and at the end.
+  void limit_stock(const Branch& branch, int k) {
+    const double most = input_.products[product_].max_stock;
+    if (std::isfinite(most) && !branch.stock.terms.empty())
+      model_.require(name("max_stock", k, stock_limits_++), branch.stock <= most, setting_.amount_scale);
   }
 
   // A delivery is priced in the step that ends at its time.
@@ -102,6 +111,7 @@ class StockTree {
     const Var left = model_.add_variable(name("stock", k, n), {.bounds = {0, infinity}, .scale = scale});
     model_.require(name("stock_balance", k, n), left == branch.stock - sent, scale);
     terms_.deliveries.push_back({k, wanted, sent, branch.last_delivery});
+    limit_stock(branch, k);
     branch.stock = left;
     branch.last_delivery = n;
     const double shortage_cost = input_.products[product_].shortage_cost;
@@ -117,6 +127,7 @@ class StockTree {
   const InventorySetting& setting_;
   std::vector<Branch> branches_;
   InventoryTerms terms_;
+  int stock_limits_ = 0;
 };
 
 }  // namespace

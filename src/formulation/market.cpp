@@ -4,6 +4,35 @@
 #include <cmath>
 
 namespace schedctl {
+namespace {
+
+// total + below - above lies within the target's range.
+void add_amount_target(Model& model, const std::string& name, const Linear& total,
+                       const Preferences::AmountTarget& target, double scale) {
+  Linear moved = total;
+  for (const auto& [family, sign, cost] :
+       {std::tuple("below_target", 1.0, target.below), {"above_target", -1.0, target.above}}) {
+    if (cost == 0) continue;
+    const Var distance = model.add_variable({family, name}, {.bounds = {0, infinity}, .scale = scale});
+    model.add_to_objective(-cost * distance);
+    moved += sign * distance;
+  }
+  const Interval range{target.below > 0 ? target.range.low : -infinity,
+                       target.above > 0 ? target.range.high : infinity};
+  if (target.below > 0 || target.above > 0) model.require({"amount_target", name}, {moved, range}, scale);
+}
+
+void value_end_stock(Model& model, const std::string& name, const InventoryTerms& inventory,
+                     const Preferences::EndStock& wanted, double scale) {
+  for (const int b : indices(inventory.at_end)) {
+    const Var valued =
+        model.add_variable({"valued_stock", name, b}, {.bounds = {0, wanted.up_to}, .scale = scale});
+    model.require({"valued_stock_held", name, b}, valued <= inventory.at_end[b].stock, scale);
+    model.add_to_objective(inventory.at_end[b].probability * wanted.value * valued);
+  }
+}
+
+}  // namespace
 
 double shortfall_penalty(const Scales& scales) { return 100 * scales.money_rate / scales.throughput; }
 
@@ -41,6 +70,10 @@ std::vector<Shortfall> add_market(Model& model, const Case& input, const Situati
       }
     }
 
+    if (market.preferences != nullptr && market.preferences->amount_targets.contains(p)) {
+      add_amount_target(model, product.name, total + now.produced[p],
+                        market.preferences->amount_targets.at(p), amount_scale);
+    }
     const auto [least, most] = remaining_amount(input, now, p);
     const LimitLedger::Keys keys{"products." + product.name + ".min_amount",
                                  "products." + product.name + ".max_amount"};
@@ -62,6 +95,9 @@ std::vector<Shortfall> add_market(Model& model, const Case& input, const Situati
     if (market.elastic) setting.shortfall_penalty = shortfall_penalty(scales);
     const InventoryTerms inventory = add_inventory(model, input, now, p, receipts, setting);
     model.add_to_objective(inventory.profit);
+    if (market.preferences != nullptr && market.preferences->end_stock.contains(p)) {
+      value_end_stock(model, product.name, inventory, market.preferences->end_stock.at(p), amount_scale);
+    }
     shortfalls.insert(shortfalls.end(), inventory.shortfalls.begin(), inventory.shortfalls.end());
   }
   return shortfalls;

@@ -3,6 +3,7 @@
 
 #include "formulation/inventory.hpp"
 #include "formulation/limit_ledger.hpp"
+#include "formulation/preferences.hpp"
 #include "plant/scales.hpp"
 #include "solvers/expression_terms.hpp"
 
@@ -23,6 +24,7 @@ struct Market {
   Vector factors;
   // Lets firm orders and min_amounts be missed at a price far above any profit.
   bool elastic = true;
+  const Preferences* preferences = nullptr;
 };
 
 // Adds the market's profit to the objective. Returns what may fall short.

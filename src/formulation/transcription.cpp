@@ -23,7 +23,8 @@ Transcription::Transcription(Model& model, const Case& input, const Scales& scal
       collocation_(collocation),
       guess_(guess),
       last_(site_of(input.point(0, states, last_inputs))),
-      last_length_(input.time.step) {
+      last_length_(input.time.step),
+      first_inputs_(last_inputs) {
   const Plant& plant = input.plant;
   for (const int j : indices(plant.inputs)) {
     const Input& u = plant.inputs[j];
@@ -175,6 +176,24 @@ void Transcription::hold_bands(int element, int product, const BandRule& rule) {
     for (const int extra : indices(rule.between)) {
       keep_in_band(product, band, collocation_.site_at(held, rule.between[extra]), element,
                    last_point + 1 + extra, rule);
+    }
+  }
+}
+
+// u - u before = up - down
+void Transcription::charge_moves(const std::map<int, double>& costs) {
+  for (const auto& [j, cost] : costs) {
+    if (cost == 0) continue;
+    const std::string& name = input_.plant.inputs[j].name;
+    Linear before = first_inputs_[j];
+    for (const Element& element : elements_) {
+      const Variable size{.bounds = {0, infinity}, .scale = scales_.inputs[j]};
+      const Var up = model_.add_variable({"move_up", name, element.label}, size),
+                down = model_.add_variable({"move_down", name, element.label}, size);
+      const Linear& held = element.end[input_.layout().input(j)];
+      model_.require({"move_size", name, element.label}, held - before == up - down, size.scale);
+      model_.add_to_objective(-cost * (up + down));
+      before = held;
     }
   }
 }

@@ -34,6 +34,8 @@ class Transcription {
   // Adds an element at the end of the path, and returns its index.
   int extend(const Stretch& stretch);
   void hold_bands(int element, int product, const BandRule& rule);
+  // Charges each move of the inputs so far, by input and unit.
+  void charge_moves(const std::map<int, double>& costs);
   void end_in_bands(int product, double margin);
   void end_at(const Vector& states);
 
@@ -75,6 +77,7 @@ class Transcription {
   const Profile& guess_;
   Site last_;  // The layout at the end of the path so far.
   Linear last_length_;
+  Vector first_inputs_;  // Before the path starts.
   std::vector<Limited> limited_inputs_, limited_paths_;
   std::vector<Element> elements_;
   LimitLedger ledger_;

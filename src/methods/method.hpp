@@ -24,11 +24,15 @@ class Planner {
   virtual Model model(const Situation& now, const Budget& budget) = 0;
 };
 
+// Rules of the plant that not every method can keep.
+enum class OptionalRule { max_stock, no_changeover };
+
 struct Method {
   std::string name;
   std::vector<OptionSpec> options;
   // Cheap. Throws InputError for whatever in the case the method cannot honour.
   std::unique_ptr<Planner> (*make_planner)(const Case& input, const Options& options);
+  std::vector<OptionalRule> keeps;  // A case with any other is refused.
 };
 
 const std::vector<Method>& all_methods();

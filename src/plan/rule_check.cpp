@@ -103,6 +103,47 @@ void check_runs(const Case& input, const Situation& now, const Trajectory& traje
   }
 }
 
+// With every uncertain order at its lowest level.
+void check_stock_limits(const Case& input, const Situation& now, const Scenario& scenario, Faults& faults) {
+  for (const int p : indices(input.products)) {
+    const Product& product = input.products[p];
+    if (std::isinf(product.max_stock)) continue;
+    const Vector made = amounts_made(scenario.trajectory, p);
+    const auto demands =
+        demands_on(input, now, p, scenario.factors.empty() ? input.expected_factors() : scenario.factors);
+    double stock = now.stock[p];
+    auto demand = demands.begin();
+    for (const int k : indices(made)) {
+      for (; demand != demands.end() && demand->at == k; ++demand)
+        stock = std::max(0.0, stock - std::ranges::min(demand->levels, {}, &Demand::Level::amount).amount);
+      stock += made[k];
+      if (made[k] == 0 || stock <= product.max_stock * (1 + amount_tolerance)) continue;
+      faults.push_back(at_time(input, now.first_step + k + 1,
+                               fmt::format("the stock of {} is {:.7g}, over its max_stock of {:.7g}",
+                                           product.name, stock, product.max_stock)));
+      break;
+    }
+  }
+}
+
+void check_changeovers(const Case& input, const Trajectory& trajectory, Faults& faults) {
+  const auto runs = stored_runs(trajectory);
+  const double hair = 1e-9 * input.time.step;
+  for (int r = 1; r < count_of(runs); ++r) {
+    const StoredRun &before = runs[r - 1], &after = runs[r];
+    if (before.line != after.line || before.product == after.product) continue;
+    const int from = trajectory.first_step + before.first + before.steps,
+              to = trajectory.first_step + after.first;
+    for (const auto [opens, closes] : input.rules.no_changeover) {
+      if (input.time.at(to) <= opens + hair || input.time.at(from) >= closes - hair) continue;
+      faults.push_back(at_time(
+          input, from,
+          fmt::format("the change to {} falls between {:g} and {:g}, which rules.no_changeover forbids",
+                      input.products[after.product].name, opens, closes)));
+    }
+  }
+}
+
 void check_periodic_finish(const Case& input, const Situation& now, const Trajectory& trajectory,
                            Faults& faults) {
   const Vector home = input.simulation.shrinking ? input.initial_state() : now.state;
@@ -190,6 +231,8 @@ Faults rule_faults(const Case& input, const Situation& now, const Scenario& scen
   Faults faults;
   check_move_rates(input, now, scenario.trajectory, faults);
   check_firm_orders(input, now, scenario, faults);
+  check_stock_limits(input, now, scenario, faults);
+  check_changeovers(input, scenario.trajectory, faults);
   if (standard == Standard::plan) check_runs(input, now, scenario.trajectory, faults);
   if (standard == Standard::record && !input.simulation.shrinking) return faults;
   check_amounts(input, now, scenario, faults);

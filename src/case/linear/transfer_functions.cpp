@@ -2,10 +2,12 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include <fmt/core.h>
 
 #include "case/linear/expansion.hpp"
+#include "case/linear/resampling.hpp"
 
 namespace schedctl {
 namespace {
@@ -19,6 +21,7 @@ struct Path {
   Polynomial numerator{1}, denominator{1};
   std::vector<Expr> lags;
   bool discrete = false;
+  Expr slowness = 1;  // The factor on its time constants.
 
   int order() const { return count_of(denominator) - 1 + count_of(lags); }
   bool ends_in_state() const { return !lags.empty() || (order() > 0 && numerator.front().is(0)); }
@@ -37,7 +40,7 @@ Polynomial times_lag(const Polynomial& p, const Expr& lag) {
 // Gives both polynomials one length, taking lags into the denominator if the ratio needs them.
 void make_proper(Path& path) {
   constexpr int most_taken = 6;  // Each doubles the length of the formulas.
-  auto& [field, input, numerator, denominator, lags, discrete] = path;
+  auto& [field, input, numerator, denominator, lags, discrete, slowness] = path;
   for (Polynomial* p : {&numerator, &denominator}) {
     while (p->size() > 1 && p->front().is(0)) p->erase(p->begin());
   }
@@ -70,6 +73,25 @@ void read_ratio(Expansion& expansion, Path& path) {
   }
 }
 
+// G(s) becomes G(slowness s). A model in z is first turned into the one in s that it samples.
+void apply_time_scale(Expansion& expansion, Path& path, const Field& scale) {
+  path.slowness = expansion.coefficient(scale);
+  if (!(expansion.at_start(path.slowness) > 0)) scale.fail("a time scale must be positive");
+  if (!std::exchange(path.discrete, false)) return;
+  Ratio sampled;
+  for (const int i : indices(path.denominator)) {
+    sampled.numerator.push_back(expansion.at_start(path.numerator[i]));
+    sampled.denominator.push_back(expansion.at_start(path.denominator[i]));
+  }
+  const auto ratio = to_continuous(sampled, path.field["sample_time"].number());
+  if (!ratio)
+    scale.fail(
+        "this model in z has a pole that is zero, negative or much repeated, so it cannot be time-scaled. "
+        "Give delays as dead_time, or lower the order");
+  path.numerator.assign(ratio->numerator.begin(), ratio->numerator.end());
+  path.denominator.assign(ratio->denominator.begin(), ratio->denominator.end());
+}
+
 Path read_path(Expansion& expansion, const Field& field) {
   if (!field.has("gain") && !field.has("numerator") && !field.has("step_response"))
     field.fail("give a gain, a numerator or a step_response");
@@ -89,6 +111,7 @@ Path read_path(Expansion& expansion, const Field& field) {
   make_proper(path);
   if (expansion.at_start(path.denominator.front()) == 0)
     field["denominator"].fail("the leading coefficient cannot be 0");
+  if (const auto scale = field.find("time_scale")) apply_time_scale(expansion, path, *scale);
   return path;
 }
 
@@ -130,8 +153,8 @@ class Realisation {
     Expr flow = add_ratio();
     for (const int i : indices(path_.lags)) {
       const State lag = state(count_of(path_.denominator) + i, start_);
-      expansion_.add(path_.field, lag.name, Kind::continuous, (flow - lag.deviation) / path_.lags[i],
-                     lag.initial);
+      expansion_.add(path_.field, lag.name, Kind::continuous,
+                     (flow - lag.deviation) / (path_.lags[i] * path_.slowness), lag.initial);
       flow = lag.deviation;
     }
     return flow;
@@ -173,7 +196,7 @@ class Realisation {
         change = inner.deviation / scale + change;
       }
       expansion_.add(path_.field, x.name, path_.discrete ? Kind::discrete : Kind::continuous,
-                     path_.discrete ? x.offset + change : change, x.initial);
+                     path_.discrete ? x.offset + change : change / path_.slowness, x.initial);
       x = inner;
     }
     return y;

@@ -195,9 +195,14 @@ Schedule round_to_grid(const Setting& setting, const Schedule& schedule) {
     const bool needs_a_step =
         b > 0 && b < last && exact > 0.01 && setting.input.rules.on_spec == OnSpec::throughout;
     const double length = std::max(std::ceil(exact - leeway), needs_a_step ? 1.0 : 0.0);
-    const double start = b == 0      ? 0
-                         : b == last ? setting.steps() - length
-                                     : std::round(times[b] + (exact - length) / 2);
+    double start = b == 0      ? 0
+                   : b == last ? setting.steps() - length
+                               : std::round(times[b] + (exact - length) / 2);
+    for (const Interval window : setting.no_changeover()) {
+      if (b > 0 && b < last && times[b + 1] <= window.low + 1e-3)
+        start = std::min(start, window.low - length);
+      if (b > 0 && b < last && times[b] >= window.high - 1e-3) start = std::max(start, window.high);
+    }
     // Rounding must not squeeze the run before out of existence.
     times[b] = b == 0 || b == last
                    ? start

@@ -13,11 +13,11 @@ namespace {
 
 const std::vector<std::pair<std::string, std::optional<Linking>>> linking_words{
     {"pattern", std::nullopt},
-    {"absolute", Linking::absolute},
-    {"quadratic", Linking::quadratic},
-    {"complementarity", Linking::complementarity},
-    {"pseudo-binary", Linking::pseudo_binary},
-    {"sigmoid", Linking::sigmoid}};
+    {"absolute", Linking{Linking::Function::absolute}},
+    {"quadratic", Linking{Linking::Function::quadratic}},
+    {"complementarity", Linking{Linking::Function::complementarity}},
+    {"pseudo-binary", Linking{Linking::Function::pseudo_binary}},
+    {"sigmoid", Linking{Linking::Function::sigmoid}}};
 
 SearchOptions search_options(const Options& options) {
   SearchOptions search{.from_slots = options.word("initializer") == "slots",
@@ -43,12 +43,15 @@ SearchOptions with_reserves(SearchOptions search, double input_reserve) {
 class DiscreteNlp : public Planner {
  public:
   DiscreteNlp(const Case& input, const Options& options)
-      : input_(input), options_(options), search_(search_options(options)) {
+      : input_(input),
+        options_(options),
+        preferences_(read_preferences(input)),
+        search_(search_options(options)) {
     require_one_uncontrolled_line(input);
   }
 
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
-    const Setting setting(input_, now, scales());
+    const Setting setting(input_, now, scales(), preferences_);
     if (previous == nullptr) return finished(setting, plan_afresh(setting, search_, {}, budget));
 
     SearchOptions search = search_;
@@ -66,7 +69,7 @@ class DiscreteNlp : public Planner {
 
   // With a linking function, the NLP that chooses the pattern; otherwise the NLP of the best pattern found.
   Model model(const Situation& now, const Budget& budget) override {
-    const Setting setting(input_, now, scales());
+    const Setting setting(input_, now, scales(), preferences_);
     const Realization best = plan_afresh(setting, search_, {}, budget);
     const Draft& draft = best.draft.value();
     if (search_.linking && setting.products() > 0) {
@@ -129,6 +132,7 @@ class DiscreteNlp : public Planner {
 
   const Case& input_;
   Options options_;
+  Preferences preferences_;
   SearchOptions search_;
   std::optional<Scales> scales_;
 };
@@ -145,18 +149,21 @@ Method discrete_nlp_method() {
       {"initializer", OptionSpec::Choice{{"slots", "none"}},
        "Whether the search starts from the slot model's schedule or from no runs."},
       {"improve", OptionSpec::Flag{true}, "Moves run ends after a linking function has chosen a pattern."},
-      {"sequences", OptionSpec::Number{5, {1, 32}, true},
-       "The most sequences of products to compare on the plant's equations."},
+
       {"collocation_points", OptionSpec::Number{3, {1, 5}, true},
        "Radau points in a step to begin with; more are used if the check needs them."},
-      {"band_fraction", OptionSpec::Number{1, {0.05, 1}}, "The share of each band that the plan may use."},
+
       {"input_reserve", OptionSpec::Number{0.005, {0, 0.25}},
        "In closed loop, the share of each input's range kept for corrections while the plant departs from "
        "its model."}};
-  std::ranges::copy(sequencing_options(), std::back_inserter(options));
-  return {"discrete-nlp", options, [](const Case& input, const Options& chosen) -> std::unique_ptr<Planner> {
+  for (const auto& more : {search_option_specs(), preference_options(), sequencing_options()})
+    std::ranges::copy(more, std::back_inserter(options));
+  return {"discrete-nlp",
+          options,
+          [](const Case& input, const Options& chosen) -> std::unique_ptr<Planner> {
             return std::make_unique<DiscreteNlp>(input, chosen);
-          }};
+          },
+          {OptionalRule::max_stock, OptionalRule::no_changeover}};
 }
 
 }  // namespace schedctl

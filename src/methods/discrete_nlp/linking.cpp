@@ -36,13 +36,15 @@ double farthest_band(const Setting& setting) {
 LinkedModel::LinkedModel(const Setting& setting, const Schedule& start, const Profile& guess, Linking linking,
                          double reach, double band_margin)
     : setting_(setting),
-      linking_(linking),
+      function_(linking.function),
+      pairs_(linking.treatment, std::pow(reach, 4) / 100),
       reach_(reach),
       band_margin_(band_margin),
       collocation_(setting.input, setting.scales, {.resolution = {.points = 2}, .drift = setting.now.drift}),
       path_(model_, setting.input, setting.scales, collocation_, guess, setting.now.state,
             setting.now.inputs),
-      market_{.factors = setting.factors} {
+      market_{.factors = setting.factors, .preferences = &setting.preferences} {
+  model_.set_objective_scale(setting.step_money());
   const Expr cost_rate = setting.input.cost_rate();
   for (const int k : indices(setting.steps())) {
     path_.extend({static_cast<double>(k), k + 1.0, 1, site_of(setting.point(k))});
@@ -59,7 +61,7 @@ LinkedModel::LinkedModel(const Setting& setting, const Schedule& start, const Pr
   if (setting.input.rules.finish == Finish::periodic) path_.end_at(home_state(setting));
   add_market(model_, setting.input, setting.now, setting.scales, market_, collocation_.terms(),
              path_.ledger());
-  model_.set_objective_scale(setting.step_money());
+  path_.charge_moves(setting.preferences.move_costs);
 }
 
 // amount <= B * throughput * step, with B tied to each quality at the step's ends.
@@ -94,14 +96,14 @@ void LinkedModel::add_product(int product, const Schedule& start) {
 const Expr& LinkedModel::link_function(const Expr& d, int which) {
   const auto [entry, is_new] = functions_.try_emplace({d.id(), which});
   if (!is_new) return entry->second;
-  switch (linking_) {
-    case Linking::quadratic:
+  switch (function_) {
+    case Linking::Function::quadratic:
       return entry->second = d * d - 1;
     // Eq. 9 with log h = 1 / reach^2.
-    case Linking::pseudo_binary:
+    case Linking::Function::pseudo_binary:
       return entry->second = exp((1 - d * d) / (reach_ * reach_ + 0.2));
     // Eq. 10 with k * tolerance = 2 / reach, written with tanh, which cannot overflow.
-    case Linking::sigmoid:
+    case Linking::Function::sigmoid:
       return entry->second = (tanh((1 + d) / reach_) + tanh((1 - d) / reach_)) / (2 * std::tanh(1 / reach_));
     default:
       return entry->second = (which == 0 ? d : -d) - 1;
@@ -112,18 +114,18 @@ const Expr& LinkedModel::link_function(const Expr& d, int which) {
 // interior.
 void LinkedModel::link(const Name& name, Var share, const Expr& offset, const Site& site) {
   auto& terms = collocation_.terms();
-  switch (linking_) {
-    case Linking::absolute:
+  switch (function_) {
+    case Linking::Function::absolute:
       for (const int edge : {0, 1}) {
         terms.add_product(model_, link_function(offset, edge), site, share,
                           {model_.require(name, Linear() <= reach_ * reach_ / 10, 10)});
       }
       break;
-    case Linking::quadratic:
+    case Linking::Function::quadratic:
       terms.add_product(model_, link_function(offset, 0), site, share,
                         {model_.require(name, Linear() <= reach_ * reach_, 100)});
       break;
-    case Linking::complementarity:
+    case Linking::Function::complementarity:
       link_by_complementarity(name, share, offset, site);
       break;
     default:
@@ -137,10 +139,6 @@ void LinkedModel::link_by_complementarity(const Name& name, Var share, const Exp
   auto& terms = collocation_.terms();
   Vector point;
   for (const Linear& value : site) point.push_back(model_.start_of(value));
-  const Expr& mismatch = functions_
-                             .try_emplace({nullptr, 0}, Expr::variable(0) * (1 - Expr::variable(2)) +
-                                                            Expr::variable(1) * Expr::variable(2))
-                             .first->second;
   Linear inside = 1;
   for (const int edge : {0, 1}) {
     const Expr& distance = link_function(offset, edge);
@@ -151,7 +149,8 @@ void LinkedModel::link_by_complementarity(const Name& name, Var share, const Exp
         model_.add_variable(name, {.bounds = {0, infinity}, .start = std::max(-start, 0.0), .scale = 10});
     const Var passed = model_.add_variable(name, {.bounds = {0, 1}, .start = start > 0 ? 1.0 : 0.0});
     terms.require(model_, name, distance, site, {0, 0}, 10, within - beyond);
-    terms.require(model_, name, mismatch, {beyond, within, passed}, {-infinity, reach_ * reach_ / 10}, 10);
+    pairs_.add_pair(model_, name, beyond / 10, 1 - passed);
+    pairs_.add_pair(model_, name, within / 10, passed);
     inside -= passed;
   }
   model_.require(name, share <= inside);
@@ -179,12 +178,12 @@ Draft LinkedModel::draft(const Solution& solution) const {
           .score = solution.objective};
 }
 
-std::optional<Draft> continue_links(const Setting& setting, const Schedule& start, const Profile& guess,
-                                    Linking linking, double band_margin, const Deadline& deadline) {
+std::optional<LinkedDraft> continue_links(const Setting& setting, const Schedule& start, const Profile& guess,
+                                          Linking linking, double band_margin, const Deadline& deadline) {
   // Without a schedule to start from, the first links must reach every band; with one, they must not lose it.
   double reach = start.runs.empty() ? farthest_band(setting) / 2 : 2;
   std::optional<Solution> last;
-  std::optional<Draft> draft;
+  std::optional<LinkedDraft> draft;
   for (bool is_last = false; !is_last; reach /= 2) {
     is_last = reach <= 1.5 * sharpest_reach;
     const LinkedModel linked(setting, start, guess, linking, is_last ? sharpest_reach : reach, band_margin);
@@ -197,7 +196,7 @@ std::optional<Draft> continue_links(const Setting& setting, const Schedule& star
                          result.iterations));
     if (!result.solution) continue;
     last = std::move(result.solution);
-    draft = linked.draft(*last);
+    draft = {linked.draft(*last), linked.violation(*last)};
   }
   return draft;
 }

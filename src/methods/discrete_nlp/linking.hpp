@@ -2,11 +2,16 @@
 // B, between 0 and 1, is the share of a step's output that counts as a product.
 #pragma once
 
+#include "formulation/complementarity.hpp"
 #include "methods/pattern/realize.hpp"
 
 namespace schedctl {
 
-enum class Linking { absolute, quadratic, complementarity, pseudo_binary, sigmoid };
+struct Linking {
+  enum class Function { absolute, quadratic, complementarity, pseudo_binary, sigmoid };
+  Function function;
+  Complementarity::Treatment treatment = Complementarity::Treatment::regularization;
+};
 
 class LinkedModel {
  public:
@@ -18,6 +23,8 @@ class LinkedModel {
   // The steps that are on specification and chosen, as runs, with the path that leads through them.
   Draft draft(const Solution& solution) const;
 
+  double violation(const Solution& solution) const { return pairs_.violation(solution); }
+
  private:
   void add_product(int product, const Schedule& start);
   void link(const Name& name, Var share, const Expr& offset, const Site& site);
@@ -25,7 +32,8 @@ class LinkedModel {
   const Expr& link_function(const Expr& offset, int which);
 
   const Setting& setting_;
-  Linking linking_;
+  Linking::Function function_;
+  Complementarity pairs_;
   double reach_, band_margin_;
   Model model_;
   Collocation collocation_;
@@ -36,9 +44,13 @@ class LinkedModel {
   std::vector<Expr> offsets_;  // Kept, because functions_ knows them by id.
 };
 
+struct LinkedDraft : Draft {
+  double violation = 0;  // Of complementarity, at the last solve.
+};
+
 // Solves with ever sharper links, each solution starting the next. Empty if the first solve fails.
-std::optional<Draft> continue_links(const Setting& setting, const Schedule& start, const Profile& guess,
-                                    Linking linking, double band_margin, const Deadline& deadline);
+std::optional<LinkedDraft> continue_links(const Setting& setting, const Schedule& start, const Profile& guess,
+                                          Linking linking, double band_margin, const Deadline& deadline);
 
 // The reach of the last solve.
 inline constexpr double sharpest_reach = 0.3;

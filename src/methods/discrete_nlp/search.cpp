@@ -16,30 +16,6 @@ namespace {
 
 constexpr double rough_barrier = 1e-2, close_barrier = 1e-4;
 
-// The best of the annealer's proposals under each outlook in turn, then the second best, and so on.
-std::vector<Schedule> propose_sequences(const Setting& setting, const Groundwork& groundwork,
-                                        const Schedule& start, int most, const Budget& budget) {
-  const std::vector<ProfitEstimate::Outlook> outlooks{{1, false}, {0.75, false}, {1, true}, {0.5, false}};
-  const auto rankings = parallel_map(count_of(outlooks), budget, [&](int o) {
-    return anneal(setting,
-                  ProfitEstimate(setting, groundwork.operations, groundwork.transitions, outlooks[o]), start,
-                  o + 1, budget.deadline);
-  });
-  // A proposal this far behind the best is not expected to catch up.
-  const double within = setting.step_money() * std::max(2.0, 0.015 * setting.steps());
-  std::vector<Schedule> chosen;
-  for (const int rank : indices(most)) {
-    for (const auto& ranking : rankings) {
-      if (!ranking || rank >= count_of(*ranking) || count_of(chosen) == most) continue;
-      const auto& [schedule, estimate] = (*ranking)[rank];
-      const bool is_new = std::ranges::find(chosen, schedule.changes(), &Schedule::changes) == chosen.end();
-      if (is_new && estimate >= ranking->front().estimate - within) chosen.push_back(schedule);
-    }
-  }
-  if (chosen.empty()) chosen.push_back(start);
-  return chosen;
-}
-
 class PlanSearch {
  public:
   PlanSearch(const Setting& setting, const Groundwork& groundwork, const SearchOptions& options,
@@ -55,7 +31,7 @@ class PlanSearch {
     if (setting_.products() > 0) {
       const Schedule start =
           options_.from_slots ? slot_start(setting_, groundwork_, options_.slots, budget_.deadline) : nothing;
-      if (options_.linking) {
+      if (options_.linking && !options_.links_compete) {
         follow_links(start);
       } else if (options_.slots.every_product_once) {
         compare({draft_of(start)});
@@ -64,11 +40,13 @@ class PlanSearch {
         for (const auto& schedule :
              propose_sequences(setting_, groundwork_, start, options_.sequences, budget_))
           drafts.push_back(draft_of(schedule));
+        if (options_.linking) drafts.push_back(linked_from(drafts.front().schedule));
         compare(drafts);
       }
     }
     if (!best_.plan)
       keep_if_better(realize(setting_, nothing, draft_of(nothing).profile, phases_, 0.1, budget_.deadline));
+    describe_links();
     return std::move(best_);
   }
 
@@ -83,20 +61,32 @@ class PlanSearch {
     if (attempt.beats(best_) || (!best_.draft && !attempt.failure.empty())) best_ = std::move(attempt);
   }
 
+  // The starting schedule, if the links do not converge.
+  Draft linked_from(const Schedule& start) {
+    const Draft first = draft_of(start);
+    linked_ = continue_links(setting_, start, first.profile, options_.linking.value(), phases_.band_margin,
+                             budget_.deadline);
+    return linked_ ? Draft{linked_->schedule, linked_->profile, -infinity} : first;
+  }
+
   void follow_links(const Schedule& start) {
-    Draft draft = draft_of(start);
-    const auto linked = continue_links(setting_, start, draft.profile, options_.linking.value(),
-                                       phases_.band_margin, budget_.deadline);
-    if (linked) draft = {linked->schedule, linked->profile, -infinity};
+    const Draft draft = linked_from(start);
     if (options_.improve) {
       compare({draft});
     } else {
       keep_if_better(
           realize(setting_, draft.schedule, draft.profile, phases_, rough_barrier, budget_.deadline));
     }
-    if (best_.plan && !linked)
+  }
+
+  void describe_links() {
+    if (!best_.plan || !options_.linking || setting_.products() == 0) return;
+    if (!linked_) {
       best_.plan->warnings.emplace_back(
           "the linking function's NLP did not converge, so the plan comes from the starting schedule");
+    } else if (options_.linking->function == Linking::Function::complementarity) {
+      best_.plan->details["complementarity_violation"] = linked_->violation;
+    }
   }
 
   // A continuous demand draws on stock at every step, which ties every element to the grid.
@@ -157,9 +147,41 @@ class PlanSearch {
   PhaseOptions phases_;
   const Budget& budget_;
   Realization best_;
+  std::optional<LinkedDraft> linked_;
 };
 
 }  // namespace
+
+std::vector<OptionSpec> search_option_specs() {
+  return {
+      {"sequences", OptionSpec::Number{5, {1, 32}, true},
+       "The most sequences of products to compare on the equations."},
+      {"band_fraction", OptionSpec::Number{1, {0.05, 1}}, "The share of each band that the plan may use."}};
+}
+
+// The best of the annealer's proposals under each outlook in turn, then the second best, and so on.
+std::vector<Schedule> propose_sequences(const Setting& setting, const Groundwork& groundwork,
+                                        const Schedule& start, int most, const Budget& budget) {
+  const std::vector<ProfitEstimate::Outlook> outlooks{{1, false}, {0.75, false}, {1, true}, {0.5, false}};
+  const auto rankings = parallel_map(count_of(outlooks), budget, [&](int o) {
+    return anneal(setting,
+                  ProfitEstimate(setting, groundwork.operations, groundwork.transitions, outlooks[o]), start,
+                  o + 1, budget.deadline);
+  });
+  // A proposal this far behind the best is not expected to catch up.
+  const double within = setting.step_money() * std::max(2.0, 0.015 * setting.steps());
+  std::vector<Schedule> chosen;
+  for (const int rank : indices(most)) {
+    for (const auto& ranking : rankings) {
+      if (!ranking || rank >= count_of(*ranking) || count_of(chosen) == most) continue;
+      const auto& [schedule, estimate] = (*ranking)[rank];
+      const bool is_new = std::ranges::find(chosen, schedule.changes(), &Schedule::changes) == chosen.end();
+      if (is_new && estimate >= ranking->front().estimate - within) chosen.push_back(schedule);
+    }
+  }
+  if (chosen.empty()) chosen.push_back(start);
+  return chosen;
+}
 
 Schedule slot_start(const Setting& setting, const Groundwork& groundwork, const SlotOptions& options,
                     const Deadline& deadline) {

@@ -25,6 +25,15 @@ double margin_at(const Vector& margins, double step) {
 
 }  // namespace
 
+std::vector<Missing> missing_amounts(const Model& model, const std::vector<Shortfall>& shortfalls,
+                                     const Solution& solution) {
+  std::vector<Missing> found;
+  for (const auto& [product, order, missing] : shortfalls) {
+    if (solution[missing] > 1e-7 * model[missing].scale) found.push_back({product, order, solution[missing]});
+  }
+  return found;
+}
+
 bool Draft::is_late() const {
   return std::ranges::any_of(lateness, [](double steps) { return steps > 0; });
 }
@@ -39,7 +48,7 @@ PhaseModel::PhaseModel(const Setting& setting, const Schedule& schedule, const P
                    {options_.resolution, options_.mesh == MeshKind::exact, setting.now.drift}),
       path_(model_, setting.input, setting.scales, collocation_, guess, setting.now.state,
             setting.now.inputs),
-      market_{.factors = setting.factors} {
+      market_{.factors = setting.factors, .preferences = &setting.preferences} {
   for (const int s : indices(setting.input.signals)) {
     signal_curves_.push_back(setting.curve(s) ? Expr::on_curve(setting.curve(s), Expr::variable(0)) : Expr());
   }
@@ -67,6 +76,14 @@ void PhaseModel::add_knots() {
     Interval bounds{time, time};
     if (options_.mesh == MeshKind::sliding) {
       bounds = {boundary == 1 && !setting_.can_start_with(schedule_.runs.front().product) ? 0.5 : 0, steps};
+      // A changeover stays on its own side of each forbidden time.
+      const bool is_inner = boundary > 1 && boundary < 2 * count_of(schedule_.runs);
+      for (const Interval window : setting_.no_changeover()) {
+        if (!is_inner || schedule_.runs[boundary / 2 - 1].product == schedule_.runs[boundary / 2].product)
+          break;
+        if (time <= window.low + 1e-6) bounds.high = std::min(bounds.high, window.low);
+        if (time >= window.high - 1e-6) bounds.low = std::max(bounds.low, window.high);
+      }
     }
     knot_times_.emplace_back(model_.add_variable(
         {"boundary", "", boundary}, {.bounds = bounds, .start = time, .scale = std::max(1.0, steps / 40)}));
@@ -220,6 +237,7 @@ void PhaseModel::add_finish() {
   const Expr cost_rate = setting_.input.cost_rate();
   for (const Element& element : path_.elements())
     collocation_.add_integral(model_, cost_rate, element, {objective_row, -1});
+  path_.charge_moves(setting_.preferences.move_costs);
   if (setting_.input.rules.finish == Finish::periodic) path_.end_at(home_state(setting_));
   const bool is_held_there = pieces_.back().lot >= 0 && !pieces_.back().slack;
   if (schedule_.finish != no_product && !is_held_there)
@@ -246,10 +264,7 @@ Draft PhaseModel::draft(const Solution& solution) const {
   constexpr double noise = 1e-5;
   for (const Linear& steps : lateness_)
     draft.lateness.push_back(solution[steps] > noise ? solution[steps] : 0);
-  for (const auto& [product, order, missing] : shortfalls_) {
-    if (solution[missing] > 1e-7 * model_[missing].scale)
-      draft.missing.push_back({product, order, solution[missing]});
-  }
+  draft.missing = missing_amounts(model_, shortfalls_, solution);
   return draft;
 }
 

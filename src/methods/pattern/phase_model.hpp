@@ -20,6 +20,9 @@ struct Missing {
   }
 };
 
+std::vector<Missing> missing_amounts(const Model& model, const std::vector<Shortfall>& shortfalls,
+                                     const Solution& solution);
+
 // A solved schedule.
 struct Draft {
   Schedule schedule;

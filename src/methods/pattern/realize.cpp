@@ -211,7 +211,14 @@ Schedule widen_late_gaps(const Setting& setting, const Draft& draft) {
       if (run == nullptr) return infinity;
       return run->length() - steps < setting.shortest(*run) ? std::numeric_limits<double>::max() : price;
     };
-    if (loss(before, draft.prices[2 * g]) < loss(after, -draft.prices[2 * g + 1])) {
+    bool shortens_before = loss(before, draft.prices[2 * g]) < loss(after, -draft.prices[2 * g + 1]);
+    if (before != nullptr && after != nullptr) {
+      if (setting.forbidden_window({before->product, before->start, before->end - steps}, *after))
+        shortens_before = false;
+      if (setting.forbidden_window(*before, {after->product, after->start + steps, after->end}))
+        shortens_before = true;
+    }
+    if (shortens_before) {
       before->end -= steps;
     } else {
       after->start += steps;

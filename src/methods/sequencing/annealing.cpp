@@ -107,6 +107,7 @@ class Annealer {
 
   bool keeps_rules(const Run& run, const std::vector<Run>& runs) const {
     if (run.length() < setting_.shortest(run)) return false;
+    if (&run != runs.data() && setting_.forbidden_window(*std::prev(&run), run)) return false;
     const auto counts = [&](const Run& other) {
       return other.product == run.product && !setting_.continues_a_run(other);
     };

@@ -58,6 +58,15 @@ ProfitEstimate::Goods ProfitEstimate::describe_goods(int product, const Operatio
   Goods goods{.amount = remaining_amount(setting_.input, setting_.now, product),
               .stocked = setting_.input.is_stocked(product),
               .demands = list_demands(product)};
+  if (const auto target = setting_.preferences.amount_targets.find(product);
+      target != setting_.preferences.amount_targets.end()) {
+    goods.target = target->second;
+    // Past the target's range, a product whose penalty outweighs its price is as good as capped.
+    if (goods.target.above >= evaluate(setting_.input.products[product].price, setting_.point(0))) {
+      goods.amount.high = std::clamp(goods.target.range.high - setting_.now.produced[product],
+                                     goods.amount.low, goods.amount.high);
+    }
+  }
   const double forbidding =
       10 * shortfall_penalty(setting_.scales) * setting_.scales.throughput * setting_.input.time.step;
   for (const int k : indices(setting_.steps())) {
@@ -103,6 +112,8 @@ std::vector<ProfitEstimate::Demand> ProfitEstimate::list_demands(int product) co
     demands.push_back(
         {static_cast<double>(to), evaluate(sold.price, point), false, Vector(outcomes, amount)});
   }
+  // End stock is valued after the last demand, so there must be one.
+  if (demands.empty() && input.is_stocked(product)) demands.push_back({0, 0, false, {0}});
   std::ranges::stable_sort(demands, {}, &Demand::due);
   return demands;
 }
@@ -127,16 +138,27 @@ double ProfitEstimate::operator()(const std::vector<Run>& runs) const {
 
   for (const int p : indices(goods_)) {
     const Goods& goods = goods_[p];
-    if (goods.amount.low > 0) {
-      double made = 0;
-      for (const Run& run : runs) made += run.product == p ? goods.flow.over(run.start, run.end) : 0;
-      profit -= shortfall_penalty(setting_.scales) * std::max(0.0, goods.amount.low - made);
-    }
+    profit -= penalty_on_amount(p, runs);
     if (!goods.stocked) profit += sold_as_made(p, runs);
     const int outcomes = goods.demands.empty() ? 0 : count_of(goods.demands.front().amounts);
     for (const int outcome : indices(outcomes)) profit += sold_from_stock(p, runs, outcome) / outcomes;
   }
   return profit;
+}
+
+double ProfitEstimate::penalty_on_amount(int product, const std::vector<Run>& runs) const {
+  const Goods& goods = goods_[product];
+  if (goods.amount.low == 0 && goods.target.below == 0) return 0;
+  const double made = flow_in(product, runs);
+  return shortfall_penalty(setting_.scales) * std::max(0.0, goods.amount.low - made) +
+         goods.target.below * std::max(0.0, goods.target.range.low - setting_.now.produced[product] - made);
+}
+
+double ProfitEstimate::flow_in(int product, const std::vector<Run>& runs) const {
+  double flow = 0;
+  for (const Run& run : runs)
+    flow += run.product == product ? goods_[product].flow.over(run.start, run.end) : 0;
+  return flow;
 }
 
 // Under a max_amount, the portions with the best mean price, net of extra cost, are sold first.
@@ -191,12 +213,17 @@ double ProfitEstimate::sold_from_stock(int product, const std::vector<Run>& runs
         made += goods.flow.over(run.start, std::min(run.end, demand.due));
     }
     const double wanted = demand.amounts[outcome];
-    const double sent =
-        std::min(wanted, setting_.now.stock[product] + std::min(made, goods.amount.high) - taken);
+    const double sent = std::min(
+        {wanted, sold.max_stock, setting_.now.stock[product] + std::min(made, goods.amount.high) - taken});
     taken += sent;
     money += demand.price * sent -
              (sold.shortage_cost + (demand.firm ? shortfall_penalty(setting_.scales) : 0)) * (wanted - sent);
     dues_and_amounts.emplace_back(demand.due, sent);
+  }
+  if (const auto kept = setting_.preferences.end_stock.find(product);
+      kept != setting_.preferences.end_stock.end()) {
+    money += kept->second.value * std::min({kept->second.up_to, sold.max_stock,
+                                            setting_.now.stock[product] + flow_in(product, runs) - taken});
   }
   money -= cost_of_making(product, runs, taken - setting_.now.stock[product]);
   if (sold.holding_cost == 0) return money;

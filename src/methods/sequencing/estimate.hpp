@@ -46,12 +46,15 @@ class ProfitEstimate {
     Cumulative flow, thrifty_flow, thrifty_cost, extra_cost;
     Cumulative thrifty_sales, extra_sales;
     Interval amount;
+    Preferences::AmountTarget target;
     bool stocked = false;
     std::vector<Demand> demands;  // By due step.
   };
 
   Goods describe_goods(int product, const Operation& operation) const;
   std::vector<Demand> list_demands(int product) const;
+  double flow_in(int product, const std::vector<Run>& runs) const;
+  double penalty_on_amount(int product, const std::vector<Run>& runs) const;
   double sold_as_made(int product, const std::vector<Run>& runs) const;
   double cost_of_making(int product, const std::vector<Run>& runs, double amount) const;
   double sold_from_stock(int product, const std::vector<Run>& runs, int outcome) const;

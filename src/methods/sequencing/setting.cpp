@@ -28,8 +28,17 @@ int find_coarse_steps(const std::vector<Vector>& points) {
 
 }  // namespace
 
-Setting::Setting(const Case& case_input, const Situation& situation, const Scales& case_scales)
-    : input(case_input), now(situation), scales(case_scales), factors(situation.likely_factors(case_input)) {
+Setting::Setting(const Case& case_input, const Situation& situation, const Scales& case_scales,
+                 Preferences wishes)
+    : input(case_input),
+      now(situation),
+      scales(case_scales),
+      factors(situation.likely_factors(case_input)),
+      preferences(std::move(wishes)) {
+  for (const auto [from, to] : input.rules.no_changeover) {
+    no_changeover_.push_back({std::floor(from / input.time.step + 1e-9) - now.first_step,
+                              std::ceil(to / input.time.step - 1e-9) - now.first_step});
+  }
   for (const int k : indices(steps())) points_.push_back(input.point(now.first_step + k, {}, {}, factors));
 
   coarse_steps_ = find_coarse_steps(points_);
@@ -90,6 +99,13 @@ int Setting::runs_left(int product) const {
                               : steps();
 }
 
+std::optional<Interval> Setting::forbidden_window(const Run& before, const Run& after) const {
+  const auto overlaps = [&](Interval window) { return after.start > window.low && before.end < window.high; };
+  const auto found = std::ranges::find_if(no_changeover_, overlaps);
+  return before.product == after.product || found == no_changeover_.end() ? std::nullopt
+                                                                          : std::optional(*found);
+}
+
 bool Setting::allows(const Schedule& schedule) const {
   return std::ranges::is_sorted(schedule.boundaries(steps())) && made_lawful(schedule).runs == schedule.runs;
 }
@@ -112,6 +128,14 @@ Schedule Setting::made_lawful(Schedule schedule) const {
     while (std::ranges::count_if(merged, [&](const Run& run) { return counted_length(run) < infinity; }) >
            runs_left(p)) {
       merged.erase(std::ranges::min_element(merged, {}, counted_length));
+    }
+  }
+  // Only going without the new product is sure to keep a change out of a forbidden time.
+  for (int r = 1; r < count_of(merged);) {
+    if (forbidden_window(merged[r - 1], merged[r])) {
+      merged.erase(merged.begin() + r);
+    } else {
+      ++r;
     }
   }
   schedule.runs = std::move(merged);

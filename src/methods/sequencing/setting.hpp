@@ -1,5 +1,6 @@
 #pragma once
 
+#include "formulation/preferences.hpp"
 #include "methods/sequencing/schedule.hpp"
 #include "plant/scales.hpp"
 
@@ -9,12 +10,14 @@ namespace schedctl {
 // Steps count from the plan's start.
 class Setting {
  public:
-  Setting(const Case& case_input, const Situation& situation, const Scales& case_scales);
+  Setting(const Case& case_input, const Situation& situation, const Scales& case_scales,
+          Preferences wishes = {});
 
   const Case& input;
   const Situation& now;
   const Scales& scales;
   const Vector factors;
+  const Preferences preferences;
 
   int steps() const { return now.steps; }
   int products() const { return count_of(input.products); }
@@ -43,6 +46,10 @@ class Setting {
   int shortest(const Run& run) const { return continues_a_run(run) ? 1 : input.rules.min_run_steps; }
   // How many new runs of a product the rules leave.
   int runs_left(int product) const;
+  // The window of rules.no_changeover, in steps, that the change between two runs falls in, if any.
+  std::optional<Interval> forbidden_window(const Run& before, const Run& after) const;
+  // In steps, widened to whole ones.
+  const std::vector<Interval>& no_changeover() const { return no_changeover_; }
   // The run rules, and the order of times.
   bool allows(const Schedule& schedule) const;
   // Drops the runs that the rules forbid, and settles the product to finish in.
@@ -53,6 +60,7 @@ class Setting {
   std::vector<std::shared_ptr<const Curve>> curves_;
   int coarse_steps_ = 1;
   std::vector<int> due_steps_;
+  std::vector<Interval> no_changeover_;
 };
 
 bool has_continuous_demand(const Case& input);

@@ -78,9 +78,12 @@ Method slot_minlp_method() {
   std::vector<OptionSpec> options = sequencing_options();
   options.push_back({"gap", OptionSpec::Number{1e-6, {0, 1}},
                      "The relative gap at which the slot model counts as solved."});
-  return {"slot-minlp", options, [](const Case& input, const Options& chosen) -> std::unique_ptr<Planner> {
+  return {"slot-minlp",
+          options,
+          [](const Case& input, const Options& chosen) -> std::unique_ptr<Planner> {
             return std::make_unique<SlotMinlp>(input, chosen);
-          }};
+          },
+          {OptionalRule::max_stock}};
 }
 
 }  // namespace schedctl

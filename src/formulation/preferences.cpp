@@ -1,0 +1,69 @@
+#include "formulation/preferences.hpp"
+
+#include "case/field.hpp"
+
+namespace schedctl {
+namespace {
+
+std::vector<Field> entries_under(const Case& input, const char* key) {
+  const auto field = method_field(input, key);
+  if (!field) return {};
+  field->expect(Node::Kind::map, "a map by name");
+  return field->items();
+}
+
+double price_or_nothing(const Field& entry, const char* key) {
+  return entry.has(key) ? entry[key].number({0, infinity}) : 0;
+}
+
+}  // namespace
+
+std::vector<OptionSpec> preference_options() {
+  return {
+      {"move_cost", OptionSpec::Structured{R"({"type": "object"})"},
+       "By input: the cost of moving it by one unit."},
+      {"amount_targets",
+       OptionSpec::Structured{
+           R"({"type": "object", "additionalProperties": {"type": "object", "additionalProperties": false, )"
+           R"("properties": {"min": {}, "max": {}, "below_cost": {}, "above_cost": {}}}})"},
+       "By product: a range from `min` to `max` for its amount, and the cost of each unit below or above "
+       "it."}};
+}
+
+OptionSpec end_stock_option() {
+  return {
+      "end_stock",
+      OptionSpec::Structured{
+          R"({"type": "object", "additionalProperties": {"type": "object", "additionalProperties": false, )"
+          R"("required": ["value"], "properties": {"value": {}, "up_to": {}}}})"},
+      "By product: the `value` of each unit in stock at the plan's end, `up_to` an amount."};
+}
+
+Preferences read_preferences(const Case& input) {
+  Preferences preferences;
+  for (const Field& entry : entries_under(input, "move_cost")) {
+    preferences.move_costs[entry.key_index_in(names_of(input.plant.inputs), "input")] =
+        entry.number({0, infinity});
+  }
+  for (const Field& entry : entries_under(input, "amount_targets")) {
+    entry.allow({"min", "max", "below_cost", "above_cost"});
+    const Interval range{entry.number_or("min", 0), entry.number_or("max", infinity)};
+    if (range.low > range.high) entry["min"].fail("min is above max");
+    if (entry.has("min") != entry.has("below_cost") || entry.has("max") != entry.has("above_cost")) {
+      entry.fail("give min with below_cost, max with above_cost, or all four");
+    }
+    preferences.amount_targets[entry.key_index_in(names_of(input.products), "product")] = {
+        range, price_or_nothing(entry, "below_cost"), price_or_nothing(entry, "above_cost")};
+  }
+  for (const Field& entry : entries_under(input, "end_stock")) {
+    const int p = entry.key_index_in(names_of(input.products), "product");
+    if (!input.is_stocked(p))
+      entry.fail_at_key("this product has no orders, so it is sold as it is made and never in stock");
+    entry.allow({"value", "up_to"});
+    preferences.end_stock[p] = {entry["value"].number({0, infinity}),
+                                entry.has("up_to") ? entry["up_to"].number({0, infinity}) : infinity};
+  }
+  return preferences;
+}
+
+}  // namespace schedctl

@@ -1,0 +1,192 @@
+#include "methods/drto_mpcc/drto_mpcc.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "base/progress.hpp"
+#include "case/load.hpp"
+#include "methods/discrete_nlp/search.hpp"
+#include "methods/drto_mpcc/harvest.hpp"
+#include "methods/drto_mpcc/steering.hpp"
+#include "methods/pattern/explain.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr std::array looseness_by_stage{1e-2, 1e-3, 1e-4, 1e-5, 1e-6};
+
+const PredictiveController& only_nmpc(const Case& input) {
+  const auto* nmpc = input.controllers.size() == 1
+                         ? std::get_if<PredictiveController>(&input.controllers.front().law)
+                         : nullptr;
+  if (nmpc == nullptr || !nmpc->nonlinear) {
+    reject(input, "controllers",
+           "drto-mpcc plans for exactly one controller, of type nmpc; drto-milp plans for mpc and pi");
+  }
+  if (input.lines.size() > 1) reject(input, "lines", "drto-mpcc plans one line; drto-milp plans several");
+  if (input.products.empty())
+    reject(input, "method.type", "drto-mpcc schedules products, and the case has none");
+  if (input.rules.finish == Finish::periodic)
+    reject(input, "rules.finish", "drto-mpcc cannot end a plan in its initial state; use on-spec");
+  if (input.rules.settling_steps > 0)
+    reject(input, "rules.settling_steps", "drto-mpcc has no settling steps; drto-milp has");
+  return *nmpc;
+}
+
+// In shares of each input's scale.
+double largest_difference(const std::vector<Vector>& one, const std::vector<Vector>& other,
+                          const Vector& scales) {
+  double largest = 0;
+  for (const int k : indices(one)) {
+    for (const int j : indices(scales))
+      largest = std::max(largest, std::abs(one[k][j] - other[k][j]) / scales[j]);
+  }
+  return largest;
+}
+
+class DrtoMpcc : public Planner {
+ public:
+  DrtoMpcc(const Case& input, const Options& options)
+      : input_(input),
+        options_(options),
+        preferences_(read_preferences(input)),
+        law_(make_law(input)),
+        nmpc_(input, law_) {}
+
+  Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
+    const Setting setting(input_, now, law_.scales(), preferences_);
+    const NmpcLoop loop = make_loop(setting, previous);
+    const Groundwork groundwork = closed_loop_groundwork(setting, loop, budget);
+    Realization best;
+    int tried = 0;
+    for (const Schedule& schedule : schedules(setting, groundwork, budget)) {
+      if (best.plan && tried >= options_.integer("sequences")) break;
+      ++tried;
+      Realization attempt = steer(setting, loop, schedule, groundwork.operations, budget.deadline);
+      if (attempt.beats(best) || !best.draft) best = std::move(attempt);
+    }
+    if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
+    groundwork.describe_in(*best.plan, setting);
+    return std::move(*best.plan);
+  }
+
+  Model model(const Situation& now, const Budget& budget) override {
+    const Setting setting(input_, now, law_.scales(), preferences_);
+    const NmpcLoop loop = make_loop(setting, nullptr);
+    const Groundwork groundwork = closed_loop_groundwork(setting, loop, budget);
+    const Schedule schedule = schedules(setting, groundwork, budget).front();
+    const auto start = loop.follow(loop.setpoints_for(schedule, groundwork.operations), budget.deadline);
+    if (!start) explain_no_plan(setting, groundwork, {.failure = loop_failure}, budget.deadline);
+    return SteeringModel(setting, loop, nmpc_, schedule, *start, pairs(looseness_by_stage.back()),
+                         band_margin())
+        .model();
+  }
+
+ private:
+  static constexpr const char* loop_failure =
+      "the controller found no move, or the plant's equations failed, on the way to a product's targets";
+
+  static NmpcLaw make_law(const Case& input) {
+    const PredictiveController& nmpc = only_nmpc(input);
+    return {input, input.controllers.front().name, nmpc};
+  }
+
+  Complementarity pairs(double looseness) const { return {Complementarity::chosen(options_), looseness}; }
+  double band_margin() const { return (1 - options_.number("band_fraction")) / 2; }
+
+  NmpcLoop make_loop(const Setting& setting, const Plan* previous) const {
+    std::optional<Vector> running;
+    if (previous != nullptr) {
+      const Trajectory& path = previous->scenarios.front().trajectory;
+      running = path.setpoints[std::clamp(setting.now.first_step - path.first_step - 1, 0, path.steps() - 1)];
+    }
+    return {setting, law_, options_.number("max_setpoint_move"), running};
+  }
+
+  // Where the loop does not settle by itself, the plant's own fastest time stands in.
+  static Groundwork closed_loop_groundwork(const Setting& setting, const NmpcLoop& loop,
+                                           const Budget& budget) {
+    progress("transitions under the controller");
+    Operations operations = find_operations(setting, budget);
+    Transitions transitions =
+        fastest_transitions(setting, operations, loop.transitions(operations, budget), budget);
+    return {std::move(operations), std::move(transitions)};
+  }
+
+  std::vector<Schedule> schedules(const Setting& setting, const Groundwork& groundwork,
+                                  const Budget& budget) const {
+    constexpr int spares = 2;  // For when the best ones cannot meet an order.
+    return propose_sequences(setting, groundwork, slot_start(setting, groundwork, {}, budget.deadline),
+                             options_.integer("sequences") + spares, budget);
+  }
+
+  // The loop's run with plain set points is a plan already, and the MPCC's start.
+  Realization steer(const Setting& setting, const NmpcLoop& loop, const Schedule& schedule,
+                    const Operations& operations, const Deadline& deadline) const {
+    const auto start = loop.follow(loop.setpoints_for(schedule, operations), deadline);
+    if (!start) return {.failure = loop_failure};
+    const auto candidates = candidate_products(schedule, setting.steps());
+    Realization plain = harvest(setting, start->trajectory, candidates);
+    if (plain.plan)
+      plain.plan->warnings.emplace_back("no better set points than the products' steady values were found");
+
+    // Some time is kept for running the loop on the set points found.
+    const Deadline for_solving = deadline.within(0.8 * deadline.seconds_left());
+    std::optional<Solution> last;
+    std::optional<SteeringModel> steering;
+    bool converged = false;
+    for (const double looseness : looseness_by_stage) {
+      steering.emplace(setting, loop, nmpc_, schedule, *start, pairs(looseness), band_margin());
+      auto result = solve_nlp(steering->model(), {.deadline = for_solving,
+                                                  .tolerance = std::min(1e-5, looseness / 10),
+                                                  .max_iterations = 200,
+                                                  .barrier = looseness / 10,
+                                                  .warm_start = last ? &*last : nullptr});
+      progress(fmt::format("{}, complementarity {:g}: {} in {} iterations",
+                           schedule.text(input_, setting.now.first_step), looseness, result.message,
+                           result.iterations));
+      converged = result.termination == Termination::locally_optimal;
+      if (result.solution) last = std::move(result.solution);
+    }
+    const auto real = last ? loop.follow(steering->setpoints(*last), deadline) : std::nullopt;
+    if (!real) return plain;
+    Realization steered = harvest(setting, real->trajectory, candidates);
+    if (auto& plan = steered.plan) {
+      plan->status = converged ? Status::locally_optimal : Status::feasible;
+      plan->binding_limits = steering->binding_limits(*last);
+      plan->details = {
+          {"complementarity_violation", steering->violation(*last)},
+          {"predicted_move_error",
+           largest_difference(steering->inputs(*last), real->trajectory.inputs, setting.scales.inputs)}};
+    }
+    return plain.beats(steered) ? plain : steered;
+  }
+
+  const Case& input_;
+  Options options_;
+  Preferences preferences_;
+  NmpcLaw law_;
+  EmbeddedNmpc nmpc_;
+};
+
+}  // namespace
+
+Method drto_mpcc_method() {
+  return {
+      "drto-mpcc",
+      {Complementarity::option(),
+       end_stock_option(),
+       {"max_setpoint_move", OptionSpec::Number{1, {1e-3, 1}},
+        "The largest change of a set point in one step, as a share of its range."},
+       {"band_fraction", OptionSpec::Number{0.9, {0.05, 1}}, "The share of each band that the plan may use."},
+       {"sequences", OptionSpec::Number{1, {1, 32}, true},
+        "The sequences of products for which set points are optimised."}},
+      [](const Case& input, const Options& chosen) -> std::unique_ptr<Planner> {
+        return std::make_unique<DrtoMpcc>(input, chosen);
+      },
+      {OptionalRule::max_stock}};
+}
+
+}  // namespace schedctl

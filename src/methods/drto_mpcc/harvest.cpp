@@ -1,0 +1,67 @@
+#include "methods/drto_mpcc/harvest.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "methods/pattern/storage.hpp"
+#include "plan/check.hpp"
+
+namespace schedctl {
+
+Realization harvest(const Setting& setting, Trajectory trajectory, std::vector<int> candidates) {
+  const Case& input = setting.input;
+  Scenario scenario{.factors = setting.factors, .trajectory = std::move(trajectory)};
+  auto& stored = scenario.trajectory.stored;
+  for (const int k : indices(candidates)) stored[k].front().product = candidates[k];
+  // The moves are the controller's own, so this first pass need not run it again.
+  const CheckBasis without_moves{.prediction = {.later = Prediction::Moves::open_loop}};
+  const CheckReport replay = check_scenario(input, setting.now, scenario, Standard::plan, without_moves);
+  for (const int k : indices(candidates)) {
+    if (replay.steps[k].band_excursion > band_tolerance / 2) candidates[k] = no_product;
+    stored[k].front() = {};
+  }
+  const Schedule schedule = setting.made_lawful(Schedule::from_pattern(candidates));
+
+  Model model;
+  model.set_objective_scale(setting.step_money());
+  Market market{.ends = std::vector<int>(setting.steps()),
+                .factors = setting.factors,
+                .preferences = &setting.preferences};
+  std::iota(market.ends.begin(), market.ends.end(), 1);
+  for (const StepReplay& step : replay.steps)
+    model.add_to_objective(-std::reduce(step.costs.begin(), step.costs.end()));
+  const double scale = setting.scales.throughput * input.time.step;
+  for (const Run& run : schedule.runs) {
+    for (int k = static_cast<int>(run.start); k < run.end; ++k) {
+      const double flow = std::max(0.0, replay.steps[k].flow.front());
+      const Var amount =
+          model.add_variable({"amount", input.products[run.product].name, k}, {{0, flow}, flow / 2, scale});
+      market.lots.push_back({run.product, amount, site_of(setting.point(k)), k + 1, k});
+    }
+  }
+  model.add_variable({"unused"}, {{0, 1}});  // Ipopt needs one, even if there is nothing to store.
+  ExpressionTerms terms;
+  LimitLedger unused;
+  const auto shortfalls = add_market(model, input, setting.now, setting.scales, market, terms, unused);
+  const auto solved = solve_nlp(model);
+  if (!solved.solution) return {.failure = "no storage plan was found: " + solved.message};
+
+  Realization result{.draft = Draft{.schedule = schedule,
+                                    .score = solved.solution->objective,
+                                    .missing = missing_amounts(model, shortfalls, *solved.solution)}};
+  if (!result.draft->missing.empty()) return result;
+  for (const Lot& lot : market.lots) {
+    const double amount = (*solved.solution)[lot.amount];
+    stored[lot.interval].front() = {lot.product, amount < 1e-6 * scale ? 0 : amount};
+  }
+  clear_empty_steps(setting, scenario.trajectory);
+  const CheckReport report = check_scenario(input, setting.now, scenario);
+  if (report.passed()) {
+    result.plan = Plan{.scenarios = {std::move(scenario)}, .objective = solved.solution->objective};
+  } else {
+    result.failure = "under its controller the plant breaks a limit or a rule: " + report.faults.front();
+  }
+  return result;
+}
+
+}  // namespace schedctl

@@ -1,0 +1,46 @@
+// The set points that earn most for one sequence, with the NMPC's reaction in the prediction.
+#pragma once
+
+#include "formulation/embedded_nmpc.hpp"
+#include "formulation/market.hpp"
+#include "formulation/transcription.hpp"
+#include "methods/drto_mpcc/loop.hpp"
+
+namespace schedctl {
+
+// By step: the product of the nearest run, which is the only one that the step may store.
+std::vector<int> candidate_products(const Schedule& schedule, int steps);
+
+class SteeringModel {
+ public:
+  // `start` is the closed loop's own run for the schedule, and so meets the optimality conditions already.
+  SteeringModel(const Setting& setting, const NmpcLoop& loop, const EmbeddedNmpc& nmpc,
+                const Schedule& schedule, const LoopRun& start, Complementarity pairs, double band_margin);
+
+  const Model& model() const { return model_; }
+  double violation(const Solution& solution) const { return pairs_.violation(solution); }
+  // Within their ranges and move limits exactly.
+  std::vector<Vector> setpoints(const Solution& solution) const;
+  std::vector<Vector> inputs(const Solution& solution) const {
+    return path_.trajectory(solution.values, 0).inputs;
+  }
+  std::vector<BindingLimit> binding_limits(const Solution& solution) const {
+    return path_.ledger().binding(model_, solution);
+  }
+
+ private:
+  void add_setpoints(const LoopRun& start);
+  void add_storage(int k, int product, bool is_in_a_run, const LoopRun& start, double band_margin);
+
+  const Setting& setting_;
+  const NmpcLoop& loop_;
+  Complementarity pairs_;
+  Profile guess_;
+  Model model_;
+  Collocation collocation_;
+  Transcription path_;
+  Market market_;
+  std::vector<Site> setpoints_;  // By step.
+};
+
+}  // namespace schedctl

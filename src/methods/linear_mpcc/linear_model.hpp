@@ -1,0 +1,21 @@
+// The linear model on which linear-mpcc plans.
+#pragma once
+
+#include "plan/plan.hpp"
+
+namespace schedctl {
+
+struct LinearModel {
+  Case model;
+  bool is_the_plant = false;
+  std::map<std::string, Cell> details;  // How well a fitted model fits.
+  std::vector<std::string> warnings;
+};
+
+// Validates `method.model` and `method.fit`, as far as that is cheap.
+void require_linear_model(const Case& input);
+
+// The plant if it is linear; otherwise the case with `method.model`, or a fitted model, as its plant.
+LinearModel make_linear_model(const Case& input);
+
+}  // namespace schedctl

@@ -1,0 +1,105 @@
+#include "methods/linear_mpcc/test_record.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "case/data/table.hpp"
+#include "plant/integrator.hpp"
+#include "plant/scales.hpp"
+
+namespace schedctl {
+namespace {
+
+std::map<std::string, Expr> qualities_of(const Case& input) {
+  std::map<std::string, Expr> qualities;
+  for (const auto& recipe : input.lines.front().recipes) {
+    for (const Band& band : recipe.value().bands) qualities.emplace(band.variable, band.value);
+  }
+  return qualities;
+}
+
+void require_movement(const Case& input, const TestRecord& record, const Field& fit) {
+  const auto is_flat = [](const Vector& series) {
+    return std::ranges::min(series) == std::ranges::max(series);
+  };
+  for (const int j : indices(record.inputs)) {
+    if (is_flat(record.inputs[j]))
+      fit.fail(input.plant.inputs[j].name + " never moves in the data, so its effect cannot be fitted");
+  }
+  for (const auto& [name, series] : record.outputs) {
+    if (is_flat(series)) fit.fail(name + " never moves in the data, so no model can be fitted to it");
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> quality_names(const Case& input) {
+  std::vector<std::string> names;
+  for (const auto& entry : qualities_of(input)) names.push_back(entry.first);
+  return names;
+}
+
+int fit_order(const Field& fit) { return fit.has("order") ? fit["order"].integer({1, 8}) : 2; }
+
+TestRecord run_step_tests(const Case& input, const Field& fit) {
+  const Scales scales = find_scales(input);
+  const double size = fit.has("step_size") ? fit["step_size"].number({1e-6, 1}) : 0.02;
+  const int hold = std::max(input.time.steps / 2, 10 * fit_order(fit));
+  const auto qualities = qualities_of(input);
+  TestRecord record{input.initial_inputs(), std::vector<Vector>(input.plant.inputs.size())};
+  Integrator integrator(input, scales.states);
+  Vector point = input.point(0, input.initial_state(), record.rest);
+  try {
+    for (const int k : indices(4 * hold * count_of(record.rest))) {
+      for (const auto& [name, value] : qualities) record.outputs[name].push_back(evaluate(value, point));
+      const double direction = std::array{1, 0, -1, 0}[k / hold % 4];
+      for (const int j : indices(record.rest)) {
+        const auto [low, high] = input.plant.inputs[j].limits.at(point);
+        const double value = std::clamp(
+            record.rest[j] + (j == k / (4 * hold) ? direction * size * scales.inputs[j] : 0), low, high);
+        point[input.layout().input(j)] = value;
+        record.inputs[j].push_back(value - record.rest[j]);
+      }
+      std::ranges::copy(integrator.advance(point, input.time.step).states.back(), point.begin());
+    }
+  } catch (const IntegrationError& error) {
+    fit.fail(fmt::format("a step test failed: {}. Try a smaller step_size", error.what()));
+  }
+  require_movement(input, record, fit);
+  return record;
+}
+
+TestRecord read_test_record(const Case& input, const Field& fit) {
+  const Field file = fit["csv"];
+  const auto& source = file.location().source;
+  const auto folder = source ? std::filesystem::path(source->name).parent_path() : "";
+  const CsvTable table =
+      read_table(folder / file.text(), {.headers = quality_names(input)}, file.location(), file.path());
+  const int needed = 4 * fit_order(fit) * (1 + count_of(input.plant.inputs));
+  if (table.row_count() < needed)
+    file.fail(
+        fmt::format("the file has {} rows, and this order needs at least {}", table.row_count(), needed));
+  const auto column = [&](const std::string& name) {
+    return table.numbers(table.column(name, file.location(), file.path()));
+  };
+  const Vector times = table.has_column("time") ? column("time") : Vector();
+  for (int k = 1; k < count_of(times); ++k) {
+    if (std::abs(times[k] - times[k - 1] - input.time.step) <= 1e-3 * input.time.step) continue;
+    table.fail(table.row(k)[table.column("time")], table.column("time"),
+               fmt::format("the rows must be one time.step ({:g}) apart", input.time.step));
+  }
+
+  TestRecord record;
+  for (const Input& moved : input.plant.inputs) {
+    Vector& series = record.inputs.emplace_back(column(moved.name));
+    record.rest.push_back(series.front());
+    for (double& value : series) value -= record.rest.back();
+  }
+  for (const std::string& name : quality_names(input)) record.outputs[name] = column(name);
+  require_movement(input, record, fit);
+  return record;
+}
+
+}  // namespace schedctl
