@@ -175,7 +175,16 @@ Shape signal() {
       may("repeat_every", positive(), "The period after which the steps start again."),
       may("until", number(), "The time at which the last value ends. Default: never."),
   });
-  return either({number(), record({must("sine", sine, "A cosine wave.")}), steps, csv_signal()});
+  const Shape random = record({
+      must("min", number(), "The lowest value."),
+      must("max", number(), "The highest value."),
+      must("every", positive(), "The time for which each value holds."),
+      must("seed", whole(0, 2e9), "Picks the values. Signals with the same seed move together."),
+  });
+  return either({number(), record({must("sine", sine, "A cosine wave.")}),
+                 record({must("random", random,
+                              "Values drawn evenly from a range; `simulate` draws them anew in each run.")}),
+                 steps, csv_signal()});
 }
 
 Shape product() {

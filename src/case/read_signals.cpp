@@ -1,3 +1,6 @@
+#include <cmath>
+#include <random>
+
 #include <fmt/core.h>
 
 #include "case/reading.hpp"
@@ -27,10 +30,24 @@ Signal::Steps read_steps(const Field& field) {
   return steps;
 }
 
+Signal::Steps draw_steps(const Field& field) {
+  constexpr int values = 10000;
+  const double low = field["min"].number(), high = field["max"].number({low, infinity}),
+               every = field["every"].number();
+  std::mt19937 engine(field["seed"].integer());
+  Signal::Steps steps{.end = values * every};
+  for (const int i : indices(values)) {
+    steps.times.push_back(i * every);
+    steps.values.push_back(std::lerp(low, high, std::ldexp(engine(), -32)));
+  }
+  return steps;
+}
+
 }  // namespace
 
 Signal read_signal(const Field& field) {
   if (!field.is_map()) return {field.name(), field.number()};
+  if (const auto random = field.find("random")) return {field.name(), draw_steps(*random)};
   if (const auto sine = field.find("sine")) {
     const auto value = [&](const char* key) { return (*sine)[key].number(); };
     return {field.name(), Signal::Sine{value("mean"), value("amplitude"), value("period"), value("peak_at")}};

@@ -106,7 +106,8 @@ void read_uncertainty(const Reading& reading) {
       if (!entry) return;
       factor.known_at = entry->number_or("known_at", infinity);
       factor.known_after = entry->number_or("known_after", infinity);
-      if (scenarios && entry->has("levels")) entry->fail("uncertain.scenarios gives the levels of all factors; remove these");
+      if (scenarios && entry->has("levels"))
+        entry->fail("uncertain.scenarios gives the levels of all factors; remove these");
       if (!scenarios || entry->has("uniform") || entry->has("normal")) read_distribution(*entry, factor);
     });
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/request.hpp"
+#include "methods/policy.hpp"
 #include "study/failure.hpp"
 
 namespace schedctl {
@@ -21,5 +22,11 @@ Reply sweep_command(const Request& request);
 Reply gather_command(const Request& request);
 Reply export_command(const Request& request);
 Reply new_command(const Request& request);
+Reply lookup_command(const Request& request);
+Reply export_map(const Request& request);  // export --format c
+
+// Saves offline work in `folder`; `simulate` first looks for it in the result folder. A sweep saves none, as
+// it is large and each point has its own.
+Workshop workshop_for(const Request& request, const std::filesystem::path& folder);
 
 }  // namespace schedctl

@@ -27,11 +27,13 @@ std::string model_text(const Case& input, const std::string& format, const Budge
 }  // namespace
 
 Reply export_command(const Request& request) {
-  const Budget budget = request.budget();
-  const Case input = ready_to_plan(load_case(request.subject, request.overrides), budget.deadline);
   std::error_code not_there;
   if (fs::equivalent(request.out, request.subject, not_there))
     throw Failure(ExitCode::bad_input, "error: --out names the case file itself");
+  if (request.format == "c") return export_map(request);
+  if (!request.map.empty()) throw Failure(ExitCode::bad_input, "error: --map goes with --format c");
+  const Budget budget = request.budget();
+  const Case input = ready_to_plan(load_case(request.subject, request.overrides), budget.deadline);
   replace_file(request.out,
                run_apart(budget.deadline, [&] { return model_text(input, request.format, budget); }));
 

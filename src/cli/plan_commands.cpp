@@ -13,15 +13,21 @@
 
 namespace schedctl {
 
+Workshop workshop_for(const Request& request, const fs::path& folder) {
+  if (request.command == "sweep") return {};
+  return {request.command == "simulate" ? request.out : "",
+          [folder](const std::string& name, std::string_view text) { replace_file(folder / name, text); }};
+}
+
 Reply solve_command(const Request& request) {
   const Budget budget = request.budget();
   const Case input = ready_to_plan(load_case(request.subject, request.overrides), budget.deadline);
   require_room_for_result(request.out, {"case.yaml", "trajectory.csv", "schedule.csv"});
-  Plan plan = plan_from_start(input, budget);
+  ResultFolder folder(request.out);
+  Plan plan = plan_from_start(input, budget, workshop_for(request, folder.draft()));
   Result result = checked_result(input, std::move(plan));
   result.seconds = request.clock.seconds();
   const Json summary = summarise(result);
-  ResultFolder folder(request.out);
   write_result(folder.draft(), result, summary);
   folder.commit();
   return {describe_result(result) + fmt::format("The results are in {}\n", request.out), json_text(summary),

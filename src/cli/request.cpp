@@ -61,6 +61,7 @@ class CommandLine {
     add_sweep();
     add_gather();
     add_export();
+    add_lookup();
   }
 
   // False if there is nothing left to do.
@@ -234,13 +235,35 @@ class CommandLine {
   }
 
   void add_export() {
-    CLI::App& command = add_case_command("export", "Write the optimisation model for another solver",
-                                         "  schedctl export tanks.yaml --format mps --out tanks.mps");
-    command.add_option("--format", request_.format, "Only nl holds nonlinear models")
+    CLI::App& command = add_case_command(
+        "export", "Write the optimisation model for another solver, or a map as C",
+        "  schedctl export tanks.yaml --format mps --out tanks.mps\n"
+        "  schedctl export results/one-reactor --format c --map controller-P1 --out controller.c");
+    command
+        .add_option("--format", request_.format,
+                    "Only nl holds nonlinear models; c is for a map of the explicit method, and takes a "
+                    "result folder as CASE too")
         ->type_name("")
         ->required()
-        ->check(CLI::IsMember({"mps", "lp", "nl"}));
+        ->check(CLI::IsMember({"mps", "lp", "nl", "c"}));
+    command.add_option("--map", request_.map, "The map for --format c (default: scheduler)")
+        ->type_name("NAME");
     command.add_option("-o,--out", request_.out, "The file to write")->type_name("FILE")->required();
+  }
+
+  void add_lookup() {
+    CLI::App& command = add_command(
+        "lookup", "List the maps of the explicit method, or evaluate one at a point", "MAPS",
+        "A result folder, its maps.json, or a case file",
+        "  schedctl lookup results/one-reactor\n"
+        "  schedctl lookup results/one-reactor --map surrogate-P1 --at CP1=0.2,CP2=0,CP3=0,Q_scheduled=150");
+    command.add_option("--map", request_.map, "The map; without --at, shows its parameters and outputs")
+        ->type_name("NAME");
+    make_repeatable(
+        command.add_option("--at", request_.point, "Every parameter, by name or in order; repeatable")
+            ->type_name("[NAME=]VALUE,...")
+            ->delimiter(','));
+    add_limits(command);
   }
 
   Request& request_;
@@ -254,10 +277,14 @@ Budget Request::budget() const {
   return {Deadline(time_limit - reserve - clock.seconds()), jobs};
 }
 
+std::string default_result_folder(const std::string& case_file) {
+  return "results" / std::filesystem::path(case_file).stem();
+}
+
 std::optional<Request> parse_command_line(int count, const char* const* words) {
   Request request{.jobs = available_cores()};
   if (!CommandLine(request).parse(count, words)) return std::nullopt;
-  if (request.out.empty()) request.out = "results" / std::filesystem::path(request.subject).stem();
+  if (request.out.empty()) request.out = default_result_folder(request.subject);
   return request;
 }
 

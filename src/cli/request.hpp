@@ -26,6 +26,9 @@ struct Request {
   std::string format;               // Of export.
   std::string example = "starter";  // For new.
 
+  std::string map;                 // For lookup and export.
+  std::vector<std::string> point;  // For lookup.
+
   std::vector<std::string> vary;
   std::string combinations;  // A CSV file.
   bool simulate = false;     // At each point of a sweep.
@@ -40,6 +43,8 @@ struct Request {
   // What is left of the time limit, less a little for checking and writing.
   Budget budget() const;
 };
+
+std::string default_result_folder(const std::string& case_file);
 
 // Empty if the command line asked only for help or the version, which have then been printed. Throws
 // Failure for a bad one.

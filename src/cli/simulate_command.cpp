@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "base/fingerprint.hpp"
 #include "case/load.hpp"
 #include "cli/commands.hpp"
 #include "cli/studies.hpp"
@@ -14,10 +15,17 @@
 namespace schedctl {
 namespace {
 
+constexpr const char* offline_folder = "offline";
+
 void make_runs(const Request& request, const Case& input, const std::vector<int>& runs,
                const fs::path& parent) {
   const ResultFolder scratch(parent / "solves");
-  const MonteCarlo study{runs, request.seed, request.vss, request.runs == 1 && !request.vss, scratch.draft()};
+  const MonteCarlo study{runs,
+                         request.seed,
+                         request.vss,
+                         request.runs == 1 && !request.vss,
+                         scratch.draft(),
+                         workshop_for(request, parent / offline_folder)};
   run_monte_carlo(input, study, request.budget(),
                   [&](int run, const RunRecord& record, const RunRecord* baseline) {
                     write_run(parent, run, request.seed, record, baseline);
@@ -39,6 +47,7 @@ void link_or_copy(const fs::path& from, const fs::path& to) {
 Reply publish_runs(const fs::path& parent, const std::vector<int>& made, int wanted, const std::string& out,
                    std::optional<double> seconds) {
   ResultFolder folder(out);
+  if (fs::exists(parent / offline_folder)) link_or_copy(parent / offline_folder, folder.draft());
   std::vector<Json> runs;
   for (const int run : made) {
     link_or_copy(parent / run_folder(run), folder.draft() / run_folder(run));

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/fingerprint.hpp"
 #include "study/shard.hpp"
 
 namespace schedctl {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/errors.hpp"
+#include "base/fingerprint.hpp"
 #include "base/progress.hpp"
 #include "case/load.hpp"
 #include "cli/studies.hpp"

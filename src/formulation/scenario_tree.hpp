@@ -28,7 +28,7 @@ class ScenarioTree {
   // The first one that has the same plant as well, and so the same trajectory up to the end of step k.
   int first_twin(int leaf, int k) const { return first_match(leaf, k, true); }
 
- // The first step in which some leaves can be told apart; empty if none can within the plan.
+  // The first step in which some leaves can be told apart; empty if none can within the plan.
   std::optional<int> first_branching(int steps) const;
 
  private:

@@ -29,7 +29,9 @@ void add_product_runs(BoundedModel& milp, const LineInScenario& where, int p, Li
   const auto begun_by = [&](int k) { return k < 0 ? Linear() : begun[std::min(k, steps - 1)]; };
   for (const int k : indices(steps)) {
     const bool fits = k + rules.min_run_steps <= steps && k + settled >= rules.settling_steps;
-    begun.push_back(fits ? milp.choose(where.shared("runs_begun", p, k), Choice::run_count, std::min(most, k + 1)) : begun_by(k - 1));
+    begun.push_back(
+        fits ? milp.choose(where.shared("runs_begun", p, k), Choice::run_count, std::min(most, k + 1))
+             : begun_by(k - 1));
     starts.push_back(begun_by(k) - begun_by(k - 1));
   }
   for (const int k : indices(steps)) {
@@ -39,10 +41,14 @@ void add_product_runs(BoundedModel& milp, const LineInScenario& where, int p, Li
       milp.require(where.shared("start", p, k), starts[k] >= 0);
       milp.require(where.shared("run_starts", p, k), starts[k] >= stored[k] - stored_before(k));
     }
-    milp.require(where.shared("least_run", p, k), begun_by(k) - begun_by(k - rules.min_run_steps) <= stored[k]);
+    milp.require(where.shared("least_run", p, k),
+                 begun_by(k) - begun_by(k - rules.min_run_steps) <= stored[k]);
     if (most > 1 || history.product == p)
-    milp.require(where.shared("least_pause", p, k), begun_by(k + std::max(rules.settling_steps, 1) - 1) - begun_by(k - 1) <= 1 - stored_before(k));
-    else milp.require(where.shared("after_start", p, k), stored[k] <= begun_by(k));
+      milp.require(
+          where.shared("least_pause", p, k),
+          begun_by(k + std::max(rules.settling_steps, 1) - 1) - begun_by(k - 1) <= 1 - stored_before(k));
+    else
+      milp.require(where.shared("after_start", p, k), stored[k] <= begun_by(k));
     runs.on_spec[p][k] += begun_by(k + rules.settling_steps) - begun_by(k);
   }
 }

@@ -7,6 +7,7 @@
 #include "methods/discrete_nlp/discrete_nlp.hpp"
 #include "methods/drto_milp/drto_milp.hpp"
 #include "methods/drto_mpcc/drto_mpcc.hpp"
+#include "methods/explicit/explicit.hpp"
 #include "methods/linear_mpcc/linear_mpcc.hpp"
 #include "methods/slot_minlp/slot_minlp.hpp"
 #include "plant/defined.hpp"
@@ -39,8 +40,8 @@ void refuse_unkept_rules(const Case& input, const Method& method) {
 
 const std::vector<Method>& all_methods() {
   static const std::vector<Method> methods{
-      discrete_nlp_method(), slot_minlp_method(), drto_milp_method(),
-      linear_mpcc_method(),  drto_mpcc_method(),
+      discrete_nlp_method(), slot_minlp_method(),  drto_milp_method(),
+      drto_mpcc_method(),    linear_mpcc_method(), explicit_method(),
   };
   return methods;
 }

@@ -5,7 +5,7 @@
 
 #include "base/deadline.hpp"
 #include "case/options.hpp"
-#include "plan/plan.hpp"
+#include "methods/policy.hpp"
 #include "solvers/model.hpp"
 
 namespace schedctl {
@@ -22,6 +22,12 @@ class Planner {
 
   // The optimisation problem for `export`.
   virtual Model model(const Situation& now, const Budget& budget) = 0;
+
+  // Does the offline work, if the method has any. Throws NoPlanError or LimitError.
+  virtual void prepare(const Workshop& /*workshop*/, const Budget& /*budget*/) {}
+  // After `prepare`: what a closed loop follows in place of replanning, or null. `foreseen` is the case with
+  // the signals of one run; it and the planner must outlive the policy.
+  virtual std::unique_ptr<Policy> policy(const Case& /*foreseen*/) const { return nullptr; }
 };
 
 // Rules of the plant that not every method can keep.

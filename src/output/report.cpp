@@ -25,11 +25,13 @@ std::vector<Headline> result_headlines(const Result& result) {
     return {profit, {"Closed loop", input.method, "what really happened"}};
   const std::string status = status_name(result.plan.status);
   const std::string bound = status_text(result).substr(status.size());
-  std::vector<Headline> headlines{profit, {"Status", status, bound.empty() ? "no bound is proven" : bound.substr(2)},
-          {"Method", input.method, fmt::format("{:.3g} s", result.seconds)}};
+  std::vector<Headline> headlines{profit,
+                                  {"Status", status, bound.empty() ? "no bound is proven" : bound.substr(2)},
+                                  {"Method", input.method, fmt::format("{:.3g} s", result.seconds)}};
   if (const auto& on_plant = result.assessment.on_plant) {
     headlines[0] = {"Profit on the model", readable(result.assessment.expected.profit()), horizon};
-    headlines.insert(headlines.begin() + 1, {"On the true plant", plant_profit_text(*on_plant), "with no replanning"});
+    headlines.insert(headlines.begin() + 1,
+                     {"On the true plant", plant_profit_text(*on_plant), "with no replanning"});
   }
   return headlines;
 }

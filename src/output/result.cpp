@@ -23,15 +23,18 @@ std::optional<double> Result::gap() const {
 }
 
 Result assessed_result(Case input, Plan plan, Standard standard) {
-  Result result{plan.approximation ? parse_case(plan.approximation->model, "model.yaml") : input, std::move(plan), standard};
-  result.assessment = assess_plan(result.input, Situation::at_start(result.input), result.plan, standard, result.plan.approximation ? &input : nullptr);
+  Result result{plan.approximation ? parse_case(plan.approximation->model, "model.yaml") : input,
+                std::move(plan), standard};
+  result.assessment = assess_plan(result.input, Situation::at_start(result.input), result.plan, standard,
+                                  result.plan.approximation ? &input : nullptr);
   return result;
 }
 
 Result checked_result(Case input, Plan plan, Standard standard) {
   Result result = assessed_result(std::move(input), std::move(plan), standard);
   if (!result.assessment.faults.empty())
-    throw std::runtime_error("the result failed its check, and was not written" + bullet_list(result.assessment.faults));
+    throw std::runtime_error("the result failed its check, and was not written" +
+                             bullet_list(result.assessment.faults));
   return result;
 }
 

@@ -17,8 +17,10 @@ constexpr int most_runs_quoted = 3;
 const std::vector<std::string> run_counts{"replans", "failed_replans", "off_spec_steps"};
 
 Result result_of(const RunRecord& record) {
-  return checked_result(record.input, {.scenarios = {record.happened}, .warnings = record.warnings},
-                        Standard::record);
+  Plan plan = record.notes;
+  plan.scenarios = {record.happened};
+  plan.warnings.insert(plan.warnings.begin(), record.warnings.begin(), record.warnings.end());
+  return checked_result(record.input, std::move(plan), Standard::record);
 }
 
 Vector figures_at(const std::vector<Json>& runs, const std::string& pointer) {

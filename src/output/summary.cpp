@@ -69,10 +69,12 @@ Json model_of(const Approximation& model) {
 
 Approximation model_from(const Json& entry) {
   const auto word = std::ranges::find(prediction_words, entry.at("later_moves").get<std::string>());
-  if (word == prediction_words.end()) throw std::runtime_error("summary.json names an unknown kind of later_moves");
+  if (word == prediction_words.end())
+    throw std::runtime_error("summary.json names an unknown kind of later_moves");
   return {.corrections = entry.at("corrections"),
           .corrected_steps = entry.at("corrected_steps"),
-          .prediction = {entry.at("exact_steps"), static_cast<Prediction::Moves>(word - prediction_words.begin())}};
+          .prediction = {entry.at("exact_steps"),
+                         static_cast<Prediction::Moves>(word - prediction_words.begin())}};
 }
 
 Scenario scenario_from(const Case& input, const Json& entry) {

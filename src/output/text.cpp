@@ -89,14 +89,16 @@ std::string status_text(const Result& result) {
   return fmt::format("{}, within {:.2g} % of the bound {}", status, 100 * *gap, readable(*result.plan.bound));
 }
 
-std::string plant_profit_text(const PlantOutcome& outcome) { return outcome.profit ? readable(*outcome.profit) : "unknown"; }
+std::string plant_profit_text(const PlantOutcome& outcome) {
+  return outcome.profit ? readable(*outcome.profit) : "unknown";
+}
 
 std::string check_text(const Result& result) {
   return fmt::format(
       "Checked against {}: worst step error {:.1e} of a state's size (limit {:.0e}), worst band "
       "excursion {:.2f} % of its width (limit {:g} %).",
-      result.plan.approximation ? "the planning model" : "the plant", result.assessment.worst_step_error, step_tolerance, 100 * result.assessment.worst_band_excursion,
-      100 * band_tolerance);
+      result.plan.approximation ? "the planning model" : "the plant", result.assessment.worst_step_error,
+      step_tolerance, 100 * result.assessment.worst_band_excursion, 100 * band_tolerance);
 }
 
 std::string describe_result(const Result& result) {
@@ -105,9 +107,11 @@ std::string describe_result(const Result& result) {
   text += fmt::format("Profit {} ({}; {}, {:.2f} s)\n", readable(assessment.expected.profit()),
                       status_text(result), input.method, seconds);
   if (assessment.on_plant) {
-    text += fmt::format("That is on an approximate model. Profit on the true plant, with no replanning: {}\n", plant_profit_text(*assessment.on_plant));
+    text += fmt::format("That is on an approximate model. Profit on the true plant, with no replanning: {}\n",
+                        plant_profit_text(*assessment.on_plant));
   }
-  if (plan.scenarios.size() > 1) { text += fmt::format("Money is the mean over {} scenarios; the schedule is that of the likeliest.\n",
+  if (plan.scenarios.size() > 1) {
+    text += fmt::format("Money is the mean over {} scenarios; the schedule is that of the likeliest.\n",
                         plan.scenarios.size());
   }
   if (const TextRows runs = schedule_rows(result); runs.size() > 1) {

@@ -152,7 +152,8 @@ Result read_result(const fs::path& folder) {
   const bool on_model = summary.contains("model");
   Plan plan = read_plan(folder, on_model ? load_case(folder / "model.yaml") : input, summary);
   if (plan.approximation) plan.approximation->model = read_whole_file(folder / "model.yaml");
-  return assessed_result(input, std::move(plan), summary.at("kind") == "run" ? Standard::record : Standard::plan);
+  return assessed_result(input, std::move(plan),
+                         summary.at("kind") == "run" ? Standard::record : Standard::plan);
 }
 
 Faults verify_folder(const fs::path& folder) {

@@ -62,7 +62,8 @@ void warn_of_breaches(const std::vector<std::string>& breaches, std::vector<std:
 
 }  // namespace
 
-Assessment assess_plan(const Case& input, const Situation& now, const Plan& plan, Standard standard, const Case* plant) {
+Assessment assess_plan(const Case& input, const Situation& now, const Plan& plan, Standard standard,
+                       const Case* plant) {
   if (!probabilities_are_whole(plan)) return {.faults = {"the scenarios' probabilities do not sum to 1"}};
   Assessment result;
   const CheckBasis basis = plant ? basis_of(*plant, input, plan.approximation.value()) : CheckBasis{};

@@ -31,14 +31,19 @@ PlantOutcome run_on_plant(const Case& plant, const Plan& plan, double promised) 
     return outcome;
   }
   const Assessment real = assess_plan(undisturbed, Situation::at_start(plant), followed, Standard::record);
-  for (const auto& text : real.faults.empty() ? real.warnings : real.faults) outcome.warnings.push_back("on the true plant, " + text);
+  for (const auto& text : real.faults.empty() ? real.warnings : real.faults)
+    outcome.warnings.push_back("on the true plant, " + text);
   if (!real.faults.empty()) return outcome;
   outcome.profit = real.expected.profit();
   outcome.produced = real.expected.produced;
   if (*outcome.profit < promised - 1e-3 * std::abs(promised)) {
-    outcome.warnings.insert(outcome.warnings.begin(),
-        fmt::format("on the true plant this plan earns {:.6g}, not the {:.6g} of its model{}; `simulate` shows what replanning recovers",
-                    *outcome.profit, promised, lost_steps > 0 ? fmt::format(": {} stored steps are off specification", lost_steps) : ""));
+    outcome.warnings.insert(
+        outcome.warnings.begin(),
+        fmt::format(
+            "on the true plant this plan earns {:.6g}, not the {:.6g} of its model{}; `simulate` shows what "
+            "replanning recovers",
+            *outcome.profit, promised,
+            lost_steps > 0 ? fmt::format(": {} stored steps are off specification", lost_steps) : ""));
   }
   return outcome;
 }

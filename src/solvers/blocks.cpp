@@ -35,14 +35,17 @@ Partition find_partition(const Model& model, const std::vector<bool>& linking) {
     if (!linking[v] && model.variables()[v].integer) numbers.emplace(root(v), count_of(numbers));
   }
   partition.blocks = std::max(1, count_of(numbers));
-  for (const int v : indices(linking)) partition.of_variable.push_back(linking[v] ? every_block : numbers[root(v)]);
-  for (int& first : partition.of_row) first = first == every_block ? every_block : partition.of_variable[first];
+  for (const int v : indices(linking))
+    partition.of_variable.push_back(linking[v] ? every_block : numbers[root(v)]);
+  for (int& first : partition.of_row)
+    first = first == every_block ? every_block : partition.of_variable[first];
   return partition;
 }
 
 }  // namespace
 
-std::vector<Block> split_into_blocks(const Model& model, const std::vector<bool>& linking, const Solution& relaxed) {
+std::vector<Block> split_into_blocks(const Model& model, const std::vector<bool>& linking,
+                                     const Solution& relaxed) {
   const auto [of_variable, of_row, count] = find_partition(model, linking);
   Vector gains(linking.size());
   for (const auto& [v, gain] : model.objective().terms) gains[v] += gain;

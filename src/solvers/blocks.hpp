@@ -14,6 +14,7 @@ struct Block {
 // The blocks' objectives add up to the model's, so their bounds add up to a bound on it. The prices of the
 // `relaxed` solution share out the linking variables' worth, which makes that bound at least as good as the
 // relaxation's (Lagrangian decomposition). Each block's objective there is an equal part of the whole.
-std::vector<Block> split_into_blocks(const Model& model, const std::vector<bool>& linking, const Solution& relaxed);
+std::vector<Block> split_into_blocks(const Model& model, const std::vector<bool>& linking,
+                                     const Solution& relaxed);
 
 }  // namespace schedctl

@@ -79,10 +79,12 @@ TreeOutcome run_cbc(const ClpProblem& problem, const MilpOptions& options, doubl
   const std::vector<std::string> words = cbc_arguments(options, cutoff, attempt);
   std::vector<const char*> argv;
   for (const auto& word : words) argv.push_back(word.c_str());
-  CbcMain1(count_of(argv), argv.data(), cbc, [](CbcModel*, int) { return 0; }, data);
+  CbcMain1(
+      count_of(argv), argv.data(), cbc, [](CbcModel*, int) { return 0; }, data);
 
   TreeOutcome outcome{.termination = cbc_termination(cbc, options, attempt), .nodes = cbc.getNodeCount()};
-  if (std::abs(cbc.getBestPossibleObjValue()) < cbc_absent && outcome.termination != Termination::numerical_failure) {
+  if (std::abs(cbc.getBestPossibleObjValue()) < cbc_absent &&
+      outcome.termination != Termination::numerical_failure) {
     outcome.bound = cbc.getBestPossibleObjValue();
   }
   if (cbc.bestSolution() != nullptr) {
@@ -101,8 +103,7 @@ SolveResult solve_as_lp(const ClpProblem& problem, const MilpOptions& options) {
 }
 
 // The start is kept here and passed on only as a cutoff: CBC's own MIP start can throw or mislead.
-SolveResult branch_and_bound(const ClpProblem& problem, const MilpOptions& options,
-                             Attempt attempt) {
+SolveResult branch_and_bound(const ClpProblem& problem, const MilpOptions& options, Attempt attempt) {
   SolveResult result;
   double cutoff = options.cutoff.value_or(-infinity);
   if (options.start) result.solution = problem.solve_fixed(*options.start, options.deadline).solution;
@@ -111,7 +112,8 @@ SolveResult branch_and_bound(const ClpProblem& problem, const MilpOptions& optio
     cutoff = result.solution->objective + 0.99 * options.gap * std::abs(result.solution->objective);
 
   const bool staged = options.search == MilpOptions::Search::staged && attempt == Attempt::first;
-  const TreeOutcome tree = staged ? search_staged_tree(problem, options, problem.to_cost(cutoff)) : run_cbc(problem, options, problem.to_cost(cutoff), attempt);
+  const TreeOutcome tree = staged ? search_staged_tree(problem, options, problem.to_cost(cutoff))
+                                  : run_cbc(problem, options, problem.to_cost(cutoff), attempt);
   result.termination = tree.termination;
   result.iterations = tree.nodes;
   if (result.termination == Termination::unbounded) return {.termination = Termination::unbounded};

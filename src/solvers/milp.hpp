@@ -7,9 +7,10 @@ namespace schedctl {
 
 struct MilpOptions {
   enum class Search {
-    full,  // CBC's own cuts and heuristics.
+    full,   // CBC's own cuts and heuristics.
     plain,  // Branching alone: several times faster where the relaxation is already tight.
-    staged  // Strictly by `priorities`, with a tree of our own on CBC's simplex solver; `plain` if that fails.
+    staged  // Strictly by `priorities`, with a tree of our own on CBC's simplex solver; `plain` if that
+            // fails.
   };
 
   Deadline deadline;
@@ -20,7 +21,7 @@ struct MilpOptions {
   std::optional<double> cutoff;
   Search search = Search::full;
   std::vector<int> priorities;  // For a staged search, by variable: lower numbers are branched on first.
-  int first_detail = 0;  // From this priority on, integers only fill in the detail of a solution.
+  int first_detail = 0;         // From this priority on, integers only fill in the detail of a solution.
 };
 
 // Branch and bound with CBC, in a child process. Refuses a model with nonlinear calls. The solution

@@ -49,7 +49,8 @@ class StagedTree {
     how.setSolveType(ClpSolve::useDual);
     how.setSpecialOption(2, 1);  // Leave SIGINT alone.
     lp_.setSolveOptions(how);
-    if (std::isfinite(options_.deadline.seconds_left())) lp_.getModelPtr()->setMaximumWallSeconds(options_.deadline.seconds_left());
+    if (std::isfinite(options_.deadline.seconds_left()))
+      lp_.getModelPtr()->setMaximumWallSeconds(options_.deadline.seconds_left());
     lp_.initialSolve();
     if (lp_.isProvenDualInfeasible()) return {.termination = Termination::unbounded};
     if (getenv("SO")) lp_.setSpecialOptions(atoi(getenv("SO")));
@@ -62,12 +63,15 @@ class StagedTree {
       auto& queue = open_[open_[turn % 2].empty() ? 1 - turn % 2 : turn % 2];
       plunge(std::move(queue.extract(queue.begin()).mapped()));
     }
-    if (getenv("V") && options_.max_nodes != 60) fprintf(stderr, "      its %ld detail nodes %d cpu %.2f\n", its_, detail_, clock() / 1e6);
+    if (getenv("V") && options_.max_nodes != 60)
+      fprintf(stderr, "      its %ld detail nodes %d cpu %.2f\n", its_, detail_, clock() / 1e6);
     return conclude();
   }
 
  private:
-  std::shared_ptr<const CoinWarmStart> basis() const { return std::shared_ptr<const CoinWarmStart>(lp_.getWarmStart()); }
+  std::shared_ptr<const CoinWarmStart> basis() const {
+    return std::shared_ptr<const CoinWarmStart>(lp_.getWarmStart());
+  }
   bool out_of_nodes() const { return options_.max_nodes && outcome_.nodes >= *options_.max_nodes; }
   bool must_stop() const { return out_of_nodes() || options_.deadline.passed(); }
 
@@ -78,7 +82,8 @@ class StagedTree {
     if (bound >= cutoff_) {
       outcome_.termination = outcome_.best ? Termination::optimal : Termination::infeasible;
     } else if (must_stop()) {
-      outcome_.termination = options_.deadline.passed() ? Termination::time_limit : Termination::iteration_limit;
+      outcome_.termination =
+          options_.deadline.passed() ? Termination::time_limit : Termination::iteration_limit;
     }
     return std::move(outcome_);
   }
@@ -87,7 +92,8 @@ class StagedTree {
     for (const int column : integers_) lp_.setColBounds(column, low_[column], high_[column]);
     for (; branch; branch = branch->parent.get()) {
       const int column = branch->column;
-      lp_.setColBounds(column, std::max(branch->low, lp_.getColLower()[column]), std::min(branch->high, lp_.getColUpper()[column]));
+      lp_.setColBounds(column, std::max(branch->low, lp_.getColLower()[column]),
+                       std::min(branch->high, lp_.getColUpper()[column]));
     }
   }
 
@@ -105,7 +111,8 @@ class StagedTree {
                           : bodies[row] + change >= lp_.getRowLower()[row] - row_holds_within;
       });
       if (!holds) continue;
-      for (const int e : indices(entries.getNumElements())) bodies[entries.getIndices()[e]] += shift * entries.getElements()[e];
+      for (const int e : indices(entries.getNumElements()))
+        bodies[entries.getIndices()[e]] += shift * entries.getElements()[e];
       values[column] = whole;
       return true;
     }
@@ -121,12 +128,16 @@ class StagedTree {
       const int priority = options_.priorities[column];
       if (!candidates.empty() && priority > options_.priorities[candidates[0]]) break;
       values[column] = std::clamp(values[column], lp_.getColLower()[column], lp_.getColUpper()[column]);
-      if (fraction(column) == 0 || (priority >= options_.first_detail && round_in_place(column, values, bodies))) continue;
+      if (fraction(column) == 0 ||
+          (priority >= options_.first_detail && round_in_place(column, values, bodies)))
+        continue;
       if (fraction(column) > whole_within) candidates.push_back(column);
     }
     if (candidates.empty()) return std::nullopt;
     const double most = fraction(std::ranges::max(candidates, {}, fraction));
-    std::erase_if(candidates, [&](int column) { return fraction(column) < (getenv("TH") ? atof(getenv("TH")) : 0.7) * most; });
+    std::erase_if(candidates, [&](int column) {
+      return fraction(column) < (getenv("TH") ? atof(getenv("TH")) : 0.7) * most;
+    });
     return candidates[candidates.size() / 2];
   }
 
@@ -152,8 +163,10 @@ class StagedTree {
     lp_.resolve();
     its_ += lp_.getIterationCount();
     if (!lp_.isProvenOptimal()) {
-      if (lp_.isProvenPrimalInfeasible() || lp_.isDualObjectiveLimitReached()) discarded_ = std::min(discarded_, cutoff_);
-      else unsolved_ = std::min(unsolved_, node.cost);
+      if (lp_.isProvenPrimalInfeasible() || lp_.isDualObjectiveLimitReached())
+        discarded_ = std::min(discarded_, cutoff_);
+      else
+        unsolved_ = std::min(unsolved_, node.cost);
       return false;
     }
     node.cost = lp_.getObjValue();
@@ -164,7 +177,13 @@ class StagedTree {
       accept(std::move(values), node.cost);
       return false;
     }
-    node = {node.branches, basis(), node.cost, true, *column, values[*column], options_.priorities[*column] >= options_.first_detail};
+    node = {node.branches,
+            basis(),
+            node.cost,
+            true,
+            *column,
+            values[*column],
+            options_.priorities[*column] >= options_.first_detail};
     return true;
   }
 
@@ -182,8 +201,11 @@ class StagedTree {
   // The nearer whole value first.
   static std::array<TreeNode, 2> children_of(const TreeNode& node) {
     const auto child = [&](double low, double high) {
-      return TreeNode{.branches = std::make_shared<const Branch>(Branch{node.column, low, high, node.branches}),
-                      .basis = node.basis, .cost = node.cost, .in_detail = node.in_detail};
+      return TreeNode{
+          .branches = std::make_shared<const Branch>(Branch{node.column, low, high, node.branches}),
+          .basis = node.basis,
+          .cost = node.cost,
+          .in_detail = node.in_detail};
     };
     const double below = std::floor(node.value);
     const TreeNode down = child(-infinity, below), up = child(below + 1, infinity);
@@ -214,9 +236,11 @@ class StagedTree {
   Vector low_, high_;
   std::array<std::multimap<double, TreeNode>, 2> open_;  // By cost: shapes, and detail.
   double cutoff_;
-  double discarded_ = infinity, unsolved_ = infinity;  // The least costs of nodes cut off, and of those that Clp gave up on.
+  double discarded_ = infinity,
+         unsolved_ = infinity;  // The least costs of nodes cut off, and of those that Clp gave up on.
   TreeOutcome outcome_;
-  long its_ = 0; int detail_ = 0;
+  long its_ = 0;
+  int detail_ = 0;
 };
 
 }  // namespace

@@ -10,48 +10,13 @@
 #include "case/load.hpp"
 #include "plan/plant_run.hpp"
 #include "plan/rule_check.hpp"
-#include "plan/stock.hpp"
+#include "plan/warehouse.hpp"
 #include "plant/scales.hpp"
 #include "study/drift.hpp"
 #include "study/time_left.hpp"
 
 namespace schedctl {
 namespace {
-
-// The stock of each product as the drawn orders leave.
-class Warehouse {
- public:
-  explicit Warehouse(const Case& realised) : start_(Situation::at_start(realised)), stock_(start_.stock) {
-    for (const int p : indices(realised.products)) {
-      is_stocked_.push_back(realised.is_stocked(p));
-      for (const Demand& demand : demands_on(realised, start_, p, realised.expected_factors()))
-        leaving_.emplace(demand.at, Storage{p, demand.levels[0].amount});
-    }
-    deliver(0);
-  }
-
-  void end_step(int k, const std::vector<Storage>& stored) {
-    for (const auto& [product, amount] : stored) {
-      if (product != no_product && is_stocked_[product]) stock_[product] += amount;
-    }
-    deliver(k + 1);
-  }
-
-  const Vector& stock() const { return stock_; }
-
- private:
-  void deliver(int k) {
-    for (auto [due, end] = leaving_.equal_range(k); due != end; ++due) {
-      const auto [product, amount] = due->second;
-      stock_[product] = std::max(0.0, stock_[product] - amount);
-    }
-  }
-
-  Situation start_;
-  Vector stock_;
-  std::vector<bool> is_stocked_;
-  std::multimap<int, Storage> leaving_;  // By grid step.
-};
 
 class SimulatedRun {
  public:
@@ -62,6 +27,7 @@ class SimulatedRun {
         record_{.input = realised_case(input, draw_, input.simulation.steps),
                 .plan_seconds = {replanner.first().seconds}},
         running_(replanner.first()),
+        policy_(replanner.policy(input)),
         sizes_(find_scales(input).states),
         controls_(input),
         plant_(record_.input, controls_, draw_.factors, sizes_),
@@ -80,11 +46,15 @@ class SimulatedRun {
         break;
       }
       const bool has_news = k == 0 && !known_.known_factors.empty();
-      if (has_news || (k > 0 && k % simulation.replan_steps == 0))
+      if (policy_) {
+        ask_policy();
+      } else if (has_news || (k > 0 && k % simulation.replan_steps == 0)) {
         replan(lateness == Lateness::hurry ? share_of(budget, k) : budget);
+      }
       take_step(k);
       if (lateness == Lateness::hurry) time_left.report(k + 1);
     }
+    if (policy_) policy_->describe_in(record_.notes);
     record_.happened = plant_.record();
     record_.off_spec_steps = plant_.off_spec_steps();
     return std::move(record_);
@@ -117,6 +87,12 @@ class SimulatedRun {
       record_.warnings.push_back(at_time(input_, known_.first_step,
                                          "a replan failed, so the plan before it ran on: " + made.failure));
     }
+  }
+
+  void ask_policy() {
+    const Stopwatch clock;
+    running_.plan = Plan{.scenarios = {policy_->next_step(known_)}};
+    record_.plan_seconds.push_back(clock.seconds());
   }
 
   void take_step(int k) {
@@ -160,6 +136,7 @@ class SimulatedRun {
   Draw draw_;
   RunRecord record_;
   Replan running_;
+  std::unique_ptr<Policy> policy_;
   Vector sizes_;
   ControlSystem controls_;
   PlantRun plant_;

@@ -13,6 +13,7 @@ struct RunRecord {
   int failed_replans = 0;
   int off_spec_steps = 0;
   std::vector<std::string> warnings;
+  Plan notes;  // A policy's own warnings, details and tables.
 };
 
 // What a run does about its deadline.

@@ -68,7 +68,8 @@ Words column_values(const CsvTable& table, const std::vector<CsvCell>& cells, in
   Words values;
   for (const CsvCell& cell : cells) values.push_back(cell.text);
   const auto is_number = [](const std::string& text) {
-    return text.find_first_not_of("0123456789+-eE., ") == std::string::npos && (text.empty() || is_cell_number(text));
+    return text.find_first_not_of("0123456789+-eE., ") == std::string::npos &&
+           (text.empty() || is_cell_number(text));
   };
   const auto has_comma = [](const std::string& text) { return text.find(',') != std::string::npos; };
   if (!std::ranges::all_of(values, is_number) || std::ranges::none_of(values, has_comma)) return values;

@@ -7,12 +7,13 @@
 
 #include <fmt/core.h>
 
+#include "case/field.hpp"
 #include "case/load.hpp"
 
 namespace schedctl {
 namespace {
 
-enum Stream : std::uint32_t { factor_stream, order_stream, noise_stream };
+enum Stream : std::uint32_t { factor_stream, order_stream, noise_stream, signal_stream };
 
 std::mt19937_64 engine_for(std::uint64_t seed, int run, Stream stream) {
   std::seed_seq words{static_cast<std::uint32_t>(seed), static_cast<std::uint32_t>(seed >> 32),
@@ -54,12 +55,32 @@ double draw_factor(const Factor& factor, std::mt19937_64& engine) {
 Vector draw_factors(const Uncertainty& uncertain, std::mt19937_64 engine) {
   const bool is_listed = !uncertain.joint.empty();
   Vector factors(uncertain.factors.size());
-  if (is_listed) factors = uncertain.joint[pick(uncertain.joint, engine, &Uncertainty::JointScenario::probability)].factors;
+  if (is_listed)
+    factors =
+        uncertain.joint[pick(uncertain.joint, engine, &Uncertainty::JointScenario::probability)].factors;
   // Listed scenarios may be only the planner's picture of a distribution.
   for (const int f : indices(factors)) {
-    if (!is_listed || uncertain.factors[f].distribution != Factor::Distribution::levels) factors[f] = draw_factor(uncertain.factors[f], engine);
+    if (!is_listed || uncertain.factors[f].distribution != Factor::Distribution::levels)
+      factors[f] = draw_factor(uncertain.factors[f], engine);
   }
   return factors;
+}
+
+// Every seed moves by the same amount, so that signals which share one still do.
+std::vector<std::string> draw_signal_seeds(const Case& input, std::mt19937_64 engine) {
+  constexpr std::uint64_t seeds = 2000000000;
+  const std::uint64_t shift = engine() % seeds;
+  const Field root(*input.document);
+  std::vector<Field> signals = root.items("signals");
+  if (const auto simulation = root.find("simulation"))
+    std::ranges::copy(simulation->items("disturbances"), std::back_inserter(signals));
+  std::vector<std::string> overrides;
+  for (const Field& signal : signals) {
+    if (!signal.is_map() || !signal.has("random")) continue;
+    const Field seed = signal["random"]["seed"];
+    overrides.push_back(fmt::format("{}={}", seed.path(), (seed.integer() + shift) % seeds));
+  }
+  return overrides;
 }
 
 }  // namespace
@@ -67,7 +88,8 @@ Vector draw_factors(const Uncertainty& uncertain, std::mt19937_64 engine) {
 Draw draw_run(const Case& input, std::uint64_t seed, int run) {
   Draw draw{draw_factors(input.uncertain, engine_for(seed, run, factor_stream)),
             {},
-            engine_for(seed, run, noise_stream)};
+            engine_for(seed, run, noise_stream),
+            draw_signal_seeds(input, engine_for(seed, run, signal_stream))};
   const Vector point = input.point(0, {}, {}, draw.factors);
   std::mt19937_64 engine = engine_for(seed, run, order_stream);
   for (const Order& order : input.orders) {

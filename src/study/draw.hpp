@@ -12,6 +12,7 @@ struct Draw {
   Vector factors;
   Vector order_amounts;
   std::mt19937_64 noise;
+  std::vector<std::string> signal_seeds;  // An override for each random signal.
 };
 
 Draw draw_run(const Case& input, std::uint64_t seed, int run);

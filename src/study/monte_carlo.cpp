@@ -25,15 +25,24 @@ bool is_stop(const Failure& failure) {
   return failure.code() == ExitCode::limit || failure.code() == ExitCode::interrupted;
 }
 
+// Plans that were made for other signals are of no use to the run, but a policy takes any.
+RunRecord run_with_draw(const Case& input, Replanner& shared, const Draw& draw, const Budget& budget,
+                        Lateness lateness) {
+  if (draw.signal_seeds.empty()) return run_closed_loop(input, shared, draw, budget, lateness);
+  const Case drawn = with_overrides(input, draw.signal_seeds);
+  std::optional<Replanner> own;
+  if (shared.first().plan) own.emplace(drawn, budget);
+  return run_closed_loop(drawn, own ? *own : shared, draw, budget, lateness);
+}
+
 void run_all(const Case& input, const MonteCarlo& study, const Budget& budget, const RunKeeper& keep) {
   const Budget for_first_plan{
       study.hurry ? budget.deadline.within(budget.deadline.seconds_left() / 2) : budget.deadline,
       budget.jobs};
   const Case expected = study.with_baseline ? expected_value_case(input) : input;
   std::vector<Replanner> planners;
-  planners.emplace_back(make_planner(input), Situation::at_start(input), for_first_plan);
-  if (study.with_baseline)
-    planners.emplace_back(make_planner(expected), Situation::at_start(input), for_first_plan);
+  planners.emplace_back(input, make_planner(input), for_first_plan, study.workshop);
+  if (study.with_baseline) planners.emplace_back(expected, make_planner(expected), for_first_plan);
   const int count = count_of(study.runs);
   for (const int i : indices(count > 1 && runs_can_meet(input) ? count_of(planners) : 0))
     planners[i].share_through(study.scratch / std::to_string(i));
@@ -41,9 +50,9 @@ void run_all(const Case& input, const MonteCarlo& study, const Budget& budget, c
   const Budget each{budget.deadline, std::max(1, budget.jobs / count)};
   const auto make_run = [&](int run, Lateness lateness) {
     const Draw draw = draw_run(input, study.seed, run);
-    const RunRecord record = run_closed_loop(input, planners[0], draw, each, lateness);
+    const RunRecord record = run_with_draw(input, planners[0], draw, each, lateness);
     std::optional<RunRecord> baseline;
-    if (study.with_baseline) baseline = run_closed_loop(expected, planners[1], draw, each, lateness);
+    if (study.with_baseline) baseline = run_with_draw(expected, planners[1], draw, each, lateness);
     keep(run, record, baseline ? &*baseline : nullptr);
     return std::string();
   };
@@ -91,7 +100,7 @@ void run_monte_carlo(const Case& input, const MonteCarlo& study, const Budget& b
         },
         planning_grace_seconds + 1);
   } catch (const Failure& failure) {
-    if (!is_stop(failure)) throw;
+    if (!is_stop(failure) || !budget.deadline.passed()) throw;
   }
 }
 

@@ -13,6 +13,7 @@ struct MonteCarlo {
   bool with_baseline = false;     // Meets the same luck again, planning on expected values.
   bool hurry = false;             // For a study of one run; see Lateness.
   std::filesystem::path scratch;  // A folder for the solves that runs share.
+  Workshop workshop;
 };
 
 // Called in the process that made the run; `baseline` is null unless it was asked for.

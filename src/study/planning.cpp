@@ -26,9 +26,11 @@ Case ready_to_plan(const Case& input, const Deadline& deadline) {
   return ready;
 }
 
-Plan plan_from_start(const Case& input, const Budget& budget) {
+Plan plan_from_start(const Case& input, const Budget& budget, const Workshop& workshop) {
   return unpack<Plan>(run_apart(budget.deadline, [&] {
-    return pack(make_planner(input)->plan(Situation::at_start(input), nullptr, budget));
+    const auto planner = make_planner(input);
+    planner->prepare(workshop, budget);
+    return pack(planner->plan(Situation::at_start(input), nullptr, budget));
   }));
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/deadline.hpp"
-#include "plan/plan.hpp"
+#include "methods/policy.hpp"
 
 namespace schedctl {
 
@@ -10,6 +10,6 @@ namespace schedctl {
 Case ready_to_plan(const Case& input, const Deadline& deadline);
 
 // One plan from time 0 of a case that is ready. Throws Failure.
-Plan plan_from_start(const Case& input, const Budget& budget);
+Plan plan_from_start(const Case& input, const Budget& budget, const Workshop& workshop = {});
 
 }  // namespace schedctl

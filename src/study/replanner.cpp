@@ -56,10 +56,12 @@ class SharedSolve {
 
 }  // namespace
 
-Replanner::Replanner(std::unique_ptr<Planner> planner, const Situation& start, const Budget& budget)
+Replanner::Replanner(const Case& input, std::unique_ptr<Planner> planner, const Budget& budget,
+                     const Workshop& workshop)
     : planner_(std::move(planner)) {
   const Stopwatch clock;
-  first_.plan = planner_->plan(start, nullptr, budget);
+  planner_->prepare(workshop, budget);
+  if (!policy(input)) first_.plan = planner_->plan(Situation::at_start(input), nullptr, budget);
   first_.seconds = clock.seconds();
 }
 

@@ -22,8 +22,12 @@ struct Replan {
 class Replanner {
  public:
   // Makes the plan from time 0 in this process, so that whatever the planner prepares serves every run.
-  // Throws as Planner::plan does.
-  Replanner(std::unique_ptr<Planner> planner, const Situation& start, const Budget& budget);
+  // The case must outlive it. Throws as Planner::plan does.
+  Replanner(const Case& input, std::unique_ptr<Planner> planner, const Budget& budget,
+            const Workshop& workshop = {});
+
+  // Null unless the method runs by a policy; there is then no first plan.
+  std::unique_ptr<Policy> policy(const Case& foreseen) const { return planner_->policy(foreseen); }
 
   const Replan& first() const { return first_; }
 

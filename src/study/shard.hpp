@@ -16,7 +16,4 @@ struct Shard {
   std::vector<int> numbers(int total) const;
 };
 
-// 12 hexadecimal digits that are the same on every machine.
-std::string fingerprint(const std::string& text);
-
 }  // namespace schedctl

@@ -25,8 +25,8 @@ Expr Expansion::symbol(const std::string& name, double initial) {
   return Expr::variable(count_of(names_) - 1);
 }
 
-Expr Expansion::coefficient(const Field& field) {
-  const double value = evaluate(reading_.scope.expression(field, Reach::factors), expected_point_);
+Expr Expansion::coefficient(const Field& field, Reach reach) {
+  const double value = evaluate(reading_.scope.expression(field, reach), expected_point_);
   const std::string& text = field.text();
   if (plain_number(text)) return value;
   return symbol(text.find_first_of("+-*/^") == std::string::npos ? text : "(" + text + ")", value);

@@ -23,7 +23,7 @@ class Expansion {
 
   // A name as part of a formula, with its value at time 0.
   Expr symbol(const std::string& name, double initial);
-  Expr coefficient(const Field& field);
+  Expr coefficient(const Field& field, Reach reach = Reach::factors);
   std::vector<Expr> coefficients(const Field& list);
   double at_start(const Expr& formula) const { return evaluate(formula, values_); }
 

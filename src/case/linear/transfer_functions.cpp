@@ -75,7 +75,7 @@ void read_ratio(Expansion& expansion, Path& path) {
 
 // G(s) becomes G(slowness s). A model in z is first turned into the one in s that it samples.
 void apply_time_scale(Expansion& expansion, Path& path, const Field& scale) {
-  path.slowness = expansion.coefficient(scale);
+  path.slowness = expansion.coefficient(scale, Reach::signals);
   if (!(expansion.at_start(path.slowness) > 0)) scale.fail("a time scale must be positive");
   if (!std::exchange(path.discrete, false)) return;
   Ratio sampled;

@@ -185,6 +185,24 @@ std::optional<Draft> slide_boundaries(const Setting& setting, const Schedule& sc
   return best;
 }
 
+Schedule with_passing_runs(const Setting& setting, const Draft& draft) {
+  std::vector<int> pattern(setting.steps(), no_product);
+  for (const int k : indices(pattern)) {
+    const auto is_near = [&](const Run& run) { return k + 2 > run.start && k - 1 < run.end; };
+    if (std::ranges::any_of(draft.schedule.runs, is_near)) continue;
+    const auto holds = [&](int p, int time) {
+      return setting.excursion(
+                 p, setting.point(k, draft.profile.states_at(time), draft.profile.inputs_at(k + 0.5))) <= 0;
+    };
+    for (const int p : indices(setting.products()))
+      pattern[k] = holds(p, k) && holds(p, k + 1) ? p : pattern[k];
+  }
+  Schedule schedule = Schedule::from_pattern(pattern);
+  schedule.runs.insert(schedule.runs.end(), draft.schedule.runs.begin(), draft.schedule.runs.end());
+  std::ranges::stable_sort(schedule.runs, {}, &Run::start);
+  return setting.made_lawful(schedule);
+}
+
 Schedule round_to_grid(const Setting& setting, const Schedule& schedule) {
   // A gap that is barely over a whole number of steps often fits in it, with a little more effort.
   constexpr double leeway = 0.2;

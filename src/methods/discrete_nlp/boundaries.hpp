@@ -12,6 +12,9 @@ bool is_short(const Setting& setting);
 std::optional<Draft> slide_boundaries(const Setting& setting, const Schedule& schedule, const Profile& guess,
                                       PhaseOptions options, const Deadline& deadline);
 
+// The draft's schedule with a run wherever a gap's path stays in some product's bands for long enough.
+Schedule with_passing_runs(const Setting& setting, const Draft& draft);
+
 // The nearest schedule on the grid that leaves each gap about as long.
 Schedule round_to_grid(const Setting& setting, const Schedule& schedule);
 

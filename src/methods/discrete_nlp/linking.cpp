@@ -187,11 +187,13 @@ std::optional<LinkedDraft> continue_links(const Setting& setting, const Schedule
   for (bool is_last = false; !is_last; reach /= 2) {
     is_last = reach <= 1.5 * sharpest_reach;
     const LinkedModel linked(setting, start, guess, linking, is_last ? sharpest_reach : reach, band_margin);
-    auto result = solve_nlp(linked.model(), {.deadline = deadline,
-                                             .tolerance = 1e-4,
-                                             .max_iterations = 300,
-                                             .barrier = last || !start.runs.empty() ? 1e-3 : 0.1,
-                                             .warm_start = last ? &*last : nullptr});
+    auto result = solve_nlp(
+        linked.model(),
+        {.deadline = deadline,
+         .tolerance = 1e-4,
+         .max_iterations = linking.function == Linking::Function::complementarity && last ? 80 : 300,
+         .barrier = last || !start.runs.empty() ? 1e-3 : 0.1,
+         .warm_start = last ? &*last : nullptr});
     progress(fmt::format("links with a reach of {:.3g}: {} in {} iterations", reach, result.message,
                          result.iterations));
     if (!result.solution) continue;

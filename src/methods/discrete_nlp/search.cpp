@@ -108,6 +108,16 @@ class PlanSearch {
         drafts[task - 1] = *std::get<1>(std::move(*outcomes[task]));
     }
     std::ranges::stable_sort(drafts, std::greater(), &Draft::score);
+    // Times from rest cannot tell that the way from one product to another leads through a third.
+    const Schedule passing = with_passing_runs(setting_, drafts.front());
+    if (can_slide() && !options_.slots.every_product_once &&
+        passing.changes() != drafts.front().schedule.changes()) {
+      if (auto richer =
+              slide_boundaries(setting_, passing, drafts.front().profile, phases_, budget_.deadline)) {
+        drafts.insert(std::ranges::upper_bound(drafts, richer->score, std::greater(), &Draft::score),
+                      std::move(*richer));
+      }
+    }
     return drafts;
   }
 

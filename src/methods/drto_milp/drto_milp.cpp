@@ -61,10 +61,12 @@ class DrtoMilp : public Planner {
 
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
     DrtoTask task = task_for(now, budget.deadline);
- for (;;) { DrtoProblem problem = build_problem(task); tighten_problem(problem, task); const SolveResult result = search_problem(task, problem, previous, budget.jobs);
+    for (;;) {
+      DrtoProblem problem = build_problem(task);
+      tighten_problem(problem, task);
+      const SolveResult result = search_problem(task, problem, previous, budget.jobs);
       if (!result.solution) {
-        if (!has_unfinished_run(now) || !std::exchange(task.finish_runs, false))
-          fail(task, result);
+        if (!has_unfinished_run(now) || !std::exchange(task.finish_runs, false)) fail(task, result);
         continue;
       }
       Plan plan = read_plan(task, problem, result);
@@ -73,19 +75,19 @@ class DrtoMilp : public Planner {
         if (task.samples > 1 && std::exchange(task.samples, check_samples) < check_samples) continue;
         throw std::runtime_error("the plan failed its check: " + *fault);
       }
-      if (previous == nullptr)
-        plan.binding_limits = price_limits(task, problem, *result.solution, plan);
+      if (previous == nullptr) plan.binding_limits = price_limits(task, problem, *result.solution, plan);
       if (pieces_) plan.tables.push_back(piecewise_table(*pieces_, input_.variable_names()));
       warn_of_early_stop(result, plan);
       return plan;
     }
   }
 
-  Model model(const Situation& now, const Budget& budget) override { DrtoTask task = task_for(now, budget.deadline);
+  Model model(const Situation& now, const Budget& budget) override {
+    DrtoTask task = task_for(now, budget.deadline);
     if (task.samples > 1) task.samples = check_samples;
     DrtoProblem problem = build_problem(task);
- tighten_problem(problem, task);
- return std::move(problem.milp.model);
+    tighten_problem(problem, task);
+    return std::move(problem.milp.model);
   }
 
  private:
@@ -104,7 +106,7 @@ class DrtoMilp : public Planner {
                   .pieces = pieces_,
                   .tree = ScenarioTree(input_, now, settings_.sees_factors),
                   .deadline = deadline,
- // Most plans that keep a band at these three points keep it throughout.
+                  // Most plans that keep a band at these three points keep it throughout.
                   .samples = input_.rules.on_spec == OnSpec::throughout ? 3 : 1};
     if (!settings_.sees_orders) expect_orders(task.input.orders);
     for (const auto& leaf : task.tree.leaves())
@@ -184,10 +186,12 @@ class DrtoMilp : public Planner {
 }  // namespace
 
 Method drto_milp_method() {
-  return {"drto-milp", drto_options(),
+  return {"drto-milp",
+          drto_options(),
           [](const Case& input, const Options& options) -> std::unique_ptr<Planner> {
             return std::make_unique<DrtoMilp>(input, options);
-          }};
+          },
+          {OptionalRule::max_stock}};
 }
 
 }  // namespace schedctl

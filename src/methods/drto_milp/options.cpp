@@ -36,11 +36,7 @@ std::vector<OptionSpec> drto_options() {
        "By quality: the cost, in each stored step, of one unit of distance from the middle of its band."},
       {"setpoint_penalty", weights, "The same for the quality's set point."},
       {"move_penalty", weights, "By input: the cost of moving it by one unit in a stored step."},
-      {"end_stock",
-       OptionSpec::Structured{
-           R"({"type": "object", "additionalProperties": {"type": "object", "additionalProperties": false, )"
-           R"("required": ["value"], "properties": {"value": {}, "up_to": {}}}})"},
-       "By product: the `value` of each unit in stock at the plan's end, `up_to` an amount."},
+      end_stock_option(),
       {"risk_weight", Number{0, {0, 1}},
        "The weight of the worst outcomes' mean profit (CVaR) against the expected profit."},
       {"risk_share", Number{0.1, {1e-6, 1}},

@@ -182,8 +182,7 @@ std::vector<BindingLimit> price_limits(const DrtoTask& task, const DrtoProblem& 
       if (part.key == limit.key) part.ease(eased.input, easing * limit.scale);
     }
     const double gain =
-        objective_with_same_choices(eased, problem.milp, solution).value_or(-infinity) -
-        solution.objective;
+        objective_with_same_choices(eased, problem.milp, solution).value_or(-infinity) - solution.objective;
     if (gain > 1e-4 * easing * task.scales.money_rate * task.input.time.step) {
       binding.push_back(
           {limit.key, gain / (easing * limit.scale), limit.on_total ? 0 : count_of(steps.mapped())});

@@ -16,13 +16,15 @@ struct Yield {
 };
 
 struct LineFacts {
-  std::vector<Phase> phases;    // From step 1 on; none if signals change the plant from step to step.
-  std::map<int, int> earliest;  // By product that the line can store: the first step in which a run can start.
+  std::vector<Phase> phases;  // From step 1 on; none if signals change the plant from step to step.
+  std::map<int, int>
+      earliest;  // By product that the line can store: the first step in which a run can start.
   // By phase: the fewest steps from a run of one product to a run of another.
   std::map<std::pair<int, int>, std::vector<int>> gaps;
   std::map<int, std::vector<Yield>> yields;  // By product whose throughput varies, and phase.
 };
 
-LineFacts probe_line(const DrtoTask& task, const LineInScenario& where, const BoundedModel& milp, const DrtoPath& path);
+LineFacts probe_line(const DrtoTask& task, const LineInScenario& where, const BoundedModel& milp,
+                     const DrtoPath& path);
 
 }  // namespace schedctl

@@ -9,7 +9,8 @@ void add_trajectory(ClosedLoop& loop, const DrtoTask& task, int leaf, std::vecto
   for (const int k : indices(task.now.steps)) {
     const ClosedLoop::Step step = task.step(leaf, k, std::span(path.setpoints).subspan(k));
     const int twin = task.tree.first_twin(leaf, k);
-    path.steps.push_back(twin < leaf ? paths[twin].steps[k] : loop.advance(k == 0 ? start : path.steps[k - 1].end, step));
+    path.steps.push_back(twin < leaf ? paths[twin].steps[k]
+                                     : loop.advance(k == 0 ? start : path.steps[k - 1].end, step));
     path.steps[k].point = step.point;
   }
   const Expr cost_rate = task.input.cost_rate();
@@ -57,9 +58,11 @@ void hold_setpoints(BoundedModel& milp, const DrtoTask& task, const DrtoPath& pa
       names.push_back(milp.model.variables()[row[s].terms[0].variable].name);
       values.push_back(row[s]);
     }
-    const bool is_held = settings.setpoint_hold_steps > 1 || settings.max_setpoint_changes.value_or(task.now.steps) < count_of(values);
+    const bool is_held = settings.setpoint_hold_steps > 1 ||
+                         settings.max_setpoint_changes.value_or(task.now.steps) < count_of(values);
     const Interval range = setpoints[s].range;
-    if (is_held && !values.empty() && range.high > range.low) hold_setpoint(milp, settings, names, values, range);
+    if (is_held && !values.empty() && range.high > range.low)
+      hold_setpoint(milp, settings, names, values, range);
   }
 }
 
@@ -82,17 +85,21 @@ int DrtoTask::longest_window() const {
   return longest;
 }
 
-std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTask& task, int leaf, int steps, std::optional<int> like_step) {
+std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTask& task, int leaf, int steps,
+                                               std::optional<int> like_step) {
   const std::vector<Setpoint> setpoints = setpoints_of(task.input.controllers);
   std::vector<std::vector<Linear>> rows(steps, std::vector<Linear>(setpoints.size()));
   for (const auto& loop : task.controls.loops()) {
     for (int s = loop.first_setpoint; s < loop.first_setpoint + loop.setpoint_count; ++s) {
       const Interval range = setpoints[s].range;
       const double size = std::max(std::abs(range.low), std::abs(range.high));
-      for (int k = 0; k < steps && task.settings.prediction.at(like_step.value_or(k)) != Prediction::Moves::open_loop; ++k) {
+      for (int k = 0;
+           k < steps && task.settings.prediction.at(like_step.value_or(k)) != Prediction::Moves::open_loop;
+           ++k) {
         // A moving window shows a set point to the controller before its own step.
         const int sent_at = std::max(0, k - loop.law->window() + 1);
-        const Name name{"setpoint", setpoints[s].name, k, task.tree.label(task.tree.first_alike(leaf, sent_at))};
+        const Name name{"setpoint", setpoints[s].name, k,
+                        task.tree.label(task.tree.first_alike(leaf, sent_at))};
         rows[k][s] = milp.decide(name, range, size > 0 ? size : 1);
       }
     }
@@ -101,11 +108,12 @@ std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTas
 }
 
 MilpOptions staged_options(const BoundedModel& milp) {
-  MilpOptions options{.search = MilpOptions::Search::staged, .priorities = std::vector<int>(milp.model.variables().size()),
+  MilpOptions options{.search = MilpOptions::Search::staged,
+                      .priorities = std::vector<int>(milp.model.variables().size()),
                       .first_detail = static_cast<int>(Choice::hold)};
   for (const auto& [v, kind] : milp.choices()) {
-    options.priorities[v] = kind < Choice::hold ? static_cast<int>(kind) : options.first_detail + milp.model.variables()[v].name.i;
-    
+    options.priorities[v] = kind < Choice::hold ? static_cast<int>(kind)
+                                                : options.first_detail + milp.model.variables()[v].name.i;
   }
   return options;
 }
@@ -120,12 +128,13 @@ DrtoProblem build_problem(const DrtoTask& task) {
     path.setpoints = add_setpoints(milp, task, leaf, task.now.steps);
     hold_setpoints(milp, task, path);
     add_trajectory(loop, task, leaf, problem.paths);
-    for (const int line : indices(task.input.lines)) add_production(milp, loop, task, task.where(leaf, line), path);
+    for (const int line : indices(task.input.lines))
+      add_production(milp, loop, task, task.where(leaf, line), path);
     if (task.input.rules.finish == Finish::periodic) require_periodic(milp, task, leaf, path);
   }
   problem.overruns = loop.overruns();
   add_market_and_objective(problem, task);
-  
+
   return problem;
 }
 

@@ -20,12 +20,14 @@ struct DrtoTask {
   ScenarioTree tree;
   std::vector<Vector> drifts;  // By leaf.
   Deadline deadline;
-  int samples = 1;             // As in ClosedLoop.
-  bool finish_runs = true;     // Runs under way go on to their least length.
-  bool elastic = false;        // Limits, firm orders and least amounts may be missed, and profit is ignored.
+  int samples = 1;          // As in ClosedLoop.
+  bool finish_runs = true;  // Runs under way go on to their least length.
+  bool elastic = false;     // Limits, firm orders and least amounts may be missed, and profit is ignored.
 
   LineInScenario where(int leaf, int line) const { return {input, now, tree, leaf, line}; }
-  ClosedLoop::Setting loop_setting() const { return {input, controls, scales, pieces ? &*pieces : nullptr, samples, elastic}; }
+  ClosedLoop::Setting loop_setting() const {
+    return {input, controls, scales, pieces ? &*pieces : nullptr, samples, elastic};
+  }
   ClosedLoop::Step step(int leaf, int k, std::span<const std::vector<Linear>> setpoints) const;
   int longest_window() const;
   double amount_scale() const { return scales.throughput * input.time.step; }
@@ -36,10 +38,10 @@ struct DrtoPath {
   std::vector<std::vector<Linear>> setpoints;  // [step][set point]; 0 in steps predicted in open loop.
   std::vector<LoopStep> steps;
   std::vector<LineRuns> lines;
-  std::vector<LineRuns::Table> amounts;   // [line][product][step]
+  std::vector<LineRuns::Table> amounts;                  // [line][product][step]
   std::vector<std::vector<std::vector<Interval>>> lots;  // The range of each amount, if it is stored.
-  Linear profit;                          // Before deliveries and stock.
-  Linear steering;                        // Terms of the objective that are not money earned.
+  Linear profit;                                         // Before deliveries and stock.
+  Linear steering;                                       // Terms of the objective that are not money earned.
 };
 
 struct DrtoProblem {
@@ -60,7 +62,8 @@ MilpOptions staged_options(const BoundedModel& milp);
 // The parts of it that have files of their own.
 
 // Set points for some steps. With `like_step`, all are predicted as that step of the plan is.
-std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTask& task, int leaf, int steps, std::optional<int> like_step = {});
+std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTask& task, int leaf, int steps,
+                                               std::optional<int> like_step = {});
 
 // Runs, bands, amounts and penalties on one line.
 void add_production(BoundedModel& milp, ClosedLoop& loop, const DrtoTask& task, const LineInScenario& where,

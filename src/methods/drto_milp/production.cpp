@@ -60,7 +60,7 @@ class Production {
       penalise_moves(k);
       add_amounts(k);
     }
-    
+
     if (task_.input.rules.finish == Finish::on_spec) finish_on_spec();
     path_.lines.push_back(std::move(runs_));
   }
@@ -171,7 +171,7 @@ class Production {
     for (const int p : indices(amounts)) {
       path_.amounts.back()[p].push_back(amounts[p]);
       const auto [low, high] = milp_.range(flows[p]);
- path_.lots.back()[p].push_back({std::max(0.0, low), std::max(0.0, high)});
+      path_.lots.back()[p].push_back({std::max(0.0, low), std::max(0.0, high)});
     }
   }
 

@@ -20,14 +20,17 @@ class PlanSearch {
 
   bool is_done() const {
     return result_.termination == Termination::infeasible || options_.deadline.passed() ||
-           (result_.solution && result_.best_bound && *result_.best_bound - result_.solution->objective <= options_.gap * std::abs(result_.solution->objective) + 1e-9);
+           (result_.solution && result_.best_bound &&
+            *result_.best_bound - result_.solution->objective <=
+                options_.gap * std::abs(result_.solution->objective) + 1e-9);
   }
   const SolveResult& result() const { return result_; }
   void count_nodes(int nodes) { result_.iterations += nodes; }
   void bound_by(double bound) { result_.best_bound = std::min(result_.best_bound.value_or(infinity), bound); }
 
   // `limits` gives the bounds that a variable keeps in the restriction.
-  void try_restriction(const char* what, double share_of_nodes, const std::function<Interval(int variable)>& limits) {
+  void try_restriction(const char* what, double share_of_nodes,
+                       const std::function<Interval(int variable)>& limits) {
     if (is_done()) return;
     Model restricted = model_;
     for (const int v : indices(kinds_)) restricted.tighten({v}, limits(v));
@@ -41,7 +44,9 @@ class PlanSearch {
   // With no saturation the controllers are linear, and the relaxation is much tighter.
   void try_unsaturated() {
     if (std::ranges::count(kinds_, Choice::saturation) == 0) return;
-    try_restriction("unsaturated", 0.25, [&](int v) { return kinds_[v] == Choice::saturation ? Interval{0, 0} : Interval{}; });
+    try_restriction("unsaturated", 0.25, [&](int v) {
+      return kinds_[v] == Choice::saturation ? Interval{0, 0} : Interval{};
+    });
   }
 
   SolveResult finish() {
@@ -59,7 +64,9 @@ class PlanSearch {
     if (!result_.solution || !result_.best_bound) return result_;
     const double objective = result_.solution->objective;
     result_.best_bound = std::max(*result_.best_bound, objective);
-    if (result_.termination == Termination::infeasible || *result_.best_bound - objective <= options_.gap * std::abs(objective)) result_.termination = Termination::optimal;
+    if (result_.termination == Termination::infeasible ||
+        *result_.best_bound - objective <= options_.gap * std::abs(objective))
+      result_.termination = Termination::optimal;
     return result_;
   }
 
@@ -71,9 +78,13 @@ class PlanSearch {
 
   SolveResult run(const char* what, const Model& model, MilpOptions options) {
     if (result_.solution) options.cutoff = cutoff(options.gap);
-    Stopwatch w; //XX
+    Stopwatch w;  // XX
     SolveResult found = solve_milp(model, options);
-    if (getenv("V")) fprintf(stderr, "%s: term %d obj %.2f bound %.2f nodes %d  %.2fs (%zu x %zu)\n", what, (int)found.termination, found.solution ? found.solution->objective : 0., found.best_bound.value_or(0), found.iterations, w.seconds(), model.rows().size(), model.variables().size()); //XX
+    if (getenv("V"))
+      fprintf(stderr, "%s: term %d obj %.2f bound %.2f nodes %d  %.2fs (%zu x %zu)\n", what,
+              (int)found.termination, found.solution ? found.solution->objective : 0.,
+              found.best_bound.value_or(0), found.iterations, w.seconds(), model.rows().size(),
+              model.variables().size());  // XX
     count_nodes(found.iterations);
     if (found.solution) {
       result_.solution = std::move(found.solution);
@@ -99,7 +110,8 @@ std::vector<T> picked(const std::vector<T>& all, const std::vector<int>& places)
 std::vector<bool> outside_previous(const DrtoTask& task, const DrtoProblem& problem, const Plan& previous) {
   std::vector<bool> closed(problem.milp.model.variables().size());
   for (const int leaf : indices(problem.paths)) {
-    const auto same = std::ranges::find(previous.scenarios, task.tree.leaves()[leaf].factors, &Scenario::factors);
+    const auto same =
+        std::ranges::find(previous.scenarios, task.tree.leaves()[leaf].factors, &Scenario::factors);
     const Trajectory& before = (same == previous.scenarios.end() ? previous.scenarios[0] : *same).trajectory;
     const int shift = task.now.first_step - before.first_step;
     for (const int line : indices(task.input.lines)) {
@@ -117,7 +129,11 @@ std::vector<bool> outside_previous(const DrtoTask& task, const DrtoProblem& prob
 class ProblemSearch {
  public:
   ProblemSearch(const DrtoTask& task, const DrtoProblem& problem, const Plan* previous, int jobs)
-      : task_(task), model_(problem.milp.model), options_(staged_options(problem.milp)), kinds_(model_.variables().size()), jobs_(jobs) {
+      : task_(task),
+        model_(problem.milp.model),
+        options_(staged_options(problem.milp)),
+        kinds_(model_.variables().size()),
+        jobs_(jobs) {
     options_.deadline = task.deadline;
     options_.gap = task.settings.gap;
     options_.max_nodes = task.settings.max_nodes;
@@ -134,29 +150,32 @@ class ProblemSearch {
 
  private:
   static void find_good_plans(PlanSearch& search, const std::vector<bool>& closed) {
-    if (!closed.empty()) search.try_restriction("previous", 0.1, [&](int v) { return closed[v] ? Interval{0, 0} : Interval{}; });
+    if (!closed.empty())
+      search.try_restriction("previous", 0.1, [&](int v) { return closed[v] ? Interval{0, 0} : Interval{}; });
     search.try_unsaturated();
   }
 
   // Returns the blocks' solutions side by side, and the sum of their bounds.
   SolveResult solve_blocks(const std::vector<Block>& blocks) const {
-    const auto results = parallel_map(count_of(blocks), {task_.deadline.within(task_.deadline.seconds_left() / 2), jobs_}, [&](int b) {
-      MilpOptions options = options_;
-      options.priorities = picked(options_.priorities, blocks[b].variables);
-      options.gap /= 2;
-      options.deadline = task_.deadline.within(task_.deadline.seconds_left() / (1 + count_of(blocks)));
-      options.max_nodes = options_.max_nodes.value() / count_of(blocks);
-      PlanSearch search(blocks[b].model, picked(kinds_, blocks[b].variables), options);
-      find_good_plans(search, closed_.empty() ? closed_ : picked(closed_, blocks[b].variables));
-      return search.finish();
-    });
+    const auto results = parallel_map(
+        count_of(blocks), {task_.deadline.within(task_.deadline.seconds_left() / 2), jobs_}, [&](int b) {
+          MilpOptions options = options_;
+          options.priorities = picked(options_.priorities, blocks[b].variables);
+          options.gap /= 2;
+          options.deadline = task_.deadline.within(task_.deadline.seconds_left() / (1 + count_of(blocks)));
+          options.max_nodes = options_.max_nodes.value() / count_of(blocks);
+          PlanSearch search(blocks[b].model, picked(kinds_, blocks[b].variables), options);
+          find_good_plans(search, closed_.empty() ? closed_ : picked(closed_, blocks[b].variables));
+          return search.finish();
+        });
     SolveResult all{.solution = Solution{Vector(kinds_.size())}, .best_bound = 0};
     for (int b = count_of(blocks) - 1; b >= 0; --b) {
       const SolveResult result = results[b].value_or(SolveResult{});
       all.iterations += result.iterations;
       *all.best_bound += result.best_bound.value_or(infinity);
       if (!result.solution) all.solution.reset();
-      for (const int v : indices(all.solution ? count_of(blocks[b].variables) : 0)) all.solution->values[blocks[b].variables[v]] = result.solution->values[v];
+      for (const int v : indices(all.solution ? count_of(blocks[b].variables) : 0))
+        all.solution->values[blocks[b].variables[v]] = result.solution->values[v];
     }
     return all;
   }
@@ -179,10 +198,14 @@ class ProblemSearch {
 
     const auto join = [&](const Vector& values) {
       const auto fixed = [&](int v) { return Interval{values[v], values[v]}; };
-      search.try_restriction("joined", 0.02, [&](int v) { return kinds_[v] && !linking[v] && kinds_[v] < Choice::hold ? fixed(v) : Interval{}; });
+      search.try_restriction("joined", 0.02, [&](int v) {
+        return kinds_[v] && !linking[v] && kinds_[v] < Choice::hold ? fixed(v) : Interval{};
+      });
     };
     const SolveResult apart = solve_blocks(blocks);
-    if (getenv("V")) fprintf(stderr, "blocks %zu lp %.2f bound %.2f\n", blocks.size(), relaxed.solution->objective, *apart.best_bound); //XX
+    if (getenv("V"))
+      fprintf(stderr, "blocks %zu lp %.2f bound %.2f\n", blocks.size(), relaxed.solution->objective,
+              *apart.best_bound);  // XX
     search.count_nodes(apart.iterations);
     search.bound_by(apart.best_bound.value());
     if (!apart.solution) return false;
@@ -193,7 +216,10 @@ class ProblemSearch {
     const Vector first = (search.result().solution ? search.result().solution : apart.solution)->values;
     for (auto& [part, variables] : blocks) {
       for (const int v : indices(variables)) {
-        if (linking[variables[v]] && (part.variables()[v].name.family == "setpoint" || part.variables()[v].name.family == "free_input" || kinds_[variables[v]] == Choice::storage)) part[Var{v}].bounds = {first[variables[v]], first[variables[v]]};
+        if (linking[variables[v]] &&
+            (part.variables()[v].name.family == "setpoint" ||
+             part.variables()[v].name.family == "free_input" || kinds_[variables[v]] == Choice::storage))
+          part[Var{v}].bounds = {first[variables[v]], first[variables[v]]};
       }
     }
     const SolveResult settled = solve_blocks(blocks);

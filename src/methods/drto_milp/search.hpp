@@ -7,6 +7,7 @@ namespace schedctl {
 
 // Solves the programme to the settings' gap, or as far as their limit on nodes allows. `previous` is the
 // plan now running, or null.
-SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, const Plan* previous, int jobs = 1);
+SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, const Plan* previous,
+                           int jobs = 1);
 
 }  // namespace schedctl

@@ -113,17 +113,7 @@ void read_steering(const Case& input, DrtoSettings& settings) {
                                             "quality with a two-sided band");
   settings.setpoint_penalties = read_weights(input, "setpoint_penalty", tracked, "quality with a set point");
   settings.move_penalties = read_weights(input, "move_penalty", names_of(input.plant.inputs), "input");
-  const auto field = method_field(input, "end_stock");
-  if (!field) return;
-  field->expect(Node::Kind::map, "a map from products to their value");
-  for (const Field& entry : field->items()) {
-    const int p = entry.key_index_in(names_of(input.products), "product");
-    if (!input.is_stocked(p))
-      entry.fail_at_key("this product has no orders, so it is sold as it is made and never in stock");
-    entry.allow({"value", "up_to"});
-    settings.end_stock[p] = {entry["value"].number({0, infinity}),
-                             entry.has("up_to") ? entry["up_to"].number({0, infinity}) : infinity};
-  }
+  settings.end_stock = read_preferences(input).end_stock;
 }
 
 void require_movable_qualities(const Case& input) {

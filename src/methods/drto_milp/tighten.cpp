@@ -21,7 +21,8 @@ int gap_at(const LineInScenario& where, const LineFacts& facts, int from, int to
 }
 
 // One unit flows from the plan's start, and from each run's end, to the start of the next run.
-void add_changeovers(BoundedModel& milp, const LineInScenario& where, const LineRuns& runs, const LineFacts& facts) {
+void add_changeovers(BoundedModel& milp, const LineInScenario& where, const LineRuns& runs,
+                     const LineFacts& facts) {
   const int steps = where.now.steps, under_way = where.now.lines[where.line].product;
   std::map<int, std::vector<Linear>> arrivals;
   Linear first_runs;
@@ -38,25 +39,31 @@ void add_changeovers(BoundedModel& milp, const LineInScenario& where, const Line
       for (const auto& [to, earliest] : facts.earliest) {
         const int ready = std::max(k + gap_at(where, facts, from, to, k), earliest);
         if (ready >= steps || (from == to && where.input.rules.max_runs == 1 && from != under_way)) continue;
-        const Var change = milp.add_free(where.own("changeover", where.input.products[from].name + ">" + where.input.products[to].name, k), {0, 1});
+        const Var change = milp.add_free(
+            where.own("changeover", where.input.products[from].name + ">" + where.input.products[to].name, k),
+            {0, 1});
         arrivals[to][ready] += change;
         leaving += change;
       }
-      milp.require(where.own("run_ends", where.input.products[from].name, k), leaving <= runs.stored[from][k - 1] - runs.stored[from][k] + runs.starts[from][k]);
+      milp.require(where.own("run_ends", where.input.products[from].name, k),
+                   leaving <= runs.stored[from][k - 1] - runs.stored[from][k] + runs.starts[from][k]);
     }
   }
-  milp.require(where.own("one_first_run", "", 0), first_runs + (under_way == no_product ? 0 : runs.stored[under_way][0]) <= 1);
+  milp.require(where.own("one_first_run", "", 0),
+               first_runs + (under_way == no_product ? 0 : runs.stored[under_way][0]) <= 1);
   for (const auto& [to, arriving] : arrivals) {
     Linear waiting;
     for (const int k : indices(steps)) {
       waiting += arriving[k];
       if (milp.range(runs.stored[to][k]).high == 0) continue;
-      waiting = milp.restart(where.own("waiting", where.input.products[to].name, k), waiting - runs.starts[to][k], {0, 1}, 1);
+      waiting = milp.restart(where.own("waiting", where.input.products[to].name, k),
+                             waiting - runs.starts[to][k], {0, 1}, 1);
     }
   }
 }
 
-void add_yields(BoundedModel& milp, const DrtoTask& task, const LineInScenario& where, const DrtoPath& path, const LineFacts& facts) {
+void add_yields(BoundedModel& milp, const DrtoTask& task, const LineInScenario& where, const DrtoPath& path,
+                const LineFacts& facts) {
   const LineRuns& runs = path.lines[where.line];
   for (const auto& [p, yields] : facts.yields) {
     for (const int n : indices(yields)) {
@@ -70,8 +77,10 @@ void add_yields(BoundedModel& milp, const DrtoTask& task, const LineInScenario& 
       }
       const Name name = where.own("yield", where.input.products[p].name, phase.end);
       const double margin = 1e-6 * task.amount_scale();
-      milp.require(renamed(name, "_min"), made >= (per_step.low - margin) * steps + extra.low * stretches, task.amount_scale());
-      milp.require(renamed(name, "_max"), made <= (per_step.high + margin) * steps + extra.high * stretches, task.amount_scale());
+      milp.require(renamed(name, "_min"), made >= (per_step.low - margin) * steps + extra.low * stretches,
+                   task.amount_scale());
+      milp.require(renamed(name, "_max"), made <= (per_step.high + margin) * steps + extra.high * stretches,
+                   task.amount_scale());
     }
   }
 }
@@ -87,7 +96,8 @@ double most_wanted(const DrtoTask& task, int p) {
     double sum = task.settings.end_stock.contains(p) ? task.settings.end_stock.at(p).up_to : 0;
     for (const int o : open_orders(task.input, task.now, p)) {
       double largest = 0;
-      for (const auto& level : task.input.orders[o].levels) largest = std::max(largest, evaluate(level.amount, point));
+      for (const auto& level : task.input.orders[o].levels)
+        largest = std::max(largest, evaluate(level.amount, point));
       sum += largest;
     }
     wanted = std::max(wanted, sum);
@@ -96,7 +106,8 @@ double most_wanted(const DrtoTask& task, int p) {
 }
 
 // The length at which a run is sure to have made the amount.
-double steps_to_make(double amount, const BoundedModel& milp, const DrtoPath& path, int line, int p, const LineFacts& facts) {
+double steps_to_make(double amount, const BoundedModel& milp, const DrtoPath& path, int line, int p,
+                     const LineFacts& facts) {
   double lot = infinity;
   for (const int k : indices(path.steps)) {
     if (milp.range(path.lines[line].stored[p][k]).high > 0) lot = std::min(lot, path.lots[line][p][k].low);
@@ -108,11 +119,13 @@ double steps_to_make(double amount, const BoundedModel& milp, const DrtoPath& pa
     per_step = std::min(per_step, yield.per_step.low);
     missing += std::max(0.0, -yield.extra.low);
   }
-  return per_step > 0 ? std::min(by_lots, 1 + (amount + missing) / per_step) : by_lots;  // Step 0 is in no phase.
+  return per_step > 0 ? std::min(by_lots, 1 + (amount + missing) / per_step)
+                      : by_lots;  // Step 0 is in no phase.
 }
 
 // A run that makes more than can ever be wanted only costs, and may as well stop sooner.
-void limit_run_length(BoundedModel& milp, const LineInScenario& where, const LineRuns& runs, int p, double steps) {
+void limit_run_length(BoundedModel& milp, const LineInScenario& where, const LineRuns& runs, int p,
+                      double steps) {
   if (steps >= where.now.steps) return;
   const int longest = std::max(where.input.rules.min_run_steps, static_cast<int>(std::ceil(steps - 1e-9)));
   for (int k = longest; k < where.now.steps; ++k) {
@@ -137,14 +150,16 @@ void tighten_problem(DrtoProblem& problem, const DrtoTask& task) {
       if (twin == leaf) by_plant[leaf] = probe_line(task, where, milp, path);
       const LineFacts& facts = by_plant.at(twin);
       for (const int p : std::views::keys(facts.earliest)) {
-        useful_steps[p] = std::max(useful_steps[p], steps_to_make(most_wanted(task, p), milp, path, line, p, facts));
+        useful_steps[p] =
+            std::max(useful_steps[p], steps_to_make(most_wanted(task, p), milp, path, line, p, facts));
       }
       if (task.tree.first_twin(leaf, task.now.steps - 1) < leaf) continue;
       add_changeovers(milp, where, path.lines[line], facts);
       add_yields(milp, task, where, path, facts);
     }
     for (const int leaf : indices(problem.paths)) {
-      for (const int p : indices(useful_steps)) limit_run_length(milp, task.where(leaf, line), problem.paths[leaf].lines[line], p, useful_steps[p]);
+      for (const int p : indices(useful_steps))
+        limit_run_length(milp, task.where(leaf, line), problem.paths[leaf].lines[line], p, useful_steps[p]);
     }
   }
 }

@@ -24,8 +24,8 @@ struct Schedule {
   int finish = no_product;  // In whose bands the plan ends, under `finish: on-spec`.
 
   std::vector<int> sequence() const;
- // The sequence without a product that follows itself after a pause.
- std::vector<int> changes() const;
+  // The sequence without a product that follows itself after a pause.
+  std::vector<int> changes() const;
   // 0, the start and end of each run, and `steps`.
   Vector boundaries(int steps) const;
   Schedule with_boundaries(const Vector& boundaries) const;

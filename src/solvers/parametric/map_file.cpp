@@ -60,6 +60,10 @@ std::string json_map(const Map* map) {
       json_list(map->outputs, json_quantity), json_list(map->partitions, json_partition, ",\n"));
 }
 
+InputError fault_in(const std::string& file, const std::string& message) {
+  return {{std::make_shared<Source>(Source{file, ""})}, "", message};
+}
+
 void expect_that(bool holds, const char* otherwise) {
   if (!holds) throw std::invalid_argument(otherwise);
 }
@@ -135,28 +139,30 @@ std::string map_file_text(std::span<const Map* const> maps) {
 }
 
 std::vector<Map> read_map_file(const std::filesystem::path& file) {
-  const auto fault = [&](const std::string& message) {
-    return InputError({std::make_shared<Source>(Source{file.string(), ""})}, "", message);
-  };
   std::error_code unknown;
   std::ifstream stream;
   if (std::filesystem::is_regular_file(file, unknown)) stream.open(file);
   if (!stream.is_open())
-    throw fault("cannot read this file; solving a case with method.type: explicit writes it");
+    throw fault_in(file, "cannot read this file; solving a case with method.type: explicit writes it");
+  return read_maps(stream, file);
+}
+
+std::vector<Map> read_maps(std::istream& stream, const std::string& name) {
   try {
     const Json document = Json::parse(stream);
     if (!document.is_object() || document.value("format", "") != map_format_name)
-      throw fault("this is not a map file");
+      throw fault_in(name, "this is not a map file");
     if (document.at("version") != map_format_version)
-      throw fault(fmt::format("this program reads map files of version {} only; solve the case again",
-                              map_format_version));
+      throw fault_in(name,
+                     fmt::format("this program reads map files of version {} only; solve the case again",
+                                 map_format_version));
     std::vector<Map> maps;
     for (const Json& entry : list_in(document, "maps")) maps.push_back(read_map(entry));
     return maps;
   } catch (const Json::exception& error) {
-    throw fault(fmt::format("the map file is damaged: {:.200}", error.what()));
+    throw fault_in(name, fmt::format("the map file is damaged: {:.200}", error.what()));
   } catch (const std::invalid_argument& error) {
-    throw fault(fmt::format("the map file is damaged: {}", error.what()));
+    throw fault_in(name, fmt::format("the map file is damaged: {}", error.what()));
   }
 }
 

@@ -13,5 +13,6 @@ std::string map_file_text(std::span<const Map* const> maps);
 
 // Throws InputError for a file that cannot be read, is damaged or is of another version.
 std::vector<Map> read_map_file(const std::filesystem::path& file);
+std::vector<Map> read_maps(std::istream& stream, const std::string& name);
 
 }  // namespace schedctl::parametric

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "base/errors.hpp"
+#include "base/fingerprint.hpp"
 #include "base/progress.hpp"
 #include "solvers/parametric/partition.hpp"
 
@@ -46,9 +47,7 @@ std::string fingerprint_of(const Problem& problem) {
   for (const auto& [body, limits] : problem.rows) note(body), note_range(limits);
   for (const auto& [left, right] : problem.cost) note(left), note(right);
   for (const Linear& value : problem.output_values) note(value);
-  std::uint64_t hash = 0xcbf29ce484222325;  // FNV-1a.
-  for (const unsigned char letter : text) hash = (hash ^ letter) * 0x100000001b3;
-  return fmt::format("{:016x}", hash);
+  return fingerprint(text);
 }
 
 Map solve_map(const Problem& problem, const MapLimits& limits) {

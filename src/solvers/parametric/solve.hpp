@@ -14,7 +14,7 @@ struct MapLimits {
 // Throws LimitError at a limit. Where the problem is infeasible or unbounded, the map has no region.
 Map solve_map(const Problem& problem, const MapLimits& limits = {});
 
-// Differs between any two problems that differ, but for a chance of 2^-64.
+// Of every name and number in the problem.
 std::string fingerprint_of(const Problem& problem);
 
 }  // namespace schedctl::parametric

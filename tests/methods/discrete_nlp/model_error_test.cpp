@@ -12,7 +12,7 @@ class ReactorInClosedLoop : public testing::TestWithParam<const char*> {};
 // With an exact model the closed loop earns what its first plan promises.
 TEST_P(ReactorInClosedLoop, KeepsNineTenthsOfItsProfitWhenTheRateIsTwoPercentOff) {
   const Case input = shipped_case("demand-response/closed-loop.yaml", {GetParam()});
-  Replanner replanner(input, {});
+  Replanner replanner(input, make_planner(input), {});
   const RunRecord run = run_closed_loop(input, replanner, draw_run(input, 1, 0), {}, Lateness::abandon);
   const Situation start = Situation::at_start(run.input);
   const double earned =
