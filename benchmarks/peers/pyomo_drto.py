@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from typing import Any
 
 import pyomo.environ as pyo
@@ -11,7 +12,7 @@ from .linear_plant import LinearPlant
 
 BIG_M = 100
 # Leaves time to write the best plan so far before the benchmark's cap.
-SECONDS = 570
+SECONDS = 0.9 * float(os.environ.get("SCHEDCTL_CAP", "600"))
 
 
 class Drto:

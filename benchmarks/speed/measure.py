@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 BUILD = Path(os.environ.get("SCHEDCTL_BUILD", "build"))
-CAP_SECONDS = 600
+CAP_SECONDS = float(os.environ.get("SCHEDCTL_CAP", "600"))
 
 
 @dataclass

@@ -9,8 +9,8 @@ plant:
     u: {initial: 4.5}
 
 products:
-  A: {min_amount: null, max_stock: 5}
-  B: {min_amount: null, max_stock: 5}
+  A: {min_amount: null}
+  B: {min_amount: null}
 
 orders:
   - {product: B, due: 5, amount: 5, firm: true}

@@ -37,7 +37,8 @@ std::string yaml_quoted(std::string_view text) {
 std::string yaml_key(const Node& node) { return node.key_is_name ? yaml_quoted(node.key) : node.key; }
 
 std::string yaml_scalar(const Node& node) {
-  if (node.kind == Node::Kind::null) return "null";
+  // A forgotten value stays forgotten; `null` would delete its key.
+  if (node.kind == Node::Kind::null) return node.text.empty() ? "" : "null";
   if (node.constant && node.number) return yaml_number(*node.number);
   if (!node.quoted) {
     if (const auto word = lower_case(node.text); word == "true" || word == "false") return word;

@@ -145,7 +145,7 @@ SolveResult attempt_in_child(const Model& model, const ClpProblem& problem, cons
                              Attempt attempt) {
   const auto task = [&](int) {
     // A failed assertion in CBC prints to standard error; the parent reports the crash in its own words.
-    if (verbosity() != Verbosity::verbose && !getenv("V")) {
+    if (verbosity() != Verbosity::verbose) {
       const int nowhere = open("/dev/null", O_WRONLY);
       dup2(nowhere, STDOUT_FILENO);
       dup2(nowhere, STDERR_FILENO);

@@ -280,6 +280,7 @@ SolveResult solve_nlp(const Model& model, const NlpOptions& options) {
                      .message = std::string("Ipopt ") + outcome,
                      .iterations = problem->iterations()};
   if (const auto& point = problem->last_point()) {
+    if (options.last_point != nullptr) *options.last_point = point;
     result.violations = model.violations(point->values, std::max(nlp_feasibility, 100 * options.tolerance));
     if (result.violations.empty() && termination != Termination::unbounded) result.solution = point;
   }

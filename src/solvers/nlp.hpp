@@ -13,6 +13,8 @@ struct NlpOptions {
   double barrier = 0.1;
   // A solution of a model with the same rows and variables, whose values and prices give the start.
   const Solution* warm_start = nullptr;
+  // Receives the point at which Ipopt stopped, feasible or not, for a caller that checks it by other means.
+  std::optional<Solution>* last_point = nullptr;
 };
 
 // A local solve with Ipopt, from the variables' start values. Refuses integer variables.

@@ -53,18 +53,12 @@ class StagedTree {
       lp_.getModelPtr()->setMaximumWallSeconds(options_.deadline.seconds_left());
     lp_.initialSolve();
     if (lp_.isProvenDualInfeasible()) return {.termination = Termination::unbounded};
-    if (getenv("SO")) lp_.setSpecialOptions(atoi(getenv("SO")));
-    if (getenv("NS")) lp_.getModelPtr()->scaling(0);
-    if (getenv("PT")) lp_.getModelPtr()->setPerturbation(atoi(getenv("PT")));
-    if (getenv("CO")) lp_.getModelPtr()->setSpecialOptions(atoi(getenv("CO")));
     open_[0].emplace(-infinity, TreeNode{.basis = basis()});
     // Taking turns keeps one shape whose detail is hard from using up the whole search.
     for (int turn = 0; !(open_[0].empty() && open_[1].empty()) && !must_stop(); ++turn) {
       auto& queue = open_[open_[turn % 2].empty() ? 1 - turn % 2 : turn % 2];
       plunge(std::move(queue.extract(queue.begin()).mapped()));
     }
-    if (getenv("V") && options_.max_nodes != 60)
-      fprintf(stderr, "      its %ld detail nodes %d cpu %.2f\n", its_, detail_, clock() / 1e6);
     return conclude();
   }
 
@@ -135,9 +129,7 @@ class StagedTree {
     }
     if (candidates.empty()) return std::nullopt;
     const double most = fraction(std::ranges::max(candidates, {}, fraction));
-    std::erase_if(candidates, [&](int column) {
-      return fraction(column) < (getenv("TH") ? atof(getenv("TH")) : 0.7) * most;
-    });
+    std::erase_if(candidates, [&](int column) { return fraction(column) < 0.7 * most; });
     return candidates[candidates.size() / 2];
   }
 
@@ -145,7 +137,6 @@ class StagedTree {
     outcome_.best = std::move(values);
     outcome_.cost = cost;
     cutoff_ = cost - std::max(0.999 * options_.gap * std::abs(cost), 1e-7);
-    if (getenv("VV")) fprintf(stderr, "   found %g at %d\n", cost, outcome_.nodes);
     for (auto& queue : open_) {
       const auto beaten = queue.lower_bound(cutoff_);
       if (beaten != queue.end()) discarded_ = std::min(discarded_, beaten->first);
@@ -156,12 +147,10 @@ class StagedTree {
   // False if nothing below the node is left to search.
   bool solve(TreeNode& node) {
     ++outcome_.nodes;
-    detail_ += node.in_detail;
     apply(node.branches.get());
     lp_.setWarmStart(node.basis.get());
     lp_.setDblParam(OsiDualObjectiveLimit, std::min(cutoff_, COIN_DBL_MAX));
     lp_.resolve();
-    its_ += lp_.getIterationCount();
     if (!lp_.isProvenOptimal()) {
       if (lp_.isProvenPrimalInfeasible() || lp_.isDualObjectiveLimitReached())
         discarded_ = std::min(discarded_, cutoff_);
@@ -239,8 +228,6 @@ class StagedTree {
   double discarded_ = infinity,
          unsolved_ = infinity;  // The least costs of nodes cut off, and of those that Clp gave up on.
   TreeOutcome outcome_;
-  long its_ = 0;
-  int detail_ = 0;
 };
 
 }  // namespace

@@ -31,7 +31,7 @@ RunRecord run_with_draw(const Case& input, Replanner& shared, const Draw& draw, 
   if (draw.signal_seeds.empty()) return run_closed_loop(input, shared, draw, budget, lateness);
   const Case drawn = with_overrides(input, draw.signal_seeds);
   std::optional<Replanner> own;
-  if (shared.first().plan) own.emplace(drawn, budget);
+  if (shared.first().plan) own.emplace(drawn, make_planner(drawn), budget);
   return run_closed_loop(drawn, own ? *own : shared, draw, budget, lateness);
 }
 

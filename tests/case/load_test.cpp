@@ -156,5 +156,12 @@ TEST(MethodOptions, OfAnotherMethodAreDroppedUnlessSetToo) {
   EXPECT_TRUE(method_field(input, "own"));
 }
 
+TEST(CaseText, AMethodKeyWithoutAValueReadsBackTheSame) {
+  const std::string written =
+      to_yaml(parse_case("time: {unit: h, step: 1, horizon: 1}\nplant: {states: {x: {initial: 0}}, "
+                         "equations: {x: 1}}\nmethod: {gap:x}"));
+  EXPECT_EQ(to_yaml(parse_case(written)), written);
+}
+
 }  // namespace
 }  // namespace schedctl

@@ -5,6 +5,7 @@
 
 #include <unistd.h>
 
+#include "base/errors.hpp"
 #include "plan/assessment.hpp"
 #include "study/statistics.hpp"
 #include "support/lag_plant.hpp"
@@ -47,7 +48,7 @@ class ClosedLoopRun : public Program {
       const double value = noted(now);
       std::ofstream(folder / "seen.csv", std::ios::app) << cell_text(value) << '\n';
     };
-    return {std::make_unique<HoldingPlanner>(watch), Situation::at_start(input), {}};
+    return {input, std::make_unique<HoldingPlanner>(watch), {}};
   }
 
   RunRecord simulate(const std::vector<std::string>& overrides, const Figure& noted) const {

@@ -1,5 +1,6 @@
 #include "study/combinations.hpp"
 
+#include "base/errors.hpp"
 #include "case/fixtures.hpp"
 #include "study/shard.hpp"
 

@@ -31,7 +31,7 @@ struct OrderCells {
 };
 
 // Dates saved as bare numbers would pass as times far beyond the horizon, and the orders would go unseen.
-void refuse_day_numbers(const Table& table, const OrderCells& due, const TimeColumn& times,
+void refuse_day_numbers(const CsvTable& table, const OrderCells& due, const TimeColumn& times,
                         const Clock& clock) {
   if (!clock.start()) return;
   constexpr double spreadsheet_day_of_1970 = 25569, most_days_away = 1000;

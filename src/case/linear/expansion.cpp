@@ -14,9 +14,12 @@ namespace schedctl {
 
 Expansion::Expansion(const Reading& reading)
     : reading_(reading), plant_(reading.root["plant"]), step_(reading.root["time"]["step"].number()) {
-  const auto others =
-      plant_.items("states").size() + plant_.items("inputs").size() + reading.root.items("signals").size();
-  expected_point_ = stacked(Vector(others), reading.result.expected_factors());
+  expected_point_.resize(plant_.items("states").size() + plant_.items("inputs").size());
+  for (const Signal& signal : reading.result.signals) expected_point_.push_back(signal.mean(0, step_));
+  // A signal with a mistake of its own is missing from that list.
+  expected_point_.resize(
+      expected_point_.size() + reading.root.items("signals").size() - reading.result.signals.size(), 1);
+  expected_point_ = stacked(expected_point_, reading.result.expected_factors());
 }
 
 Expr Expansion::symbol(const std::string& name, double initial) {

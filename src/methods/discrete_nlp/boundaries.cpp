@@ -129,7 +129,7 @@ class BoundaryMoves {
   }
 
   double forecast(const Schedule& near, const Vector& boundaries, int stride) const {
-    const double doubt = is_short(setting_) ? 0.05 * setting_.step_money() : 0;
+    const double doubt = setting_.coarse_steps() == 1 ? 0.05 * setting_.step_money() : 0;
     double hope = infinity;
     for (const Draft& known : solved_) {
       if (!has_same_products(known.schedule, near)) continue;
@@ -246,7 +246,7 @@ std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& s
 
   constexpr int batch = 2;  // Fixed, so that the result does not depend on the number of processes.
   int stride = std::max(1, setting.coarse_steps() / 8);
-  const int patience = 8 + 2 * count_of(schedule.runs);
+  const int patience = (setting.coarse_steps() == 1 ? 3 : 1) * (8 + 2 * count_of(schedule.runs));
   for (int trials = 0, last_gain = 0; trials < std::min(search.most_trials, last_gain + patience) &&
                                       stride > 0 && !budget.deadline.passed();) {
     const auto schedules = moves.propose(*best, stride, batch);

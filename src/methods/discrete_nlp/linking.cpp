@@ -191,11 +191,13 @@ std::optional<LinkedDraft> continue_links(const Setting& setting, const Schedule
         linked.model(),
         {.deadline = deadline,
          .tolerance = 1e-4,
-         .max_iterations = linking.function == Linking::Function::complementarity && last ? 80 : 300,
+         .max_iterations = linking.function == Linking::Function::complementarity && last ? 50 : 300,
          .barrier = last || !start.runs.empty() ? 1e-3 : 0.1,
          .warm_start = last ? &*last : nullptr});
     progress(fmt::format("links with a reach of {:.3g}: {} in {} iterations", reach, result.message,
                          result.iterations));
+    // Complementarity only gets harder to meet as it tightens.
+    if (!result.solution && last && linking.function == Linking::Function::complementarity) break;
     if (!result.solution) continue;
     last = std::move(result.solution);
     draft = {linked.draft(*last), linked.violation(*last)};

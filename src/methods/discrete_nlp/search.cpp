@@ -132,8 +132,9 @@ class PlanSearch {
       const bool has_slid = can_slide() && std::isfinite(draft.score);
       if (count_of(on_grid) == most_on_grid || (has_slid && draft.score < to_beat + worthwhile)) continue;
       const Schedule rounded = round_to_grid(setting_, draft.schedule);
-      BoundarySearch search{phases_, 24 + 8 * count_of(rounded.runs), !options_.slots.every_product_once,
-                            to_beat};
+      BoundarySearch search{phases_,
+                            (setting_.coarse_steps() == 1 ? 3 : 1) * (24 + 8 * count_of(rounded.runs)),
+                            !options_.slots.every_product_once, to_beat};
       if (has_slid) search.continuous = draft.schedule;
       auto found =
           search_boundaries(setting_, rounded, fit_profile(setting_, draft, rounded), search, budget_);

@@ -78,13 +78,7 @@ class PlanSearch {
 
   SolveResult run(const char* what, const Model& model, MilpOptions options) {
     if (result_.solution) options.cutoff = cutoff(options.gap);
-    Stopwatch w;  // XX
     SolveResult found = solve_milp(model, options);
-    if (getenv("V"))
-      fprintf(stderr, "%s: term %d obj %.2f bound %.2f nodes %d  %.2fs (%zu x %zu)\n", what,
-              (int)found.termination, found.solution ? found.solution->objective : 0.,
-              found.best_bound.value_or(0), found.iterations, w.seconds(), model.rows().size(),
-              model.variables().size());  // XX
     count_nodes(found.iterations);
     if (found.solution) {
       result_.solution = std::move(found.solution);
@@ -143,6 +137,10 @@ class ProblemSearch {
 
   SolveResult run() const {
     PlanSearch search(model_, kinds_, options_);
+    // A plan that stores nothing is poor, but quick to find, so a limit or an interrupt finds some plan.
+    search.try_restriction("idle", 0.001, [&](int v) {
+      return kinds_[v] == Choice::storage ? Interval{0, 0} : Interval{};
+    });
     const auto branching = task_.tree.first_branching(task_.now.steps);
     if (!branching || !search_by_blocks(search, *branching)) find_good_plans(search, closed_);
     return search.finish();
@@ -203,9 +201,6 @@ class ProblemSearch {
       });
     };
     const SolveResult apart = solve_blocks(blocks);
-    if (getenv("V"))
-      fprintf(stderr, "blocks %zu lp %.2f bound %.2f\n", blocks.size(), relaxed.solution->objective,
-              *apart.best_bound);  // XX
     search.count_nodes(apart.iterations);
     search.bound_by(apart.best_bound.value());
     if (!apart.solution) return false;

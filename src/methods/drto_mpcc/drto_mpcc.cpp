@@ -15,7 +15,7 @@
 namespace schedctl {
 namespace {
 
-constexpr std::array looseness_by_stage{1e-2, 1e-3, 1e-4, 1e-5, 1e-6};
+constexpr std::array looseness_by_stage{1e-2, 1e-3, 1e-4, 1e-6};
 
 const PredictiveController& only_nmpc(const Case& input) {
   const auto* nmpc = input.controllers.size() == 1
@@ -128,40 +128,43 @@ class DrtoMpcc : public Planner {
     const auto start = loop.follow(loop.setpoints_for(schedule, operations), deadline);
     if (!start) return {.failure = loop_failure};
     const auto candidates = candidate_products(schedule, setting.steps());
-    Realization plain = harvest(setting, start->trajectory, candidates);
-    if (plain.plan)
-      plain.plan->warnings.emplace_back("no better set points than the products' steady values were found");
+    Realization best = harvest(setting, start->trajectory, candidates);
+    if (best.plan)
+      best.plan->warnings.emplace_back("no better set points than the products' steady values were found");
 
-    // Some time is kept for running the loop on the set points found.
-    const Deadline for_solving = deadline.within(0.8 * deadline.seconds_left());
+    // Any set points can be put to the real loop, so even a stage that does not converge may give the best
+    // plan.
     std::optional<Solution> last;
-    std::optional<SteeringModel> steering;
-    bool converged = false;
     for (const double looseness : looseness_by_stage) {
-      steering.emplace(setting, loop, nmpc_, schedule, *start, pairs(looseness), band_margin());
-      auto result = solve_nlp(steering->model(), {.deadline = for_solving,
-                                                  .tolerance = std::min(1e-5, looseness / 10),
-                                                  .max_iterations = 200,
-                                                  .barrier = looseness / 10,
-                                                  .warm_start = last ? &*last : nullptr});
+      const SteeringModel steering(setting, loop, nmpc_, schedule, *start, pairs(looseness), band_margin());
+      const std::optional<Solution> before = last;
+      const auto result =
+          solve_nlp(steering.model(), {.deadline = deadline.within(0.8 * deadline.seconds_left()),
+                                       .tolerance = std::min(1e-5, looseness / 10),
+                                       .max_iterations = before ? 60 : 160,
+                                       .barrier = before ? looseness / 10 : looseness,
+                                       .warm_start = before ? &*before : nullptr,
+                                       .last_point = &last});
       progress(fmt::format("{}, complementarity {:g}: {} in {} iterations",
                            schedule.text(input_, setting.now.first_step), looseness, result.message,
                            result.iterations));
-      converged = result.termination == Termination::locally_optimal;
-      if (result.solution) last = std::move(result.solution);
+      const auto real = last ? loop.follow(steering.setpoints(*last), deadline) : std::nullopt;
+      if (!real) continue;
+      Realization steered = harvest(setting, real->trajectory, candidates);
+      if (auto& plan = steered.plan) {
+        plan->status =
+            result.termination == Termination::locally_optimal ? Status::locally_optimal : Status::feasible;
+        if (result.solution) plan->binding_limits = steering.binding_limits(*last);
+        plan->details = {
+            {"complementarity_violation", steering.violation(*last)},
+            {"predicted_move_error",
+             largest_difference(steering.inputs(*last), real->trajectory.inputs, setting.scales.inputs)}};
+        // Of two stages that earn much the same, the later predicts the controller better.
+        if (best.plan) best.draft.value().score -= 0.1 * setting.step_money();
+      }
+      if (!best.beats(steered)) best = std::move(steered);
     }
-    const auto real = last ? loop.follow(steering->setpoints(*last), deadline) : std::nullopt;
-    if (!real) return plain;
-    Realization steered = harvest(setting, real->trajectory, candidates);
-    if (auto& plan = steered.plan) {
-      plan->status = converged ? Status::locally_optimal : Status::feasible;
-      plan->binding_limits = steering->binding_limits(*last);
-      plan->details = {
-          {"complementarity_violation", steering->violation(*last)},
-          {"predicted_move_error",
-           largest_difference(steering->inputs(*last), real->trajectory.inputs, setting.scales.inputs)}};
-    }
-    return plain.beats(steered) ? plain : steered;
+    return best;
   }
 
   const Case& input_;

@@ -8,15 +8,6 @@
 
 namespace schedctl {
 
-Profile LoopRun::profile() const {
-  Profile profile;
-  for (const int k : indices(trajectory.states)) {
-    profile.samples.push_back(
-        {static_cast<double>(k), trajectory.states[k], trajectory.inputs[std::max(k - 1, 0)]});
-  }
-  return profile;
-}
-
 NmpcLoop::NmpcLoop(const Setting& setting, const NmpcLaw& law, double largest_move,
                    std::optional<Vector> running)
     : setting_(setting),
@@ -59,6 +50,7 @@ std::optional<LoopRun> NmpcLoop::run(const SteadyState& start, const std::vector
   Integrator integrator(setting_.input, setting_.scales.states);
   LoopRun loop{{.first_step = setting_.now.first_step, .states = {start.states}}};
   Trajectory& path = loop.trajectory;
+  loop.profile.samples.push_back({0, start.states, start.inputs});
   Vector inputs = start.inputs;
   const auto& moved = law_.controller().inputs;
   for (int k = 0; k < count_of(setpoints) && !is_done(path); ++k) {
@@ -72,10 +64,14 @@ std::optional<LoopRun> NmpcLoop::run(const SteadyState& start, const std::vector
     path.inputs.push_back(inputs);
     path.setpoints.push_back(setpoints[k]);
     path.stored.emplace_back(1);
-    path.states.push_back(integrator
-                              .advance(setting_.point(k, path.states.back(), inputs),
-                                       setting_.input.time.step, 2, setting_.now.drift)
-                              .states.back());
+    constexpr int samples = 12;
+    const auto inside = integrator
+                            .advance(setting_.point(k, path.states.back(), inputs), setting_.input.time.step,
+                                     samples + 1, setting_.now.drift)
+                            .states;
+    for (int s = 1; s <= samples; ++s)
+      loop.profile.samples.push_back({k + static_cast<double>(s) / samples, inside[s], inputs});
+    path.states.push_back(inside.back());
   }
   return loop;
 } catch (const std::runtime_error&) {
@@ -116,8 +112,9 @@ std::optional<Transition> NmpcLoop::settle(const SteadyState& from, Vector setpo
   };
   const auto loop = run(from, rows, deadline, is_settled);
   if (!loop || !is_settled(loop->trajectory)) return std::nullopt;
-  Transition transition{static_cast<double>(arrival), loop->profile()};
-  transition.profile.samples.resize(arrival + 1);
+  Transition transition{static_cast<double>(arrival), loop->profile};
+  std::erase_if(transition.profile.samples,
+                [&](const Profile::Sample& sample) { return sample.time > arrival; });
   return transition;
 }
 

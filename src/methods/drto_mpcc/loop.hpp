@@ -12,7 +12,8 @@ struct LoopRun {
   Trajectory trajectory;  // It stores nothing.
   std::vector<NmpcLaw::Solved> solved;
 
-  Profile profile() const;
+  Profile
+      profile;  // Sampled inside the steps too, since a stiff plant does most of its moving early in each.
 };
 
 class NmpcLoop {

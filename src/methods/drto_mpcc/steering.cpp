@@ -22,7 +22,7 @@ SteeringModel::SteeringModel(const Setting& setting, const NmpcLoop& loop, const
     : setting_(setting),
       loop_(loop),
       pairs_(std::move(pairs)),
-      guess_(start.profile()),
+      guess_(start.profile),
       collocation_(setting.input, setting.scales, {.resolution = {.points = 4}, .drift = setting.now.drift}),
       path_(model_, setting.input, setting.scales, collocation_, guess_, setting.now.state,
             setting.now.inputs),

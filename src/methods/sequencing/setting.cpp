@@ -41,7 +41,9 @@ Setting::Setting(const Case& case_input, const Situation& situation, const Scale
   }
   for (const int k : indices(steps())) points_.push_back(input.point(now.first_step + k, {}, {}, factors));
 
-  coarse_steps_ = find_coarse_steps(points_);
+  // A small problem gains nothing from long elements, and where only step ends count they mislead.
+  const bool is_small = input.rules.on_spec == OnSpec::at_step_end && steps() * count_of(now.state) <= 300;
+  coarse_steps_ = is_small ? 1 : find_coarse_steps(points_);
   const int spacing = std::max(1, coarse_steps_ / 3);
   std::vector<Vector> controls(input.signals.size());
   for (int k = 0; k < steps(); k += spacing) {

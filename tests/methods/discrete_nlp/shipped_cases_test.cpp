@@ -30,6 +30,11 @@ TEST(DemandResponse, TenProducts) {
   EXPECT_GE(std::ranges::count_if(solved.accounts.produced, [](double amount) { return amount > 400; }), 5);
 }
 
+// P1 alone, up to its limit, would cost more in power over the two days than it earns.
+TEST(DemandResponse, MarketPrices) {
+  EXPECT_GT(solve_checked(shipped_case("demand-response/market-prices.yaml")).profit(), 0);
+}
+
 class EveryVariant : public testing::TestWithParam<const char*> {};
 
 // Each earns more than the 1920 of P1 that the plant could make without moving, at 2.4 each and 180 an hour
