@@ -4,12 +4,14 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from .cases import plans, replans, variants
+from .cases import hard, lookup, plans, replans, variants
 from .growth import growth, sweep
 from .measure import Bench
 from .peers import peers
 
-SECTIONS = {section.__name__: section for section in (plans, replans, variants, growth, sweep, peers)}
+SECTIONS = {
+    section.__name__: section for section in (plans, replans, hard, lookup, variants, growth, sweep, peers)
+}
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
 """The shipped cases: one plan of each, replans in closed loop, and the variants of discrete-nlp."""
 
-from .measure import Bench, print_table, profit_text
+from .measure import BUILD, CAP_SECONDS, Bench, measure, print_table, profit_text
 
 DEMAND_RESPONSE = [
     f"demand-response/{name}" for name in ("static", "diurnal-cooling", "diurnal-price", "diurnal")
@@ -14,11 +14,26 @@ PLANS: list[tuple[str, list[str]]] = [
     ("grade-changes/evaporator", []),
     ("uncertain-demand/three-tanks", []),
     ("uncertain-demand/three-tanks", ["method.prediction=clipping"]),
+    *((f"linear-mpc/{name}", []) for name in ("three-products", "grade-wheel", "half-rate-cstr")),
+    *((f"nmpc/{name}", []) for name in ("series-reactions", "series-reactions-early-order", "polymer")),
+    *((f"explicit/{name}", []) for name in ("one-reactor", "two-reactors")),
 ]
 
 REPLANS: list[tuple[str, list[str]]] = [
     ("demand-response/closed-loop", []),
     ("uncertain-demand/three-tanks", []),
+    ("nmpc/polymer", []),
+]
+
+# CBC does not close these in a reasonable time, so each is measured by the gap left at a time limit.
+HARD_PLANS: list[tuple[str, list[str]]] = [
+    ("uncertain-demand/three-tanks", ["method.formulation=printed"]),
+    ("uncertain-demand/eight-grades", []),
+    ("uncertain-demand/cubic-cstr-pwa", []),
+    ("pi-control/two-tanks", []),
+    ("pi-control/exothermic-cstr", []),
+    ("distributed-mpc/parallel-reactors", []),
+    ("distributed-mpc/reactor-separator", []),
 ]
 
 VARIANTS = [
@@ -76,6 +91,29 @@ def replans(bench: Bench) -> None:
         ["Case", "Profit", "Median, s", "Longest, s", "MB"],
         (row(*entry) for entry in REPLANS if bench.only in entry[0]),
     )
+
+
+def hard(bench: Bench) -> None:
+    def row(case: str, settings: list[str]) -> list[str]:
+        run = bench.schedctl("solve", case, settings, ["--time-limit", f"{CAP_SECONDS / 10:g}"])
+        gap = run.summary.get("gap")
+        gap_text = "none" if gap is None else f"{100 * gap:.2g} %"
+        return [
+            label(case, settings),
+            profit_text(run),
+            gap_text,
+            f"{run.seconds:.1f}",
+            f"{run.megabytes:.0f}",
+        ]
+
+    rows = (row(*entry) for entry in HARD_PLANS if bench.only in entry[0])
+    print_table("Hard mixed-integer cases", ["Case", "Profit", "Gap", "Seconds", "MB"], rows)
+
+
+def lookup(_: Bench) -> None:
+    timed = measure([BUILD / "benchmarks/benchmark_lookup", "cases/explicit/one-reactor.yaml"])
+    print_table("Look-ups", ["Map", "Regions", "Look-up, µs", "Online solve, µs", "Ratio"], [])
+    print(timed.output, end="", flush=True)
 
 
 def variants(bench: Bench) -> None:

@@ -1,7 +1,7 @@
 version: 1
 name: Two reactors, explicit maps
 description: >-
-  Two copies of the reactor in one-reactor.yaml, A and B, under one scheduler (Burnak et al. 2018,
+  Two copies of the one-reactor example, A and B, under one scheduler (Burnak et al. 2018,
   example 2). Amounts are in mol.
 time: {unit: min, step: 1, horizon: 720}
 

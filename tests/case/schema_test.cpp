@@ -138,7 +138,7 @@ void expect_documented(const Shape& shape, const std::string& pages) {
 
 TEST(CaseFormat, HasEveryKeyInTheManual) {
   expect_documented(case_format(), project_file("docs/case-format.md") + project_file("docs/data-files.md") +
-                                       project_file("docs/linear-models.md"));
+                                       project_file("docs/simulation.md"));
 }
 
 }  // namespace

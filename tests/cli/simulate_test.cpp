@@ -7,7 +7,8 @@ namespace schedctl {
 namespace {
 
 const std::string lucky_runs =
-    "simulate lag.yaml --runs 5 --set 'orders=[{product: B, due: 3, amount: {levels: [5, 20]}}]' "
+    "simulate lag.yaml --runs 5 --set products.B.shortage_cost=4 "
+    "--set 'orders=[{product: B, due: 3, amount: {levels: [5, 20]}}]' "
     "--set 'simulation={replan_every: 3, true_parameters: {gain: 1.01}, noise: {x: 0.001}}' ";
 
 TEST_F(Program, EarnsThePlannedProfitInClosedLoopWithAnExactModel) {

@@ -36,7 +36,9 @@ class PlanSearch {
     for (const int v : indices(kinds_)) restricted.tighten({v}, limits(v));
     MilpOptions options = options_;
     options.gap /= 4;
-    options.max_nodes = 1 + static_cast<int>(share_of_nodes * options_.max_nodes.value());
+    constexpr int enough_for_a_dive = 100;
+    options.max_nodes =
+        std::max(enough_for_a_dive, static_cast<int>(share_of_nodes * options_.max_nodes.value()));
     options.deadline = options_.deadline.within(options_.deadline.seconds_left() / 2);
     (void)run(what, restricted, options);
   }

@@ -116,13 +116,13 @@ TEST_F(DrtoCommands, TheCbcProgramFindsTheSameOptimumFromTheExportedFile) {
   EXPECT_NEAR(std::abs(optimum_by_cbc_program(read("model.lp"), "lp")), own, 1e-3);
 }
 
-class ThesisCase : public Program, public testing::WithParamInterface<std::pair<const char*, int>> {};
+class ThesisCase : public Program, public testing::WithParamInterface<std::pair<const char*, double>> {};
 
 TEST_P(ThesisCase, SolvesVerifiesAndStartsToSimulate) {
   const std::string file = shipped_path(GetParam().first).string() + " --jobs 1 --set method.max_nodes=200";
   ASSERT_TRUE(succeeds("solve " + file + " --out plan"));
   EXPECT_TRUE(succeeds("verify plan"));
-  EXPECT_GT(rows("plan/schedule.csv").size(), 1);
+  EXPECT_LE(figure("plan", "/objective"), figure("plan", "/bound"));
   ASSERT_TRUE(
       succeeds(fmt::format("simulate {} --set simulation.duration={} --out runs", file, GetParam().second)));
   EXPECT_TRUE(succeeds("verify runs"));
@@ -131,7 +131,13 @@ TEST_P(ThesisCase, SolvesVerifiesAndStartsToSimulate) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Drto, ThesisCase,
-                         testing::Values(std::pair{"uncertain-demand/three-tanks-mismatch.yaml", 20}));
+                         testing::Values(std::pair{"uncertain-demand/three-tanks-mismatch.yaml", 20.0},
+                                         std::pair{"uncertain-demand/cubic-cstr-linear.yaml", 4.0},
+                                         std::pair{"uncertain-demand/cubic-cstr-pwa.yaml", 2.0},
+                                         std::pair{"pi-control/two-tanks.yaml", 9.0},
+                                         std::pair{"pi-control/exothermic-cstr.yaml", 0.5},
+                                         std::pair{"distributed-mpc/parallel-reactors.yaml", 10.0},
+                                         std::pair{"distributed-mpc/reactor-separator.yaml", 10.0}));
 
 }  // namespace
 }  // namespace schedctl
