@@ -7,10 +7,13 @@ from pathlib import Path
 from .cases import hard, lookup, plans, replans, variants
 from .growth import growth, sweep
 from .measure import Bench
+from .papers import papers
 from .peers import peers
+from .reading import reading
 
 SECTIONS = {
-    section.__name__: section for section in (plans, replans, hard, lookup, variants, growth, sweep, peers)
+    section.__name__: section
+    for section in (plans, replans, hard, lookup, variants, growth, reading, sweep, peers, papers)
 }
 
 

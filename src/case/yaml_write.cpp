@@ -41,7 +41,7 @@ std::string yaml_scalar(const Node& node) {
   if (node.kind == Node::Kind::null) return node.text.empty() ? "" : "null";
   if (node.constant && node.number) return yaml_number(*node.number);
   if (!node.quoted) {
-    if (const auto word = lower_case(node.text); word == "true" || word == "false") return word;
+    if (auto word = lower_case(node.text); word == "true" || word == "false") return word;
     if (const auto number = plain_number(node.text)) return yaml_number(*number);
   }
   return yaml_quoted(node.text);

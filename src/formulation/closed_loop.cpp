@@ -15,7 +15,7 @@ namespace {
 constexpr double widest_usable_range = 1e6;
 
 // The incremental form: the argument fills one segment after another, and a binary marks each that is full.
-Linear embed_polyline(BoundedModel& milp, Name name, const Polyline& shape, const Linear& argument) {
+Linear embed_polyline(BoundedModel& milp, const Name& name, const Polyline& shape, const Linear& argument) {
   const auto [low, high] = milp.range(argument);
   const double span = shape.breakpoints.back() - shape.breakpoints.front();
   if (high - low < 1e-9 * span) return shape.at(low);

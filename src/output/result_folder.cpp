@@ -32,7 +32,8 @@ bool is_plainly_inside(const fs::path& folder, const fs::path& name) {
   if (name.empty() || name.is_absolute()) return false;
   fs::path at = folder;
   for (const fs::path& part : name.parent_path()) {
-    if (part == ".." || type_of(at /= part) != fs::file_type::directory) return false;
+    at /= part;
+    if (part == ".." || type_of(at) != fs::file_type::directory) return false;
   }
   return true;
 }

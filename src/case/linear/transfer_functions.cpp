@@ -183,7 +183,7 @@ class Realisation {
     const Polynomial &a = path_.denominator, &b = path_.numerator;
     const Expr& v = path_.input;
     const int n = count_of(a) - 1;
-    const Expr direct = b[0] / a[0] * v;
+    Expr direct = b[0] / a[0] * v;
     if (n == 0) return direct;
     const double scale = path_.discrete ? 1 : time_scale(expansion_, a);
     State x = state(n, start_ - expansion_.at_start(direct));
