@@ -10,10 +10,11 @@ from .measure import Bench
 from .papers import papers
 from .peers import peers
 from .reading import reading
+from .thesis import thesis
 
 SECTIONS = {
     section.__name__: section
-    for section in (plans, replans, hard, lookup, variants, growth, reading, sweep, peers, papers)
+    for section in (plans, replans, hard, lookup, variants, growth, reading, sweep, peers, papers, thesis)
 }
 
 

@@ -115,6 +115,7 @@ void BoundedModel::keep_within(const Name& name, Linear value, Interval limits, 
 }
 
 void BoundedModel::complement(const Name& name, Var push, const Linear& slack, double slack_scale) {
+  pushes_ += push / model[push].scale;
   const Var active = choose(renamed(name, "_active"), Choice::saturation);
   model.require(renamed(name, "_push"), push <= model[push].bounds.high * active, model[push].scale);
   model.require(renamed(name, "_slack"), slack <= std::max(0.0, range(slack).high) * (1 - active),

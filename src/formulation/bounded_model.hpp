@@ -6,13 +6,14 @@
 #include <map>
 #include <optional>
 #include <set>
+#include <utility>
 
 #include "solvers/model.hpp"
 
 namespace schedctl {
 
 // What an integer variable decides, in the order of branching.
-enum class Choice { run_count, storage, hold, segment, saturation };
+enum class Choice { brief_runs, run_count, storage, hold, segment, saturation };
 
 // Names follow one pattern: i is the step within the plan and j the scenario.
 class BoundedModel {
@@ -28,6 +29,9 @@ class BoundedModel {
   Var choose(const Name& name, Choice kind, double most = 1);
   std::optional<Var> find_decision(const Name& name) const;
   const std::map<int, Choice>& choices() const { return choices_; }  // By variable.
+
+  // The sum of what was given to `complement` since the last call, each over its scale.
+  Linear take_pushes() { return std::exchange(pushes_, {}); }
 
   // A variable that equals the value. A value that is simple, or was just defined, needs no new one.
   Linear define(const Name& name, Linear value, double scale);
@@ -51,6 +55,7 @@ class BoundedModel {
   std::map<std::tuple<std::string, std::string, int, int, int>, Var> decisions_;
   std::map<int, Choice> choices_;
   std::set<Vector> rows_;
+  Linear pushes_;
 };
 
 inline Interval overlap(Interval a, Interval b) { return {std::max(a.low, b.low), std::min(a.high, b.high)}; }

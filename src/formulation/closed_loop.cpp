@@ -91,6 +91,11 @@ Linear ClosedLoop::value(const Expr& expression, const std::vector<Linear>& stat
   return result;
 }
 
+bool ClosedLoop::is_ignored(const Expr& value) const {
+  return !setting_.ignored.empty() &&
+         std::ranges::any_of(variables_in(value), [&](int v) { return setting_.ignored.contains(v); });
+}
+
 std::vector<Linear> ClosedLoop::free_inputs(const LoopState& before, const Step& step) {
   std::vector<Linear> inputs;
   for (const int j : indices(before.inputs)) {
@@ -99,7 +104,9 @@ std::vector<Linear> ClosedLoop::free_inputs(const LoopState& before, const Step&
     const Interval limits = input.limits.at(step.point);
     const double scale = scale_of(input.name), largest_move = input.max_rate * setting_.plant.time.step;
     const auto& loops = setting_.controls.loops();
-    if (!loops.empty() && std::ranges::none_of(loops, moves_it)) {
+    if (is_ignored_input(j)) {
+      inputs.emplace_back();
+    } else if (!loops.empty() && std::ranges::none_of(loops, moves_it)) {
       inputs.push_back(
           milp_.saturate({"input", input.name, step.k, step.scenario}, before.inputs[j], limits, scale));
     } else if (loops.empty() || step.moves == Prediction::Moves::open_loop) {
@@ -122,8 +129,10 @@ void ClosedLoop::run_controllers(const LoopState& before, const Step& step, Loop
   const LoopStep just_before{.point = step.point, .end = before};
   result.end.memory = before.memory;
   result.end.memory.resize(setting_.controls.loops().size());
+  result.saturation.resize(result.end.memory.size());
   for (const int c : indices(result.end.memory)) {
     const auto& loop = setting_.controls.loops()[c];
+    if (is_ignored_input(loop.inputs[0])) continue;
     EmbeddedStep now{
         .step = step.k, .scenario = step.scenario, .clipped = step.moves == Prediction::Moves::clipped};
     for (const int s : indices(loop.setpoint_count)) {
@@ -139,7 +148,9 @@ void ClosedLoop::run_controllers(const LoopState& before, const Step& step, Loop
       now.inputs.push_back({input.name, before.inputs[j], input.limits.at(step.point),
                             input.max_rate * plant.time.step, scale_of(input.name)});
     }
+    milp_.take_pushes();
     const std::vector<Linear> moved = embed_move(milp_, *loop.law, now, result.end.memory[c]);
+    result.saturation[c] = milp_.take_pushes();
     for (const int j : indices(moved)) result.end.inputs[loop.inputs[j]] = moved[j];
   }
 }
@@ -194,6 +205,10 @@ LoopStep ClosedLoop::advance(const LoopState& before, const Step& step) {
   result.end.states = response.end * causes;
   for (const int i : indices(plant.states)) {
     Linear& state = result.end.states[i];
+    if (setting_.ignored.contains(i)) {
+      state = 0;
+      continue;
+    }
     const std::string& name = plant.states[i].name;
     const auto [low, high] = overlap(milp_.range(state), plant.states[i].limits.at(step.point));
     if (!(high - low < widest_usable_range * scale_of(name)) || !std::isfinite(state.constant)) {
@@ -203,7 +218,9 @@ LoopStep ClosedLoop::advance(const LoopState& before, const Step& step) {
     state = milp_.define({"state", name, step.k, step.scenario}, state, scale_of(name));
   }
   for (const int c : indices(result.end.memory)) {
-    const auto* mpc = dynamic_cast<const MpcLaw*>(setting_.controls.loops()[c].law.get());
+    const auto& loop = setting_.controls.loops()[c];
+    const auto* mpc =
+        is_ignored_input(loop.inputs[0]) ? nullptr : dynamic_cast<const MpcLaw*>(loop.law.get());
     for (const int m : indices(mpc ? count_of(mpc->states()) : 0)) {
       const std::string& name = plant.states[mpc->states()[m]].name;
       Linear& memory = result.end.memory[c][m];
@@ -222,10 +239,14 @@ LoopStep ClosedLoop::advance(const LoopState& before, const Step& step) {
       if (std::isfinite(range.low) || std::isfinite(range.high))
         keep_limits({"limit", name, step.k, step.scenario, n}, value_there(), range);
     };
-    for (const int i : indices(plant.states))
-      keep(plant.states[i].name, plant.states[i].limits, [&] { return result.samples[n][i]; });
-    for (const Output& output : plant.outputs)
-      keep(output.name, output.limits, [&] { return value(output.value, result.samples[n], result); });
+    for (const int i : indices(plant.states)) {
+      if (!setting_.ignored.contains(i))
+        keep(plant.states[i].name, plant.states[i].limits, [&] { return result.samples[n][i]; });
+    }
+    for (const Output& output : plant.outputs) {
+      if (!is_ignored(output.value))
+        keep(output.name, output.limits, [&] { return value(output.value, result.samples[n], result); });
+    }
   }
   return result;
 }

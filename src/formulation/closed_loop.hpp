@@ -24,6 +24,7 @@ struct LoopStep {
   std::vector<Linear> mean;                  // Of the states.
   std::vector<std::vector<Linear>> samples;  // The states wherever bands and limits apply.
   LoopState end;
+  std::vector<Linear> saturation;  // By controller: above zero only if one of its limits acts.
 };
 
 // How far a state or output may pass one of its limits, in a model that is to say why it has no solution.
@@ -42,6 +43,9 @@ class ClosedLoop {
     const PiecewiseModel* pieces = nullptr;
     int samples = 1;  // In each step: 1 for its end alone, or more, evenly spread with both ends included.
     bool elastic = false;
+    // States and inputs, by their place in the layout, that nothing of interest depends on. They are left at
+    // 0.
+    std::set<int> ignored;
   };
   struct Step {
     int k = 0, scenario = -1;  // For names.
@@ -67,6 +71,8 @@ class ClosedLoop {
   std::vector<Linear> free_inputs(const LoopState& before, const Step& step);
   void run_controllers(const LoopState& before, const Step& step, LoopStep& result);
   std::vector<Linear> drift(const LoopState& before, const Step& step, const LoopStep& result);
+  bool is_ignored(const Expr& value) const;
+  bool is_ignored_input(int j) const { return setting_.ignored.contains(setting_.plant.layout().input(j)); }
   void keep_limits(const Name& name, const Linear& value, Interval limits);
 
   BoundedModel& milp_;

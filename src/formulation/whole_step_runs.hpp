@@ -13,6 +13,8 @@ struct LineRuns {
   Table starts;   // Of a run; the one under way has started already.
   Table on_spec;  // Storing, or settling before a run.
 
+  // 1 if a run has k - 1 as its last step.
+  Linear ends(int p, int k) const { return stored[p][k - 1] - stored[p][k] + starts[p][k]; }
   // By product.
   static std::vector<Linear> at(const Table& table, int k);
 };

@@ -16,12 +16,6 @@ std::vector<std::string> Result::warnings() const {
   return all;
 }
 
-std::optional<double> Result::gap() const {
-  if (!plan.bound) return std::nullopt;
-  const double distance = std::max(0.0, *plan.bound - plan.objective);
-  return distance == 0 ? 0 : distance / (plan.objective == 0 ? distance : std::abs(plan.objective));
-}
-
 Result assessed_result(Case input, Plan plan, Standard standard) {
   Result result{plan.approximation ? parse_case(plan.approximation->model, "model.yaml") : input,
                 std::move(plan), standard};

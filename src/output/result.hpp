@@ -14,8 +14,6 @@ struct Result {
 
   const Scenario& likeliest() const { return plan.scenarios[assessment.likeliest]; }
   std::vector<std::string> warnings() const;
-  // The distance from the objective up to the proven bound, as a share of the objective's size.
-  std::optional<double> gap() const;
 };
 
 // For a plan that starts at time 0, whether or not it passes its check.

@@ -45,13 +45,14 @@ Json interval_json(const Vector& values) {
 
 bool has_baseline(const Json& run) { return run.at("closed_loop").contains("expected_value_profit"); }
 
-Json replan_seconds_of(const std::vector<Json>& runs) {
-  Vector seconds;
+// Over all plans of all runs; null if none has the figure.
+Json median_and_max(const std::vector<Json>& runs, const char* key) {
+  Vector figures;
   for (const Json& run : runs) {
-    for (const double taken : run.at("closed_loop").at("plan_seconds")) seconds.push_back(taken);
+    for (const double figure : run.at("closed_loop").value(key, Json::array())) figures.push_back(figure);
   }
-  if (seconds.empty()) seconds.push_back(0);
-  return {{"median", median_of(seconds)}, {"max", std::ranges::max(seconds)}};
+  if (figures.empty()) return nullptr;
+  return {{"median", median_of(figures)}, {"max", std::ranges::max(figures)}};
 }
 
 Json worst_check_of(const std::vector<Json>& runs) {
@@ -89,7 +90,8 @@ void write_run(const fs::path& parent, int run, std::uint64_t seed, const RunRec
                             {"replans", record.plan_seconds.size() - 1},
                             {"failed_replans", record.failed_replans},
                             {"off_spec_steps", record.off_spec_steps},
-                            {"plan_seconds", record.plan_seconds}};
+                            {"plan_seconds", record.plan_seconds},
+                            {"plan_gaps", record.plan_gaps}};
   if (baseline) {
     summary["closed_loop"]["expected_value_profit"] = result_of(*baseline).assessment.expected.profit();
     if (baseline->failed_replans > 0)
@@ -123,7 +125,8 @@ Json summarise_runs(const std::vector<Json>& runs) {
     summary[key] = static_cast<long>(std::accumulate(counts.begin(), counts.end(), 0.0));
   }
   const Vector seconds = figures_at(runs, "/seconds");
-  summary.update({{"replan_seconds", replan_seconds_of(runs)},
+  summary.update({{"replan_seconds", median_and_max(runs, "plan_seconds")},
+                  {"replan_gap", median_and_max(runs, "plan_gaps")},
                   {"seconds", std::accumulate(seconds.begin(), seconds.end(), 0.0)},
                   {"check", worst_check_of(runs)},
                   {"warnings", warnings_of(runs)}});
@@ -177,6 +180,10 @@ std::string describe_simulation(const Json& summary) {
   if (summary.contains("vss")) {
     text += fmt::format("Gain over planning on expected values (VSS): {}{}\n", readable(summary["vss"]),
                         after_comma(summary["vss_interval"]));
+  }
+  if (const Json& gap = summary["replan_gap"]; !gap.is_null()) {
+    text += fmt::format("Gap between each plan and its bound: median {:.2g} %, largest {:.2g} %\n",
+                        100 * gap["median"].get<double>(), 100 * gap["max"].get<double>());
   }
   return text + fmt::format(
                     "{} replans with {}, {} failed; median {:.3g} s, longest {:.3g} s\n"

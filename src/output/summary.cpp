@@ -106,7 +106,7 @@ Json summarise(const Result& result) {
   }
   summary.update({{"objective", standard == Standard::plan ? Json(plan.objective) : Json()},
                   {"bound", or_null(plan.bound)},
-                  {"gap", or_null(result.gap())},
+                  {"gap", or_null(gap_of(result.plan))},
                   {"produced", by_name(input.products, assessment.expected.produced)},
                   {"seconds", seconds},
                   {"check", check_of(result)},

@@ -83,7 +83,7 @@ TextRows binding_limit_rows(const Plan& plan) {
 }
 
 std::string status_text(const Result& result) {
-  const auto gap = result.gap();
+  const auto gap = gap_of(result.plan);
   std::string status = status_name(result.plan.status);
   if (!gap || !result.plan.bound) return status;
   return fmt::format("{}, within {:.2g} % of the bound {}", status, 100 * *gap, readable(*result.plan.bound));

@@ -62,6 +62,12 @@ void warn_of_breaches(const std::vector<std::string>& breaches, std::vector<std:
 
 }  // namespace
 
+std::optional<double> gap_of(const Plan& plan) {
+  if (!plan.bound) return std::nullopt;
+  const double distance = std::max(0.0, *plan.bound - plan.objective);
+  return distance == 0 ? 0 : distance / (plan.objective == 0 ? distance : std::abs(plan.objective));
+}
+
 Assessment assess_plan(const Case& input, const Situation& now, const Plan& plan, Standard standard,
                        const Case* plant) {
   if (!probabilities_are_whole(plan)) return {.faults = {"the scenarios' probabilities do not sum to 1"}};

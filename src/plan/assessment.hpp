@@ -16,6 +16,9 @@ struct Assessment {
   std::optional<PlantOutcome> on_plant;  // For a plan on an approximate model.
 };
 
+// The distance from the objective to the bound, as a share of the objective; empty without a bound.
+std::optional<double> gap_of(const Plan& plan);
+
 // For a plan with an approximation, `input` is its model and `plant` the true case.
 Assessment assess_plan(const Case& input, const Situation& now, const Plan& plan,
                        Standard standard = Standard::plan, const Case* plant = nullptr);

@@ -1,10 +1,16 @@
 #include "solvers/clp_problem.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
 #include <fmt/core.h>
+#include <CoinError.hpp>
+
+#include "base/progress.hpp"
 
 namespace schedctl {
 namespace {
@@ -148,6 +154,24 @@ SolveResult ClpProblem::solve_fixed(std::span<const double> values, const Deadli
     result.message = "Clp found no point that meets the model's rows";
   }
   return result;
+}
+
+void run_solver_apart(const Deadline& deadline, const std::function<std::string()>& task,
+                      const std::function<void(ChildResult)>& collect) {
+  const auto quiet_task = [&](int) {
+    if (verbosity() != Verbosity::verbose) {
+      const int nowhere = open("/dev/null", O_WRONLY);
+      dup2(nowhere, STDOUT_FILENO);
+      dup2(nowhere, STDERR_FILENO);
+    }
+    try {
+      return task();
+    } catch (const CoinError& error) {
+      throw std::runtime_error(error.message());
+    }
+  };
+  run_in_children(
+      1, {deadline}, quiet_task, [&](int, ChildResult child) { collect(std::move(child)); }, 1);
 }
 
 }  // namespace schedctl

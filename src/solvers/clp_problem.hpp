@@ -3,7 +3,7 @@
 
 #include <OsiClpSolverInterface.hpp>
 
-#include "base/deadline.hpp"
+#include "base/process.hpp"
 #include "solvers/result.hpp"
 
 namespace schedctl {
@@ -20,16 +20,22 @@ class ClpProblem {
   double to_objective(double cost) const { return -cost * money_; }
   double to_cost(double objective) const { return -objective / money_; }
 
+  double column_scale(int variable) const;
+
   // Solves the linear programme that is left with the integers fixed at their rounded `values`.
   SolveResult solve_fixed(std::span<const double> values, const Deadline& deadline) const;
 
  private:
-  double column_scale(int variable) const;
   Solution read_solution(const ClpSimplex& lp) const;
 
   const Model& model_;
   double money_ = 1;
   OsiClpSolverInterface solver_;
 };
+
+// Runs the task in a child process, since a failed assertion in Clp or CBC aborts. What that prints is
+// hidden, so that the caller can report the crash in its own words.
+void run_solver_apart(const Deadline& deadline, const std::function<std::string()>& task,
+                      const std::function<void(ChildResult)>& collect);
 
 }  // namespace schedctl

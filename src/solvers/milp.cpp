@@ -1,8 +1,5 @@
 #include "solvers/milp.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -10,16 +7,24 @@
 #include <CbcEventHandler.hpp>
 #include <CbcModel.hpp>
 #include <CbcSolver.hpp>
-#include <CoinError.hpp>
 
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
-#include "solvers/staged_tree.hpp"
+#include "solvers/clp_problem.hpp"
 
 namespace schedctl {
 namespace {
 
 constexpr double cbc_absent = 1e49;  // CBC writes 1e50 for a value that it does not have.
+
+// In the terms of ClpProblem: costs are minimised.
+struct TreeOutcome {
+  Termination termination = Termination::numerical_failure;
+  std::optional<Vector> best;  // Only its integers matter.
+  double cost = infinity;
+  std::optional<double> bound;
+  int nodes = 0;
+};
 
 class StopAtDeadline : public CbcEventHandler {
  public:
@@ -111,9 +116,7 @@ SolveResult branch_and_bound(const ClpProblem& problem, const MilpOptions& optio
   if (result.solution)
     cutoff = result.solution->objective + 0.99 * options.gap * std::abs(result.solution->objective);
 
-  const bool staged = options.search == MilpOptions::Search::staged && attempt == Attempt::first;
-  const TreeOutcome tree = staged ? search_staged_tree(problem, options, problem.to_cost(cutoff))
-                                  : run_cbc(problem, options, problem.to_cost(cutoff), attempt);
+  const TreeOutcome tree = run_cbc(problem, options, problem.to_cost(cutoff), attempt);
   result.termination = tree.termination;
   result.iterations = tree.nodes;
   if (result.termination == Termination::unbounded) return {.termination = Termination::unbounded};
@@ -143,31 +146,18 @@ SolveResult branch_and_bound(const ClpProblem& problem, const MilpOptions& optio
 
 SolveResult attempt_in_child(const Model& model, const ClpProblem& problem, const MilpOptions& options,
                              Attempt attempt) {
-  const auto task = [&](int) {
-    // A failed assertion in CBC prints to standard error; the parent reports the crash in its own words.
-    if (verbosity() != Verbosity::verbose) {
-      const int nowhere = open("/dev/null", O_WRONLY);
-      dup2(nowhere, STDOUT_FILENO);
-      dup2(nowhere, STDERR_FILENO);
-    }
-    try {
-      const bool is_lp = std::ranges::none_of(model.variables(), &Variable::integer);
-      return pack(is_lp ? solve_as_lp(problem, options) : branch_and_bound(problem, options, attempt));
-    } catch (const CoinError& error) {
-      throw std::runtime_error(error.message());
-    }
+  const auto task = [&] {
+    const bool is_lp = std::ranges::none_of(model.variables(), &Variable::integer);
+    return pack(is_lp ? solve_as_lp(problem, options) : branch_and_bound(problem, options, attempt));
   };
   SolveResult result{.termination = Termination::time_limit};
-  run_in_children(
-      1, {options.deadline}, task,
-      [&](int, ChildResult child) {
-        if (child.end == ChildResult::End::finished) {
-          result = unpack<SolveResult>(std::move(child.bytes));
-        } else if (child.end != ChildResult::End::killed) {
-          result = {.termination = Termination::numerical_failure, .message = "CBC failed: " + child.bytes};
-        }
-      },
-      1);
+  run_solver_apart(options.deadline, task, [&](ChildResult child) {
+    if (child.end == ChildResult::End::finished) {
+      result = unpack<SolveResult>(std::move(child.bytes));
+    } else if (child.end != ChildResult::End::killed) {
+      result = {.termination = Termination::numerical_failure, .message = "CBC failed: " + child.bytes};
+    }
+  });
   return result;
 }
 

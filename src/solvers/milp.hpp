@@ -7,10 +7,8 @@ namespace schedctl {
 
 struct MilpOptions {
   enum class Search {
-    full,   // CBC's own cuts and heuristics.
-    plain,  // Branching alone: several times faster where the relaxation is already tight.
-    staged  // Strictly by `priorities`, with a tree of our own on CBC's simplex solver; `plain` if that
-            // fails.
+    full,  // CBC's own cuts and heuristics.
+    plain  // Branching alone: several times faster where the relaxation is already tight.
   };
 
   Deadline deadline;
@@ -20,8 +18,6 @@ struct MilpOptions {
   // Only solutions with a higher objective are sought; `infeasible` then means that there is none.
   std::optional<double> cutoff;
   Search search = Search::full;
-  std::vector<int> priorities;  // For a staged search, by variable: lower numbers are branched on first.
-  int first_detail = 0;         // From this priority on, integers only fill in the detail of a solution.
 };
 
 // Branch and bound with CBC, in a child process. Refuses a model with nonlinear calls. The solution

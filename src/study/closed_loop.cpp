@@ -8,6 +8,7 @@
 
 #include "base/errors.hpp"
 #include "case/load.hpp"
+#include "plan/assessment.hpp"
 #include "plan/plant_run.hpp"
 #include "plan/rule_check.hpp"
 #include "plan/warehouse.hpp"
@@ -39,6 +40,7 @@ class SimulatedRun {
     const Simulation& simulation = input_.simulation;
     const TimeLeft time_left("step", simulation.steps);
     learn_factors();
+    note_gap();
     for (int k = 0; k < simulation.steps; ++k) {
       if (lateness == Lateness::abandon) budget.deadline.enforce();
       if (k > 0 && budget.deadline.passed()) {
@@ -78,11 +80,17 @@ class SimulatedRun {
                                            input_.time.at(input_.simulation.steps)));
   }
 
+  void note_gap() {
+    if (const auto gap = running_.plan ? gap_of(*running_.plan) : std::nullopt)
+      record_.plan_gaps.push_back(*gap);
+  }
+
   void replan(const Budget& budget) {
     Replan made = replanner_.next(known_, running_, budget);
     record_.plan_seconds.push_back(made.seconds);
     if (made.plan) {
       running_ = std::move(made);
+      note_gap();
     } else if (record_.failed_replans++ == 0) {
       record_.warnings.push_back(at_time(input_, known_.first_step,
                                          "a replan failed, so the plan before it ran on: " + made.failure));

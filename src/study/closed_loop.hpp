@@ -10,6 +10,7 @@ struct RunRecord {
   Case input;  // As it turned out.
   Scenario happened;
   Vector plan_seconds;  // Of the first plan and of each replan.
+  Vector plan_gaps;     // Of those that have a bound.
   int failed_replans = 0;
   int off_spec_steps = 0;
   std::vector<std::string> warnings;

@@ -55,11 +55,9 @@ Model hard_milp() {
 TEST(Milp, MatchesEnumerationWithEitherSearchAndFromAPoorStart) {
   for (const int seed : indices(8)) {
     const auto [model, best] = random_knapsack(seed);
-    for (const MilpOptions& options : {MilpOptions{}, MilpOptions{.search = MilpOptions::Search::plain},
-                                       MilpOptions{.start = model.start()},
-                                       MilpOptions{.start = Vector(12, 1.0),
-                                       .search = MilpOptions::Search::staged,
-                                       .priorities = std::vector(12, 1)}}) {
+    for (const MilpOptions& options :
+         {MilpOptions{}, MilpOptions{.search = MilpOptions::Search::plain},
+          MilpOptions{.start = model.start()}, MilpOptions{.start = Vector(12, 1.0)}}) {
       const auto result = solve_milp(model, options);
       ASSERT_EQ(result.termination, Termination::optimal);
       EXPECT_NEAR(result.solution.value().objective, best, 1e-9);

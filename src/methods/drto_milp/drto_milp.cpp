@@ -63,7 +63,7 @@ class DrtoMilp : public Planner {
     DrtoTask task = task_for(now, budget.deadline);
     for (;;) {
       DrtoProblem problem = build_problem(task);
-      tighten_problem(problem, task);
+      tighten_problem(problem, task, budget.jobs);
       const SolveResult result = search_problem(task, problem, previous, budget.jobs);
       if (!result.solution) {
         if (!has_unfinished_run(now) || !std::exchange(task.finish_runs, false)) fail(task, result);
@@ -86,7 +86,7 @@ class DrtoMilp : public Planner {
     DrtoTask task = task_for(now, budget.deadline);
     if (task.samples > 1) task.samples = check_samples;
     DrtoProblem problem = build_problem(task);
-    tighten_problem(problem, task);
+    tighten_problem(problem, task, budget.jobs);
     return std::move(problem.milp.model);
   }
 
@@ -153,9 +153,8 @@ class DrtoMilp : public Planner {
 
   void warn_of_early_stop(const SolveResult& result, Plan& plan) const {
     if (result.termination == Termination::optimal) return;
-    const std::string cause = result.termination == Termination::iteration_limit
-                                  ? fmt::format("at method.max_nodes, {},", settings_.max_nodes)
-                                  : "early,";
+    const std::string cause =
+        result.termination == Termination::iteration_limit ? "at the limit on its effort," : "early,";
     plan.warnings.push_back("the search was stopped " + cause + " so a better plan may have been missed");
   }
 
@@ -170,7 +169,8 @@ class DrtoMilp : public Planner {
     if (result.termination == Termination::time_limit)
       throw LimitError("the time limit passed before any plan was found");
     if (result.termination == Termination::iteration_limit) {
-      throw LimitError(fmt::format("no plan was found within method.max_nodes, {}", settings_.max_nodes));
+      throw LimitError(task.now.first_step == 0 ? "no plan was found within method.effort"
+                                                : "no plan was found within method.replan_effort");
     }
     throw std::runtime_error("the mixed-integer solver failed: " + result.message);
   }

@@ -87,7 +87,7 @@ std::vector<std::string> explain_infeasible(DrtoTask task) {
   task.elastic = true;
   const Finish finish = std::exchange(task.input.rules.finish, Finish::free);
   DrtoProblem problem = build_problem(task);
-  tighten_problem(problem, task);
+  tighten_problem(problem, task, 1);
   penalise_misses(problem);
   const SolveResult result = search_problem(task, problem, nullptr);
   if (!result.solution) return {"the limits of the inputs, states and outputs cannot all be kept"};

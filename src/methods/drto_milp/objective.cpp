@@ -95,7 +95,9 @@ class MarketBuilder {
     for (const int leaf : indices(problem_.paths)) {
       const double probability = task_.tree.leaves()[leaf].probability;
       const Linear made = problem_.paths[leaf].profit + add_receipts(leaf);
-      gain(probability * problem_.paths[leaf].steering);
+      for (const auto& on_line : problem_.paths[leaf].penalties) {
+        for (const Linear& penalty : on_line) gain(-probability * penalty);
+      }
       const Linear common = task_.settings.risk_weight > 0
                                 ? define_money({"made", "", -1, task_.tree.label(leaf)}, made)
                                 : made;

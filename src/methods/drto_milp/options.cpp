@@ -45,8 +45,10 @@ std::vector<OptionSpec> drto_options() {
        "The scheduling rows: this program's, or those that the thesis prints."},
       {"gap", Number{1e-3, {0, 1}},
        "The search stops once the plan is within this share of the proven bound."},
-      {"max_nodes", Number{100000, {0, 2e9}, true},
-       "The search stops after this many nodes, which gives the same plan on any machine."}};
+      {"effort", Number{30, {0.01, 1e9}},
+       "The most work for a first plan. One unit is about a second of one core, but is the same on every "
+       "run."},
+      {"replan_effort", Number{8, {0.01, 1e9}}, "The same for each replan."}};
 }
 
 }  // namespace schedctl

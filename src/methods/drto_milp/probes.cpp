@@ -3,178 +3,234 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/parallel.hpp"
+
+#include <cereal/types/utility.hpp>
+
+#include "methods/drto_milp/window.hpp"
 #include "plan/step_probe.hpp"
 
 namespace schedctl {
+
+template <class Archive>
+void serialize(Archive& archive, Interval& range) {
+  archive(range.low, range.high);
+}
+
 namespace {
 
-constexpr int probe_nodes = 60;
-constexpr int longest_yield_probe = 6;
+constexpr int steps_to_settle = 4;
+constexpr int most_passages = 5;
+constexpr int approach_steps = 5, most_pairs_for_approaches = 1000;
+constexpr double effort_for_a_window = 0.02;
+constexpr int yield_lead = 3, yield_block = 5;
 
-// One step of a small model.
-struct Duty {
-  int product = no_product;  // Whose bands hold.
-  bool stores = false;
-  double weight = 0;  // Of the amount made, in the objective.
-};
+// Neighbouring models overlap, and share out each step's penalty. The one that does not own a step keeps a
+// little, or it could shift any upset there for nothing.
+constexpr double borrowed_share = 0.1;
 
 class Prober {
  public:
-  Prober(const DrtoTask& task, const LineInScenario& where, const BoundedModel& milp, const DrtoPath& path)
+  Prober(const DrtoTask& task, const LineInScenario& where, const BoundedModel& milp, const DrtoPath& path,
+         const LineFacts& known)
       : task_(task),
         where_(where),
         milp_(milp),
         path_(path),
-        settling_(task.input.rules.settling_steps),
-        run_(task.input.rules.min_run_steps) {}
+        known_(known),
+        rules_(task.input.rules),
+        ends_(rules_),
+        window_(task, where, milp, path, known) {}
 
-  std::optional<int> earliest(int product) const {
-    const std::vector<Linear>& stored = path_.lines[where_.line].stored[product];
-    int k = std::ranges::find_if(stored, [&](const Linear& step) { return milp_.range(step).high > 0; }) -
-            stored.begin();
-    if (k == count_of(stored)) return std::nullopt;
-    while (k + run_ <= task_.now.steps && best(with_run({}, product, k), std::nullopt) == -infinity) ++k;
-    return k;
+  ProductFacts calm_of(int p) const {
+    ProductFacts facts;
+    for (const int phase : indices(known_.phases)) facts.calm_prices.push_back(calm_price(p, phase));
+    return facts;
   }
 
-  int least_gap(int from, int to, Phase phase) const {
-    const std::vector<Duty> first = with_run({}, from, settling_);
-    int gap = settling_;
-    while (phase.first + count_of(first) + gap + run_ < phase.end &&
-           best(with_run(first, to, gap), phase.first) == -infinity)
-      ++gap;
-    return gap;
-  }
-
-  // A stretch is a first step, whole blocks of the longest probed length, and a shorter block.
-  Yield yield(int product, Phase phase) const {
-    Yield yield;
-    for (const double sign : {-1.0, 1.0}) {
-      const Duty counted{product, true, sign};
-      const double first = best({counted}, phase.first);
-      Vector blocks{0};
-      for (std::vector<Duty> duties{{product, true}, counted}; count_of(blocks) <= longest_yield_probe;
-           duties.push_back(counted)) {
-        const double most = best(duties, phase.first);
-        if (most == -infinity) break;
-        blocks.push_back(most);
+  ProductFacts rest_of(int p) const {
+    ProductFacts facts = known_.products.at(p);
+    facts.from_start =
+        changeover([](int) { return std::vector<Duty>(); }, p, std::nullopt, first_storable(p));
+    for (const int to : std::views::keys(known_.products)) {
+      if (to == p) continue;
+      for (const int phase : indices(known_.phases))
+        facts.to[to].push_back(changeover([&](int steps) { return run_end(p, steps, steps); }, to, phase,
+                                          rules_.settling_steps));
+      const int least = where_.now.lines[where_.line].product == p ? 1 : rules_.min_run_steps;
+      for (int steps = least; steps <= ends_.settled && first_storable(p) == 0; ++steps) {
+        const auto opening = [&](int) {
+          return run_end(p, steps, steps < ends_.settled ? ends_.brief : steps);
+        };
+        facts.opening[{to, steps}] = changeover(opening, to, std::nullopt, rules_.settling_steps);
       }
-      const double per_step = blocks.size() > 1 ? blocks.back() / (count_of(blocks) - 1) : 0;
-      double rest = 0;
-      for (const int n : indices(blocks)) rest = std::max(rest, blocks[n] - n * per_step);
-      (sign > 0 ? yield.per_step.high : yield.per_step.low) = sign * per_step;
-      (sign > 0 ? yield.extra.high : yield.extra.low) =
-          first == -infinity ? 0 : sign * (first - per_step + rest);
     }
-    return yield;
+    for (const int phase : indices(known_.phases)) {
+      facts.yields.push_back(yields(p, phase));
+      add_approaches(p, phase, facts);
+    }
+    return facts;
   }
 
  private:
-  // The duties, then `gap` steps that end with the settling, then a shortest run.
-  std::vector<Duty> with_run(std::vector<Duty> duties, int product, int gap) const {
-    for (const int k : indices(gap + run_))
-      duties.push_back({k >= gap - settling_ ? product : no_product, k >= gap});
+  bool has_penalties() const { return window_.qualities().has_penalties(); }
+
+  int length_of(int phase) const { return known_.phases[phase].end - known_.phases[phase].first; }
+
+  int first_storable(int p) const {
+    const std::vector<Linear>& stored = path_.lines[where_.line].stored[p];
+    return std::ranges::find_if(stored, [&](const Linear& step) { return milp_.range(step).high > 0; }) -
+           stored.begin();
+  }
+
+  // The first steps of a run of at least `length` steps. Both ends' shares of any one step add up to 1 at
+  // most.
+  std::vector<Duty> run_start(int p, int steps, int length) const {
+    const int run = std::max(length, rules_.min_run_steps);
+    std::vector<Duty> duties;
+    for (const int k : indices(steps)) {
+      const double share = 2 * k + 1 < run ? 1 - borrowed_share : 2 * k + 1 == run ? 0.5 : borrowed_share;
+      duties.push_back({p, true, 0, has_penalties() && k < length ? -share : 0});
+    }
     return duties;
   }
 
-  LoopState any_state(BoundedModel& window) const;
-  double best(const std::vector<Duty>& duties, std::optional<int> like_step) const;
+  std::vector<Duty> run_end(int p, int steps, int length) const {
+    std::vector<Duty> duties = run_start(p, steps, length);
+    std::ranges::reverse(duties);
+    return duties;
+  }
+
+  std::vector<Duty> gap_before(int p, int steps) const {
+    std::vector<Duty> duties;
+    for (const int k : indices(steps))
+      duties.push_back({k >= steps - rules_.settling_steps ? p : no_product});
+    return duties;
+  }
+
+  // The search stops short where the model would leave its phase.
+  std::vector<Passage> passages(const std::vector<Duty>& before, int to, int steps, std::optional<int> phase,
+                                int gap) const {
+    const int room = (phase ? length_of(*phase) : where_.now.steps) - count_of(before) - steps;
+    const double negligible = 1e-4 * task_.scales.money_rate * task_.input.time.step;
+    std::vector<Passage> found;
+    for (; gap <= room && count_of(found) + 1 < most_passages; ++gap) {
+      const double penalty = -window_.best(stacked(before, gap_before(to, gap), run_start(to, steps, steps)),
+                                           phase, {.gap = 0.03, .effort = effort_for_a_window});
+      if (penalty <= negligible) break;
+      if (penalty < infinity) found.push_back({gap, penalty});
+    }
+    found.push_back({gap, 0});
+    return found;
+  }
+
+  Changeover changeover(const std::function<std::vector<Duty>(int steps)>& before, int to,
+                        std::optional<int> phase, int least_gap) const {
+    Changeover found;
+    if (ends_.differ()) {
+      found.brief = passages(before(ends_.brief), to, ends_.brief, phase, least_gap);
+      least_gap = found.brief.front().gap;
+    }
+    found.settled = passages(before(ends_.settled), to, ends_.settled, phase, least_gap);
+    return found;
+  }
+
+  // The most that one more unit can bring in.
+  double worth(int p) const {
+    const Product& product = task_.input.products[p];
+    const double at_end = task_.settings.end_stock.contains(p) ? task_.settings.end_stock.at(p).value : 0;
+    return std::max({evaluate(product.price, path_.steps[0].point) + product.shortage_cost, at_end,
+                     task_.scales.money_rate / task_.scales.throughput});
+  }
+
+  // A stretch is a lead, whole blocks, and a shorter block. Each block is modelled with a lead before it.
+  Yield yield(int p, int phase, double sign, double price) const {
+    const Duty counted{p, true, sign, -(1 - borrowed_share) * price},
+        lead{p, true, 0, -borrowed_share * price};
+    const auto most = [&](int leading, int steps, std::optional<int> within) {
+      return window_.best(stacked(std::vector(leading, lead), std::vector(steps, counted)), within,
+                          {.gap = 2e-3, .effort = effort_for_a_window});
+    };
+    Vector blocks{0};
+    while (count_of(blocks) <= yield_block && blocks.back() > -infinity)
+      blocks.push_back(most(yield_lead, count_of(blocks), phase));
+    std::erase(blocks, -infinity);
+    Yield yield{sign, price, blocks.back() / std::max(1, count_of(blocks) - 1)};
+    double rest = 0;
+    for (const int n : indices(blocks)) rest = std::max(rest, blocks[n] - n * yield.per_step);
+    const auto extra = [&](int least, int longest, std::optional<int> within) {
+      const int before_blocks = within ? yield_lead : yield_lead + 1;  // No block's lead holds step 0.
+
+      double largest = -infinity;
+      for (int n = least; n <= longest; ++n)
+        largest =
+            std::max(largest, most(0, n, within) - n * yield.per_step + (n == before_blocks ? rest : 0));
+      return std::isfinite(largest) ? largest : 0;
+    };
+    const int shortest = std::min(rules_.min_run_steps, yield_lead);
+    yield.whole_extra = extra(shortest, yield_lead, phase);
+    if (known_.phases.size() > 1)
+      yield.cut_extra = std::max(yield.whole_extra, extra(1, shortest - 1, phase));
+    if (phase == 0 && first_storable(p) == 0)
+      yield.opening_extra = extra(1, std::min(yield_lead + 1, known_.phases[0].end), std::nullopt);
+    return yield;
+  }
+
+  std::vector<Yield> yields(int p, int phase) const {
+    const Expr& throughput = recipe_of(task_.input, where_.line, p).throughput;
+    const auto is_outside = [&](int v) { return v >= task_.input.layout().signal(0); };
+    if (throughput.is_constant() || std::ranges::any_of(variables_in(throughput), is_outside)) return {};
+    std::vector<Yield> all{yield(p, phase, -1, 0)};
+    if (has_penalties()) all.push_back(yield(p, phase, -1, 1 / worth(p)));
+    all.push_back(yield(p, phase, 1, has_penalties() ? 1 / worth(p) : 0));
+    // Where penalties all but pin the qualities, a dear price gives the steady yield.
+    constexpr double dear = 30;
+    if (has_penalties()) all.push_back(yield(p, phase, 1, dear / worth(p)));
+    return all;
+  }
+
+  // The lowest of a few prices at which saturation is proven not to pay.
+  std::optional<double> calm_price(int p, int phase) const {
+    if (window_.qualities().saturation(path_.steps[known_.phases[phase].end - 1]).terms.empty())
+      return std::nullopt;
+    std::optional<double> proven;
+    for (const double share : {4.0, 1.0, 0.25}) {
+      const double price = has_penalties() ? share / (worth(p) * task_.amount_scale()) : 0;
+      const StagedOptions until_it_pays{
+          .gap = 1e9, .effort = 5 * effort_for_a_window, .cutoff = calm_margin / 2};
+      if (proven == price || window_.best(std::vector(ends_.brief, Duty{p, true, 0, -price, 1}), phase,
+                                          until_it_pays) > calm_margin)
+        break;
+      proven = price;
+    }
+    return proven;
+  }
+
+  // Approaches need an arc for each gap that they span, which is too many for a large plan.
+  void add_approaches(int p, int phase, ProductFacts& facts) const {
+    facts.before.emplace_back();
+    facts.after.emplace_back();
+    const double pairs = std::pow(count_of(known_.products), 2) * where_.now.steps;
+    if (pairs > most_pairs_for_approaches || length_of(phase) < approach_steps + ends_.brief) return;
+    const std::vector run(ends_.brief, Duty{p, true});
+    facts.before.back() = window_.quality_ranges(stacked(gap_before(p, approach_steps), run), phase);
+    std::ranges::reverse(facts.before.back());
+    facts.after.back() = window_.quality_ranges(stacked(run, std::vector<Duty>(approach_steps)), phase);
+    for (int k = std::max(1, facts.from_start.least_gap()); phase == 0 && k <= approach_steps; ++k) {
+      facts.early[k] = window_.quality_ranges(stacked(gap_before(p, k), run), std::nullopt);
+      std::ranges::reverse(facts.early[k]);
+    }
+  }
 
   const DrtoTask& task_;
-  const LineInScenario& where_;
+  LineInScenario where_;
   const BoundedModel& milp_;
   const DrtoPath& path_;
-  int settling_, run_;
+  const LineFacts& known_;
+  const Rules& rules_;
+  RunEnds ends_;
+  Window window_;
 };
-
-// A start anywhere within what the plan's own steps can reach. Equal quantities stay equal.
-LoopState Prober::any_state(BoundedModel& window) const {
-  std::vector<LoopState> seen;
-  for (const LoopStep& step : path_.steps) seen.push_back(step.end);
-  std::vector<std::pair<std::vector<const Linear*>, Linear>> made;
-  const auto free = [&](const auto& pick) {
-    Interval range{infinity, -infinity};
-    std::vector<const Linear*> values;
-    for (const LoopState& state : seen) {
-      if (const Linear* value = pick(state)) values.push_back(value);
-    }
-    for (const Linear* value : values)
-      range = {std::min(range.low, milp_.range(*value).low), std::max(range.high, milp_.range(*value).high)};
-    const auto same = [](const Linear* a, const Linear* b) {
-      Linear difference = *a - *b;
-      difference.compact();
-      return difference.terms.empty() && difference.constant == 0;
-    };
-    for (const auto& [others, variable] : made) {
-      if (std::ranges::equal(others, values, same)) return variable;
-    }
-    const double size = std::max({std::abs(range.low), std::abs(range.high), 1e-9});
-    return made.emplace_back(values, window.add_free({"before", "", -1, -1, count_of(made)}, range, size))
-        .second;
-  };
-  LoopState state = seen[0];
-  for (const int i : indices(state.states))
-    state.states[i] = free([&](const LoopState& at) { return &at.states[i]; });
-  for (const int j : indices(state.inputs))
-    state.inputs[j] = free([&](const LoopState& at) { return &at.inputs[j]; });
-  for (const int c : indices(state.memory)) {
-    for (const int m : indices(state.memory[c])) {
-      state.memory[c][m] =
-          free([&](const LoopState& at) { return at.memory.empty() ? nullptr : &at.memory[c][m]; });
-    }
-  }
-  return state;
-}
-
-// A proven bound on the objective; minus infinity if the duties cannot be met. The steps are the plan's
-// first ones, or all like the given one and from any state.
-double Prober::best(const std::vector<Duty>& duties, std::optional<int> like_step) const {
-  const DrtoSettings& settings = task_.settings;
-  BoundedModel window;
-  ClosedLoop loop(window, task_.loop_setting());
-  LoopState state = like_step ? any_state(window) : LoopState::from(task_.now);
-  const auto setpoints =
-      add_setpoints(window, task_, where_.leaf, count_of(duties) + task_.longest_window(), like_step);
-  const std::vector<Setpoint> names = setpoints_of(task_.input.controllers);
-  bool holds = true;
-  const auto keep = [&](const Band& band, const Linear& value, double fraction) {
-    const Interval limits = DrtoSettings::narrowed(band, fraction),
-                   left = overlap(window.range(value), limits);
-    holds = holds && left.low <= left.high + 1e-6 * band.width();
-    window.keep_within({"band", band.variable}, value, limits, loop.scale_of(band.variable));
-  };
-  for (const int k : indices(duties)) {
-    const auto [product, stores, weight] = duties[k];
-    ClosedLoop::Step setting =
-        task_.step(where_.leaf, like_step.value_or(k), std::span(setpoints).subspan(k));
-    setting.k = k;
-    const Recipe recipe = product == no_product ? Recipe{} : recipe_of(task_.input, where_.line, product);
-    for (const Band& band : recipe.bands) {
-      const auto tracked = std::ranges::find(names, band.variable, &Setpoint::name);
-      if (!stores || !settings.setpoint_band_fraction || tracked == names.end() ||
-          setting.moves == Prediction::Moves::open_loop)
-        continue;
-      keep(band, setpoints[k][tracked - names.begin()], *settings.setpoint_band_fraction);
-    }
-    const LoopStep step = loop.advance(state, setting);
-    for (const Band& band : recipe.bands) {
-      for (const auto& sample : step.samples)
-        keep(band, loop.value(band.value, sample, step), settings.band_fraction);
-    }
-    if (!holds) return -infinity;
-    if (weight != 0)
-      window.model.add_to_objective(weight * task_.input.time.step *
-                                    loop.value(recipe.throughput, step.mean, step));
-    state = step.end;
-  }
-  MilpOptions options = staged_options(window);
-  options.deadline = task_.deadline;
-  options.gap = 1e-3;
-  options.max_nodes = probe_nodes;
-  const SolveResult result = solve_milp(window.model, options);
-  if (result.termination == Termination::infeasible) return -infinity;
-  return result.best_bound.value_or(window.range(window.model.objective()).high);
-}
 
 std::vector<Phase> uniform_phases(const DrtoTask& task) {
   const Layout layout = task.input.layout();
@@ -194,27 +250,48 @@ std::vector<Phase> uniform_phases(const DrtoTask& task) {
 
 }  // namespace
 
-LineFacts probe_line(const DrtoTask& task, const LineInScenario& where, const BoundedModel& milp,
-                     const DrtoPath& path) {
-  const Prober prober(task, where, milp, path);
-  const Layout layout = task.input.layout();
-  LineFacts facts{uniform_phases(task)};
-  for (const int p : indices(task.input.products)) {
-    if (const auto k = prober.earliest(p)) facts.earliest[p] = *k;
-  }
-  for (const int from : std::views::keys(facts.earliest)) {
-    const Expr& throughput = recipe_of(task.input, where.line, from).throughput;
-    for (const Phase phase : facts.phases) {
-      if (!throughput.is_constant() &&
-          std::ranges::all_of(variables_in(throughput), [&](int v) { return v < layout.signal(0); })) {
-        facts.yields[from].push_back(prober.yield(from, phase));
-      }
-      for (const int to : std::views::keys(facts.earliest)) {
-        facts.gaps[{from, to}].push_back(from == to ? task.input.rules.settling_steps
-                                                    : prober.least_gap(from, to, phase));
+RunEnds::RunEnds(const Rules& rules)
+    : brief(std::min(rules.min_run_steps, steps_to_settle)),
+      settled(std::max(brief, steps_to_settle - rules.settling_steps)) {}
+
+std::vector<std::vector<LineFacts>> probe_lines(const DrtoTask& task, const DrtoProblem& problem, int jobs) {
+  std::vector facts(problem.paths.size(),
+                    std::vector(task.input.lines.size(), LineFacts{uniform_phases(task)}));
+  std::vector<std::array<int, 3>> subjects;  // Leaf, line and product.
+  for (const int leaf : indices(facts)) {
+    for (const int line : indices(task.tree.first_twin(leaf, -1) == leaf ? count_of(facts[leaf]) : 0)) {
+      const LineRuns::Table& stored = problem.paths[leaf].lines[line].stored;
+      for (const int p : indices(stored)) {
+        if (std::ranges::none_of(stored[p],
+                                 [&](const Linear& step) { return problem.milp.range(step).high > 0; }))
+          continue;
+        facts[leaf][line].products[p] = {};
+        subjects.push_back({leaf, line, p});
       }
     }
   }
+  for (const auto round : {&Prober::calm_of, &Prober::rest_of}) {
+    auto found = facts;
+    int finished = 0;
+    run_in_children(
+        count_of(subjects), {task.deadline.within(task.deadline.seconds_left() / 2), jobs},
+        [&](int n) {
+          const auto [leaf, line, p] = subjects[n];
+          const Prober prober(task, task.where(leaf, line), problem.milp, problem.paths[leaf],
+                              facts[leaf][line]);
+          return pack((prober.*round)(p));
+        },
+        [&](int n, ChildResult child) {
+          if (child.end != ChildResult::End::finished) return;
+          const auto [leaf, line, p] = subjects[n];
+          found[leaf][line].products[p] = unpack<ProductFacts>(std::move(child.bytes));
+          ++finished;
+        },
+        0);
+    if (finished < count_of(subjects)) return {};
+    facts = std::move(found);
+  }
+  for (const int leaf : indices(facts)) facts[leaf] = facts[task.tree.first_twin(leaf, -1)];
   return facts;
 }
 

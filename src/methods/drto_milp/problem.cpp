@@ -107,15 +107,13 @@ std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTas
   return rows;
 }
 
-MilpOptions staged_options(const BoundedModel& milp) {
-  MilpOptions options{.search = MilpOptions::Search::staged,
-                      .priorities = std::vector<int>(milp.model.variables().size()),
-                      .first_detail = static_cast<int>(Choice::hold)};
-  for (const auto& [v, kind] : milp.choices()) {
-    options.priorities[v] = kind < Choice::hold ? static_cast<int>(kind)
-                                                : options.first_detail + milp.model.variables()[v].name.i;
-  }
-  return options;
+StagedModel staged_form(const BoundedModel& milp, std::vector<bool> guides) {
+  StagedModel staged{milp.model, std::vector<int>(milp.model.variables().size()), std::move(guides)};
+  staged.guides.resize(milp.model.rows().size());
+  for (const auto& [v, kind] : milp.choices())
+    staged.ranks[v] =
+        kind < Choice::hold ? static_cast<int>(kind) : StagedModel::detail + milp.model.variables()[v].name.i;
+  return staged;
 }
 
 DrtoProblem build_problem(const DrtoTask& task) {
@@ -129,12 +127,12 @@ DrtoProblem build_problem(const DrtoTask& task) {
     hold_setpoints(milp, task, path);
     add_trajectory(loop, task, leaf, problem.paths);
     for (const int line : indices(task.input.lines))
-      add_production(milp, loop, task, task.where(leaf, line), path);
+      add_production(milp, loop, task, task.where(leaf, line), problem.paths);
     if (task.input.rules.finish == Finish::periodic) require_periodic(milp, task, leaf, path);
   }
   problem.overruns = loop.overruns();
   add_market_and_objective(problem, task);
-
+  problem.own_variables = count_of(milp.model.variables());
   return problem;
 }
 

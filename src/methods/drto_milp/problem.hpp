@@ -5,7 +5,7 @@
 #include "formulation/inventory.hpp"
 #include "formulation/whole_step_runs.hpp"
 #include "methods/drto_milp/settings.hpp"
-#include "solvers/milp.hpp"
+#include "solvers/staged/staged.hpp"
 
 namespace schedctl {
 
@@ -40,8 +40,9 @@ struct DrtoPath {
   std::vector<LineRuns> lines;
   std::vector<LineRuns::Table> amounts;                  // [line][product][step]
   std::vector<std::vector<std::vector<Interval>>> lots;  // The range of each amount, if it is stored.
+  std::vector<LineRuns::Table> qualities;                // [line][step][quality], at the step's end.
   Linear profit;                                         // Before deliveries and stock.
-  Linear steering;                                       // Terms of the objective that are not money earned.
+  std::vector<std::vector<Linear>> penalties;            // [line][step]; in the objective, but not money.
 };
 
 struct DrtoProblem {
@@ -49,15 +50,17 @@ struct DrtoProblem {
   std::vector<DrtoPath> paths;  // By leaf.
   std::vector<Shortfall> shortfalls;
   std::vector<Overrun> overruns;
+  int own_variables = 0;     // The rest serve only to tighten it.
+  std::vector<bool> guides;  // By row, as in StagedModel; rows past its end are none.
 };
 
 DrtoProblem build_problem(const DrtoTask& task);
 
 // Adds rows that leave a best plan in place, but bring the relaxation much closer to it.
-void tighten_problem(DrtoProblem& problem, const DrtoTask& task);
+void tighten_problem(DrtoProblem& problem, const DrtoTask& task, int jobs);
 
-// Branching on runs first, and then on the detail in the order of time.
-MilpOptions staged_options(const BoundedModel& milp);
+// The runs are the shape, and all other choices the detail, ranked by step.
+StagedModel staged_form(const BoundedModel& milp, std::vector<bool> guides = {});
 
 // The parts of it that have files of their own.
 
@@ -67,7 +70,7 @@ std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTas
 
 // Runs, bands, amounts and penalties on one line.
 void add_production(BoundedModel& milp, ClosedLoop& loop, const DrtoTask& task, const LineInScenario& where,
-                    DrtoPath& path);
+                    std::vector<DrtoPath>& paths);
 // Sales, stock, limits on amounts and the objective.
 void add_market_and_objective(DrtoProblem& problem, const DrtoTask& task);
 // The thesis's scheduling rows, in place of the run rules and bands.

@@ -1,47 +1,24 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
-#include "methods/drto_milp/problem.hpp"
+#include "methods/drto_milp/qualities.hpp"
 
 namespace schedctl {
 namespace {
 
-// A variable that some product's specification names on one line.
-struct Quality {
-  Expr value;
-  std::vector<const Band*> bands;  // By product; null where the product does not care.
-
-  std::vector<Interval> narrowed(double fraction) const {
-    std::vector<Interval> limits;
-    for (const Band* band : bands)
-      limits.push_back(band ? DrtoSettings::narrowed(*band, fraction) : Interval{});
-    return limits;
-  }
-};
-
 class Production {
  public:
   Production(BoundedModel& milp, ClosedLoop& loop, const DrtoTask& task, const LineInScenario& where,
-             DrtoPath& path)
+             std::vector<DrtoPath>& paths)
       : milp_(milp),
         loop_(loop),
         task_(task),
         settings_(task.settings),
         where_(where),
-        path_(path),
+        paths_(paths),
+        path_(paths[where.leaf]),
         recipes_(task.input.lines[where.line].recipes),
-        setpoints_(setpoints_of(task.input.controllers)) {
-    for (const int p : indices(recipes_)) {
-      if (!recipes_[p]) continue;
-      for (const Band& band : recipes_[p]->bands) {
-        Quality& quality =
-            qualities_.try_emplace(band.variable, Quality{band.value, {recipes_.size(), nullptr}})
-                .first->second;
-        quality.bands[p] = &band;
-      }
-    }
-  }
+        qualities_(task, where) {}
 
   void add() {
     runs_ = add_storage_choices(milp_, where_, allowed());
@@ -52,12 +29,25 @@ class Production {
     }
     path_.amounts.emplace_back(recipes_.size());
     path_.lots.emplace_back(recipes_.size());
+    path_.qualities.emplace_back();
+    std::vector<Linear>& penalties = path_.penalties.emplace_back();
+    const LoopState start = LoopState::from(task_.now);
     for (const int k : indices(path_.steps)) {
-      for (const auto& [name, quality] : qualities_) {
+      const bool has_setpoints = settings_.prediction.at(k) != Prediction::Moves::open_loop;
+      std::vector<Linear>& values = path_.qualities.back().emplace_back();
+      for (const auto& [name, quality] : qualities_.all()) {
+        values.push_back(loop_.value(quality.value, path_.steps[k].end.states, path_.steps[k]));
         keep_band(name, quality, k);
-        steer_quality(name, quality, k);
+        if (has_setpoints) keep_setpoint_band(name, quality, k);
       }
-      penalise_moves(k);
+      const int twin = task_.tree.first_twin(where_.leaf, k);
+      penalties.push_back(
+          twin < where_.leaf
+              ? paths_[twin].penalties[where_.line][k]
+              : qualities_.add_penalty(
+                    milp_, loop_,
+                    {k, path_.steps[k], k == 0 ? start.inputs : path_.steps[k - 1].end.inputs,
+                     has_setpoints ? &path_.setpoints[k] : nullptr, LineRuns::at(runs_.stored, k)}));
       add_amounts(k);
     }
 
@@ -114,51 +104,11 @@ class Production {
     }
   }
 
-  void penalise_distance(const Name& name, const Linear& value, const Quality& quality,
-                         const DrtoSettings::Weights& weights) {
-    if (!weights.contains(name.subject)) return;
-    std::vector<Linear> stored;
-    Vector targets;
-    for (const int p : indices(recipes_)) {
-      const Band* band = quality.bands[p];
-      if (!band || !std::isfinite(band->limits.high - band->limits.low)) continue;
-      stored.push_back(runs_.stored[p][name.i]);
-      targets.push_back(std::midpoint(band->limits.low, band->limits.high));
-    }
-    path_.steering -= weights.at(name.subject) *
-                      add_chosen_distance(milp_, name, value, stored, targets, loop_.scale_of(name.subject));
-  }
-
-  // Eqs. 2.33, 3.14 and 4.27.
-  void steer_quality(const std::string& name, const Quality& quality, int k) {
-    const LoopStep& step = path_.steps[k];
-    penalise_distance(where_.own("deviation", name, k), loop_.value(quality.value, step.end.states, step),
-                      quality, settings_.quality_penalties);
-    const auto tracked = std::ranges::find(setpoints_, name, &Setpoint::name);
-    if (tracked == setpoints_.end() || settings_.prediction.at(k) == Prediction::Moves::open_loop) return;
-    const Linear& setpoint = path_.setpoints[k][tracked - setpoints_.begin()];
-    penalise_distance(where_.own("setpoint_deviation", name, k), setpoint, quality,
-                      settings_.setpoint_penalties);
-    if (!settings_.setpoint_band_fraction) return;
-    require_chosen_band(milp_, where_.own("setpoint_band", name, k), setpoint, LineRuns::at(runs_.stored, k),
-                        quality.narrowed(*settings_.setpoint_band_fraction), loop_.scale_of(name));
-  }
-
-  // Eq. 3.15, for the inputs that act on this line.
-  void penalise_moves(int k) {
-    for (const int j : indices(task_.input.plant.inputs)) {
-      const std::string& name = task_.input.plant.inputs[j].name;
-      const auto acts_on = [&](const auto& entry) {
-        return variables_behind(task_.input, entry.second.value).contains(task_.input.layout().input(j));
-      };
-      if (!settings_.move_penalties.contains(name) || std::ranges::none_of(qualities_, acts_on)) continue;
-      const Linear move =
-          path_.steps[k].end.inputs[j] - (k == 0 ? task_.now.inputs[j] : path_.steps[k - 1].end.inputs[j]);
-      path_.steering -=
-          settings_.move_penalties.at(name) *
-          add_chosen_distance(milp_, where_.own("move_size", name, k), move, LineRuns::at(runs_.stored, k),
-                              Vector(recipes_.size()), loop_.scale_of(name));
-    }
+  void keep_setpoint_band(const std::string& name, const Quality& quality, int k) {
+    if (!settings_.setpoint_band_fraction || !quality.setpoint) return;
+    require_chosen_band(milp_, where_.own("setpoint_band", name, k), path_.setpoints[k][*quality.setpoint],
+                        LineRuns::at(runs_.stored, k), quality.narrowed(*settings_.setpoint_band_fraction),
+                        loop_.scale_of(name));
   }
 
   void add_amounts(int k) {
@@ -186,7 +136,7 @@ class Production {
       count += chosen[p];
     }
     milp_.require(where_.own("finish", "", task_.now.steps), count == 1);
-    for (const auto& [name, quality] : qualities_) {
+    for (const auto& [name, quality] : qualities_.all()) {
       require_chosen_band(milp_, where_.own("finish_band", name, task_.now.steps),
                           loop_.value(quality.value, last.end.states, last), chosen,
                           quality.narrowed(settings_.band_fraction), loop_.scale_of(name));
@@ -198,18 +148,18 @@ class Production {
   const DrtoTask& task_;
   const DrtoSettings& settings_;
   const LineInScenario& where_;
+  const std::vector<DrtoPath>& paths_;
   DrtoPath& path_;
   const std::vector<std::optional<Recipe>>& recipes_;
-  std::vector<Setpoint> setpoints_;
-  std::map<std::string, Quality> qualities_;
+  LineQualities qualities_;
   LineRuns runs_;
 };
 
 }  // namespace
 
 void add_production(BoundedModel& milp, ClosedLoop& loop, const DrtoTask& task, const LineInScenario& where,
-                    DrtoPath& path) {
-  Production(milp, loop, task, where, path).add();
+                    std::vector<DrtoPath>& paths) {
+  Production(milp, loop, task, where, paths).add();
 }
 
 }  // namespace schedctl

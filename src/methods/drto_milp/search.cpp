@@ -3,240 +3,176 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
-
 #include "base/parallel.hpp"
-#include "base/progress.hpp"
-#include "solvers/blocks.hpp"
+#include "methods/drto_milp/plan_search.hpp"
+#include "solvers/milp.hpp"
+#include "solvers/staged/blocks.hpp"
 
 namespace schedctl {
 namespace {
 
-// The best solution of one model so far, and the least bound. Restrictions of the model give solutions only.
-class PlanSearch {
+class ProblemSearch {
  public:
-  PlanSearch(const Model& model, std::vector<std::optional<Choice>> kinds, MilpOptions options)
-      : model_(model), kinds_(std::move(kinds)), options_(std::move(options)) {}
+  ProblemSearch(const DrtoTask& task, const DrtoProblem& problem, bool is_replan, int jobs)
+      : task_(task),
+        problem_(problem),
+        search_(staged_form(problem.milp, problem.guides),
+                {task.deadline, task.settings.gap,
+                 is_replan ? task.settings.replan_effort : task.settings.effort}),
+        jobs_(jobs),
+        branching_(task.tree.first_branching(task.now.steps)) {}
 
-  bool is_done() const {
-    return result_.termination == Termination::infeasible || options_.deadline.passed() ||
-           (result_.solution && result_.best_bound &&
-            *result_.best_bound - result_.solution->objective <=
-                options_.gap * std::abs(result_.solution->objective) + 1e-9);
-  }
-  const SolveResult& result() const { return result_; }
-  void count_nodes(int nodes) { result_.iterations += nodes; }
-  void bound_by(double bound) { result_.best_bound = std::min(result_.best_bound.value_or(infinity), bound); }
-
-  // `limits` gives the bounds that a variable keeps in the restriction.
-  void try_restriction(const char* what, double share_of_nodes,
-                       const std::function<Interval(int variable)>& limits) {
-    if (is_done()) return;
-    Model restricted = model_;
-    for (const int v : indices(kinds_)) restricted.tighten({v}, limits(v));
-    MilpOptions options = options_;
-    options.gap /= 4;
-    constexpr int enough_for_a_dive = 100;
-    options.max_nodes =
-        std::max(enough_for_a_dive, static_cast<int>(share_of_nodes * options_.max_nodes.value()));
-    options.deadline = options_.deadline.within(options_.deadline.seconds_left() / 2);
-    (void)run(what, restricted, options);
-  }
-
-  // With no saturation the controllers are linear, and the relaxation is much tighter.
-  void try_unsaturated() {
-    if (std::ranges::count(kinds_, Choice::saturation) == 0) return;
-    try_restriction("unsaturated", 0.25, [&](int v) {
-      return kinds_[v] == Choice::saturation ? Interval{0, 0} : Interval{};
-    });
-  }
-
-  SolveResult finish() {
-    if (!is_done()) {
-      MilpOptions options = options_;
-      options.max_nodes = std::max(1, options_.max_nodes.value() - result_.iterations);
-      const SolveResult last = run("all", model_, options);
-      if (last.best_bound) bound_by(*last.best_bound);
-      if (last.termination == Termination::infeasible && result_.solution) bound_by(cutoff(options_.gap));
-      result_.termination = last.termination;
-      result_.message = last.message;
-    } else if (result_.termination != Termination::infeasible) {
-      result_.termination = Termination::time_limit;
+  SolveResult run(const Plan* previous) {
+    idle_ = idle_plan();
+    if (!idle_) return search_.finish();
+    if (previous) improve_near(pattern_of(task_, *previous), 1, false);
+    if (branching_) {
+      search_by_blocks(*branching_);
+    } else if (!previous || task_.pieces) {
+      improve_within({}, idle_->values, task_.pieces ? 0.45 : 0.1);
     }
-    if (!result_.solution || !result_.best_bound) return result_;
-    const double objective = result_.solution->objective;
-    result_.best_bound = std::max(*result_.best_bound, objective);
-    if (result_.termination == Termination::infeasible ||
-        *result_.best_bound - objective <= options_.gap * std::abs(objective))
-      result_.termination = Termination::optimal;
-    return result_;
+    return search_.finish();
   }
 
  private:
-  double cutoff(double gap) const {
-    const double objective = result_.solution.value().objective;
-    return objective + std::max(0.999 * gap, 1e-9) * std::abs(objective);
+  // A plan that stores nothing is poor, but quick to find, so a limit or an interrupt finds some plan. It
+  // also starts the local searches, which have less to undo if it does not saturate.
+  std::optional<Solution> idle_plan() {
+    const Bounds idle = storing_nothing(task_, problem_), unsaturated = never_saturated(problem_);
+    auto found = search_.any_within(both(idle, unsaturated));
+    return found || unsaturated.empty() ? found : search_.any_within(idle);
   }
 
-  SolveResult run(const char* what, const Model& model, MilpOptions options) {
-    if (result_.solution) options.cutoff = cutoff(options.gap);
-    SolveResult found = solve_milp(model, options);
-    count_nodes(found.iterations);
-    if (found.solution) {
-      result_.solution = std::move(found.solution);
-      progress(fmt::format("searched {} plans: best objective {:.6g}", what, result_.solution->objective));
+  // Branching on when set points change seldom ends well in a local search. So it sketches a plan whose set
+  // points are free, and then has them change where that plan's runs need it.
+  bool improve_within(const Bounds& bounds, const Vector& start, double share_of_effort) {
+    const std::vector<int> holds = choices_before(Choice::hold, task_.now.steps);
+    const std::optional<Solution> found = search_.improve_within(bounds, start, share_of_effort, holds);
+    if (!found || holds.empty()) return found.has_value();
+    const Pattern sketch = pattern_of(problem_, *found);
+    const Bounds changes = changing_at_runs(task_, problem_, sketch);
+    const Bounds around = near(problem_, sketch, 1, false);
+    std::vector<int> unwanted = holds, loose;
+    std::erase_if(unwanted, [&](int v) { return changes.at(v).high > 0; });
+    for (const auto& [v, kind] : problem_.milp.choices()) {
+      if (kind <= Choice::hold) loose.push_back(v);
+    }
+    const auto held = search_.without(unwanted, around, *found, loose);
+    return held && search_.improve_within(both(around, changes), held->values, share_of_effort / 2);
+  }
+
+  std::vector<int> choices_before(Choice kind, int step) const {
+    std::vector<int> found;
+    for (const auto& [v, own] : problem_.milp.choices()) {
+      if (own == kind && problem_.milp.model.variables()[v].name.i < step) found.push_back(v);
     }
     return found;
   }
 
-  const Model& model_;
-  std::vector<std::optional<Choice>> kinds_;  // By variable.
-  MilpOptions options_;
-  SolveResult result_;
-};
-
-template <class T>
-std::vector<T> picked(const std::vector<T>& all, const std::vector<int>& places) {
-  std::vector<T> some;
-  for (const int place : places) some.push_back(all[place]);
-  return some;
-}
-
-// Where the previous plan stores nothing or something else, by variable. Steps past its end stay open.
-std::vector<bool> outside_previous(const DrtoTask& task, const DrtoProblem& problem, const Plan& previous) {
-  std::vector<bool> closed(problem.milp.model.variables().size());
-  for (const int leaf : indices(problem.paths)) {
-    const auto same =
-        std::ranges::find(previous.scenarios, task.tree.leaves()[leaf].factors, &Scenario::factors);
-    const Trajectory& before = (same == previous.scenarios.end() ? previous.scenarios[0] : *same).trajectory;
-    const int shift = task.now.first_step - before.first_step;
-    for (const int line : indices(task.input.lines)) {
-      const LineRuns::Table& stored = problem.paths[leaf].lines[line].stored;
-      for (const int p : indices(stored)) {
-        for (const int k : indices(std::min(task.now.steps, before.steps() - shift))) {
-          if (before.stored[k + shift][line].product != p) closed[stored[p][k].terms[0].variable] = true;
-        }
-      }
-    }
-  }
-  return closed;
-}
-
-class ProblemSearch {
- public:
-  ProblemSearch(const DrtoTask& task, const DrtoProblem& problem, const Plan* previous, int jobs)
-      : task_(task),
-        model_(problem.milp.model),
-        options_(staged_options(problem.milp)),
-        kinds_(model_.variables().size()),
-        jobs_(jobs) {
-    options_.deadline = task.deadline;
-    options_.gap = task.settings.gap;
-    options_.max_nodes = task.settings.max_nodes;
-    for (const auto& [v, kind] : problem.milp.choices()) kinds_[v] = kind;
-    if (previous) closed_ = outside_previous(task, problem, *previous);
+  // Saturation that is only relaxed would let scenarios that share a set point have inputs of their own.
+  void improve_near(const Pattern& pattern, int reach, bool thorough) {
+    constexpr double share_of_effort = 0.1;
+    const Bounds close = near(problem_, pattern, reach, true);
+    bool improved = improve_within(close, idle_->values, share_of_effort);
+    if (branching_ && (thorough || !improved) &&
+        search_.search_within(close, share_of_effort, choices_before(Choice::saturation, *branching_)))
+      improved = true;
+    if (!improved) improve_within(near(problem_, pattern, reach, false), idle_->values, 2 * share_of_effort);
   }
 
-  SolveResult run() const {
-    PlanSearch search(model_, kinds_, options_);
-    // A plan that stores nothing is poor, but quick to find, so a limit or an interrupt finds some plan.
-    search.try_restriction("idle", 0.001, [&](int v) {
-      return kinds_[v] == Choice::storage ? Interval{0, 0} : Interval{};
-    });
-    const auto branching = task_.tree.first_branching(task_.now.steps);
-    if (!branching || !search_by_blocks(search, *branching)) find_good_plans(search, closed_);
-    return search.finish();
-  }
-
- private:
-  static void find_good_plans(PlanSearch& search, const std::vector<bool>& closed) {
-    if (!closed.empty())
-      search.try_restriction("previous", 0.1, [&](int v) { return closed[v] ? Interval{0, 0} : Interval{}; });
-    search.try_unsaturated();
-  }
-
-  // Returns the blocks' solutions side by side, and the sum of their bounds.
-  SolveResult solve_blocks(const std::vector<Block>& blocks) const {
-    const auto results = parallel_map(
-        count_of(blocks), {task_.deadline.within(task_.deadline.seconds_left() / 2), jobs_}, [&](int b) {
-          MilpOptions options = options_;
-          options.priorities = picked(options_.priorities, blocks[b].variables);
-          options.gap /= 2;
-          options.deadline = task_.deadline.within(task_.deadline.seconds_left() / (1 + count_of(blocks)));
-          options.max_nodes = options_.max_nodes.value() / count_of(blocks);
-          PlanSearch search(blocks[b].model, picked(kinds_, blocks[b].variables), options);
-          find_good_plans(search, closed_.empty() ? closed_ : picked(closed_, blocks[b].variables));
-          return search.finish();
-        });
-    SolveResult all{.solution = Solution{Vector(kinds_.size())}, .best_bound = 0};
-    for (int b = count_of(blocks) - 1; b >= 0; --b) {
-      const SolveResult result = results[b].value_or(SolveResult{});
-      all.iterations += result.iterations;
-      *all.best_bound += result.best_bound.value_or(infinity);
-      if (!result.solution) all.solution.reset();
-      for (const int v : indices(all.solution ? count_of(blocks[b].variables) : 0))
-        all.solution->values[blocks[b].variables[v]] = result.solution->values[v];
+  // The blocks' best solutions side by side, or the plan's own where a block has none better, and the sum of
+  // their bounds. They share out the gap and the effort by size.
+  SolveResult solve_blocks(const std::vector<Block>& blocks, double share_of_effort) {
+    const Solution& plan = search_.best().value();
+    const double effort = share_of_effort * search_.effort_left(), gap = search_.options().gap;
+    double total = 0;
+    for (const Block& block : blocks) total += std::pow(count_of(block.variables), 2);
+    const auto options_for = [&](int b) {
+      const double share = std::pow(count_of(blocks[b].variables), 2) / total;
+      return StagedOptions{
+          task_.deadline.within(task_.deadline.seconds_left() * jobs_ / (jobs_ + count_of(blocks))), gap / 2,
+          share * effort, plan.objective / count_of(blocks) + 0.99 * share * gap * std::abs(plan.objective)};
+    };
+    // The largest go first, so that the processes end together.
+    std::vector<int> order(indices(blocks).begin(), indices(blocks).end());
+    std::ranges::stable_sort(order, std::greater(), [&](int b) { return blocks[b].variables.size(); });
+    const auto results =
+        parallel_map(count_of(blocks), {task_.deadline.within(0.7 * task_.deadline.seconds_left()), jobs_},
+                     [&](int n) { return solve_staged(blocks[order[n]].staged, options_for(order[n])); });
+    SolveResult all{.solution = plan, .best_bound = 0};
+    for (const int n : indices(blocks)) {
+      const std::vector<int>& variables = blocks[order[n]].variables;
+      const StagedResult result = results[n].value_or(StagedResult{});
+      search_.count(result);
+      *all.best_bound += result.termination == Termination::infeasible ? options_for(order[n]).cutoff
+                                                                       : result.best_bound.value_or(infinity);
+      for (const int v : indices(result.solution ? count_of(variables) : 0))
+        all.solution->values[variables[v]] = result.solution->values[v];
     }
     return all;
   }
 
-  // Once the tree has branched, its branches meet only in the steps before. Searching each by itself adds
-  // up their trees, where one search would multiply them.
-  bool search_by_blocks(PlanSearch& search, int branching) const {
-    Model relaxation = model_;
-    std::vector<bool> linking;
-    for (const int v : indices(kinds_)) {
-      const Name& name = model_.variables()[v].name;
-      relaxation[Var{v}].integer = false;
-      linking.push_back(name.i >= 0 && name.i < branching);
-    }
-    const SolveResult relaxed = solve_milp(relaxation, {.deadline = task_.deadline});
-    if (!relaxed.solution) return false;
-    search.bound_by(relaxed.solution->objective);
-    std::vector<Block> blocks = split_into_blocks(model_, linking, *relaxed.solution);
-    if (blocks.size() < 2) return false;
-
-    const auto join = [&](const Vector& values) {
-      const auto fixed = [&](int v) { return Interval{values[v], values[v]}; };
-      search.try_restriction("joined", 0.02, [&](int v) {
-        return kinds_[v] && !linking[v] && kinds_[v] < Choice::hold ? fixed(v) : Interval{};
-      });
-    };
-    const SolveResult apart = solve_blocks(blocks);
-    search.count_nodes(apart.iterations);
-    search.bound_by(apart.best_bound.value());
-    if (!apart.solution) return false;
-    join(apart.solution->values);
-    if (search.is_done()) return true;
-
-    // The branches disagree on the first steps: settle those, and plan the rest again.
-    const Vector first = (search.result().solution ? search.result().solution : apart.solution)->values;
+  // With the shared decisions as they are in the plan, the blocks cannot disagree.
+  void settle_first_steps(std::vector<Block>& blocks, const std::vector<bool>& linking) const {
+    const Vector& plan = search_.best().value().values;
     for (auto& [part, variables] : blocks) {
       for (const int v : indices(variables)) {
-        if (linking[variables[v]] &&
-            (part.variables()[v].name.family == "setpoint" ||
-             part.variables()[v].name.family == "free_input" || kinds_[variables[v]] == Choice::storage))
-          part[Var{v}].bounds = {first[variables[v]], first[variables[v]]};
+        if (linking[variables[v]] && problem_.milp.find_decision(part.model.variables()[v].name))
+          part.model[Var{v}].bounds = {plan[variables[v]], plan[variables[v]]};
       }
     }
-    const SolveResult settled = solve_blocks(blocks);
-    search.count_nodes(settled.iterations);
-    if (settled.solution) join(settled.solution->values);
-    return search.result().solution.has_value();
+  }
+
+  void join(const Solution& apart, int reach) {
+    if (apart.values != search_.best().value().values) improve_near(pattern_of(problem_, apart), reach, true);
+  }
+
+  // Once the tree has branched, its branches meet only in the steps before. Searching each by itself adds up
+  // their trees, where one search would multiply them. The idle plan's prices leave each branch to choose its
+  // own first steps. Those of the relaxation cost much more to find, but make the branches agree better.
+  void search_by_blocks(int branching) {
+    std::vector<bool> linking;
+    for (const auto& variable : search_.model().model.variables()) {
+      const int step = variable.name.i;
+      linking.push_back(count_of(linking) < problem_.own_variables && step >= 0 && step < branching);
+    }
+    const auto split = [&](const Vector& prices) {
+      Solution priced = search_.best().value();
+      priced.row_prices = prices;
+      return split_into_blocks(search_.model(), linking, priced);
+    };
+    const auto search_apart = [&](const Vector& prices) {
+      const SolveResult apart = solve_blocks(split(prices), 0.85);
+      search_.bound_by(apart.best_bound.value());
+      join(*apart.solution, 1);
+    };
+    if (split(idle_->row_prices).size() < 2) return;
+    search_apart(idle_->row_prices);
+    if (search_.is_over() || search_.effort_left() < search_.options().effort / 4) return;
+
+    const StagedResult relaxed = relax_staged(search_.model(), {task_.deadline, 0, search_.effort_left()});
+    search_.count(relaxed);
+    if (!relaxed.solution) return;
+    search_.bound_by(relaxed.solution->objective);
+    if (!search_.is_over()) search_apart(relaxed.solution->row_prices);
+    if (search_.is_over()) return;
+    std::vector<Block> blocks = split(relaxed.solution->row_prices);
+    settle_first_steps(blocks, linking);
+    join(*solve_blocks(blocks, 0.7).solution, 0);
   }
 
   const DrtoTask& task_;
-  const Model& model_;
-  MilpOptions options_;
-  std::vector<std::optional<Choice>> kinds_;
-  std::vector<bool> closed_;
+  const DrtoProblem& problem_;
+  PlanSearch search_;
   int jobs_;
+  std::optional<int> branching_;
+  std::optional<Solution> idle_;
 };
 
 }  // namespace
 
 SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, const Plan* previous, int jobs) {
-  if (!task.settings.printed) return ProblemSearch(task, problem, previous, jobs).run();
+  if (!task.settings.printed) return ProblemSearch(task, problem, previous != nullptr, jobs).run(previous);
   return solve_milp(problem.milp.model, {.deadline = task.deadline, .gap = task.settings.gap});
 }
 

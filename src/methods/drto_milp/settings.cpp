@@ -169,7 +169,8 @@ DrtoSettings read_drto_settings(const Case& input, const Options& options) {
                         .risk_share = options.number("risk_share"),
                         .printed = options.word("formulation") == "printed",
                         .gap = options.number("gap"),
-                        .max_nodes = options.integer("max_nodes")};
+                        .effort = options.number("effort"),
+                        .replan_effort = options.number("replan_effort")};
   if (options.has("setpoint_band_fraction"))
     settings.setpoint_band_fraction = options.number("setpoint_band_fraction");
   if (options.has("max_setpoint_changes"))

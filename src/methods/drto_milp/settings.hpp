@@ -26,7 +26,7 @@ struct DrtoSettings {
   double risk_weight = 0, risk_share = 1;
   bool printed = false;
   double gap = 0;
-  int max_nodes = 0;
+  double effort = 0, replan_effort = 0;
 
   // The band that a plan keeps, for a fraction of the one specified.
   static Interval narrowed(const Band& band, double fraction);

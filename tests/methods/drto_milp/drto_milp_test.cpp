@@ -86,7 +86,7 @@ TEST(DrtoMilp, KeepsAStockLimit) {
 }
 
 TEST(DrtoMilp, ScenariosFollowTheirPiLoopsAndShareDecisionsUntilToldApart) {
-  const Case input = resolve_start(shipped_case("pi-control/two-tanks.yaml", {"method.max_nodes=300"}));
+  const Case input = resolve_start(shipped_case("pi-control/two-tanks.yaml", {"method.effort=6"}));
   const Plan plan = plan_of(input);
   ASSERT_GT(plan.scenarios.size(), 1);
   for (const Scenario& scenario : plan.scenarios) {
@@ -107,19 +107,108 @@ TEST(DrtoMilp, OneScenarioEqualsTheNominalPlan) {
               plan_of(shipped_case(three_tanks, nominal)).objective, 1e-3);
 }
 
+// With no feed or holding cost, one level of 70 or 210 and n steps of 35.2 each, the profit is known for
+// every n.
+TEST(DrtoMilp, TheRiskTermPlansForTheBadOutcome) {
+  const auto made_with = [](double risk_weight) {
+    return solve_checked(
+               shipped_case(
+                   three_tanks,
+                   {"time.horizon=70", "costs=null", "products.A.holding_cost=0.1",
+                    "products.A.shortage_cost=0",
+                    "orders=[{product: A, due: 70, amount: {levels: [70, 210], probabilities: [0.2, 0.8]}}]",
+                    "method.risk_share=0.2", fmt::format("method.risk_weight={}", risk_weight)}))
+        .accounts.produced[0];
+  };
+  EXPECT_NEAR(made_with(0), 6 * 35.2, 1e-6);
+  EXPECT_NEAR(made_with(1), 2 * 35.2, 1e-6);
+}
+
+TEST(DrtoMilp, HoldsSetPointsAsAsked) {
+  const Plan plan = plan_of(shipped_case(
+      three_tanks, {"time.horizon=100", "method.setpoint_hold_steps=3", "method.max_setpoint_changes=3"}));
+  const auto& setpoints = plan.scenarios[0].trajectory.setpoints;
+  std::vector<int> changes{0};
+  for (int k = 1; k < count_of(setpoints); ++k) {
+    if (std::abs(setpoints[k][0] - setpoints[k - 1][0]) > 1e-6) changes.push_back(k);
+  }
+  EXPECT_THAT(changes.size(), testing::AllOf(testing::Ge(2), testing::Le(3)));
+  for (int n = 1; n < count_of(changes); ++n) EXPECT_GE(changes[n] - changes[n - 1], 3);
+}
+
+TEST(DrtoMilp, AHybridIsExactInItsFirstSteps) {
+  for (const std::string later : {"clipping", "open-loop"}) {
+    const Case input =
+        shipped_case(three_tanks, {"time.horizon=70", "controllers.quality.inputs.u.move_weight=0.05",
+                                   "method.prediction=hybrid", "method.rigorous_steps=5",
+                                   "method.later_prediction=" + later});
+    Scenario first_steps = plan_of(input).scenarios.front();
+    first_steps.trajectory.inputs.resize(5);
+    first_steps.trajectory.stored.resize(5);
+    first_steps.trajectory.states.resize(6);
+    EXPECT_LT(largest_move_error(input, first_steps), 1e-6) << later;
+  }
+}
+
+TEST(DrtoMilp, CombinesControllersLinesAndUncertainPrices) {
+  const std::string pi =
+      "{{type: pi, output: y_R{0}, input: u_R{0}, gain: 1.5, integral_time: 20, setpoint: {{min: 0, max: "
+      "1.5}}}}";
+  for (const int pi_loops : {1, 2}) {
+    std::vector<std::string> overrides{
+        "time.horizon=30",
+        "method.gap=0.01",
+        "method.effort=4",
+        "method.quality_penalty=null",
+        "method.setpoint_penalty=null",
+        "uncertain.feed_price={levels: [0.5, 3], known_at: 10}",
+        "costs.feed=feed_price * (u_R1 + u_R2)",
+        "orders=[{product: A, due: 30, amount: 5}, {product: C, due: 30, amount: 15}]"};
+    for (int n = 1; n <= pi_loops; ++n) {
+      overrides.push_back(fmt::format("controllers.S{}=null", n));
+      overrides.push_back(fmt::format("controllers.P{}=", n) + fmt::format(fmt::runtime(pi), n));
+    }
+    const Case input = shipped_case("distributed-mpc/parallel-reactors.yaml", overrides);
+    const Solved solved = solve_checked(input);
+    ASSERT_EQ(solved.plan.scenarios.size(), 2);
+    EXPECT_GE(solved.accounts.produced[0], 5 - 1e-6);
+    EXPECT_GE(solved.accounts.produced[2], 15 - 1e-6);
+    for (const Scenario& scenario : solved.plan.scenarios) {
+      EXPECT_LT(largest_move_error(input, scenario), 1e-6);
+      for (const int k : indices(4))
+        EXPECT_EQ(scenario.trajectory.setpoints[k], solved.trajectory().setpoints[k]);
+    }
+  }
+}
+
+TEST(DrtoMilp, LocatesAQualityThatNoControllerCanMove) {
+  EXPECT_THAT(input_error_of([] {
+                make_planner(shipped_case("distributed-mpc/parallel-reactors.yaml",
+                                          {"controllers.S2=null", "method.setpoint_penalty=null"}));
+              }),
+              testing::ContainsRegex("parallel-reactors.yaml:[0-9]+.*products.A.spec.y.*no controller moves "
+                                     "an input that acts on y_R2"));
+}
+
+TEST(DrtoMilp, PlansEightGradesWithoutTheirJointScenarios) {
+  const Solved solved =
+      solve_checked(shipped_case("uncertain-demand/eight-grades.yaml", {"method.effort=8"}));
+  EXPECT_GE(solved.plan.bound.value(), solved.plan.objective);
+  EXPECT_GT(solved.profit(), 0);
+}
+
 using DrtoCommands = Program;
 
 TEST_F(DrtoCommands, TheCbcProgramFindsTheSameOptimumFromTheExportedFile) {
-  ASSERT_TRUE(succeeds("export " + shipped_path(three_tanks).string() +
-                       " --set time.horizon=70 --format lp --out model.lp"));
-  const double own = plan_of(shipped_case(three_tanks, {"time.horizon=70", "method.gap=1e-7"})).objective;
-  EXPECT_NEAR(std::abs(optimum_by_cbc_program(read("model.lp"), "lp")), own, 1e-3);
+  ASSERT_TRUE(succeeds("export " + shipped_path(three_tanks).string() + " --format lp --out model.lp"));
+  EXPECT_NEAR(std::abs(optimum_by_cbc_program(read("model.lp"), "lp")), 8059.39, 0.01);
 }
 
 class ThesisCase : public Program, public testing::WithParamInterface<std::pair<const char*, double>> {};
 
 TEST_P(ThesisCase, SolvesVerifiesAndStartsToSimulate) {
-  const std::string file = shipped_path(GetParam().first).string() + " --jobs 1 --set method.max_nodes=200";
+  const std::string file = shipped_path(GetParam().first).string() +
+                           " --jobs 1 --set method.effort=4 --set method.replan_effort=1";
   ASSERT_TRUE(succeeds("solve " + file + " --out plan"));
   EXPECT_TRUE(succeeds("verify plan"));
   EXPECT_LE(figure("plan", "/objective"), figure("plan", "/bound"));

@@ -1,7 +1,8 @@
-#include "solvers/blocks.hpp"
+#include "solvers/staged/blocks.hpp"
 
 #include <map>
-#include <numeric>
+
+#include "solvers/staged/sparse_milp.hpp"
 
 namespace schedctl {
 namespace {
@@ -15,28 +16,23 @@ struct Partition {
 
 // Connected parts with no integer in them are not worth a search of their own, and join block 0.
 Partition find_partition(const Model& model, const std::vector<bool>& linking) {
-  std::vector<int> parent(linking.size());
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](int v) {
-    while (parent[v] != v) v = parent[v] = parent[parent[v]];
-    return v;
-  };
+  Groups groups(count_of(linking));
   Partition partition;
   for (const auto& row : model.rows()) {
     int& first = partition.of_row.emplace_back(every_block);
     for (const auto& term : row.body.terms) {
       if (linking[term.variable]) continue;
       if (first == every_block) first = term.variable;
-      parent[root(term.variable)] = root(first);
+      groups.join(term.variable, first);
     }
   }
   std::map<int, int> numbers;
   for (const int v : indices(linking)) {
-    if (!linking[v] && model.variables()[v].integer) numbers.emplace(root(v), count_of(numbers));
+    if (!linking[v] && model.variables()[v].integer) numbers.emplace(groups.of(v), count_of(numbers));
   }
   partition.blocks = std::max(1, count_of(numbers));
   for (const int v : indices(linking))
-    partition.of_variable.push_back(linking[v] ? every_block : numbers[root(v)]);
+    partition.of_variable.push_back(linking[v] ? every_block : numbers[groups.of(v)]);
   for (int& first : partition.of_row)
     first = first == every_block ? every_block : partition.of_variable[first];
   return partition;
@@ -44,8 +40,9 @@ Partition find_partition(const Model& model, const std::vector<bool>& linking) {
 
 }  // namespace
 
-std::vector<Block> split_into_blocks(const Model& model, const std::vector<bool>& linking,
-                                     const Solution& relaxed) {
+std::vector<Block> split_into_blocks(const StagedModel& staged, const std::vector<bool>& linking,
+                                     const Solution& priced) {
+  const Model& model = staged.model;
   const auto [of_variable, of_row, count] = find_partition(model, linking);
   Vector gains(linking.size());
   for (const auto& [v, gain] : model.objective().terms) gains[v] += gain;
@@ -53,25 +50,27 @@ std::vector<Block> split_into_blocks(const Model& model, const std::vector<bool>
   for (const int r : indices(of_row)) {
     for (const auto& [v, coefficient] : model.rows()[r].body.terms) {
       if (!linking[v] || of_row[r] == every_block) continue;
-      shares[of_row[r]][v] += relaxed.row_prices[r] * coefficient;
-      gains[v] -= relaxed.row_prices[r] * coefficient;
+      shares[of_row[r]][v] += priced.row_prices[r] * coefficient;
+      gains[v] -= priced.row_prices[r] * coefficient;
     }
   }
   std::vector<Block> blocks(count);
   double level = model.objective().constant;
   for (const int b : indices(blocks)) {
-    auto& [part, variables] = blocks[b];
+    auto& [own, variables] = blocks[b];
+    Model& part = own.model;
     std::vector<Var> copies(linking.size());
     double worth = 0;
     for (const int v : indices(linking)) {
       if (!linking[v] && of_variable[v] != b) continue;
       const double gain = linking[v] ? shares[b][v] + gains[v] / count : gains[v];
       variables.push_back(v);
+      own.ranks.push_back(staged.ranks[v]);
       copies[v] = part.add_variable(model.variables()[v].name, model.variables()[v]);
       part.add_to_objective(gain * copies[v]);
-      worth += gain * relaxed.values[v];
+      worth += gain * priced.values[v];
     }
-    const double constant = b + 1 < count ? relaxed.objective / count - worth : level;
+    const double constant = b + 1 < count ? priced.objective / count - worth : level;
     part.add_to_objective(constant);
     level -= constant;
     for (const int r : indices(of_row)) {
@@ -79,6 +78,7 @@ std::vector<Block> split_into_blocks(const Model& model, const std::vector<bool>
       Model::NamedRow row = model.rows()[r];
       for (auto& term : row.body.terms) term.variable = copies[term.variable].index;
       part.require(row.name, row, row.scale);
+      own.guides.push_back(staged.guides[r]);
     }
   }
   return blocks;

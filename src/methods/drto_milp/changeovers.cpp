@@ -1,0 +1,201 @@
+// With fractional storage the relaxation skips transitions and their penalties. Here one unit flows from the
+// plan's start, and from each run's end, to the start of the next run, and takes a passage to get there.
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "methods/drto_milp/approaches.hpp"
+
+namespace schedctl {
+namespace {
+
+class ChangeoverNetwork {
+ public:
+  ChangeoverNetwork(BoundedModel& milp, const DrtoTask& task, const LineInScenario& where,
+                    const DrtoPath& path, const LineFacts& facts)
+      : milp_(milp),
+        where_(where),
+        path_(path),
+        facts_(facts),
+        runs_(path.lines[where.line]),
+        ends_(where.input.rules),
+        steps_(where.now.steps),
+        under_way_(where.now.lines[where.line].product),
+        approaches_(milp, task, where, path, facts),
+        owed_(steps_) {
+    for (const int p : std::views::keys(facts.products)) arrivals_[p].resize(steps_);
+  }
+
+  void add(const std::vector<int>& longest_runs, double money_scale) {
+    Linear first_runs = under_way_ == no_product ? 0 : runs_.stored[under_way_][0];
+    for (const auto& [to, own] : facts_.products) first_runs += add_arcs({no_product, to, 0}, own.from_start);
+    milp_.require(where_.own("one_first_run", "", 0), first_runs <= 1);
+    for (const int from : std::views::keys(facts_.products)) {
+      for (int k = 1; k < steps_; ++k) add_departures(from, k);
+    }
+    for (const auto& [to, arriving] : arrivals_) add_waiting(to, arriving);
+    add_brief_runs(longest_runs);
+    add_penalties(money_scale);
+    approaches_.add_to(milp_);
+  }
+
+ private:
+  // After a run whose last step is k - 1. Passages of an opening run hold however long that is.
+  struct Departure {
+    int from, to, k;
+    bool opening = false;
+  };
+
+  struct Arrival {
+    Linear starting, waiting;  // What starts a run in this very step, and what may do so from it on.
+  };
+
+  std::string name_of(int p) const { return p == no_product ? "" : where_.input.products[p].name; }
+  int earliest(int p) const { return facts_.products.at(p).from_start.least_gap(); }
+
+  // A phase speaks only for changeovers that lie wholly inside it.
+  std::vector<Passage> passages_at(Departure leaving, std::vector<Passage> Changeover::*kind,
+                                   int end_steps) const {
+    const auto [from, to, k, opening] = leaving;
+    const int least = std::max(where_.input.rules.settling_steps, from == to ? 1 : 0);
+    for (const int n : indices(from == to ? 0 : count_of(facts_.phases))) {
+      const auto [first, end] = facts_.phases[n];
+      if (k < first + end_steps || k >= end) continue;
+      std::vector<Passage> inside = facts_.products.at(from).to.at(to)[n].*kind;
+      const int crossing = std::max(least, end - k - end_steps + 1);
+      if (end < steps_ &&
+          std::erase_if(inside, [&](const Passage& passage) { return passage.gap >= crossing; }) > 0)
+        inside.push_back({crossing, 0});
+      return inside;
+    }
+    return {{least, 0}};
+  }
+
+  static double penalty_at(const std::vector<Passage>& passages, int gap) {
+    if (!passages.empty() && gap >= passages.back().gap) return 0;
+    const auto found = std::ranges::find(passages, gap, &Passage::gap);
+    return found == passages.end() ? infinity : found->penalty;
+  }
+
+  // One arc for each gap that is special in some way, and one for all longer gaps.
+  Linear add_arcs(Departure leaving, const Changeover& changeover) {
+    const int from = leaving.from, to = leaving.to, k = leaving.k;
+    if (changeover.settled.empty() && changeover.brief.empty()) return 0;
+    const int ordinary =
+        std::max({(changeover.settled.empty() ? changeover.brief : changeover.settled).back().gap,
+                  from == no_product ? 0 : approaches_.span(from, to, k), earliest(to) - k});
+    Linear sum;
+    const auto add_arc = [&](int gap, double penalty, bool hasty) {
+      const std::string route =
+          fmt::format("{}>{}+{}{}", name_of(from), name_of(to), gap, leaving.opening ? "^" : "");
+      const Var arc = milp_.add_free(where_.own(hasty ? "hasty_changeover" : "changeover", route, k), {0, 1});
+      Arrival& arrival = arrivals_[to][k + gap];
+      (gap < ordinary ? arrival.starting : arrival.waiting) += arc;
+      if (penalty > 0) owed_[from == no_product ? gap : std::max(0, k - ends_.settled)] += penalty * arc;
+      if (hasty) hasty_[{leaving.opening ? no_product : from, to}] += arc;
+      if (from != no_product && gap < ordinary) approaches_.note_gap(from, to, k, gap, arc);
+      sum += arc;
+    };
+    for (int gap = std::max(0, earliest(to) - k);
+         gap <= ordinary && k + gap + where_.input.rules.min_run_steps <= steps_; ++gap) {
+      if (gap < ordinary && milp_.range(runs_.stored[to][k + gap]).high == 0) continue;
+      const double settled = penalty_at(changeover.settled, gap), brief = penalty_at(changeover.brief, gap);
+      if (settled < infinity) add_arc(gap, settled, false);
+      if (brief < settled) add_arc(gap, brief, true);
+    }
+    return sum;
+  }
+
+  void add_departures(int from, int k) {
+    if (milp_.range(runs_.stored[from][k - 1]).high == 0) return;
+    const auto& opening = facts_.products.at(from).opening;
+    Linear leaving;
+    for (const int to : std::views::keys(facts_.products)) {
+      if (from == to && where_.input.rules.max_runs == 1 && from != under_way_) continue;
+      Changeover later;
+      if (from == to || k > ends_.settled)
+        later.settled = passages_at({from, to, k}, &Changeover::settled, ends_.settled);
+      if (ends_.differ() && k > ends_.brief)
+        later.brief = passages_at({from, to, k}, &Changeover::brief, ends_.brief);
+      leaving += add_arcs({from, to, k}, later);
+      if (opening.contains({to, k})) leaving += add_arcs({from, to, k, true}, opening.at({to, k}));
+    }
+    milp_.require(where_.own("run_ends", name_of(from), k), leaving <= runs_.ends(from, k));
+  }
+
+  void add_waiting(int to, const std::vector<Arrival>& arriving) {
+    Linear waiting;
+    for (const int k : indices(steps_)) {
+      waiting += arriving[k].waiting;
+      if (milp_.range(runs_.stored[to][k]).high == 0) continue;
+      const Linear late_start = runs_.starts[to][k] - arriving[k].starting;
+      if (!arriving[k].starting.terms.empty())
+        milp_.require(where_.own("late_start", name_of(to), k), late_start >= 0);
+      waiting = milp_.restart(where_.own("waiting", name_of(to), k), waiting - late_start, {0, 1}, 1);
+    }
+  }
+
+  // A hasty changeover needs a brief run on one side, and a brief run stores few steps.
+  void add_brief_runs(const std::vector<int>& longest_runs) {
+    std::map<int, Linear> entering, leaving;
+    for (const auto& [pair, hasty] : hasty_) {
+      const auto [from, to] = pair;
+      entering[to] += hasty;
+      if (from == no_product) continue;
+      const Name name = where_.own("hasty_departure", name_of(from) + ">" + name_of(to), -1);
+      const Var blamed_on_from = milp_.add_free(name, {0, 1.0 * steps_});
+      milp_.require(name, blamed_on_from <= hasty);
+      entering[to] -= blamed_on_from;
+      leaving[from] += blamed_on_from;
+    }
+    for (const int p : std::views::keys(facts_.products)) {
+      if (!entering.contains(p) && !leaving.contains(p)) continue;
+      const Name name = where_.own("brief_runs", name_of(p), -1);
+      Linear begun, stored;
+      for (const int k : indices(steps_)) {
+        begun += runs_.starts[p][k];
+        stored += runs_.stored[p][k];
+      }
+      const Var brief = milp_.choose(name, Choice::brief_runs, where_.input.rules.max_runs.value_or(steps_));
+      milp_.require(renamed(name, "_entered"), entering[p] <= brief);
+      milp_.require(renamed(name, "_left"), leaving[p] <= brief);
+      milp_.require(renamed(name, "_begun"), brief <= begun);
+      const Linear others = begun - brief + (p == under_way_ ? runs_.stored[p][0] : 0);
+      milp_.require(renamed(name, "_store"),
+                    stored <= (ends_.settled - 1.0) * brief + 1.0 * longest_runs[p] * others);
+    }
+  }
+
+  // From each step on, the penalties paid cover those of the passages taken.
+  void add_penalties(double money_scale) {
+    Linear surplus;
+    for (int k = steps_ - 1; k >= 0; --k) {
+      surplus += path_.penalties[where_.line][k];
+      if (owed_[k].terms.empty()) continue;
+      surplus =
+          milp_.restart(where_.own("penalty_surplus", "", k), surplus - owed_[k], {0, infinity}, money_scale);
+    }
+  }
+
+  BoundedModel& milp_;
+  const LineInScenario& where_;
+  const DrtoPath& path_;
+  const LineFacts& facts_;
+  const LineRuns& runs_;
+  RunEnds ends_;
+  int steps_, under_way_;
+  ApproachRows approaches_;
+  std::map<int, std::vector<Arrival>> arrivals_;  // By product and step.
+  std::vector<Linear> owed_;                      // By the first step that a passage's penalty covers.
+  std::map<std::pair<int, int>, Linear> hasty_;
+};
+
+}  // namespace
+
+void add_changeovers(BoundedModel& milp, const DrtoTask& task, const LineInScenario& where,
+                     const DrtoPath& path, const LineFacts& facts, const std::vector<int>& longest_runs) {
+  ChangeoverNetwork(milp, task, where, path, facts)
+      .add(longest_runs, task.scales.money_rate * task.input.time.step);
+}
+
+}  // namespace schedctl

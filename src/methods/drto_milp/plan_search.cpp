@@ -1,0 +1,113 @@
+#include "methods/drto_milp/plan_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "base/progress.hpp"
+
+namespace schedctl {
+
+void PlanSearch::count(const StagedResult& part) {
+  result_.iterations += part.iterations;
+  result_.effort += part.effort;
+}
+
+StagedModel PlanSearch::restricted(const Bounds& bounds) const {
+  StagedModel copy = staged_;
+  for (const auto& [v, range] : bounds) copy.model.tighten({v}, range);
+  return copy;
+}
+
+bool PlanSearch::is_proven() const {
+  return best() && result_.best_bound &&
+         *result_.best_bound - best()->objective <= options_.gap * std::abs(best()->objective) + 1e-9;
+}
+
+void PlanSearch::keep(const std::optional<Solution>& found) {
+  if (!found || (best() && best()->objective >= found->objective)) return;
+  result_.solution = found;
+  progress(fmt::format("best objective so far: {:.6g}", found->objective));
+}
+
+StagedOptions PlanSearch::part_of_search(double share_of_effort) const {
+  return {options_.deadline.within(options_.deadline.seconds_left() / 2), options_.gap / 3,
+          std::min(share_of_effort * options_.effort, effort_left())};
+}
+
+StagedResult PlanSearch::seek_better(const StagedModel& staged, StagedOptions options) {
+  if (best())
+    options.cutoff = best()->objective + std::max(0.999 * options.gap, 1e-9) * std::abs(best()->objective);
+  if (const auto bound = result_.best_bound)
+    options.enough = *bound - 0.999 * options_.gap * std::abs(*bound) / (1 + options_.gap);
+  StagedResult found = solve_staged(staged, options);
+  count(found);
+  if (found.termination == Termination::infeasible && best()) found.best_bound = options.cutoff;
+  return found;
+}
+
+std::optional<Solution> PlanSearch::any_within(const Bounds& bounds) {
+  const StagedResult found = solve_staged(
+      restricted(bounds),
+      {.deadline = options_.deadline, .gap = 1e9, .effort = std::max(1.0, options_.effort / 10)});
+  count(found);
+  keep(found.solution);
+  return found.solution;
+}
+
+std::optional<Solution> PlanSearch::improve_within(const Bounds& bounds, const Vector& start,
+                                                   double share_of_effort, const std::vector<int>& loose) {
+  if (is_over()) return std::nullopt;
+  StagedModel staged = restricted(bounds);
+  for (const int v : loose) staged.model[Var{v}].integer = false;
+  StagedOptions options = part_of_search(share_of_effort);
+  options.local_from = start;
+  const StagedResult found = seek_better(staged, options);
+  if (loose.empty()) keep(found.solution);
+  return found.solution;
+}
+
+std::optional<Solution> PlanSearch::without(const std::vector<int>& unwanted, const Bounds& bounds,
+                                            const Solution& start, const std::vector<int>& loose) {
+  StagedModel staged = restricted(bounds);
+  for (const int v : loose) staged.model[Var{v}].integer = false;
+  const double price = 100 * std::max(std::abs(start.objective), std::abs(best().value().objective));
+  for (const int v : unwanted) staged.model.add_to_objective(-price * Var{v});
+  StagedOptions options = part_of_search(0.1);
+  options.local_from = start.values;
+  const StagedResult found = solve_staged(staged, options);
+  count(found);
+  return found.solution;
+}
+
+bool PlanSearch::search_within(const Bounds& bounds, double share_of_effort, const std::vector<int>& first) {
+  if (is_over()) return false;
+  StagedModel staged = restricted(bounds);
+  for (const int v : first) staged.ranks[v] = -1;
+  const StagedResult found = seek_better(staged, part_of_search(share_of_effort));
+  keep(found.solution);
+  return found.solution.has_value();
+}
+
+SolveResult PlanSearch::finish() {
+  if (!is_over() || !best()) {
+    const StagedResult last = seek_better(staged_, {options_.deadline, options_.gap, effort_left()});
+    keep(last.solution);
+    bound_by(last.best_bound.value_or(infinity));
+    result_.termination = last.termination;
+    result_.message = last.message;
+  }
+  bound_by(staged_.model.range(staged_.model.objective()).high);
+  if (result_.best_bound == infinity) result_.best_bound.reset();
+  if (!best()) return result_;
+  if (result_.best_bound) result_.best_bound = std::max(*result_.best_bound, best()->objective);
+  if (is_proven()) {
+    result_.termination = Termination::optimal;
+  } else if (is_over()) {
+    result_.termination = options_.deadline.passed() ? Termination::time_limit : Termination::iteration_limit;
+  }
+  return result_;
+}
+
+}  // namespace schedctl

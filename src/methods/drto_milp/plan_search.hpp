@@ -1,0 +1,49 @@
+// The best solution of one model so far, its least bound, and the effort that they took.
+#pragma once
+
+#include "methods/drto_milp/neighbourhoods.hpp"
+
+namespace schedctl {
+
+class PlanSearch {
+ public:
+  PlanSearch(StagedModel staged, StagedOptions options)
+      : staged_(std::move(staged)), options_(std::move(options)) {}
+
+  const StagedModel& model() const { return staged_; }
+  const StagedOptions& options() const { return options_; }
+  const std::optional<Solution>& best() const { return result_.solution; }
+  double effort_left() const { return options_.effort - result_.effort; }
+  bool is_over() const { return is_proven() || effort_left() <= 0 || options_.deadline.passed(); }
+
+  void bound_by(double bound) { result_.best_bound = std::min(result_.best_bound.value_or(infinity), bound); }
+  void count(const StagedResult& part);
+
+  // Any solution within the bounds, however poor.
+  std::optional<Solution> any_within(const Bounds& bounds);
+  // A local search from the start's saturation and segments, for a solution better than the best. With the
+  // `loose` integers relaxed, what it finds is only a sketch, and is not kept.
+  std::optional<Solution> improve_within(const Bounds& bounds, const Vector& start, double share_of_effort,
+                                         const std::vector<int>& loose = {});
+  // Saturation and segments, from the start's, with which the `unwanted` variables come nearest to 0.
+  std::optional<Solution> without(const std::vector<int>& unwanted, const Bounds& bounds,
+                                  const Solution& start, const std::vector<int>& loose);
+  // An exact search for a solution better than the best, which branches on the `first` integers before any
+  // others.
+  bool search_within(const Bounds& bounds, double share_of_effort, const std::vector<int>& first);
+  // Searches the whole model with the effort that is left.
+  SolveResult finish();
+
+ private:
+  StagedModel restricted(const Bounds& bounds) const;
+  bool is_proven() const;
+  StagedOptions part_of_search(double share_of_effort) const;
+  StagedResult seek_better(const StagedModel& staged, StagedOptions options);
+  void keep(const std::optional<Solution>& found);
+
+  StagedModel staged_;
+  StagedOptions options_;
+  StagedResult result_;
+};
+
+}  // namespace schedctl

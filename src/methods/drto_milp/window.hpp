@@ -1,0 +1,54 @@
+// Small models of a few steps of one line, with the controllers in them.
+#pragma once
+
+#include "methods/drto_milp/probes.hpp"
+#include "methods/drto_milp/qualities.hpp"
+
+namespace schedctl {
+
+// One step of a small model.
+struct Duty {
+  int product = no_product;  // Whose bands hold.
+  bool stores = false;
+  double amount = 0, penalty = 0, saturation = 0;  // Their weights in the objective.
+};
+
+// The steps are the plan's first ones or, given a phase, any of that phase and from any state that the plan
+// can reach. They use what `known` has on calm runs.
+class Window {
+ public:
+  Window(const DrtoTask& task, const LineInScenario& where, const BoundedModel& milp, const DrtoPath& path,
+         const LineFacts& known);
+
+  const LineQualities& qualities() const { return qualities_; }
+
+  // A proven bound on the objective; minus infinity if the duties cannot be met.
+  double best(const std::vector<Duty>& duties, std::optional<int> phase, StagedOptions options) const;
+  // By step that stores nothing, and quality.
+  std::vector<std::vector<Interval>> quality_ranges(const std::vector<Duty>& duties,
+                                                    std::optional<int> phase) const;
+
+ private:
+  struct Built {
+    BoundedModel milp;
+    std::vector<Linear> qualities;  // As in quality_ranges, one step after another.
+  };
+
+  void free_the_start(const BoundedModel& milp, const DrtoPath& path);
+  std::optional<Built> build(const std::vector<Duty>& duties, std::optional<int> phase) const;
+  bool keep_bands(BoundedModel& window, ClosedLoop& loop, const Duty& duty, const LoopStep& step) const;
+  bool keep_setpoints(BoundedModel& window, ClosedLoop& loop, const Duty& duty,
+                      const std::vector<Linear>& setpoints) const;
+  void keep_calm(BoundedModel& window, const std::vector<Duty>& duties, int phase,
+                 const std::vector<Linear>& saturations, const std::vector<Linear>& penalties) const;
+
+  const DrtoTask& task_;
+  LineInScenario where_;
+  const LineFacts& known_;
+  LineQualities qualities_;
+  ClosedLoop::Setting setting_;
+  BoundedModel free_model_;  // Holds the variables of the free start.
+  LoopState free_start_;
+};
+
+}  // namespace schedctl

@@ -1,0 +1,330 @@
+#include "solvers/staged/relaxation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <ClpSimplex.hpp>
+
+#include "base/matrix.hpp"
+#include "solvers/staged/staged.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr double whole_within = 1e-7;
+constexpr double row_holds_within = 1e-7;
+constexpr int pivots_for_a_start = 12;  // What Clp's setting up costs.
+constexpr unsigned skip_matrix_checks = 128;
+
+double for_clp(double limit) { return std::clamp(limit, -COIN_DBL_MAX, COIN_DBL_MAX); }
+
+void load(ClpSimplex& lp, const SparseMilp& milp, const std::vector<Interval>& bounds,
+          const std::vector<SparseMilp::Row>& rows) {
+  Vector low, high, costs, row_low, row_high, elements;
+  std::vector<int> starts, lengths, positions;
+  for (const int c : indices(bounds)) {
+    low.push_back(for_clp(bounds[c].low));
+    high.push_back(for_clp(bounds[c].high));
+    costs.push_back(milp.columns[c].cost);
+  }
+  for (const auto& row : rows) {
+    starts.push_back(count_of(elements));
+    lengths.push_back(count_of(row.terms));
+    for (const auto& [column, coefficient] : row.terms) {
+      positions.push_back(column);
+      elements.push_back(coefficient);
+    }
+    row_low.push_back(for_clp(row.limits.low));
+    row_high.push_back(for_clp(row.limits.high));
+  }
+  starts.push_back(count_of(elements));
+  lp.loadProblem(CoinPackedMatrix(false, count_of(bounds), count_of(rows), count_of(elements),
+                                  elements.data(), positions.data(), starts.data(), lengths.data()),
+                 low.data(), high.data(), costs.data(), row_low.data(), row_high.data());
+}
+
+// Where a function of one column is at most the limit.
+Restriction where_at_most(const Linear& function, double limit) {
+  const auto [column, slope] = function.terms[0];
+  const double edge = (limit - function.constant) / slope;
+  return {column, slope > 0 ? Interval{-infinity, edge} : Interval{edge, infinity}};
+}
+
+// Rounding may put a side a hair outside the bounds.
+Interval narrowed_to(Interval bounds, Interval range) {
+  const Interval both{std::max(bounds.low, range.low), std::min(bounds.high, range.high)};
+  return both.low > both.high && both.low < both.high + row_holds_within ? Interval{both.high, both.high}
+                                                                         : both;
+}
+
+}  // namespace
+
+std::optional<Relaxation::Switch> Relaxation::as_switch(int column, const std::vector<int>& rows) const {
+  const auto& own = milp_.columns[column];
+  if (own.cost != 0 || own.bounds.low != 0 || own.bounds.high != 1 || rows.size() != 2) return std::nullopt;
+  Switch found{column};
+  for (const int r : rows) {
+    const auto& [terms, limits, is_guide] = milp_.rows[r];
+    if (terms.size() != 2 || std::isfinite(limits.low) == std::isfinite(limits.high)) return std::nullopt;
+    const auto& [binary, other] =
+        terms[0].variable == column ? std::tie(terms[0], terms[1]) : std::tie(terms[1], terms[0]);
+    if (milp_.columns[other.variable].rank) return std::nullopt;
+    const double sign = std::isfinite(limits.high) ? 1 : -1, limit = sign > 0 ? limits.high : limits.low;
+    const int hard_value = sign * binary.coefficient > 0 ? 1 : 0;
+    found.needs[hard_value] =
+        sign / std::abs(binary.coefficient) *
+        (other.coefficient * Var{other.variable} + (binary.coefficient * hard_value - limit));
+    found.sides[hard_value] = where_at_most(found.needs[hard_value], 0);
+  }
+  if (found.needs[0].terms.empty() || found.needs[1].terms.empty() ||
+      found.sides[0].column == found.sides[1].column)
+    return std::nullopt;
+  return found;
+}
+
+Relaxation::Relaxation(const SparseMilp& milp, Effort& effort)
+    : milp_(milp), effort_(effort), root_bounds_(milp.bounds()), lp_(std::make_unique<ClpSimplex>()) {
+  const auto rows_of = milp.rows_by_column();
+  std::vector<SparseMilp::Row> rows;
+  std::vector<bool> merged(milp.rows.size());
+  for (const int c : indices(milp.columns)) {
+    if (!milp.columns[c].rank) continue;
+    const bool is_detail = milp.columns[c].rank >= StagedModel::detail;
+    const std::optional<Switch> found = is_detail ? as_switch(c, rows_of[c]) : std::nullopt;
+    if (!found) {
+      (is_detail ? detail_ : shape_).push_back(c);
+      continue;
+    }
+    for (const int r : rows_of[c]) merged[r] = true;
+    for (const Linear& need : found->needs) {
+      const auto [column, range] = where_at_most(need, 1);
+      root_bounds_[column] = narrowed_to(root_bounds_[column], range);
+    }
+    const Linear sum = found->needs[0] + found->needs[1];
+    rows.push_back({sum.terms, {-infinity, 1 - sum.constant}});
+    root_bounds_[c] = {0, 0};
+    switches_.push_back(*found);
+  }
+  for (const int r : indices(merged)) {
+    if (merged[r]) continue;
+    rows.push_back(milp.rows[r]);
+    kept_rows_.push_back(r);
+  }
+  lp_->setLogLevel(0);
+  load(*lp_, milp, root_bounds_, rows);
+  lp_->scaling(0);  // The model has scales of its own, and Clp would work them out anew for each node.
+  lp_->setPerturbation(50);
+  lp_->setSpecialOptions(lp_->specialOptions() | skip_matrix_checks);
+  if (std::isfinite(effort.deadline.seconds_left()))
+    lp_->setMaximumWallSeconds(std::max(effort.deadline.seconds_left(), 0.0) + 0.1);
+}
+
+Relaxation::~Relaxation() = default;
+
+Relaxation::End Relaxation::run_simplex(double cutoff, bool from_feasible_point) {
+  lp_->setDualObjectiveLimit(for_clp(cutoff - milp_.constant));
+  const double pivot = Effort::of_a_pivot(lp_->numberRows(), lp_->getNumElements());
+  lp_->setMaximumIterations(static_cast<int>(std::clamp((effort_.limit - effort_.spent) / pivot, 1e3, 1e9)));
+  from_feasible_point ? lp_->primal() : lp_->dual();
+  effort_.spent += pivot * (lp_->numberIterations() + pivots_for_a_start);
+  values_.resize(milp_.columns.size());
+  for (const int c : indices(values_))
+    values_[c] = std::clamp(lp_->getColSolution()[c], lp_->columnLower()[c], lp_->columnUpper()[c]);
+  if (lp_->isProvenOptimal()) return cost() < cutoff ? End::solved : End::beaten;
+  if (lp_->isProvenPrimalInfeasible()) return End::beaten;
+  return lp_->isProvenDualInfeasible() ? End::unbounded : End::failed;
+}
+
+bool Relaxation::restrict_to(const std::vector<Restriction>& restrictions) {
+  const auto set_bounds = [&](int column, Interval range) {
+    lp_->setColumnBounds(column, for_clp(range.low), for_clp(range.high));
+  };
+  for (const int column : restricted_) set_bounds(column, root_bounds_[column]);
+  restricted_.clear();
+  for (const auto& [column, range] : restrictions) {
+    const Interval left = narrowed_to({lp_->columnLower()[column], lp_->columnUpper()[column]}, range);
+    if (left.low > left.high) return false;
+    restricted_.push_back(column);
+    set_bounds(column, left);
+  }
+  return true;
+}
+
+Relaxation::End Relaxation::solve(const std::vector<Restriction>& restrictions, const Basis& basis,
+                                  double cutoff) {
+  ++effort_.nodes;
+  if (!restrict_to(restrictions)) return End::beaten;
+  if (milp_.columns.empty()) return milp_.constant < cutoff ? End::solved : End::beaten;
+  if (!basis.empty()) lp_->copyinStatus(basis.data());
+  End end = run_simplex(cutoff);
+  if ((end == End::failed || end == End::unbounded) && !effort_.is_used_up()) {
+    lp_->allSlackBasis(true);
+    lp_->scaling(3);
+    end = run_simplex(cutoff);
+    lp_->scaling(0);
+  }
+  return end;
+}
+
+bool Relaxation::cross_where_it_pays(Sides& sides) const {
+  bool any = false;
+  for (const int s : indices(switches_)) {
+    const auto [column, range] = switches_[s].sides[sides[s]];
+    const double gain = std::isfinite(range.high) ? -reduced_cost(column) : reduced_cost(column);
+    if (gain <= 1e-7 || std::ranges::max(distances_of(switches_[s])) > whole_within) continue;
+    sides[s] = !sides[s];
+    any = true;
+  }
+  return any;
+}
+
+Relaxation::End Relaxation::descend(const std::vector<Restriction>& restrictions, Sides& sides,
+                                    const Basis& basis) {
+  const auto held = [&] {
+    std::vector<Restriction> all = restrictions;
+    for (const int s : indices(switches_)) all.push_back(switches_[s].sides[sides[s]]);
+    return all;
+  };
+  End end = solve(held(), basis, infinity);
+  constexpr int most_rounds = 20, patience = 2;
+  for (int round = 0, stalls = 0; end == End::solved && round < most_rounds && stalls < patience; ++round) {
+    const double before = cost();
+    const Sides kept = sides;
+    if (!cross_where_it_pays(sides)) break;
+    // A column that is let go must start from the bound where it was held.
+    for (const int s : indices(switches_)) {
+      const auto [column, range] = switches_[s].sides[kept[s]];
+      if (sides[s] != kept[s])
+        lp_->setColumnStatus(column,
+                             std::isfinite(range.high) ? ClpSimplex::atLowerBound : ClpSimplex::atUpperBound);
+    }
+    if (!restrict_to(held()) || run_simplex(infinity, true) != End::solved) {
+      sides = kept;
+      return solve(held(), {}, infinity);
+    }
+    stalls = cost() < before - 1e-5 * std::abs(before) ? 0 : stalls + 1;
+  }
+  return end;
+}
+
+void Relaxation::reach_for(std::vector<Restriction> restrictions, Sides& sides, const Basis& basis) {
+  constexpr double reward = 1e5;  // Far above any scaled cost.
+  const auto [column, range] = restrictions.front();
+  const bool upwards = std::isfinite(range.low);
+  restrictions.front().range = upwards ? Interval{-infinity, range.low} : Interval{range.high, infinity};
+  lp_->setObjectiveCoefficient(column, milp_.columns[column].cost + (upwards ? -reward : reward));
+  descend(restrictions, sides, basis);
+  lp_->setObjectiveCoefficient(column, milp_.columns[column].cost);
+}
+
+Relaxation::Sides Relaxation::sides_in(const Vector& original_values) const {
+  Sides sides;
+  for (const Switch& choice : switches_)
+    sides.push_back(original_values[milp_.columns[choice.column].origin] > 0.5);
+  return sides;
+}
+
+double Relaxation::least(const Linear& function) {
+  for (const int c : indices(milp_.columns)) lp_->setObjectiveCoefficient(c, 0);
+  for (const auto& [c, slope] : function.terms) lp_->setObjectiveCoefficient(c, lp_->objective()[c] + slope);
+  lp_->primal();
+  return lp_->isProvenOptimal() ? function.constant + lp_->objectiveValue() : -infinity;
+}
+
+Vector Relaxation::row_prices() const {
+  Vector prices(milp_.rows.size());
+  for (const int r : indices(kept_rows_)) prices[kept_rows_[r]] = lp_->getRowPrice()[switches_.size() + r];
+  return prices;
+}
+
+double Relaxation::cost() const {
+  return milp_.constant + (milp_.columns.empty() ? 0 : lp_->objectiveValue());
+}
+double Relaxation::value(int column) const { return values_[column]; }
+double Relaxation::reduced_cost(int column) const { return lp_->getReducedCost()[column]; }
+
+Relaxation::Basis Relaxation::basis() const {
+  if (!lp_->statusExists()) return {};
+  return {lp_->statusArray(), lp_->statusArray() + lp_->numberColumns() + lp_->numberRows()};
+}
+
+std::vector<Interval> Relaxation::bounds() const {
+  std::vector<Interval> all = milp_.bounds();
+  for (const int c : shape_) all[c] = {lp_->columnLower()[c], lp_->columnUpper()[c]};
+  return all;
+}
+
+std::optional<Dichotomy> Relaxation::fractional(int column) const {
+  const double below = std::floor(values_[column]), share = values_[column] - below;
+  if (std::min(share, 1 - share) <= whole_within) return std::nullopt;
+  return Dichotomy{
+      column, {{{column, {-infinity, below}}, {column, {below + 1, infinity}}}}, {share, 1 - share}};
+}
+
+std::vector<Dichotomy> Relaxation::open_shape() const {
+  std::vector<Dichotomy> open;
+  for (const int column : shape_) {
+    if (const auto found = fractional(column)) open.push_back(*found);
+  }
+  return open;
+}
+
+// Moves an integer to a whole value that keeps all its rows, if there is one. An on/off variable is often
+// fractional where what it guards already holds.
+bool Relaxation::round_in_place(int column, Vector& bodies) {
+  if (milp_.columns[column].cost != 0) return false;
+  const CoinShallowPackedVector entries = lp_->matrix()->getVector(column);
+  for (const double whole : {std::floor(values_[column]), std::ceil(values_[column])}) {
+    const double shift = whole - values_[column];
+    const bool holds = std::ranges::all_of(indices(entries.getNumElements()), [&](int e) {
+      const int row = entries.getIndices()[e];
+      const double change = shift * entries.getElements()[e];
+      return change > 0 ? bodies[row] + change <= lp_->rowUpper()[row] + row_holds_within
+                        : bodies[row] + change >= lp_->rowLower()[row] - row_holds_within;
+    });
+    if (!holds) continue;
+    for (const int e : indices(entries.getNumElements()))
+      bodies[entries.getIndices()[e]] += shift * entries.getElements()[e];
+    values_[column] = whole;
+    return true;
+  }
+  return false;
+}
+
+std::array<double, 2> Relaxation::distances_of(const Switch& choice) const {
+  return {choice.needs[0].at(values_), choice.needs[1].at(values_)};
+}
+
+std::vector<Dichotomy> Relaxation::open_detail() {
+  std::vector<Dichotomy> open;
+  Vector bodies(lp_->getRowActivity(), lp_->getRowActivity() + lp_->numberRows());
+  for (const int column : detail_) {
+    const auto found = fractional(column);
+    if (found && !round_in_place(column, bodies)) open.push_back(*found);
+  }
+  for (const Switch& choice : switches_) {
+    const auto distances = distances_of(choice);
+    if (std::ranges::min(distances) > whole_within / 100)
+      open.push_back({choice.column, choice.sides, distances});
+  }
+  return open;
+}
+
+Relaxation::Sides Relaxation::sides_by_slack() const {
+  Sides sides;
+  for (const Switch& choice : switches_) sides.push_back(distances_of(choice)[1] <= whole_within);
+  return sides;
+}
+
+WholeValues Relaxation::whole_values() const {
+  WholeValues whole = milp_.removed;
+  for (const int column : stacked(shape_, detail_))
+    whole[milp_.columns[column].origin] = std::round(values_[column]);
+  for (const Switch& choice : switches_) {
+    const auto [off, on] = distances_of(choice);
+    whole[milp_.columns[choice.column].origin] = on < off ? 1 : 0;
+  }
+  return whole;
+}
+
+}  // namespace schedctl

@@ -1,0 +1,171 @@
+#include "solvers/staged/staged.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "base/parallel.hpp"
+#include "solvers/clp_problem.hpp"
+#include "solvers/milp.hpp"
+#include "solvers/staged/tree.hpp"
+
+namespace schedctl {
+namespace {
+
+SparseMilp sparse_form(const StagedModel& staged, const ClpProblem& problem) {
+  const Model& model = staged.model;
+  SparseMilp milp{.constant = problem.to_cost(model.objective().constant)};
+  for (const int v : indices(model.variables())) {
+    const auto& variable = model.variables()[v];
+    const double scale = problem.column_scale(v);
+    milp.columns.push_back(
+        {.bounds = {variable.bounds.low / scale, variable.bounds.high / scale}, .origin = v});
+    if (variable.integer) milp.columns.back().rank = staged.ranks[v];
+  }
+  for (const auto& [v, gain] : model.objective().terms)
+    milp.columns[v].cost += problem.to_cost(gain * problem.column_scale(v));
+  for (const int r : indices(model.rows())) {
+    const auto& row = model.rows()[r];
+    milp.rows.push_back(
+        {row.body.terms, {row.limits.low / row.scale, row.limits.high / row.scale}, staged.guides[r]});
+    for (auto& [v, coefficient] : milp.rows.back().terms) coefficient *= problem.column_scale(v) / row.scale;
+  }
+  return milp;
+}
+
+TreeResult search_trees(const StagedModel& staged, const ClpProblem& problem, const StagedOptions& options,
+                        Effort& effort) {
+  const SparseMilp whole = sparse_form(staged, problem);
+  const std::optional<SparseMilp> milp = presolve(whole, whole.bounds());
+  if (!milp) return {};
+  const TreeGoal goal{problem.to_cost(options.cutoff), options.gap, problem.to_cost(options.enough)};
+  if (options.local_from) return {search_locally(*milp, *options.local_from, goal, effort).found, -infinity};
+  const auto shapes_it = [](const SparseMilp::Column& column) {
+    return column.rank && column.rank < StagedModel::detail;
+  };
+  const bool has_shape = std::ranges::any_of(milp->columns, shapes_it) ||
+                         std::ranges::any_of(milp->rows, &SparseMilp::Row::is_guide);
+  return has_shape ? search_shapes(*milp, goal, effort) : search_detail(*milp, goal, infinity, effort);
+}
+
+// The best of the tree's solutions that holds with its integers rounded and fixed.
+std::optional<Solution> confirm(const StagedModel& staged, const TreeResult& tree, const Deadline& deadline) {
+  if (tree.found.empty()) return std::nullopt;
+  Model unguided;
+  for (const auto& variable : staged.model.variables()) unguided.add_variable(variable.name, variable);
+  for (const int r : indices(staged.guides)) {
+    const auto& row = staged.model.rows()[r];
+    if (!staged.guides[r]) unguided.require(row.name, row, row.scale);
+  }
+  unguided.add_to_objective(staged.model.objective());
+  const ClpProblem problem(unguided);
+  for (const auto& found : std::views::reverse(tree.found)) {
+    Vector values(unguided.variables().size());
+    for (const auto& [v, value] : found.values) values[v] = value;
+    auto solution = problem.solve_fixed(values, deadline).solution;
+    if (!solution) continue;
+    const Vector prices = std::exchange(solution->row_prices, {});
+    auto price = prices.begin();
+    for (const bool is_guide : staged.guides) solution->row_prices.push_back(is_guide ? 0 : *price++);
+    return solution;
+  }
+  return std::nullopt;
+}
+
+StagedResult solve_here(const StagedModel& staged, const StagedOptions& options) {
+  const ClpProblem problem(staged.model);
+  Effort effort{options.deadline, options.effort};
+  const TreeResult tree = search_trees(staged, problem, options, effort);
+  StagedResult result{{.solution = confirm(staged, tree, options.deadline), .iterations = effort.nodes},
+                      effort.spent};
+  const double bound = problem.to_objective(tree.bound);
+  if (std::isfinite(bound)) result.best_bound = bound;
+  const double rounding = std::abs(problem.to_objective(1e-4));
+  if (result.solution && result.solution->objective <= options.cutoff) result.solution.reset();
+  if (result.solution && result.best_bound) result.best_bound = std::max(bound, result.solution->objective);
+
+  if (tree.is_unbounded) {
+    result.termination = Termination::unbounded;
+  } else if (result.solution && bound - result.solution->objective <=
+                                    options.gap * std::abs(result.solution->objective) + rounding) {
+    result.termination = Termination::optimal;
+  } else if (!result.solution && bound <= options.cutoff + rounding) {
+    result.termination = Termination::infeasible;
+  } else if (effort.is_used_up() || options.local_from ||
+             (result.solution && result.solution->objective + rounding >= options.enough)) {
+    result.termination = options.deadline.passed() ? Termination::time_limit : Termination::iteration_limit;
+  } else {
+    result.message = "Clp failed on some nodes, or a solution did not hold once its integers were rounded";
+  }
+  return result;
+}
+
+StagedResult relax_here(const StagedModel& staged, const StagedOptions& options) {
+  const ClpProblem problem(staged.model);
+  const SparseMilp milp = sparse_form(staged, problem);
+  Effort effort{options.deadline, options.effort};
+  Relaxation relaxation(milp, effort);
+  if (relaxation.solve({}, {}, infinity) != Relaxation::End::solved) return {{}, effort.spent};
+  Solution solution{.objective = problem.to_objective(relaxation.cost()),
+                    .row_prices = relaxation.row_prices()};
+  for (const int v : indices(milp.columns))
+    solution.values.push_back(relaxation.value(v) * problem.column_scale(v));
+  for (const int r : indices(milp.rows))
+    solution.row_prices[r] = problem.to_objective(solution.row_prices[r]) / staged.model.rows()[r].scale;
+  return {{Termination::optimal, solution, solution.objective}, effort.spent};
+}
+
+StagedResult solve_apart(const Deadline& deadline, const std::function<StagedResult()>& solve) {
+  StagedResult result{{.termination = Termination::time_limit}};
+  run_solver_apart(
+      deadline, [&] { return pack(solve()); },
+      [&](ChildResult child) {
+        if (child.end == ChildResult::End::finished) result = unpack<StagedResult>(std::move(child.bytes));
+        if (child.end == ChildResult::End::threw || child.end == ChildResult::End::crashed) result = {};
+      });
+  return result;
+}
+
+}  // namespace
+
+StagedResult solve_staged(const StagedModel& staged, const StagedOptions& options) {
+  StagedResult result = solve_apart(options.deadline, [&] { return solve_here(staged, options); });
+  if (result.termination != Termination::numerical_failure || result.solution) return result;
+  constexpr double nodes_per_effort = 100;
+  MilpOptions plain{.deadline = options.deadline, .gap = options.gap, .search = MilpOptions::Search::plain};
+  if (std::isfinite(options.effort)) plain.max_nodes = static_cast<int>(nodes_per_effort * options.effort);
+  if (std::isfinite(options.cutoff)) plain.cutoff = options.cutoff;
+  const SolveResult second = solve_milp(staged.model, plain);
+  return {second, result.effort + second.iterations / nodes_per_effort};
+}
+
+StagedResult relax_staged(const StagedModel& staged, const StagedOptions& options) {
+  return solve_apart(options.deadline, [&] { return relax_here(staged, options); });
+}
+
+std::vector<Interval> relaxed_ranges(const StagedModel& staged, const std::vector<Linear>& expressions) {
+  const ClpProblem problem(staged.model);
+  const SparseMilp milp = sparse_form(staged, problem);
+  Effort effort;
+  Relaxation relaxation(milp, effort);
+  std::vector<Interval> ranges(expressions.size());
+  if (relaxation.solve({}, {}, infinity) != Relaxation::End::solved) return ranges;
+  for (const int e : indices(expressions)) {
+    Linear scaled = expressions[e];
+    double size = 0;
+    for (auto& [v, coefficient] : scaled.terms) size += std::abs(coefficient *= problem.column_scale(v));
+    if (size == 0) continue;
+    constexpr double margin = 1e-6;
+    ranges[e] = {size * (relaxation.least(scaled / size) - margin),
+                 -size * (relaxation.least(-scaled / size) - margin)};
+  }
+  return ranges;
+}
+
+double bound_staged(const StagedModel& staged, const StagedOptions& options) {
+  const ClpProblem problem(staged.model);
+  Effort effort{options.deadline, options.effort};
+  return problem.to_objective(search_trees(staged, problem, options, effort).bound);
+}
+
+}  // namespace schedctl
