@@ -15,12 +15,14 @@
 namespace schedctl {
 namespace {
 
+// Reading the clock takes as long as a small look-up, so each time is of a batch of different points.
 double median_microseconds(std::span<const Vector> points, const auto& answer) {
+  constexpr int batch = 10;
   Vector times;
-  for (const Vector& point : points) {
+  for (; points.size() >= batch; points = points.subspan(batch)) {
     const Stopwatch clock;
-    answer(point);
-    times.push_back(1e6 * clock.seconds());
+    for (const Vector& point : points.first(batch)) answer(point);
+    times.push_back(1e6 * clock.seconds() / batch);
   }
   std::ranges::sort(times);
   return times[times.size() / 2];

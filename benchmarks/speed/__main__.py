@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from .cases import hard, lookup, plans, replans, variants
+from .cases import lookup, plans, printed, replans, variants
 from .growth import growth, sweep
 from .measure import Bench
 from .papers import papers
@@ -14,7 +14,7 @@ from .thesis import thesis
 
 SECTIONS = {
     section.__name__: section
-    for section in (plans, replans, hard, lookup, variants, growth, reading, sweep, peers, papers, thesis)
+    for section in (plans, replans, printed, lookup, variants, growth, reading, sweep, peers, papers, thesis)
 }
 
 

@@ -1,6 +1,6 @@
 """The shipped cases: one plan of each, replans in closed loop, and the variants of discrete-nlp."""
 
-from .measure import BUILD, CAP_SECONDS, Bench, measure, print_table, profit_text
+from .measure import BUILD, Bench, measure, print_table, profit_text
 
 DEMAND_RESPONSE = [
     f"demand-response/{name}" for name in ("static", "diurnal-cooling", "diurnal-price", "diurnal")
@@ -14,26 +14,22 @@ PLANS: list[tuple[str, list[str]]] = [
     ("grade-changes/evaporator", []),
     ("uncertain-demand/three-tanks", []),
     ("uncertain-demand/three-tanks", ["method.prediction=clipping"]),
+    ("uncertain-demand/eight-grades", []),
     *((f"linear-mpc/{name}", []) for name in ("three-products", "grade-wheel", "half-rate-cstr")),
     *((f"nmpc/{name}", []) for name in ("series-reactions", "series-reactions-early-order", "polymer")),
     *((f"explicit/{name}", []) for name in ("one-reactor", "two-reactors")),
 ]
 
+# The slower cases run only their first ten or more replans.
 REPLANS: list[tuple[str, list[str]]] = [
     ("demand-response/closed-loop", []),
     ("uncertain-demand/three-tanks", []),
+    ("uncertain-demand/cubic-cstr-pwa", ["simulation.duration=22"]),
+    ("pi-control/two-tanks", ["simulation.duration=99"]),
+    ("pi-control/exothermic-cstr", ["simulation.duration=5.5"]),
+    ("distributed-mpc/parallel-reactors", ["simulation.duration=170"]),
+    ("distributed-mpc/reactor-separator", ["simulation.duration=110"]),
     ("nmpc/polymer", []),
-]
-
-# CBC does not close these in a reasonable time, so each is measured by the gap left at a time limit.
-HARD_PLANS: list[tuple[str, list[str]]] = [
-    ("uncertain-demand/three-tanks", ["method.formulation=printed"]),
-    ("uncertain-demand/eight-grades", []),
-    ("uncertain-demand/cubic-cstr-pwa", []),
-    ("pi-control/two-tanks", []),
-    ("pi-control/exothermic-cstr", []),
-    ("distributed-mpc/parallel-reactors", []),
-    ("distributed-mpc/reactor-separator", []),
 ]
 
 VARIANTS = [
@@ -54,6 +50,10 @@ def label(case: str, settings: list[str]) -> str:
     return " ".join(
         f"`{word}`" for word in [case.split("/")[-1], *(s.removeprefix("method.") for s in settings)] if word
     )
+
+
+def percent(share: float | None) -> str:
+    return "" if share is None else f"{100 * share:.2g} %"
 
 
 def plans(bench: Bench) -> None:
@@ -83,31 +83,25 @@ def replans(bench: Bench) -> None:
             profit_text(run),
             f"{times['median']:.3f}",
             f"{times['max']:.2f}",
+            percent((run.summary.get("replan_gap") or {}).get("median")),
             f"{run.megabytes:.0f}",
         ]
 
     print_table(
         "Replans",
-        ["Case", "Profit", "Median, s", "Longest, s", "MB"],
+        ["Case", "Profit", "Median, s", "Longest, s", "Median gap", "MB"],
         (row(*entry) for entry in REPLANS if bench.only in entry[0]),
     )
 
 
-def hard(bench: Bench) -> None:
-    def row(case: str, settings: list[str]) -> list[str]:
-        run = bench.schedctl("solve", case, settings, ["--time-limit", f"{CAP_SECONDS / 10:g}"])
-        gap = run.summary.get("gap")
-        gap_text = "none" if gap is None else f"{100 * gap:.2g} %"
-        return [
-            label(case, settings),
-            profit_text(run),
-            gap_text,
-            f"{run.seconds:.1f}",
-            f"{run.megabytes:.0f}",
-        ]
+def printed(bench: Bench) -> None:
+    def row(formulation: str) -> list[str]:
+        settings = [f"method.formulation={formulation}"]
+        run = bench.schedctl("solve", "uncertain-demand/three-tanks", settings, ["--time-limit", "60"])
+        return [formulation, profit_text(run), percent(run.summary.get("gap")), f"{run.seconds:.1f}"]
 
-    rows = (row(*entry) for entry in HARD_PLANS if bench.only in entry[0])
-    print_table("Hard mixed-integer cases", ["Case", "Profit", "Gap", "Seconds", "MB"], rows)
+    header = ["Formulation", "Profit", "Gap", "Seconds"]
+    print_table("The printed formulation", header, map(row, ("compact", "printed")))
 
 
 def lookup(_: Bench) -> None:

@@ -34,6 +34,12 @@ def more_products(count: int) -> list[str]:
     return [f"products={{{', '.join(grades)}}}"]
 
 
+def more_scenarios(count: int) -> list[str]:
+    """The feed's price is known after 10 minutes."""
+    levels = ", ".join(f"{0.5 + n / (count - 1):.4f}" for n in range(count))
+    return [f"uncertain.price={{levels: [{levels}], known_at: 10}}", "costs.feed=price * 7.04 / 5 * u"]
+
+
 def sizes() -> Iterator[tuple[str, str, list[str]]]:
     yield "200 steps, 3 states, 3 products", REACTOR, []
     yield "2000 steps, shorter", REACTOR, ["time.step=0.024"]
@@ -42,6 +48,8 @@ def sizes() -> Iterator[tuple[str, str, list[str]]]:
         yield f"{count} states", REACTOR, more_states(count)
     for count in (10, 30):
         yield f"{count} products", REACTOR, more_products(count)
+    for count in (5, 50):
+        yield f"{count} scenarios", "uncertain-demand/three-tanks", more_scenarios(count)
 
 
 def growth(bench: Bench) -> None:
@@ -58,7 +66,7 @@ def growth(bench: Bench) -> None:
     print_table(
         "Growth",
         ["Case", "Size", "Profit", "Seconds", "MB"],
-        (row(*entry) for entry in sizes() if bench.only in entry[1]),
+        (row(*entry) for entry in sizes() if bench.only in f"{entry[1]} {entry[0]}"),
     )
 
 

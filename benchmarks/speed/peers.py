@@ -1,5 +1,6 @@
 """schedctl beside other tools on the same cases, with every plan held to the same check."""
 
+import json
 import os
 import subprocess
 import sys
@@ -7,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .cases import DEMAND_RESPONSE, label
-from .measure import BUILD, Bench, Measurement, print_table, profit_text
+from .measure import BUILD, Bench, Measurement, measure, print_table, profit_text
 
 CONTESTS = [
     *((case, {"CasADi": "casadi_recipe", "GEKKO": "gekko_recipe"}) for case in DEMAND_RESPONSE),
@@ -59,9 +60,21 @@ def rows(bench: Bench, python: Path) -> Iterator[list[str]]:
             yield [label(case, []), name, profit, *times, f"{run.megabytes:.0f}"]
 
 
+def map_rows(bench: Bench, python: Path) -> Iterator[list[str]]:
+    case = "cases/explicit/one-reactor.yaml"
+    if bench.only not in case:
+        return
+    problems = bench.scratch / "problems.json"
+    problems.write_text(measure([BUILD / "benchmarks/benchmark_mpqp", case]).output)
+    ours = json.loads(problems.read_text())
+    yield ["schedctl", str(ours["regions"]), f"{ours['seconds']:.2f}", "1.0"]
+    run = bench.median([python, "-m", "benchmarks.peers.ppopt_controller", problems])
+    regions = "none within the cap" if run.capped else run.output.strip() or "none: the solver failed"
+    yield ["PPOPT", regions, f"{run.seconds:.2f}", f"{run.seconds / ours['seconds']:.1f}"]
+
+
 def peers(bench: Bench) -> None:
-    print_table(
-        "Peers",
-        ["Case", "Tool", "Profit", "Seconds", "CPU seconds", "Ratio", "MB"],
-        rows(bench, peers_python()),
-    )
+    python = peers_python()
+    header = ["Case", "Tool", "Profit", "Seconds", "CPU seconds", "Ratio", "MB"]
+    print_table("Peers", header, rows(bench, python))
+    print_table("The first controller's map", ["Tool", "Regions", "Seconds", "Ratio"], map_rows(bench, python))

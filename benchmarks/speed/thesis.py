@@ -35,6 +35,7 @@ DETUNED = ["controllers.temperature.gain=0.5", "controllers.concentration.gain=1
 
 # Most of a replan's effort goes into its bound, which a study does not need.
 QUICK = "method.replan_effort=3"
+TREES = "method.replan_effort=2"
 
 UNCERTAIN = {
     "2.4": [
@@ -43,22 +44,22 @@ UNCERTAIN = {
         Study("1b, open loop", MISMATCH, "-3104", [QUICK, "method.prediction=open-loop-targets"], 100, False),
     ],
     "2.8": [
-        Study("linear", "uncertain-demand/cubic-cstr-linear", "-387859, 101483, 489342", [QUICK], 4),
-        Study("piecewise", "uncertain-demand/cubic-cstr-pwa", "466568, 812534, 345966", [QUICK], 4),
+        Study("linear", "uncertain-demand/cubic-cstr-linear", "-387859, 101483, 489342", [QUICK], 3),
+        Study("piecewise", "uncertain-demand/cubic-cstr-pwa", "466568, 812534, 345966", [QUICK], 3),
     ],
     "3.3": [
-        Study("1a", TWO_TANKS, "-1756, 854, 2610", [QUICK, *NO_PENALTIES], 4),
-        Study("1b", TWO_TANKS, "729, 966, 237", [QUICK], 4),
-        Study("1c", TWO_TANKS, "729, 810, 82", [QUICK, "method.uncertainty=[k]"], 4),
-        Study("1d", TWO_TANKS, "729, 862, 133", [QUICK, "method.uncertainty=[demand]"], 4),
+        Study("1a", TWO_TANKS, "-1756, 854, 2610", [TREES, *NO_PENALTIES], 3),
+        Study("1b", TWO_TANKS, "729, 966, 237", [TREES], 3),
+        Study("1c", TWO_TANKS, "729, 810, 82", [TREES, "method.uncertainty=[k]"], 3),
+        Study("1d", TWO_TANKS, "729, 862, 133", [TREES, "method.uncertainty=[demand]"], 3),
     ],
     "3.8": [
-        Study("2a", EXOTHERMIC, "1250, 1579, 330", [], 2),
-        Study("2d", EXOTHERMIC, "1250, 1096, -154", ["method.uncertainty=[price_level]"], 2),
-        Study("2e", EXOTHERMIC, "1250, 1523, 273", ["method.uncertainty=[k0]"], 2),
-        Study("2f", EXOTHERMIC, "429, 1125, 696", DETUNED, 2),
-        Study("2b", EXOTHERMIC, "1284, 1718, 434", [OFTEN], 2),
-        Study("2c", EXOTHERMIC, "1284, 1284, 0", [OFTEN, "uncertain.k0.known_after=0.2"], 2),
+        Study("2a", EXOTHERMIC, "1250, 1579, 330", [TREES], 2),
+        Study("2d", EXOTHERMIC, "1250, 1096, -154", [TREES, "method.uncertainty=[price_level]"], 2),
+        Study("2e", EXOTHERMIC, "1250, 1523, 273", [TREES, "method.uncertainty=[k0]"], 2),
+        Study("2f", EXOTHERMIC, "429, 1125, 696", [TREES, *DETUNED], 2),
+        Study("2b", EXOTHERMIC, "1284, 1718, 434", [TREES, OFTEN], 2),
+        Study("2c", EXOTHERMIC, "1284, 1284, 0", [TREES, OFTEN, "uncertain.k0.known_after=0.2"], 2),
     ],
 }
 

@@ -79,11 +79,11 @@ rules:
 method:
   type: drto-mpcc
   max_setpoint_move: 0.2
-  end_stock:        # Assumed: stands for the thesis's target of a fifth of an order in stock.
-    A: {value: 0.7, up_to: 2.6}
-    B: {value: 1, up_to: 2.4}
-    C: {value: 1.1, up_to: 2.6}
-    D: {value: 1.2, up_to: 3}
+  stock_targets:
+    A: {share: 0.2, cost: 0.7}
+    B: {share: 0.2, cost: 1}
+    C: {share: 0.2, cost: 1.1}
+    D: {share: 0.2, cost: 1.2}
 
 simulation:
   duration: 160

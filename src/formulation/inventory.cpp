@@ -110,7 +110,7 @@ class StockTree {
                                          {.bounds = {0, wanted}, .start = wanted / 2, .scale = scale});
     const Var left = model_.add_variable(name("stock", k, n), {.bounds = {0, infinity}, .scale = scale});
     model_.require(name("stock_balance", k, n), left == branch.stock - sent, scale);
-    terms_.deliveries.push_back({k, wanted, sent, branch.last_delivery});
+    terms_.deliveries.push_back({k, wanted, sent, left, branch.last_delivery});
     limit_stock(branch, k);
     branch.stock = left;
     branch.last_delivery = n;

@@ -20,7 +20,7 @@ std::string describe_shortfall(const Case& input, int product, std::optional<int
 struct Delivery {
   int step = 0;  // The grid step, counted from the plan's start.
   double wanted = 0;
-  Var sent;
+  Var sent, left;
   int before = -1;  // The delivery before it in that outcome, if any.
 };
 

@@ -32,6 +32,17 @@ void value_end_stock(Model& model, const std::string& name, const InventoryTerms
   }
 }
 
+void add_stock_target(Model& model, const std::string& name, const InventoryTerms& inventory,
+                      const Preferences::StockTarget& target, double scale) {
+  if (inventory.deliveries.empty() || target.cost == 0) return;
+  const Var lack = model.add_variable({"stock_lack", name}, {.bounds = {0, infinity}, .scale = scale});
+  model.add_to_objective(-target.cost * lack);
+  for (const int d : indices(inventory.deliveries)) {
+    const Delivery& delivery = inventory.deliveries[d];
+    model.require({"stock_target", name, d}, delivery.left + lack >= target.share * delivery.wanted, scale);
+  }
+}
+
 }  // namespace
 
 double shortfall_penalty(const Scales& scales) { return 100 * scales.money_rate / scales.throughput; }
@@ -98,6 +109,8 @@ std::vector<Shortfall> add_market(Model& model, const Case& input, const Situati
     if (market.preferences != nullptr && market.preferences->end_stock.contains(p)) {
       value_end_stock(model, product.name, inventory, market.preferences->end_stock.at(p), amount_scale);
     }
+    if (market.preferences != nullptr && market.preferences->stock_targets.contains(p))
+      add_stock_target(model, product.name, inventory, market.preferences->stock_targets.at(p), amount_scale);
     shortfalls.insert(shortfalls.end(), inventory.shortfalls.begin(), inventory.shortfalls.end());
   }
   return shortfalls;

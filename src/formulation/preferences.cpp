@@ -12,6 +12,13 @@ std::vector<Field> entries_under(const Case& input, const char* key) {
   return field->items();
 }
 
+int stocked_product(const Case& input, const Field& entry) {
+  const int p = entry.key_index_in(names_of(input.products), "product");
+  if (!input.is_stocked(p))
+    entry.fail_at_key("this product has no orders, so it is sold as it is made and never in stock");
+  return p;
+}
+
 double price_or_nothing(const Field& entry, const char* key) {
   return entry.has(key) ? entry[key].number({0, infinity}) : 0;
 }
@@ -39,6 +46,16 @@ OptionSpec end_stock_option() {
       "By product: the `value` of each unit in stock at the plan's end, `up_to` an amount."};
 }
 
+OptionSpec stock_targets_option() {
+  return {
+      "stock_targets",
+      OptionSpec::Structured{
+          R"({"type": "object", "additionalProperties": {"type": "object", "additionalProperties": false, )"
+          R"("required": ["share", "cost"], "properties": {"share": {}, "cost": {}}}})"},
+      "By product: the `share` of each order that should be left in stock after it, and the `cost` of each "
+      "unit of the largest lack."};
+}
+
 Preferences read_preferences(const Case& input) {
   Preferences preferences;
   for (const Field& entry : entries_under(input, "move_cost")) {
@@ -56,12 +73,16 @@ Preferences read_preferences(const Case& input) {
         range, price_or_nothing(entry, "below_cost"), price_or_nothing(entry, "above_cost")};
   }
   for (const Field& entry : entries_under(input, "end_stock")) {
-    const int p = entry.key_index_in(names_of(input.products), "product");
-    if (!input.is_stocked(p))
-      entry.fail_at_key("this product has no orders, so it is sold as it is made and never in stock");
+    const int p = stocked_product(input, entry);
     entry.allow({"value", "up_to"});
     preferences.end_stock[p] = {entry["value"].number({0, infinity}),
                                 entry.has("up_to") ? entry["up_to"].number({0, infinity}) : infinity};
+  }
+  for (const Field& entry : entries_under(input, "stock_targets")) {
+    const int p = stocked_product(input, entry);
+    entry.allow({"share", "cost"});
+    preferences.stock_targets[p] = {entry["share"].number({0, infinity}),
+                                    entry["cost"].number({0, infinity})};
   }
   return preferences;
 }

@@ -16,16 +16,23 @@ struct Preferences {
   struct EndStock {
     double value = 0, up_to = infinity;
   };
+  // Eq. 5.22 of Dering (2023): a share of each order should be left once it has gone. Each unit of the
+  // largest lack has the cost.
+  struct StockTarget {
+    double share = 0, cost = 0;
+  };
   std::map<int, double> move_costs;            // By input: per unit by which it moves.
   std::map<int, AmountTarget> amount_targets;  // By product.
   std::map<int, EndStock> end_stock;           // By product.
+  std::map<int, StockTarget> stock_targets;    // By product.
 };
 
 // The keys `move_cost` and `amount_targets`.
 std::vector<OptionSpec> preference_options();
 OptionSpec end_stock_option();
+OptionSpec stock_targets_option();
 
-// Reads whichever of the three keys the case's method has.
+// Reads whichever of these keys the case's method has.
 Preferences read_preferences(const Case& input);
 
 }  // namespace schedctl

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "case/data/csv_orders.hpp"
+#include "case/data/csv_record.hpp"
 #include "case/data/csv_signal.hpp"
 #include "case/limits.hpp"
 #include "case/text.hpp"
@@ -76,6 +77,17 @@ class DataFiles {
     orders->children = std::move(all);
   }
 
+  void read_fit_data(Node* fit) {
+    if (fit == nullptr || fit->find("csv") == nullptr) return;
+    mistakes_.attempt([&] {
+      const Field field(*fit, "method.fit");
+      if (field.has("data")) field["data"].fail_at_key("give either csv or data");
+      Node record = read_csv_record(root_, field["csv"]);
+      fit->erase("csv");
+      fit->set_keyword("data", std::move(record));
+    });
+  }
+
  private:
   void count_file(const Field& entry) {
     if (++files_ > max_data_files)
@@ -133,6 +145,7 @@ void read_data_files(Node& document, Mistakes& mistakes) {
   if (Node* simulation = document.find("simulation"))
     files.read_signals(simulation->find("disturbances"), "simulation.disturbances", true);
   files.read_orders(document.find("orders"));
+  if (Node* method = document.find("method")) files.read_fit_data(method->find("fit"));
 }
 
 }  // namespace schedctl

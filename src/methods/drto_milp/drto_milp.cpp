@@ -60,11 +60,14 @@ class DrtoMilp : public Planner {
   }
 
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
-    DrtoTask task = task_for(now, budget.deadline);
+    DrtoTask task = task_for(now, settings_, budget.deadline);
+    const std::optional<Plan> nominal =
+        task.tree.first_branching(now.steps) ? nominal_plan(now, previous, budget) : std::nullopt;
     for (;;) {
       DrtoProblem problem = build_problem(task);
       tighten_problem(problem, task, budget.jobs);
-      const SolveResult result = search_problem(task, problem, previous, budget.jobs);
+      const SolveResult result =
+          search_problem(task, problem, {previous, nominal ? &*nominal : nullptr}, budget.jobs);
       if (!result.solution) {
         if (!has_unfinished_run(now) || !std::exchange(task.finish_runs, false)) fail(task, result);
         continue;
@@ -83,7 +86,7 @@ class DrtoMilp : public Planner {
   }
 
   Model model(const Situation& now, const Budget& budget) override {
-    DrtoTask task = task_for(now, budget.deadline);
+    DrtoTask task = task_for(now, settings_, budget.deadline);
     if (task.samples > 1) task.samples = check_samples;
     DrtoProblem problem = build_problem(task);
     tighten_problem(problem, task, budget.jobs);
@@ -91,24 +94,24 @@ class DrtoMilp : public Planner {
   }
 
  private:
-  DrtoTask task_for(const Situation& now, const Deadline& deadline) {
+  DrtoTask task_for(const Situation& now, const DrtoSettings& settings, const Deadline& deadline) {
     if (!scales_) {
       scales_ = find_scales(input_);
-      operating_point_ = operating_point(input_, settings_.linearize_at, settings_.linearize_at_key);
+      operating_point_ = operating_point(input_, settings.linearize_at, settings.linearize_at_key);
     }
     const SteadyState present{now.state, now.inputs};
     DrtoTask task{.input = linear_case(input_, operating_point_, present,
                                        pieces_ ? Anchor::outputs : Anchor::everything),
                   .now = now,
-                  .settings = settings_,
+                  .settings = settings,
                   .controls = controls_,
                   .scales = *scales_,
                   .pieces = pieces_,
-                  .tree = ScenarioTree(input_, now, settings_.sees_factors),
+                  .tree = ScenarioTree(input_, now, settings.sees_factors),
                   .deadline = deadline,
                   // Most plans that keep a band at these three points keep it throughout.
                   .samples = input_.rules.on_spec == OnSpec::throughout ? 3 : 1};
-    if (!settings_.sees_orders) expect_orders(task.input.orders);
+    if (!settings.sees_orders) expect_orders(task.input.orders);
     for (const auto& leaf : task.tree.leaves())
       task.drifts.push_back(scenario_drift(input_, now, leaf.factors));
     if (task.pieces) {
@@ -117,6 +120,21 @@ class DrtoMilp : public Planner {
         task.pieces->slopes[i] += value_at(input_.plant.states[i].slope - fitted[i], present);
     }
     return task;
+  }
+
+  // One scenario is far quicker to plan than a tree, and its runs are a good start for each branch.
+  std::optional<Plan> nominal_plan(const Situation& now, const Plan* previous, const Budget& budget) {
+    DrtoSettings settings = settings_;
+    settings.sees_factors.assign(settings.sees_factors.size(), false);
+    settings.risk_weight = 0;
+    settings.effort = settings.replan_effort =
+        std::max(2.0, (previous ? settings.replan_effort : settings.effort) / 4);
+    if (settings.printed) return std::nullopt;
+    const DrtoTask task = task_for(now, settings, budget.deadline.within(budget.deadline.seconds_left() / 4));
+    DrtoProblem problem = build_problem(task);
+    tighten_problem(problem, task, budget.jobs);
+    const SolveResult result = search_problem(task, problem, {previous}, budget.jobs);
+    return result.solution ? std::optional(read_plan(task, problem, result)) : std::nullopt;
   }
 
   bool has_unfinished_run(const Situation& now) const {

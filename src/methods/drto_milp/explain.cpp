@@ -37,7 +37,7 @@ std::optional<int> earliest_storage(const DrtoTask& task, int product) {
     problem.milp.require({"has_begun", "", k}, begun[k] <= stored_so_far);
     problem.milp.model.add_to_objective(begun[k]);
   }
-  const SolveResult result = search_problem(alone, problem, nullptr);
+  const SolveResult result = search_problem(alone, problem);
   if (result.termination != Termination::optimal) return std::nullopt;
   return std::ranges::count_if(begun,
                                [&](const Linear& flag) { return result.solution.value()[flag] < 0.5; });
@@ -89,7 +89,7 @@ std::vector<std::string> explain_infeasible(DrtoTask task) {
   DrtoProblem problem = build_problem(task);
   tighten_problem(problem, task, 1);
   penalise_misses(problem);
-  const SolveResult result = search_problem(task, problem, nullptr);
+  const SolveResult result = search_problem(task, problem);
   if (!result.solution) return {"the limits of the inputs, states and outputs cannot all be kept"};
   const Solution& solution = *result.solution;
   const auto is_missed = [&](Var amount) {

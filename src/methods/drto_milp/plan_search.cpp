@@ -57,12 +57,14 @@ std::optional<Solution> PlanSearch::any_within(const Bounds& bounds) {
 }
 
 std::optional<Solution> PlanSearch::improve_within(const Bounds& bounds, const Vector& start,
-                                                   double share_of_effort, const std::vector<int>& loose) {
+                                                   double share_of_effort, const std::vector<int>& loose,
+                                                   bool guided) {
   if (is_over()) return std::nullopt;
   StagedModel staged = restricted(bounds);
   for (const int v : loose) staged.model[Var{v}].integer = false;
   StagedOptions options = part_of_search(share_of_effort);
   options.local_from = start;
+  options.guided = guided;
   const StagedResult found = seek_better(staged, options);
   if (loose.empty()) keep(found.solution);
   return found.solution;

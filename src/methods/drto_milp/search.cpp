@@ -18,17 +18,20 @@ class ProblemSearch {
         problem_(problem),
         search_(staged_form(problem.milp, problem.guides),
                 {task.deadline, task.settings.gap,
-                 is_replan ? task.settings.replan_effort : task.settings.effort}),
+                 std::sqrt(count_of(problem.paths)) *
+                     (is_replan ? task.settings.replan_effort : task.settings.effort)}),
         jobs_(jobs),
         branching_(task.tree.first_branching(task.now.steps)) {}
 
-  SolveResult run(const Plan* previous) {
+  SolveResult run(SearchStart start) {
     idle_ = idle_plan();
     if (!idle_) return search_.finish();
-    if (previous) improve_near(pattern_of(task_, *previous), 1, false);
+    if (start.previous) improve_near(pattern_of(task_, *start.previous), branching_ ? 0 : 1);
+    if (start.nominal) improve_near(pattern_of(task_, *start.nominal), 0);
     if (branching_) {
+      creep();
       search_by_blocks(*branching_);
-    } else if (!previous || task_.pieces) {
+    } else if (!start.previous || task_.pieces) {
       improve_within({}, idle_->values, task_.pieces ? 0.45 : 0.1);
     }
     return search_.finish();
@@ -46,8 +49,11 @@ class ProblemSearch {
   // Branching on when set points change seldom ends well in a local search. So it sketches a plan whose set
   // points are free, and then has them change where that plan's runs need it.
   bool improve_within(const Bounds& bounds, const Vector& start, double share_of_effort) {
+    // With so little left open, a tree's many guides cost more than they save.
+    const bool guided = !branching_;
     const std::vector<int> holds = choices_before(Choice::hold, task_.now.steps);
-    const std::optional<Solution> found = search_.improve_within(bounds, start, share_of_effort, holds);
+    const std::optional<Solution> found =
+        search_.improve_within(bounds, start, share_of_effort, holds, guided);
     if (!found || holds.empty()) return found.has_value();
     const Pattern sketch = pattern_of(problem_, *found);
     const Bounds changes = changing_at_runs(task_, problem_, sketch);
@@ -58,7 +64,8 @@ class ProblemSearch {
       if (kind <= Choice::hold) loose.push_back(v);
     }
     const auto held = search_.without(unwanted, around, *found, loose);
-    return held && search_.improve_within(both(around, changes), held->values, share_of_effort / 2);
+    return held &&
+           search_.improve_within(both(around, changes), held->values, share_of_effort / 2, {}, guided);
   }
 
   std::vector<int> choices_before(Choice kind, int step) const {
@@ -69,15 +76,27 @@ class ProblemSearch {
     return found;
   }
 
-  // Saturation that is only relaxed would let scenarios that share a set point have inputs of their own.
-  void improve_near(const Pattern& pattern, int reach, bool thorough) {
-    constexpr double share_of_effort = 0.1;
-    const Bounds close = near(problem_, pattern, reach, true);
-    bool improved = improve_within(close, idle_->values, share_of_effort);
-    if (branching_ && (thorough || !improved) &&
-        search_.search_within(close, share_of_effort, choices_before(Choice::saturation, *branching_)))
-      improved = true;
-    if (!improved) improve_within(near(problem_, pattern, reach, false), idle_->values, 2 * share_of_effort);
+  // A tree's searches near a pattern are worth more than its bound, so they come first when effort is short.
+  double share_for_a_pattern() const {
+    return branching_ ? std::max(0.06, 0.25 * count_of(problem_.paths) / search_.options().effort) : 0.1;
+  }
+
+  // The pattern may not hold as it is. Then its runs may move, and at last shrink.
+  void improve_near(const Pattern& pattern, int reach) {
+    const double share = share_for_a_pattern();
+    if (improve_within(near(problem_, pattern, reach, true), idle_->values, share)) return;
+    if (reach == 0 && improve_within(near(problem_, pattern, 1, true), idle_->values, share)) return;
+    if (search_.best().value().objective <= idle_->objective || !branching_)
+      improve_within(near(problem_, pattern, 1, false), idle_->values, 2 * share);
+  }
+
+  // Moves the best plan's run ends for as long as that pays.
+  void creep() {
+    for (bool moved = true; moved;) {
+      const Solution best = search_.best().value();
+      moved = improve_within(near(problem_, pattern_of(problem_, best), 1, true), best.values,
+                             share_for_a_pattern());
+    }
   }
 
   // The blocks' best solutions side by side, or the plan's own where a block has none better, and the sum of
@@ -123,8 +142,13 @@ class ProblemSearch {
     }
   }
 
+  // Saturation that is only relaxed would let scenarios that share a set point have inputs of their own.
   void join(const Solution& apart, int reach) {
-    if (apart.values != search_.best().value().values) improve_near(pattern_of(problem_, apart), reach, true);
+    if (apart.values == search_.best().value().values) return;
+    const Pattern pattern = pattern_of(problem_, apart);
+    improve_near(pattern, reach);
+    search_.search_within(near(problem_, pattern, reach, true), share_for_a_pattern(),
+                          choices_before(Choice::saturation, *branching_));
   }
 
   // Once the tree has branched, its branches meet only in the steps before. Searching each by itself adds up
@@ -146,7 +170,7 @@ class ProblemSearch {
       search_.bound_by(apart.best_bound.value());
       join(*apart.solution, 1);
     };
-    if (split(idle_->row_prices).size() < 2) return;
+    if (search_.is_over() || split(idle_->row_prices).size() < 2) return;
     search_apart(idle_->row_prices);
     if (search_.is_over() || search_.effort_left() < search_.options().effort / 4) return;
 
@@ -171,8 +195,8 @@ class ProblemSearch {
 
 }  // namespace
 
-SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, const Plan* previous, int jobs) {
-  if (!task.settings.printed) return ProblemSearch(task, problem, previous != nullptr, jobs).run(previous);
+SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, SearchStart start, int jobs) {
+  if (!task.settings.printed) return ProblemSearch(task, problem, start.previous != nullptr, jobs).run(start);
   return solve_milp(problem.milp.model, {.deadline = task.deadline, .gap = task.settings.gap});
 }
 

@@ -7,8 +7,8 @@
 
 #include "base/progress.hpp"
 #include "case/load.hpp"
-#include "methods/discrete_nlp/search.hpp"
 #include "methods/drto_mpcc/harvest.hpp"
+#include "methods/drto_mpcc/proposals.hpp"
 #include "methods/drto_mpcc/steering.hpp"
 #include "methods/pattern/explain.hpp"
 
@@ -61,10 +61,10 @@ class DrtoMpcc : public Planner {
     const Groundwork groundwork = closed_loop_groundwork(setting, loop, budget);
     Realization best;
     int tried = 0;
-    for (const Schedule& schedule : schedules(setting, groundwork, budget)) {
+    for (const Proposal& proposal : proposals(setting, groundwork, budget)) {
       if (best.plan && tried >= options_.integer("sequences")) break;
       ++tried;
-      Realization attempt = steer(setting, loop, schedule, groundwork.operations, budget.deadline);
+      Realization attempt = steer(setting, loop, proposal, groundwork.operations, budget.deadline);
       if (attempt.beats(best) || !best.draft) best = std::move(attempt);
     }
     if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
@@ -76,7 +76,7 @@ class DrtoMpcc : public Planner {
     const Setting setting(input_, now, law_.scales(), preferences_);
     const NmpcLoop loop = make_loop(setting, nullptr);
     const Groundwork groundwork = closed_loop_groundwork(setting, loop, budget);
-    const Schedule schedule = schedules(setting, groundwork, budget).front();
+    const Schedule schedule = proposals(setting, groundwork, budget).front().schedule;
     const auto start = loop.follow(loop.setpoints_for(schedule, groundwork.operations), budget.deadline);
     if (!start) explain_no_plan(setting, groundwork, {.failure = loop_failure}, budget.deadline);
     return SteeringModel(setting, loop, nmpc_, schedule, *start, pairs(looseness_by_stage.back()),
@@ -105,31 +105,43 @@ class DrtoMpcc : public Planner {
     return {setting, law_, options_.number("max_setpoint_move"), running};
   }
 
-  // Where the loop does not settle by itself, the plant's own fastest time stands in.
-  static Groundwork closed_loop_groundwork(const Setting& setting, const NmpcLoop& loop,
-                                           const Budget& budget) {
-    progress("transitions under the controller");
-    Operations operations = find_operations(setting, budget);
-    Transitions transitions =
-        fastest_transitions(setting, operations, loop.transitions(operations, budget), budget);
-    return {std::move(operations), std::move(transitions)};
-  }
-
-  std::vector<Schedule> schedules(const Setting& setting, const Groundwork& groundwork,
+  std::vector<Proposal> proposals(const Setting& setting, const Groundwork& groundwork,
                                   const Budget& budget) const {
     constexpr int spares = 2;  // For when the best ones cannot meet an order.
-    return propose_sequences(setting, groundwork, slot_start(setting, groundwork, {}, budget.deadline),
-                             options_.integer("sequences") + spares, budget);
+    return propose_schedules(setting, groundwork, options_.integer("sequences") + spares, budget);
   }
 
-  // The loop's run with plain set points is a plan already, and the MPCC's start.
-  Realization steer(const Setting& setting, const NmpcLoop& loop, const Schedule& schedule,
+  // Complementarity feels a band only from nearby. So a hurried schedule first gets the set points that bring
+  // all its runs as near to their bands as can be.
+  std::optional<LoopRun> first_run(const Setting& setting, const NmpcLoop& loop, const Proposal& proposal,
+                                   const Operations& operations, const Deadline& deadline) const {
+    auto plain = loop.follow(loop.setpoints_for(proposal.schedule, operations), deadline);
+    if (!plain || !proposal.is_hurried) return plain;
+    const SteeringModel pulling(setting, loop, nmpc_, proposal.schedule, *plain, pairs(looseness_by_stage[1]),
+                                band_margin(), SteeringModel::Storage::as_scheduled);
+    std::optional<Solution> last;
+    const auto result =
+        solve_nlp(pulling.model(), {.deadline = deadline.within(0.5 * deadline.seconds_left()),
+                                    .tolerance = 1e-4,
+                                    .max_iterations = 160,
+                                    .barrier = 1e-2,
+                                    .last_point = &last});
+    progress(fmt::format("{}, hurried: {} in {} iterations",
+                         proposal.schedule.text(input_, setting.now.first_step), result.message,
+                         result.iterations));
+    auto pulled = last ? loop.follow(pulling.setpoints(*last), deadline) : std::nullopt;
+    return pulled ? pulled : plain;
+  }
+
+  // The loop's first run is a plan already, and the MPCC's start.
+  Realization steer(const Setting& setting, const NmpcLoop& loop, const Proposal& proposal,
                     const Operations& operations, const Deadline& deadline) const {
-    const auto start = loop.follow(loop.setpoints_for(schedule, operations), deadline);
+    const Schedule& schedule = proposal.schedule;
+    const auto start = first_run(setting, loop, proposal, operations, deadline);
     if (!start) return {.failure = loop_failure};
     const auto candidates = candidate_products(schedule, setting.steps());
     Realization best = harvest(setting, start->trajectory, candidates);
-    if (best.plan)
+    if (best.plan && !proposal.is_hurried)
       best.plan->warnings.emplace_back("no better set points than the products' steady values were found");
 
     // Any set points can be put to the real loop, so even a stage that does not converge may give the best
@@ -181,6 +193,7 @@ Method drto_mpcc_method() {
       "drto-mpcc",
       {Complementarity::option(),
        end_stock_option(),
+       stock_targets_option(),
        {"max_setpoint_move", OptionSpec::Number{1, {1e-3, 1}},
         "The largest change of a set point in one step, as a share of its range."},
        {"band_fraction", OptionSpec::Number{0.9, {0.05, 1}}, "The share of each band that the plan may use."},

@@ -18,9 +18,10 @@ std::vector<int> candidate_products(const Schedule& schedule, int steps) {
 
 SteeringModel::SteeringModel(const Setting& setting, const NmpcLoop& loop, const EmbeddedNmpc& nmpc,
                              const Schedule& schedule, const LoopRun& start, Complementarity pairs,
-                             double band_margin)
+                             double band_margin, Storage storage)
     : setting_(setting),
       loop_(loop),
+      storage_(storage),
       pairs_(std::move(pairs)),
       guess_(start.profile),
       collocation_(setting.input, setting.scales, {.resolution = {.points = 4}, .drift = setting.now.drift}),
@@ -46,7 +47,8 @@ SteeringModel::SteeringModel(const Setting& setting, const NmpcLoop& loop, const
     market_.ends.push_back(k + 1);
     const bool is_in_a_run =
         std::ranges::any_of(schedule.runs, [&](const Run& run) { return run.start <= k && k < run.end; });
-    if (candidates[k] != no_product) add_storage(k, candidates[k], is_in_a_run, start, band_margin);
+    if (storage == Storage::as_scheduled ? is_in_a_run : candidates[k] != no_product)
+      add_storage(k, candidates[k], is_in_a_run, start, band_margin);
   }
   if (schedule.finish != no_product) path_.end_in_bands(schedule.finish, band_margin);
   add_market(model_, setting.input, setting.now, setting.scales, market_, collocation_.terms(),
@@ -87,16 +89,17 @@ void SteeringModel::add_storage(int k, int product, bool is_in_a_run, const Loop
   };
   const double outside = std::max(
       {0.0, outside_at(k + 1), setting_.input.rules.on_spec == OnSpec::throughout ? outside_at(k) : 0});
-  const double stored = is_in_a_run && outside == 0 ? 1 : 0,
+  const bool is_forced = storage_ == Storage::as_scheduled;
+  const double stored = is_forced || (is_in_a_run && outside == 0) ? 1 : 0,
                scale = setting_.scales.throughput * setting_.input.time.step;
   const Var slack = model_.add_variable({"off_band", name, k}, {.bounds = {0, infinity}, .start = outside});
   const Var share = model_.add_variable({"share", name, k}, {.bounds = {0, 1}, .start = stored});
   const Var amount = model_.add_variable({"amount", name, k},
                                          {.bounds = {0, infinity}, .start = stored * scale, .scale = scale});
   path_.hold_bands(k, product, {.margin = band_margin, .slack = slack});
-  model_.add_to_objective(-1e-4 * setting_.step_money() *
-                          slack);  // Keeps the slack from drifting where nothing is stored.
-  pairs_.add_pair(model_, {"store_if_on_spec", name, k}, share, slack);
+  // The slight cost keeps the slack from drifting where nothing is stored.
+  model_.add_to_objective((is_forced ? -10 : -1e-4) * setting_.step_money() * slack);
+  if (!is_forced) pairs_.add_pair(model_, {"store_if_on_spec", name, k}, share, slack);
   const Row yield = model_.require({"yield", name, k}, amount <= 0, scale);
   collocation_.terms().add_product(model_, setting_.recipe(product).throughput, path_.elements()[k].end,
                                    share, {yield, -setting_.input.time.step});

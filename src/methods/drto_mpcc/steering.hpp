@@ -13,9 +13,15 @@ std::vector<int> candidate_products(const Schedule& schedule, int steps);
 
 class SteeringModel {
  public:
+  enum class Storage {
+    where_on_spec,
+    as_scheduled  // Each step of a run stores, and pays dearly for its distance from the bands.
+  };
+
   // `start` is the closed loop's own run for the schedule, and so meets the optimality conditions already.
   SteeringModel(const Setting& setting, const NmpcLoop& loop, const EmbeddedNmpc& nmpc,
-                const Schedule& schedule, const LoopRun& start, Complementarity pairs, double band_margin);
+                const Schedule& schedule, const LoopRun& start, Complementarity pairs, double band_margin,
+                Storage storage = Storage::where_on_spec);
 
   const Model& model() const { return model_; }
   double violation(const Solution& solution) const { return pairs_.violation(solution); }
@@ -34,6 +40,7 @@ class SteeringModel {
 
   const Setting& setting_;
   const NmpcLoop& loop_;
+  Storage storage_;
   Complementarity pairs_;
   Profile guess_;
   Model model_;

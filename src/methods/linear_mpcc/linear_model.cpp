@@ -38,7 +38,7 @@ Case with_plant(const Case& input, const Node& model) {
 // As the user would write it under method.model.
 Node fitted_model(const Case& input, const Field& fit, LinearModel& report) {
   constexpr double poor_fit = 0.8;
-  const TestRecord record = fit.has("csv") ? read_test_record(input, fit) : run_step_tests(input, fit);
+  const TestRecord record = fit.has("data") ? read_test_record(input, fit) : run_step_tests(input, fit);
   const Location& at = fit.location();
   Node model = Node::empty(Node::Kind::map, at), paths = model, operating_point = model;
   for (const int j : indices(record.rest))
@@ -68,9 +68,9 @@ Node fitted_model(const Case& input, const Field& fit, LinearModel& report) {
 }
 
 void validate_fit(const Case& input, const Field& fit) {
-  fit.allow({"order", "csv", "step_size", "time_scale"});
+  fit.allow({"order", "csv", "data", "step_size", "time_scale"});
   fit_order(fit);
-  if (fit.has("csv") && fit.has("step_size"))
+  if (fit.has("data") && fit.has("step_size"))
     fit["step_size"].fail("step tests are not run when the data come from a file");
   for (const Field& output : fit.items("time_scale")) {
     output.key_index_in(quality_names(input), "quality");

@@ -97,7 +97,7 @@ Method linear_mpcc_method() {
        "A linear model to plan on in place of the plant: transfer_functions or state_space, and "
        "operating_point."},
       {"fit", map,
-       "Fits an output-error model to plan on: its order, a step_size or a csv file, and time_scale."},
+       "Fits an output-error model to plan on: its order, a step_size, a csv file or data, and time_scale."},
       Complementarity::option()};
   for (const auto& more : {preference_options(), search_option_specs(), sequencing_options()})
     std::ranges::copy(more, std::back_inserter(options));

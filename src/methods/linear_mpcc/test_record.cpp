@@ -5,7 +5,6 @@
 
 #include <fmt/core.h>
 
-#include "case/data/table.hpp"
 #include "plant/integrator.hpp"
 #include "plant/scales.hpp"
 
@@ -72,24 +71,21 @@ TestRecord run_step_tests(const Case& input, const Field& fit) {
 }
 
 TestRecord read_test_record(const Case& input, const Field& fit) {
-  const Field file = fit["csv"];
-  const auto& source = file.location().source;
-  const auto folder = source ? std::filesystem::path(source->name).parent_path() : "";
-  const CsvTable table =
-      read_table(folder / file.text(), {.headers = quality_names(input)}, file.location(), file.path());
+  const Field data = fit["data"];
+  data.expect(Node::Kind::map, "a map from each input and quality to a list of its values");
   const int needed = 4 * fit_order(fit) * (1 + count_of(input.plant.inputs));
-  if (table.row_count() < needed)
-    file.fail(
-        fmt::format("the file has {} rows, and this order needs at least {}", table.row_count(), needed));
+  std::optional<int> rows;
   const auto column = [&](const std::string& name) {
-    return table.numbers(table.column(name, file.location(), file.path()));
+    Vector series;
+    for (const Field& value : data[name].items()) series.push_back(value.number());
+    if (count_of(series) < needed)
+      data[name].fail(
+          fmt::format("the data have {} rows, and this order needs at least {}", series.size(), needed));
+    if (rows.value_or(count_of(series)) != count_of(series))
+      data[name].fail("all lists must be equally long");
+    rows = count_of(series);
+    return series;
   };
-  const Vector times = table.has_column("time") ? column("time") : Vector();
-  for (int k = 1; k < count_of(times); ++k) {
-    if (std::abs(times[k] - times[k - 1] - input.time.step) <= 1e-3 * input.time.step) continue;
-    table.fail(table.row(k)[table.column("time")], table.column("time"),
-               fmt::format("the rows must be one time.step ({:g}) apart", input.time.step));
-  }
 
   TestRecord record;
   for (const Input& moved : input.plant.inputs) {

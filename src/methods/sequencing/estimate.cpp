@@ -205,7 +205,10 @@ double ProfitEstimate::sold_from_stock(int product, const std::vector<Run>& runs
   const Product& sold = setting_.input.products[product];
   auto& dues_and_amounts = scratch_;
   dues_and_amounts.clear();
-  double money = 0, taken = 0;
+  const auto target = setting_.preferences.stock_targets.find(product);
+  const auto [share_to_leave, cost_of_lack] =
+      target == setting_.preferences.stock_targets.end() ? Preferences::StockTarget{} : target->second;
+  double money = 0, taken = 0, lack = 0;
   for (const Demand& demand : goods.demands) {
     double made = 0;
     for (const Run& run : runs) {
@@ -219,7 +222,9 @@ double ProfitEstimate::sold_from_stock(int product, const std::vector<Run>& runs
     money += demand.price * sent -
              (sold.shortage_cost + (demand.firm ? shortfall_penalty(setting_.scales) : 0)) * (wanted - sent);
     dues_and_amounts.emplace_back(demand.due, sent);
+    lack = std::max(lack, share_to_leave * wanted - (setting_.now.stock[product] + made - taken));
   }
+  money -= cost_of_lack * lack;
   if (const auto kept = setting_.preferences.end_stock.find(product);
       kept != setting_.preferences.end_stock.end()) {
     money += kept->second.value * std::min({kept->second.up_to, sold.max_stock,

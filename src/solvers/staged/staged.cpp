@@ -35,7 +35,8 @@ SparseMilp sparse_form(const StagedModel& staged, const ClpProblem& problem) {
 
 TreeResult search_trees(const StagedModel& staged, const ClpProblem& problem, const StagedOptions& options,
                         Effort& effort) {
-  const SparseMilp whole = sparse_form(staged, problem);
+  SparseMilp whole = sparse_form(staged, problem);
+  if (!options.guided) std::erase_if(whole.rows, [](const auto& row) { return row.is_guide; });
   const std::optional<SparseMilp> milp = presolve(whole, whole.bounds());
   if (!milp) return {};
   const TreeGoal goal{problem.to_cost(options.cutoff), options.gap, problem.to_cost(options.enough)};

@@ -30,6 +30,7 @@ struct StagedOptions {
   // A value for every variable. The search then moves the switches of the detail only as far as pays from
   // there, which is quick, but proves nothing.
   std::optional<Vector> local_from;
+  bool guided = true;
 };
 
 struct StagedResult : SolveResult {

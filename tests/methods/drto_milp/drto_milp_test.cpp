@@ -107,15 +107,14 @@ TEST(DrtoMilp, OneScenarioEqualsTheNominalPlan) {
               plan_of(shipped_case(three_tanks, nominal)).objective, 1e-3);
 }
 
-// With no feed or holding cost, one level of 70 or 210 and n steps of 35.2 each, the profit is known for
-// every n.
+// Each step makes 35.2. Six cover the likely order of 210, and two the bad outcome of 70.
 TEST(DrtoMilp, TheRiskTermPlansForTheBadOutcome) {
   const auto made_with = [](double risk_weight) {
     return solve_checked(
                shipped_case(
                    three_tanks,
-                   {"time.horizon=70", "costs=null", "products.A.holding_cost=0.1",
-                    "products.A.shortage_cost=0",
+                   {"time.horizon=70", "costs=null", "products.B=null", "products.C=null",
+                    "products.A.holding_cost=0.1", "products.A.shortage_cost=0",
                     "orders=[{product: A, due: 70, amount: {levels: [70, 210], probabilities: [0.2, 0.8]}}]",
                     "method.risk_share=0.2", fmt::format("method.risk_weight={}", risk_weight)}))
         .accounts.produced[0];
@@ -191,10 +190,9 @@ TEST(DrtoMilp, LocatesAQualityThatNoControllerCanMove) {
 }
 
 TEST(DrtoMilp, PlansEightGradesWithoutTheirJointScenarios) {
-  const Solved solved =
-      solve_checked(shipped_case("uncertain-demand/eight-grades.yaml", {"method.effort=8"}));
-  EXPECT_GE(solved.plan.bound.value(), solved.plan.objective);
-  EXPECT_GT(solved.profit(), 0);
+  const Solved solved = solve_checked(shipped_case("uncertain-demand/eight-grades.yaml", {}));
+  EXPECT_EQ(solved.plan.status, Status::optimal);
+  EXPECT_THAT(solved.accounts.produced, testing::Each(testing::Gt(100)));
 }
 
 using DrtoCommands = Program;

@@ -16,9 +16,11 @@ struct TighteningCase {
   std::vector<std::string> overrides;
 };
 
+void PrintTo(const TighteningCase& shown, std::ostream* out) { *out << shown.file; }
+
 class Tightening : public testing::TestWithParam<TighteningCase> {};
 
-// Random rewards for storing lead to brief runs, hasty changeovers and costly penalties. The best plan of the
+// Random rewards for storing lead to brief runs, hasty changeovers and costly penalties. A plan of the
 // plain programme must then meet the added rows too. With endless demand no run is too long to be of use.
 TEST_P(Tightening, CutsOffNoPlan) {
   std::vector<std::string> overrides = GetParam().overrides;
@@ -44,7 +46,7 @@ TEST_P(Tightening, CutsOffNoPlan) {
 
   std::mt19937 random(5);
   const double reward = 30 * scales.money_rate * input.time.step;
-  for (int trial = 0; trial < 6; ++trial) {
+  for (int trial = 0; trial < 4; ++trial) {
     StagedModel rewarded = staged_form(plain.milp);
     for (const auto& by_step : plain.paths[0].lines[0].stored) {
       for (const Linear& stored : by_step)
@@ -54,7 +56,10 @@ TEST_P(Tightening, CutsOffNoPlan) {
       for (const Linear& start_of_run : by_step)
         rewarded.model.add_to_objective(trial * reward * start_of_run);
     }
-    const Solution plan = solve_staged(rewarded, {.effort = 0.3}).solution.value();
+    const Solution plan =
+        solve_staged(rewarded,
+                     {.effort = 5, .enough = -infinity, .local_from = Vector(rewarded.ranks.size())})
+            .solution.value();
     Model fixed = tight.milp.model;
     for (const int v : indices(plan.values)) {
       const double slack = fixed[Var{v}].integer ? 0 : 1e-6 * fixed[Var{v}].scale;

@@ -2,6 +2,8 @@
 
 #include "methods/explicit/chain.hpp"
 #include "methods/explicit/explicit.hpp"
+#include "solvers/parametric/online.hpp"
+#include "solvers/staged/staged.hpp"
 #include "support/cases.hpp"
 #include "support/maps.hpp"
 #include "support/program.hpp"
@@ -9,17 +11,37 @@
 namespace schedctl {
 namespace {
 
-// CBC answers a linear map's points far more slowly than the active-set method does a quadratic one's.
-TEST(ExplicitMaps, OfOneReactorCostWhatTheOnlineSolverFindsAlsoInC) {
-  const Case input = shipped_case("explicit/one-reactor.yaml");
+// CBC starts too slowly for 10,000 points.
+std::optional<double> least_cost_on_clp(const parametric::Problem& problem, const Vector& point) {
+  Model model = parametric::linear_model_at(problem, point);
+  const int variables = count_of(model.variables()), rows = count_of(model.rows());
+  const double best = bound_staged(
+      {std::move(model), std::vector(variables, StagedModel::detail), std::vector<bool>(rows)}, {.gap = 0});
+  return best == -infinity ? std::nullopt : std::optional(-best);
+}
+
+class ExplicitMaps : public testing::TestWithParam<const char*> {};
+
+TEST_P(ExplicitMaps, CostWhatTheOnlineSolversFindAlsoInC) {
+  const Case input = shipped_case(GetParam());
   const auto settings = chain::read_settings(input, read_options(input, explicit_method().options));
   const chain::Chain built = chain::build_chain(input, settings, {}, {});
-  for (const auto& [problem, map] : built.maps) {
+  for (const chain::SolvedMap& solved : built.maps) {
+    const parametric::Map& map = solved.map;
     SCOPED_TRACE(map.name);
-    parametric::expect_online_costs(problem, map, map.name == "scheduler" ? 200 : 10000);
-    if (map.region_count() < 250) parametric::expect_same_in_c(map, 500);
+    const bool is_linear = map.name == "scheduler";
+    parametric::expect_online_costs(solved.problem, map, is_linear ? 100 : 10000);
+    if (is_linear)
+      parametric::expect_costs(
+          map, [&](const Vector& point) { return least_cost_on_clp(solved.problem, point); }, 10000);
+    // The other controllers' maps are of the same kind, and slow to compile.
+    if (&solved == &built.maps.front() || !map.name.starts_with("controller"))
+      parametric::expect_same_in_c(map, 2000);
   }
 }
+
+INSTANTIATE_TEST_SUITE_P(Shipped, ExplicitMaps,
+                         testing::Values("explicit/one-reactor.yaml", "explicit/two-reactors.yaml"));
 
 class ExplicitCase : public Program, public testing::WithParamInterface<const char*> {};
 
@@ -34,6 +56,38 @@ TEST_P(ExplicitCase, KeepsItsStocksForTwelveHoursOfRandomDemand) {
     ASSERT_EQ(std::stod(row[4]), 0) << row[0];
   }
   EXPECT_THAT(run("lookup runs").out, testing::HasSubstr("scheduler"));
+
+  // A swap is needless, since staying would make the same two products with no changeover.
+  std::map<std::string, std::vector<std::string>> made_by_line;
+  const TextRows runs = rows("runs/run-1/schedule.csv");
+  for (const auto& row : std::span(runs).subspan(1)) {
+    auto& by_period = made_by_line[row[0]];
+    by_period.resize(12);
+    by_period[static_cast<int>((std::stod(row[3]) - 1) / 60)] = row[1];
+  }
+  const auto &one = made_by_line.begin()->second, &other = made_by_line.rbegin()->second;
+  for (int n = 1; n < 12; ++n)
+    EXPECT_FALSE(!one[n].empty() && !other[n].empty() && one[n] != other[n] && one[n] == other[n - 1] &&
+                 other[n] == one[n - 1])
+        << n;
+}
+
+TEST_F(Program, MapsAreReusedWhileTheirProblemsAreUnchangedAndCanBeLookedUp) {
+  const std::string simulate =
+      "simulate " + shipped_path("explicit/one-reactor.yaml").string() +
+      " --set method.controller.control_steps=1 --set simulation.duration=10 --out runs ";
+  const auto maps_reused_with = [&](const std::string& arguments) {
+    EXPECT_TRUE(succeeds(simulate + arguments));
+    return figure("runs/run-1", "/details/maps_reused");
+  };
+  EXPECT_EQ(maps_reused_with(""), 0);
+  EXPECT_EQ(maps_reused_with(""), 10);
+  EXPECT_EQ(maps_reused_with("--set method.scheduler.safety_stock=200"), 9);
+
+  const std::string look_up = "lookup runs --map surrogate-P1 --at CP1=0.2,CP2=0,CP3=0,Q_scheduled=";
+  EXPECT_THAT(run(look_up + "150").out, testing::HasSubstr("inside"));
+  EXPECT_THAT(run(look_up + "1e6").err, testing::HasSubstr("Q_scheduled = 1e+06 is outside the map"));
+  EXPECT_EQ(run(look_up + "many").code, 2);
 }
 
 INSTANTIATE_TEST_SUITE_P(Shipped, ExplicitCase,

@@ -44,6 +44,32 @@ TEST(DrtoMpcc, NamesAnOrderThatCannotBeMet) {
               testing::HasSubstr("the order of C due at 50 is"));
 }
 
+// With steady set points the two transitions take 19 h, and leave 21 for the 26 steps that the orders need.
+TEST(DrtoMpcc, HurriesItsTransitionsToMeetFirmOrders) {
+  const Solved solved = solve_checked(
+      shipped_case("nmpc/polymer.yaml", {"plant.start_at.product=C", "products.A.initial_stock=2.8",
+                                         "products.B.demand_rate=0", "products.C.demand_rate=0",
+                                         "orders=[{product: A, due: 20, amount: 12, firm: true}, {product: "
+                                         "D, due: 40, amount: 16, firm: true}]"}));
+  EXPECT_GE(solved.accounts.produced[0], 12 - 2.8 - 1e-4);
+  EXPECT_GE(solved.accounts.produced[3], 16 - 1e-4);
+}
+
+// A unit left over costs less than 0.1 to hold, so a target is met if missing it costs 0.7, and not if 0.001.
+TEST(DrtoMpcc, LeavesTheTargetShareOfAnOrderInStockIfThatPays) {
+  const auto made_with = [](const std::string& cost) {
+    return solve_checked(
+               shipped_case(
+                   "nmpc/polymer.yaml",
+                   {"time.horizon=12", "products.B=null", "products.C=null", "products.D=null",
+                    "orders=[{product: A, due: 10, amount: 5, firm: true}]", "method.stock_targets=null",
+                    "method.stock_targets={A: {share: 0.5, cost: " + cost + "}}"}))
+        .accounts.produced[0];
+  };
+  EXPECT_NEAR(made_with("0.7"), 7.5, 1e-3);
+  EXPECT_NEAR(made_with("0.001"), 5, 1e-3);
+}
+
 using NmpcCommands = Program;
 
 TEST_F(NmpcCommands, ThePolymerMeetsItsFirstOrderInClosedLoop) {

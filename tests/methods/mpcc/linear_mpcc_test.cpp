@@ -143,6 +143,9 @@ TEST_F(LinearMpccCommands, AFittedModelEarnsOnThePlantWhatItPromises) {
   write("data.csv", data);
   ASSERT_TRUE(succeeds("solve " + file + " --set 'method.fit={order: 1, csv: data.csv}' --out recorded"));
   EXPECT_NEAR(figure("recorded", "/plant_profit"), figure("tested", "/profit"), 0.3);
+  fs::remove(folder / "data.csv");
+  ASSERT_TRUE(succeeds("solve recorded/case.yaml --out again"));
+  EXPECT_EQ(figure("again", "/profit"), figure("recorded", "/profit"));
 }
 
 }  // namespace
