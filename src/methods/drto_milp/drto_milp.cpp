@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "base/errors.hpp"
+#include "base/progress.hpp"
 #include "case/load.hpp"
 #include "expr/parse.hpp"
 #include "methods/drto_milp/outcome.hpp"
@@ -130,10 +131,12 @@ class DrtoMilp : public Planner {
     settings.effort = settings.replan_effort =
         std::max(2.0, (previous ? settings.replan_effort : settings.effort) / 4);
     if (settings.printed) return std::nullopt;
+    progress("a first plan, for the expected values");
     const DrtoTask task = task_for(now, settings, budget.deadline.within(budget.deadline.seconds_left() / 4));
     DrtoProblem problem = build_problem(task);
     tighten_problem(problem, task, budget.jobs);
     const SolveResult result = search_problem(task, problem, {previous}, budget.jobs);
+    progress("the plan for all scenarios");
     return result.solution ? std::optional(read_plan(task, problem, result)) : std::nullopt;
   }
 

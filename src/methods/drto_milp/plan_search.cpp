@@ -74,7 +74,7 @@ std::optional<Solution> PlanSearch::without(const std::vector<int>& unwanted, co
                                             const Solution& start, const std::vector<int>& loose) {
   StagedModel staged = restricted(bounds);
   for (const int v : loose) staged.model[Var{v}].integer = false;
-  const double price = 100 * std::max(std::abs(start.objective), std::abs(best().value().objective));
+  const double price = 100 * std::max(std::abs(start.objective), best() ? std::abs(best()->objective) : 0);
   for (const int v : unwanted) staged.model.add_to_objective(-price * Var{v});
   StagedOptions options = part_of_search(0.1);
   options.local_from = start.values;

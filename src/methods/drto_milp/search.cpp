@@ -24,15 +24,16 @@ class ProblemSearch {
         branching_(task.tree.first_branching(task.now.steps)) {}
 
   SolveResult run(SearchStart start) {
-    idle_ = idle_plan();
-    if (!idle_) return search_.finish();
+    const Model& model = search_.model().model;
+    idle_ = idle_plan().value_or(
+        Solution{Vector(model.variables().size()), -infinity, Vector(model.rows().size())});
     if (start.previous) improve_near(pattern_of(task_, *start.previous), branching_ ? 0 : 1);
     if (start.nominal) improve_near(pattern_of(task_, *start.nominal), 0);
-    if (branching_) {
+    if (branching_ && search_.best()) {
       creep();
       search_by_blocks(*branching_);
-    } else if (!start.previous || task_.pieces) {
-      improve_within({}, idle_->values, task_.pieces ? 0.45 : 0.1);
+    } else if (!start.previous || task_.pieces || !search_.best()) {
+      improve_within({}, idle_.values, task_.pieces ? 0.45 : 0.1);
     }
     return search_.finish();
   }
@@ -84,10 +85,10 @@ class ProblemSearch {
   // The pattern may not hold as it is. Then its runs may move, and at last shrink.
   void improve_near(const Pattern& pattern, int reach) {
     const double share = share_for_a_pattern();
-    if (improve_within(near(problem_, pattern, reach, true), idle_->values, share)) return;
-    if (reach == 0 && improve_within(near(problem_, pattern, 1, true), idle_->values, share)) return;
-    if (search_.best().value().objective <= idle_->objective || !branching_)
-      improve_within(near(problem_, pattern, 1, false), idle_->values, 2 * share);
+    if (improve_within(near(problem_, pattern, reach, true), idle_.values, share)) return;
+    if (reach == 0 && improve_within(near(problem_, pattern, 1, true), idle_.values, share)) return;
+    if (!search_.best() || search_.best()->objective <= idle_.objective || !branching_)
+      improve_within(near(problem_, pattern, 1, false), idle_.values, 2 * share);
   }
 
   // Moves the best plan's run ends for as long as that pays.
@@ -170,8 +171,8 @@ class ProblemSearch {
       search_.bound_by(apart.best_bound.value());
       join(*apart.solution, 1);
     };
-    if (search_.is_over() || split(idle_->row_prices).size() < 2) return;
-    search_apart(idle_->row_prices);
+    if (search_.is_over() || split(idle_.row_prices).size() < 2) return;
+    search_apart(idle_.row_prices);
     if (search_.is_over() || search_.effort_left() < search_.options().effort / 4) return;
 
     const StagedResult relaxed = relax_staged(search_.model(), {task_.deadline, 0, search_.effort_left()});
@@ -190,7 +191,7 @@ class ProblemSearch {
   PlanSearch search_;
   int jobs_;
   std::optional<int> branching_;
-  std::optional<Solution> idle_;
+  Solution idle_;  // All zeros if firm orders or least amounts rule it out.
 };
 
 }  // namespace
