@@ -27,7 +27,7 @@ REPLANS: list[tuple[str, list[str]]] = [
     ("uncertain-demand/cubic-cstr-pwa", ["simulation.duration=22"]),
     ("pi-control/two-tanks", ["simulation.duration=99"]),
     ("pi-control/exothermic-cstr", ["simulation.duration=5.5"]),
-    ("distributed-mpc/parallel-reactors", ["simulation.duration=170"]),
+    ("distributed-mpc/parallel-reactors", []),
     ("distributed-mpc/reactor-separator", ["simulation.duration=110"]),
     ("nmpc/polymer", []),
 ]

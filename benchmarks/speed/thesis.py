@@ -64,7 +64,7 @@ UNCERTAIN = {
 }
 
 PREDICTIONS = [
-    Study(name, "distributed-mpc/parallel-reactors", "", [QUICK, *settings], with_vss=False)
+    Study(name, "distributed-mpc/parallel-reactors", "", settings, with_vss=False)
     for name, settings in {
         "R": [],
         "H4": ["method.prediction=hybrid", "method.rigorous_steps=4"],
@@ -99,7 +99,7 @@ def uncertain_row(study: Study, bench: Bench) -> list[str]:
 
 def prediction_row(study: Study, bench: Bench) -> list[str]:
     summary = study.simulate(bench)
-    return [study.name, f"{summary['profit']:.0f}", f"{summary['replan_seconds']['median']:.2f}"]
+    return [study.name, f"{summary['profit']:.0f}", f"{summary['breakdown']['shortage']:.0f}"]
 
 
 def heat_row(study: Study, bench: Bench) -> list[str]:
@@ -122,6 +122,6 @@ def thesis(bench: Bench) -> None:
         rows = (uncertain_row(study, bench) for study in chosen(table, studies, bench))
         print_table(f"Table {table}", header, rows)
     rows = (prediction_row(study, bench) for study in chosen("4.3.1", PREDICTIONS, bench))
-    print_table("Section 4.3.1", ["Prediction", "Profit", "Median replan, s"], rows)
+    print_table("Section 4.3.1", ["Prediction", "Profit", "Shortage cost"], rows)
     rows = (heat_row(study, bench) for study in chosen("4.7", HEAT_PRICES, bench))
     print_table("Table 4.7", ["Case", "Q1, Q2, Q3; input cost", "Shortage cost", "The thesis"], rows)

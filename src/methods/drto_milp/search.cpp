@@ -3,10 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/parallel.hpp"
-#include "methods/drto_milp/plan_search.hpp"
+#include "methods/drto_milp/branches.hpp"
 #include "solvers/milp.hpp"
-#include "solvers/staged/blocks.hpp"
 
 namespace schedctl {
 namespace {
@@ -31,7 +29,7 @@ class ProblemSearch {
     if (start.nominal) improve_near(pattern_of(task_, *start.nominal), 0);
     if (branching_ && search_.best()) {
       creep();
-      search_by_blocks(*branching_);
+      search_branches();
     } else if (!start.previous || task_.pieces || !search_.best()) {
       improve_within({}, idle_.values, task_.pieces ? 0.45 : 0.1);
     }
@@ -100,49 +98,6 @@ class ProblemSearch {
     }
   }
 
-  // The blocks' best solutions side by side, or the plan's own where a block has none better, and the sum of
-  // their bounds. They share out the gap and the effort by size.
-  SolveResult solve_blocks(const std::vector<Block>& blocks, double share_of_effort) {
-    const Solution& plan = search_.best().value();
-    const double effort = share_of_effort * search_.effort_left(), gap = search_.options().gap;
-    double total = 0;
-    for (const Block& block : blocks) total += std::pow(count_of(block.variables), 2);
-    const auto options_for = [&](int b) {
-      const double share = std::pow(count_of(blocks[b].variables), 2) / total;
-      return StagedOptions{
-          task_.deadline.within(task_.deadline.seconds_left() * jobs_ / (jobs_ + count_of(blocks))), gap / 2,
-          share * effort, plan.objective / count_of(blocks) + 0.99 * share * gap * std::abs(plan.objective)};
-    };
-    // The largest go first, so that the processes end together.
-    std::vector<int> order(indices(blocks).begin(), indices(blocks).end());
-    std::ranges::stable_sort(order, std::greater(), [&](int b) { return blocks[b].variables.size(); });
-    const auto results =
-        parallel_map(count_of(blocks), {task_.deadline.within(0.7 * task_.deadline.seconds_left()), jobs_},
-                     [&](int n) { return solve_staged(blocks[order[n]].staged, options_for(order[n])); });
-    SolveResult all{.solution = plan, .best_bound = 0};
-    for (const int n : indices(blocks)) {
-      const std::vector<int>& variables = blocks[order[n]].variables;
-      const StagedResult result = results[n].value_or(StagedResult{});
-      search_.count(result);
-      *all.best_bound += result.termination == Termination::infeasible ? options_for(order[n]).cutoff
-                                                                       : result.best_bound.value_or(infinity);
-      for (const int v : indices(result.solution ? count_of(variables) : 0))
-        all.solution->values[variables[v]] = result.solution->values[v];
-    }
-    return all;
-  }
-
-  // With the shared decisions as they are in the plan, the blocks cannot disagree.
-  void settle_first_steps(std::vector<Block>& blocks, const std::vector<bool>& linking) const {
-    const Vector& plan = search_.best().value().values;
-    for (auto& [part, variables] : blocks) {
-      for (const int v : indices(variables)) {
-        if (linking[variables[v]] && problem_.milp.find_decision(part.model.variables()[v].name))
-          part.model[Var{v}].bounds = {plan[variables[v]], plan[variables[v]]};
-      }
-    }
-  }
-
   // Saturation that is only relaxed would let scenarios that share a set point have inputs of their own.
   void join(const Solution& apart, int reach) {
     if (apart.values == search_.best().value().values) return;
@@ -152,38 +107,20 @@ class ProblemSearch {
                           choices_before(Choice::saturation, *branching_));
   }
 
-  // Once the tree has branched, its branches meet only in the steps before. Searching each by itself adds up
-  // their trees, where one search would multiply them. The idle plan's prices leave each branch to choose its
-  // own first steps. Those of the relaxation cost much more to find, but make the branches agree better.
-  void search_by_blocks(int branching) {
-    std::vector<bool> linking;
-    for (const auto& variable : search_.model().model.variables()) {
-      const int step = variable.name.i;
-      linking.push_back(count_of(linking) < problem_.own_variables && step >= 0 && step < branching);
-    }
-    const auto split = [&](const Vector& prices) {
-      Solution priced = search_.best().value();
-      priced.row_prices = prices;
-      return split_into_blocks(search_.model(), linking, priced);
-    };
-    const auto search_apart = [&](const Vector& prices) {
-      const SolveResult apart = solve_blocks(split(prices), 0.85);
-      search_.bound_by(apart.best_bound.value());
-      join(*apart.solution, 1);
-    };
-    if (search_.is_over() || split(idle_.row_prices).size() < 2) return;
-    search_apart(idle_.row_prices);
+  // The idle plan's prices leave each branch to choose its own first steps. Those of the relaxation cost much
+  // more to find, but make the branches agree better.
+  void search_branches() {
+    const Branches branches(problem_, search_, branching_.value(), jobs_);
+    if (search_.is_over() || !branches.are_apart()) return;
+    join(branches.search_and_bound(idle_.row_prices), 1);
     if (search_.is_over() || search_.effort_left() < search_.options().effort / 4) return;
 
     const StagedResult relaxed = relax_staged(search_.model(), {task_.deadline, 0, search_.effort_left()});
     search_.count(relaxed);
     if (!relaxed.solution) return;
     search_.bound_by(relaxed.solution->objective);
-    if (!search_.is_over()) search_apart(relaxed.solution->row_prices);
-    if (search_.is_over()) return;
-    std::vector<Block> blocks = split(relaxed.solution->row_prices);
-    settle_first_steps(blocks, linking);
-    join(*solve_blocks(blocks, 0.7).solution, 0);
+    if (!search_.is_over()) join(branches.search_and_bound(relaxed.solution->row_prices), 1);
+    if (!search_.is_over()) join(branches.search_from_settled_start(relaxed.solution->row_prices), 0);
   }
 
   const DrtoTask& task_;

@@ -41,7 +41,10 @@ int first_crossed(const Matrix& rows, const Vector& point) {
 }  // namespace
 
 Lookup::Lookup(const Map& map)
-    : map_(map), point_(map.parameters.size() + 1, 1), answer_{.outputs = Vector(map.outputs.size())} {}
+    : map_(map),
+      point_(map.parameters.size() + 1, 1),
+      nearest_(map.partitions.size()),
+      answer_{.outputs = Vector(map.outputs.size())} {}
 
 // False if a parameter had to be moved into its range.
 bool Lookup::scale(std::span<const double> parameters) {
@@ -55,8 +58,8 @@ bool Lookup::scale(std::span<const double> parameters) {
   return within;
 }
 
-Lookup::Nearest Lookup::scan(const Partition& partition) const {
-  Nearest nearest;
+Lookup::Nearest Lookup::scan(const Partition& partition, double within) const {
+  Nearest nearest{.distance = within};
   for (const int r : indices(partition.regions)) {
     const Matrix& facets = partition.regions[r].facets;
     double distance = 0;
@@ -76,8 +79,7 @@ int Lookup::locate(const Partition& partition) const {
     if (facet == region.facets.rows()) return r;
     r = region.neighbours[facet];
   }
-  const Nearest nearest = scan(partition);
-  return nearest.distance <= gap_tolerance ? nearest.region : no_region;
+  return scan(partition, gap_tolerance).region;
 }
 
 void Lookup::consider(int partition, int region) {
@@ -97,10 +99,13 @@ void Lookup::consider(int partition, int region) {
 void Lookup::fall_back() {
   answer_.coverage = Coverage::infeasible;
   double least = infinity;
-  for (const Partition& partition : map_.partitions) least = std::min(least, scan(partition).distance);
-  for (const int p : indices(map_.partitions)) {
-    const Nearest nearest = scan(map_.partitions[p]);
-    if (nearest.distance <= least + facet_tolerance) consider(p, nearest.region);
+  for (const int p : indices(nearest_)) {
+    nearest_[p] = scan(map_.partitions[p], least + 2 * facet_tolerance);
+    least = std::min(least, nearest_[p].distance);
+  }
+  for (const int p : indices(nearest_)) {
+    if (nearest_[p].region != no_region && nearest_[p].distance <= least + facet_tolerance)
+      consider(p, nearest_[p].region);
   }
 }
 

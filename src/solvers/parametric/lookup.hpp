@@ -38,13 +38,15 @@ class Lookup {
   };
 
   bool scale(std::span<const double> parameters);
-  Nearest scan(const Partition& partition) const;
+  // It has no region if none is nearer than `within`.
+  Nearest scan(const Partition& partition, double within) const;
   int locate(const Partition& partition) const;
   void consider(int partition, int region);
   void fall_back();
 
   const Map& map_;
-  Vector point_;  // [1; t]
+  Vector point_;                  // [1; t]
+  std::vector<Nearest> nearest_;  // By partition; scratch for fall_back.
   Answer answer_;
 };
 
