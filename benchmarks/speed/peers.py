@@ -77,4 +77,5 @@ def peers(bench: Bench) -> None:
     python = peers_python()
     header = ["Case", "Tool", "Profit", "Seconds", "CPU seconds", "Ratio", "MB"]
     print_table("Peers", header, rows(bench, python))
-    print_table("The first controller's map", ["Tool", "Regions", "Seconds", "Ratio"], map_rows(bench, python))
+    header = ["Tool", "Regions", "Seconds", "Ratio"]
+    print_table("The first controller's map", header, map_rows(bench, python))

@@ -67,9 +67,9 @@ PREDICTIONS = [
     Study(name, "distributed-mpc/parallel-reactors", "", settings, with_vss=False)
     for name, settings in {
         "R": [],
-        "H4": ["method.prediction=hybrid", "method.rigorous_steps=4"],
-        "IC": ["method.prediction=clipping"],
-        "OL": ["method.prediction=open-loop"],
+        "H4": [QUICK, "method.prediction=hybrid", "method.rigorous_steps=4"],
+        "IC": [QUICK, "method.prediction=clipping"],
+        "OL": [QUICK, "method.prediction=open-loop"],
     }.items()
 ]
 
@@ -98,8 +98,7 @@ def uncertain_row(study: Study, bench: Bench) -> list[str]:
 
 
 def prediction_row(study: Study, bench: Bench) -> list[str]:
-    summary = study.simulate(bench)
-    return [study.name, f"{summary['profit']:.0f}", f"{summary['breakdown']['shortage']:.0f}"]
+    return [study.name, f"{study.simulate(bench)['profit']:.0f}"]
 
 
 def heat_row(study: Study, bench: Bench) -> list[str]:
@@ -122,6 +121,6 @@ def thesis(bench: Bench) -> None:
         rows = (uncertain_row(study, bench) for study in chosen(table, studies, bench))
         print_table(f"Table {table}", header, rows)
     rows = (prediction_row(study, bench) for study in chosen("4.3.1", PREDICTIONS, bench))
-    print_table("Section 4.3.1", ["Prediction", "Profit", "Shortage cost"], rows)
+    print_table("Section 4.3.1", ["Prediction", "Profit"], rows)
     rows = (heat_row(study, bench) for study in chosen("4.7", HEAT_PRICES, bench))
     print_table("Table 4.7", ["Case", "Q1, Q2, Q3; input cost", "Shortage cost", "The thesis"], rows)
