@@ -106,7 +106,9 @@ std::vector<Linear> ClosedLoop::free_inputs(const LoopState& before, const Step&
     const auto& loops = setting_.controls.loops();
     if (is_ignored_input(j)) {
       inputs.emplace_back();
-    } else if (!loops.empty() && std::ranges::none_of(loops, moves_it)) {
+      continue;
+    }
+    if (!loops.empty() && std::ranges::none_of(loops, moves_it)) {
       inputs.push_back(
           milp_.saturate({"input", input.name, step.k, step.scenario}, before.inputs[j], limits, scale));
     } else if (loops.empty() || step.moves == Prediction::Moves::open_loop) {

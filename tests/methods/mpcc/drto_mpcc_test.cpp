@@ -46,11 +46,11 @@ TEST(DrtoMpcc, NamesAnOrderThatCannotBeMet) {
 
 // With steady set points the two transitions take 19 h, and leave 21 for the 26 steps that the orders need.
 TEST(DrtoMpcc, HurriesItsTransitionsToMeetFirmOrders) {
+  const std::string orders =
+      "orders=[{product: A, due: 20, amount: 12, firm: true}, {product: D, due: 40, amount: 16, firm: true}]";
   const Solved solved = solve_checked(
       shipped_case("nmpc/polymer.yaml", {"plant.start_at.product=C", "products.A.initial_stock=2.8",
-                                         "products.B.demand_rate=0", "products.C.demand_rate=0",
-                                         "orders=[{product: A, due: 20, amount: 12, firm: true}, {product: "
-                                         "D, due: 40, amount: 16, firm: true}]"}));
+                                         "products.B.demand_rate=0", "products.C.demand_rate=0", orders}));
   EXPECT_GE(solved.accounts.produced[0], 12 - 2.8 - 1e-4);
   EXPECT_GE(solved.accounts.produced[3], 16 - 1e-4);
 }
