@@ -83,7 +83,11 @@ class ProblemSearch {
   // The pattern may not hold as it is. Then its runs may move, and at last shrink.
   void improve_near(const Pattern& pattern, int reach) {
     const double share = share_for_a_pattern();
-    if (improve_within(near(problem_, pattern, reach, true), idle_.values, share)) return;
+    // A whole pattern leaves no tree to cut short, only one programme that is of no use half solved.
+    const bool is_whole = reach == 0 && count_of(pattern[0][0]) >= task_.now.steps;
+    if (improve_within(near(problem_, pattern, reach, true), idle_.values,
+                       is_whole ? std::max(share, 0.6) : share))
+      return;
     if (reach == 0 && improve_within(near(problem_, pattern, 1, true), idle_.values, share)) return;
     if (!search_.best() || search_.best()->objective <= idle_.objective || !branching_)
       improve_within(near(problem_, pattern, 1, false), idle_.values, 2 * share);
