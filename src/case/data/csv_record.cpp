@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "case/data/table.hpp"
+#include "case/text.hpp"
 
 namespace schedctl {
 namespace {
@@ -28,9 +29,8 @@ std::vector<std::string> recorded_names(const Field& root) {
 
 Node read_csv_record(const Field& root, const Field& file) {
   const std::vector<std::string> names = recorded_names(root);
-  const auto& source = file.location().source;
-  const auto folder = source ? std::filesystem::path(source->name).parent_path() : "";
-  const CsvTable table = read_table(folder / file.text(), {.headers = names}, file.location(), file.path());
+  const CsvTable table =
+      read_table(path_from(file.location(), file.text()), {.headers = names}, file.location(), file.path());
   const auto column = [&](const std::string& name) {
     return table.numbers(table.column(name, file.location(), file.path()));
   };

@@ -125,12 +125,12 @@ class DrtoMilp : public Planner {
 
   // One scenario is far quicker to plan than a tree, and its runs are a good start for each branch.
   std::optional<Plan> nominal_plan(const Situation& now, const Plan* previous, const Budget& budget) {
+    if (settings_.printed) return std::nullopt;
     DrtoSettings settings = settings_;
     settings.sees_factors.assign(settings.sees_factors.size(), false);
     settings.risk_weight = 0;
     settings.effort = settings.replan_effort =
         std::max(2.0, (previous ? settings.replan_effort : settings.effort) / 4);
-    if (settings.printed) return std::nullopt;
     progress("a first plan, for the expected values");
     const DrtoTask task = task_for(now, settings, budget.deadline.within(budget.deadline.seconds_left() / 4));
     DrtoProblem problem = build_problem(task);

@@ -14,9 +14,10 @@ void PlanSearch::count(const StagedResult& part) {
   result_.effort += part.effort;
 }
 
-StagedModel PlanSearch::restricted(const Bounds& bounds) const {
+StagedModel PlanSearch::restricted(const Bounds& bounds, const std::vector<int>& loose) const {
   StagedModel copy = staged_;
   for (const auto& [v, range] : bounds) copy.model.tighten({v}, range);
+  for (const int v : loose) copy.model[Var{v}].integer = false;
   return copy;
 }
 
@@ -60,8 +61,7 @@ std::optional<Solution> PlanSearch::improve_within(const Bounds& bounds, const V
                                                    double share_of_effort, const std::vector<int>& loose,
                                                    bool guided) {
   if (is_over()) return std::nullopt;
-  StagedModel staged = restricted(bounds);
-  for (const int v : loose) staged.model[Var{v}].integer = false;
+  const StagedModel staged = restricted(bounds, loose);
   StagedOptions options = part_of_search(share_of_effort);
   options.local_from = start;
   options.guided = guided;
@@ -72,8 +72,7 @@ std::optional<Solution> PlanSearch::improve_within(const Bounds& bounds, const V
 
 std::optional<Solution> PlanSearch::without(const std::vector<int>& unwanted, const Bounds& bounds,
                                             const Solution& start, const std::vector<int>& loose) {
-  StagedModel staged = restricted(bounds);
-  for (const int v : loose) staged.model[Var{v}].integer = false;
+  StagedModel staged = restricted(bounds, loose);
   const double price = 100 * std::max(std::abs(start.objective), best() ? std::abs(best()->objective) : 0);
   for (const int v : unwanted) staged.model.add_to_objective(-price * Var{v});
   StagedOptions options = part_of_search(0.1);
@@ -83,13 +82,11 @@ std::optional<Solution> PlanSearch::without(const std::vector<int>& unwanted, co
   return found.solution;
 }
 
-bool PlanSearch::search_within(const Bounds& bounds, double share_of_effort, const std::vector<int>& first) {
-  if (is_over()) return false;
+void PlanSearch::search_within(const Bounds& bounds, double share_of_effort, const std::vector<int>& first) {
+  if (is_over()) return;
   StagedModel staged = restricted(bounds);
   for (const int v : first) staged.ranks[v] = -1;
-  const StagedResult found = seek_better(staged, part_of_search(share_of_effort));
-  keep(found.solution);
-  return found.solution.has_value();
+  keep(seek_better(staged, part_of_search(share_of_effort)).solution);
 }
 
 SolveResult PlanSearch::finish() {

@@ -30,12 +30,12 @@ class PlanSearch {
                                   const Solution& start, const std::vector<int>& loose);
   // An exact search for a solution better than the best, which branches on the `first` integers before any
   // others.
-  bool search_within(const Bounds& bounds, double share_of_effort, const std::vector<int>& first);
+  void search_within(const Bounds& bounds, double share_of_effort, const std::vector<int>& first);
   // Searches the whole model with the effort that is left.
   SolveResult finish();
 
  private:
-  StagedModel restricted(const Bounds& bounds) const;
+  StagedModel restricted(const Bounds& bounds, const std::vector<int>& loose = {}) const;
   bool is_proven() const;
   StagedOptions part_of_search(double share_of_effort) const;
   StagedResult seek_better(const StagedModel& staged, StagedOptions options);
