@@ -20,16 +20,15 @@ PLANS: list[tuple[str, list[str]]] = [
     *((f"explicit/{name}", []) for name in ("one-reactor", "two-reactors")),
 ]
 
-# The slower cases run only their first ten or more replans.
-REPLANS: list[tuple[str, list[str]]] = [
-    ("demand-response/closed-loop", []),
-    ("uncertain-demand/three-tanks", []),
-    ("uncertain-demand/cubic-cstr-pwa", ["simulation.duration=22"]),
-    ("pi-control/two-tanks", ["simulation.duration=99"]),
-    ("pi-control/exothermic-cstr", ["simulation.duration=5.5"]),
-    ("distributed-mpc/parallel-reactors", []),
-    ("distributed-mpc/reactor-separator", ["simulation.duration=110"]),
-    ("nmpc/polymer", []),
+REPLANS = [
+    "demand-response/closed-loop",
+    "uncertain-demand/three-tanks",
+    "uncertain-demand/cubic-cstr-pwa",
+    "pi-control/two-tanks",
+    "pi-control/exothermic-cstr",
+    "distributed-mpc/parallel-reactors",
+    "distributed-mpc/reactor-separator",
+    "nmpc/polymer",
 ]
 
 VARIANTS = [
@@ -75,11 +74,11 @@ def plans(bench: Bench) -> None:
 
 
 def replans(bench: Bench) -> None:
-    def row(case: str, settings: list[str]) -> list[str]:
-        run = bench.schedctl("simulate", case, settings)
+    def row(case: str) -> list[str]:
+        run = bench.schedctl("simulate", case)
         times = run.summary.get("replan_seconds", {"median": float("nan"), "max": float("nan")})
         return [
-            label(case, settings),
+            label(case, []),
             profit_text(run),
             f"{times['median']:.3f}",
             f"{times['max']:.2f}",
@@ -90,7 +89,7 @@ def replans(bench: Bench) -> None:
     print_table(
         "Replans",
         ["Case", "Profit", "Median, s", "Longest, s", "Median gap", "MB"],
-        (row(*entry) for entry in REPLANS if bench.only in entry[0]),
+        (row(case) for case in REPLANS if bench.only in case),
     )
 
 

@@ -45,8 +45,7 @@ SolveResult Branches::solve_blocks(const std::vector<Block>& blocks, double shar
     const std::vector<int>& variables = blocks[order[n]].variables;
     const StagedResult result = results[n].value_or(StagedResult{});
     search_.count(result);
-    *all.best_bound += result.termination == Termination::infeasible ? options_for(order[n]).cutoff
-                                                                     : result.best_bound.value_or(infinity);
+    *all.best_bound += result.bound();
     for (const int v : indices(result.solution ? count_of(variables) : 0))
       all.solution->values[variables[v]] = result.solution->values[v];
   }

@@ -62,13 +62,9 @@ class DrtoMilp : public Planner {
 
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
     DrtoTask task = task_for(now, settings_, budget.deadline);
-    const std::optional<Plan> nominal =
-        task.tree.first_branching(now.steps) ? nominal_plan(now, previous, budget) : std::nullopt;
     for (;;) {
       DrtoProblem problem = build_problem(task);
-      tighten_problem(problem, task, budget.jobs);
-      const SolveResult result =
-          search_problem(task, problem, {previous, nominal ? &*nominal : nullptr}, budget.jobs);
+      const SolveResult result = solve(task, problem, previous, budget);
       if (!result.solution) {
         if (!has_unfinished_run(now) || !std::exchange(task.finish_runs, false)) fail(task, result);
         continue;
@@ -123,9 +119,20 @@ class DrtoMilp : public Planner {
     return task;
   }
 
+  // A tree's outlines may settle it, before any work goes into tightening the programme.
+  SolveResult solve(const DrtoTask& task, DrtoProblem& problem, const Plan* previous, const Budget& budget) {
+    SearchStart start{previous};
+    if (task.tree.first_branching(task.now.steps) && !settings_.printed) {
+      start.so_far = search_outlines(task, problem, previous != nullptr, budget.jobs);
+      if (start.so_far.termination == Termination::optimal) return start.so_far;
+      start.nominal = nominal_plan(task.now, previous, budget);
+    }
+    tighten_problem(problem, task, budget.jobs);
+    return search_problem(task, problem, start, budget.jobs);
+  }
+
   // One scenario is far quicker to plan than a tree, and its runs are a good start for each branch.
   std::optional<Plan> nominal_plan(const Situation& now, const Plan* previous, const Budget& budget) {
-    if (settings_.printed) return std::nullopt;
     DrtoSettings settings = settings_;
     settings.sees_factors.assign(settings.sees_factors.size(), false);
     settings.risk_weight = 0;

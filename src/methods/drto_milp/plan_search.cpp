@@ -14,6 +14,18 @@ void PlanSearch::count(const StagedResult& part) {
   result_.effort += part.effort;
 }
 
+void PlanSearch::go_on_from(const StagedResult& earlier) {
+  count(earlier);
+  if (earlier.best_bound) bound_by(*earlier.best_bound);
+  std::optional<Solution> widened = earlier.solution;
+  if (widened) widened->values.resize(staged_.model.variables().size());
+  keep(widened);
+}
+
+double PlanSearch::cutoff(double gap) const {
+  return best() ? best()->objective + std::max(0.999 * gap, 1e-9) * std::abs(best()->objective) : -infinity;
+}
+
 StagedModel PlanSearch::restricted(const Bounds& bounds, const std::vector<int>& loose) const {
   StagedModel copy = staged_;
   for (const auto& [v, range] : bounds) copy.model.tighten({v}, range);
@@ -38,13 +50,11 @@ StagedOptions PlanSearch::part_of_search(double share_of_effort) const {
 }
 
 StagedResult PlanSearch::seek_better(const StagedModel& staged, StagedOptions options) {
-  if (best())
-    options.cutoff = best()->objective + std::max(0.999 * options.gap, 1e-9) * std::abs(best()->objective);
+  options.cutoff = cutoff(options.gap);
   if (const auto bound = result_.best_bound)
     options.enough = *bound - 0.999 * options_.gap * std::abs(*bound) / (1 + options_.gap);
   StagedResult found = solve_staged(staged, options);
   count(found);
-  if (found.termination == Termination::infeasible && best()) found.best_bound = options.cutoff;
   return found;
 }
 
@@ -82,11 +92,14 @@ std::optional<Solution> PlanSearch::without(const std::vector<int>& unwanted, co
   return found.solution;
 }
 
-void PlanSearch::search_within(const Bounds& bounds, double share_of_effort, const std::vector<int>& first) {
-  if (is_over()) return;
+double PlanSearch::search_within(const Bounds& bounds, double share_of_effort,
+                                 const std::vector<int>& first) {
+  if (is_over()) return infinity;
   StagedModel staged = restricted(bounds);
   for (const int v : first) staged.ranks[v] = -1;
-  keep(seek_better(staged, part_of_search(share_of_effort)).solution);
+  const StagedResult found = seek_better(staged, part_of_search(share_of_effort));
+  keep(found.solution);
+  return found.bound();
 }
 
 SolveResult PlanSearch::finish() {
@@ -98,15 +111,20 @@ SolveResult PlanSearch::finish() {
     result_.message = last.message;
   }
   bound_by(staged_.model.range(staged_.model.objective()).high);
-  if (result_.best_bound == infinity) result_.best_bound.reset();
-  if (!best()) return result_;
-  if (result_.best_bound) result_.best_bound = std::max(*result_.best_bound, best()->objective);
+  return so_far();
+}
+
+StagedResult PlanSearch::so_far() const {
+  StagedResult result = result_;
+  if (result.best_bound == infinity) result.best_bound.reset();
+  if (!best()) return result;
+  if (result.best_bound) result.best_bound = std::max(*result.best_bound, best()->objective);
   if (is_proven()) {
-    result_.termination = Termination::optimal;
+    result.termination = Termination::optimal;
   } else if (is_over()) {
-    result_.termination = options_.deadline.passed() ? Termination::time_limit : Termination::iteration_limit;
+    result.termination = options_.deadline.passed() ? Termination::time_limit : Termination::iteration_limit;
   }
-  return result_;
+  return result;
 }
 
 }  // namespace schedctl

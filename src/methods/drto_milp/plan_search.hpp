@@ -18,6 +18,12 @@ class PlanSearch {
 
   void bound_by(double bound) { result_.best_bound = std::min(result_.best_bound.value_or(infinity), bound); }
   void count(const StagedResult& part);
+  // From a search of the model's first variables and rows. The others must only serve to tighten it.
+  void go_on_from(const StagedResult& earlier);
+  // What an objective must exceed to be worth finding, for a relative gap.
+  double cutoff(double gap) const;
+  // The best solution and bound, with no more search.
+  StagedResult so_far() const;
 
   // Any solution within the bounds, however poor.
   std::optional<Solution> any_within(const Bounds& bounds);
@@ -29,8 +35,8 @@ class PlanSearch {
   std::optional<Solution> without(const std::vector<int>& unwanted, const Bounds& bounds,
                                   const Solution& start, const std::vector<int>& loose);
   // An exact search for a solution better than the best, which branches on the `first` integers before any
-  // others.
-  void search_within(const Bounds& bounds, double share_of_effort, const std::vector<int>& first);
+  // others. Returns a bound on what lies within the bounds.
+  double search_within(const Bounds& bounds, double share_of_effort, const std::vector<int>& first = {});
   // Searches the whole model with the effort that is left.
   SolveResult finish();
 

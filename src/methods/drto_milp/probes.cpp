@@ -101,13 +101,6 @@ class Prober {
     return duties;
   }
 
-  std::vector<Duty> gap_before(int p, int steps) const {
-    std::vector<Duty> duties;
-    for (const int k : indices(steps))
-      duties.push_back({k >= steps - rules_.settling_steps ? p : no_product});
-    return duties;
-  }
-
   // The search stops short where the model would leave its phase.
   std::vector<Passage> passages(const std::vector<Duty>& before, int to, int steps, std::optional<int> phase,
                                 int gap) const {
@@ -115,8 +108,9 @@ class Prober {
     const double negligible = 1e-4 * task_.scales.money_rate * task_.input.time.step;
     std::vector<Passage> found;
     for (; gap <= room && count_of(found) + 1 < most_passages; ++gap) {
-      const double penalty = -window_.best(stacked(before, gap_before(to, gap), run_start(to, steps, steps)),
-                                           phase, {.gap = 0.03, .effort = effort_for_a_window});
+      const double penalty =
+          -window_.best(stacked(before, gap_before(rules_, to, gap), run_start(to, steps, steps)), phase,
+                        {.gap = 0.03, .effort = effort_for_a_window});
       if (penalty <= negligible) break;
       if (penalty < infinity) found.push_back({gap, penalty});
     }
@@ -213,11 +207,11 @@ class Prober {
     const double pairs = std::pow(count_of(known_.products), 2) * where_.now.steps;
     if (pairs > most_pairs_for_approaches || length_of(phase) < approach_steps + ends_.brief) return;
     const std::vector run(ends_.brief, Duty{p, true});
-    facts.before.back() = window_.quality_ranges(stacked(gap_before(p, approach_steps), run), phase);
+    facts.before.back() = window_.quality_ranges(stacked(gap_before(rules_, p, approach_steps), run), phase);
     std::ranges::reverse(facts.before.back());
     facts.after.back() = window_.quality_ranges(stacked(run, std::vector<Duty>(approach_steps)), phase);
     for (int k = std::max(1, facts.from_start.least_gap()); phase == 0 && k <= approach_steps; ++k) {
-      facts.early[k] = window_.quality_ranges(stacked(gap_before(p, k), run), std::nullopt);
+      facts.early[k] = window_.quality_ranges(stacked(gap_before(rules_, p, k), run), std::nullopt);
       std::ranges::reverse(facts.early[k]);
     }
   }
@@ -231,6 +225,8 @@ class Prober {
   RunEnds ends_;
   Window window_;
 };
+
+}  // namespace
 
 std::vector<Phase> uniform_phases(const DrtoTask& task) {
   const Layout layout = task.input.layout();
@@ -247,8 +243,6 @@ std::vector<Phase> uniform_phases(const DrtoTask& task) {
   }
   return phases;
 }
-
-}  // namespace
 
 RunEnds::RunEnds(const Rules& rules)
     : brief(std::min(rules.min_run_steps, steps_to_settle)),

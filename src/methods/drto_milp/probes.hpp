@@ -10,6 +10,9 @@ struct Phase {
   int first = 0, end = 0;
 };
 
+// From step 1 on; none if signals change the plant from step to step.
+std::vector<Phase> uniform_phases(const DrtoTask& task);
+
 // The stored steps at each end of a run that a changeover's model holds. A run of fewer than `settled` steps
 // is brief: the plant may still be moving fast as it passes through the band.
 struct RunEnds {
@@ -79,7 +82,7 @@ struct ProductFacts {
 };
 
 struct LineFacts {
-  std::vector<Phase> phases;  // From step 1 on; none if signals change the plant from step to step.
+  std::vector<Phase> phases;
   std::map<int, ProductFacts> products;  // Those that the line may store.
 };
 

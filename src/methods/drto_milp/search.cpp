@@ -14,17 +14,15 @@ class ProblemSearch {
   ProblemSearch(const DrtoTask& task, const DrtoProblem& problem, bool is_replan, int jobs)
       : task_(task),
         problem_(problem),
-        search_(staged_form(problem.milp, problem.guides),
-                {task.deadline, task.settings.gap,
-                 std::sqrt(count_of(problem.paths)) *
-                     (is_replan ? task.settings.replan_effort : task.settings.effort)}),
+        search_(staged_form(problem.milp, problem.guides), search_limits(task, is_replan)),
         jobs_(jobs),
         branching_(task.tree.first_branching(task.now.steps)) {}
 
-  SolveResult run(SearchStart start) {
+  SolveResult run(const SearchStart& start) {
     const Model& model = search_.model().model;
     idle_ = idle_plan().value_or(
         Solution{Vector(model.variables().size()), -infinity, Vector(model.rows().size())});
+    search_.go_on_from(start.so_far);
     if (start.previous) improve_near(pattern_of(task_, *start.previous), branching_ ? 0 : 1);
     if (start.nominal) improve_near(pattern_of(task_, *start.nominal), 0);
     if (branching_ && search_.best()) {
@@ -137,7 +135,13 @@ class ProblemSearch {
 
 }  // namespace
 
-SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, SearchStart start, int jobs) {
+StagedOptions search_limits(const DrtoTask& task, bool is_replan) {
+  const double effort = is_replan ? task.settings.replan_effort : task.settings.effort;
+  return {task.deadline, task.settings.gap, std::sqrt(count_of(task.tree.leaves())) * effort};
+}
+
+SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, const SearchStart& start,
+                           int jobs) {
   if (!task.settings.printed) return ProblemSearch(task, problem, start.previous != nullptr, jobs).run(start);
   return solve_milp(problem.milp.model, {.deadline = task.deadline, .gap = task.settings.gap});
 }

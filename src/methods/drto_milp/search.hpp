@@ -6,11 +6,19 @@ namespace schedctl {
 
 struct SearchStart {
   const Plan* previous = nullptr;  // The plan now running.
-  const Plan* nominal = nullptr;   // For a scenario tree: a plan for the factors' expected values.
+  std::optional<Plan> nominal;     // For a scenario tree: a plan for the factors' expected values.
+  StagedResult so_far;             // Of a search before the programme was tightened.
 };
 
+// The deadline, gap and effort of one plan.
+StagedOptions search_limits(const DrtoTask& task, bool is_replan);
+
+// Tries the patterns of the programme's outline, the most promising first, with half of the effort. Finds
+// nothing if there is no outline.
+StagedResult search_outlines(const DrtoTask& task, const DrtoProblem& problem, bool is_replan, int jobs);
+
 // Solves the programme to the settings' gap, or as far as their effort allows.
-SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, SearchStart start = {},
+SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, const SearchStart& start = {},
                            int jobs = 1);
 
 }  // namespace schedctl

@@ -13,29 +13,38 @@ struct Duty {
   double amount = 0, penalty = 0, saturation = 0;  // Their weights in the objective.
 };
 
+// Steps that store nothing, of which the last settle on the product.
+std::vector<Duty> gap_before(const Rules& rules, int product, int steps);
+
 // The steps are the plan's first ones or, given a phase, any of that phase and from any state that the plan
 // can reach. They use what `known` has on calm runs.
 class Window {
  public:
+  struct Built {
+    BoundedModel milp;
+    std::vector<LoopState> states;  // Before each step, and after the last.
+    std::vector<Linear> costs;      // By step: those of the case, and the penalties.
+    std::vector<Linear> qualities;  // As in quality_ranges, one step after another.
+  };
+
   Window(const DrtoTask& task, const LineInScenario& where, const BoundedModel& milp, const DrtoPath& path,
          const LineFacts& known);
 
   const LineQualities& qualities() const { return qualities_; }
 
+  // Empty if ranges alone show that the duties cannot be met.
+  std::optional<Built> build(const std::vector<Duty>& duties, std::optional<int> phase) const;
   // A proven bound on the objective; minus infinity if the duties cannot be met.
-  double best(const std::vector<Duty>& duties, std::optional<int> phase, StagedOptions options) const;
+  double best(const std::optional<Built>& built, StagedOptions options) const;
+  double best(const std::vector<Duty>& duties, std::optional<int> phase, const StagedOptions& options) const {
+    return best(build(duties, phase), options);
+  }
   // By step that stores nothing, and quality.
   std::vector<std::vector<Interval>> quality_ranges(const std::vector<Duty>& duties,
                                                     std::optional<int> phase) const;
 
  private:
-  struct Built {
-    BoundedModel milp;
-    std::vector<Linear> qualities;  // As in quality_ranges, one step after another.
-  };
-
   void free_the_start(const BoundedModel& milp, const DrtoPath& path);
-  std::optional<Built> build(const std::vector<Duty>& duties, std::optional<int> phase) const;
   bool keep_bands(BoundedModel& window, ClosedLoop& loop, const Duty& duty, const LoopStep& step) const;
   bool keep_setpoints(BoundedModel& window, ClosedLoop& loop, const Duty& duty,
                       const std::vector<Linear>& setpoints) const;

@@ -64,7 +64,7 @@ std::optional<Relaxation::Switch> Relaxation::as_switch(int column, const std::v
   if (own.cost != 0 || own.bounds.low != 0 || own.bounds.high != 1 || rows.size() != 2) return std::nullopt;
   Switch found{column};
   for (const int r : rows) {
-    const auto& [terms, limits, is_guide] = milp_.rows[r];
+    const auto& [terms, limits, is_guide, origin] = milp_.rows[r];
     if (terms.size() != 2 || std::isfinite(limits.low) == std::isfinite(limits.high)) return std::nullopt;
     const auto& [binary, other] =
         terms[0].variable == column ? std::tie(terms[0], terms[1]) : std::tie(terms[1], terms[0]);
@@ -101,7 +101,7 @@ Relaxation::Relaxation(const SparseMilp& milp, Effort& effort)
       root_bounds_[column] = narrowed_to(root_bounds_[column], range);
     }
     const Linear sum = found->needs[0] + found->needs[1];
-    rows.push_back({sum.terms, {-infinity, 1 - sum.constant}});
+    rows.push_back({sum.terms, {-infinity, 1 - sum.constant}, false, milp.rows[rows_of[c][0]].origin});
     root_bounds_[c] = {0, 0};
     switches_.push_back(*found);
   }
@@ -110,6 +110,7 @@ Relaxation::Relaxation(const SparseMilp& milp, Effort& effort)
     rows.push_back(milp.rows[r]);
     kept_rows_.push_back(r);
   }
+  for (const auto& row : rows) row_origins_.push_back(row.origin);
   lp_->setLogLevel(0);
   load(*lp_, milp, root_bounds_, rows);
   lp_->scaling(0);  // The model has scales of its own, and Clp would work them out anew for each node.
@@ -166,12 +167,26 @@ Relaxation::End Relaxation::solve(const std::vector<Restriction>& restrictions, 
   return end;
 }
 
+double Relaxation::gain_beyond(const Restriction& side) const {
+  const double gain = std::isfinite(side.range.high) ? -reduced_cost(side.column) : reduced_cost(side.column);
+  return gain > 1e-7 ? gain : 0;
+}
+
+std::vector<Stake> Relaxation::stakes(const Sides& sides) const {
+  std::vector<Stake> all;
+  for (const int s : indices(switches_)) {
+    const Restriction& side = switches_[s].sides[sides[s]];
+    if (const double gain = gain_beyond(side); gain > 0) all.push_back({switches_[s].column, side, gain});
+  }
+  return all;
+}
+
 bool Relaxation::cross_where_it_pays(Sides& sides) const {
   bool any = false;
   for (const int s : indices(switches_)) {
-    const auto [column, range] = switches_[s].sides[sides[s]];
-    const double gain = std::isfinite(range.high) ? -reduced_cost(column) : reduced_cost(column);
-    if (gain <= 1e-7 || std::ranges::max(distances_of(switches_[s])) > whole_within) continue;
+    if (gain_beyond(switches_[s].sides[sides[s]]) == 0 ||
+        std::ranges::max(distances_of(switches_[s])) > whole_within)
+      continue;
     sides[s] = !sides[s];
     any = true;
   }
@@ -246,6 +261,23 @@ double Relaxation::reduced_cost(int column) const { return lp_->getReducedCost()
 Relaxation::Basis Relaxation::basis() const {
   if (!lp_->statusExists()) return {};
   return {lp_->statusArray(), lp_->statusArray() + lp_->numberColumns() + lp_->numberRows()};
+}
+
+Relaxation::NamedBasis Relaxation::named_basis() const {
+  NamedBasis named;
+  for (const int c : indices(milp_.columns)) named.columns[milp_.columns[c].origin] = lp_->getColumnStatus(c);
+  for (const int r : indices(row_origins_)) named.rows[row_origins_[r]] = lp_->getRowStatus(r);
+  return named;
+}
+
+// Clp mends a basis of the wrong size.
+Relaxation::Basis Relaxation::basis_like(const NamedBasis& other) const {
+  if (other.columns.empty()) return {};
+  Basis basis;
+  for (const auto& column : milp_.columns) basis.push_back(other.columns.at(column.origin));
+  const unsigned char slack = ClpSimplex::basic;
+  for (const int row : row_origins_) basis.push_back(other.rows.contains(row) ? other.rows.at(row) : slack);
+  return basis;
 }
 
 std::vector<Interval> Relaxation::bounds() const {

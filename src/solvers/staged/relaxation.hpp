@@ -33,9 +33,20 @@ struct Dichotomy {
   std::array<double, 2> distances{};  // From each side, between 0 and 1.
 };
 
+// A switch that a solution holds to one side, and what each unit of its column beyond that side would save.
+struct Stake {
+  int column = 0;  // The switch.
+  Restriction side;
+  double price = 0;
+};
+
 class Relaxation {
  public:
   using Basis = std::vector<unsigned char>;
+  // By each column's and row's place in the original model, for another programme that is cut from that.
+  struct NamedBasis {
+    std::map<int, unsigned char> columns, rows;
+  };
   using Sides = std::vector<bool>;  // By switch.
   enum class End { solved, beaten, unbounded, failed };
 
@@ -55,9 +66,12 @@ class Relaxation {
   // A bound on another function of the columns, which takes the cost's place for good.
   double least(const Linear& function);
 
+  Basis basis_like(const NamedBasis& other) const;
+
   // The rest speak of the last solve.
   double cost() const;
   Basis basis() const;
+  NamedBasis named_basis() const;
   std::vector<Interval> bounds() const;
   double value(int column) const;
   double reduced_cost(int column) const;
@@ -66,6 +80,8 @@ class Relaxation {
   // What is fractional among the shape, or among the detail.
   std::vector<Dichotomy> open_shape() const;
   std::vector<Dichotomy> open_detail();
+  // After `descend`. No point saves more on that solution than it owes by these prices (weak duality).
+  std::vector<Stake> stakes(const Sides& sides) const;
   // Each switch on the side where the point's slack puts it.
   Sides sides_by_slack() const;
   // Once nothing is open.
@@ -85,6 +101,7 @@ class Relaxation {
   std::optional<Dichotomy> fractional(int column) const;
   bool round_in_place(int column, Vector& bodies);
   bool restrict_to(const std::vector<Restriction>& restrictions);
+  double gain_beyond(const Restriction& side) const;
   bool cross_where_it_pays(Sides& sides) const;
   End run_simplex(double cutoff, bool from_feasible_point = false);
 
@@ -94,6 +111,7 @@ class Relaxation {
   std::vector<int> shape_, detail_;  // Integers that are columns of the programme.
   std::vector<Interval> root_bounds_;
   std::vector<int> kept_rows_, restricted_;
+  std::vector<int> row_origins_;  // A switch's sum has that of its first row.
   Vector values_;
   std::unique_ptr<ClpSimplex> lp_;
 };

@@ -1,14 +1,13 @@
 #include <algorithm>
 #include <cmath>
-#include <set>
 
+#include "solvers/staged/detail_search.hpp"
 #include "solvers/staged/staged.hpp"
-#include "solvers/staged/tree.hpp"
 
 namespace schedctl {
 namespace {
 
-constexpr double effort_for_a_first_look = 0.1;
+constexpr double effort_for_a_turn = 0.15;
 
 class ShapeTree : public Tree {
  public:
@@ -30,10 +29,10 @@ class ShapeTree : public Tree {
     double on_new_shapes = 0, on_old_shapes = 0;
     while (!must_stop()) {
       const double before = effort_.spent;
-      if (!unfinished_.empty() && (!has_open_nodes() || (on_old_shapes < on_new_shapes &&
-                                                         unfinished_.begin()->first < open_bound()))) {
-        const auto entry = unfinished_.extract(unfinished_.begin());
-        if (is_promising(entry.key())) fill_in(entry.mapped().values, entry.key(), 4 * entry.mapped().effort);
+      Shape* paused = best_paused_shape();
+      if (paused &&
+          (!has_open_nodes() || (on_old_shapes < 3 * on_new_shapes && paused->bound() < open_bound()))) {
+        fill_in(*paused);
         on_old_shapes += effort_.spent - before;
       } else if (has_open_nodes()) {
         plunge();
@@ -43,18 +42,31 @@ class ShapeTree : public Tree {
       }
     }
     TreeResult all = result();
-    if (!unfinished_.empty()) all.bound = std::min(all.bound, unfinished_.begin()->first);
+    for (const Shape& shape : std::views::values(shapes_)) all.bound = std::min(all.bound, shape.bound());
     return all;
   }
 
  private:
-  struct Unfinished {
-    Vector values;
-    double effort;
+  struct Shape {
+    // Integers that are only in guides can lead several nodes to one shape.
+    double least_node_cost = infinity, detail_bound = -infinity;
+    std::unique_ptr<DetailSearch> search;  // While more effort could raise that.
+
+    double bound() const { return std::max(least_node_cost, detail_bound); }
   };
 
+  Shape* best_paused_shape() {
+    std::erase_if(shapes_, [&](const auto& entry) {
+      return entry.second.search && !is_promising(entry.second.bound());
+    });
+    Shape* best = nullptr;
+    for (Shape& shape : std::views::values(shapes_)) {
+      if (shape.search && (!best || shape.bound() < best->bound())) best = &shape;
+    }
+    return best;
+  }
+
   std::optional<Dichotomy> choose(const Node& node) override {
-    if (!node.branches) root_cost_ = node.cost;
     const std::vector<Dichotomy> open = relaxation_.open_shape();
     if (open.empty()) {
       take_whole_shape(node);
@@ -66,26 +78,29 @@ class ShapeTree : public Tree {
   void take_whole_shape(const Node& node) {
     Vector values;
     for (const int c : shape_) values.push_back(std::round(relaxation_.value(c)));
-    if (seen_.insert(values).second) fill_in(values, root_cost_, effort_for_a_first_look);
+    const auto [entry, is_new] = shapes_.try_emplace(values);
+    Shape& shape = entry->second;
+    shape.least_node_cost = std::min(shape.least_node_cost, node.cost);
+    if (is_new) begin_detail(shape, values);
     if (is_promising(node.cost)) postpone_other_shapes(node, values);
   }
 
-  void fill_in(const Vector& values, double bound, double effort) {
-    const double before = effort_.spent;
+  void begin_detail(Shape& shape, const Vector& values) {
     std::vector<Interval> bounds = milp_.bounds();
     for (const int s : indices(shape_)) bounds[shape_[s]] = {values[s], values[s]};
     const std::optional<SparseMilp> detail = presolve(unguided_, std::move(bounds));
     effort_.spent += 40 * Effort::of_a_pivot(count_of(milp_.rows));
+    shape.detail_bound = infinity;
     if (!detail) return;
-    TreeResult inner = search_detail(*detail, {goal_.cutoff, goal_.gap / 4}, effort, effort_);
+    shape.search = std::make_unique<DetailSearch>(*detail, effort_, relaxation_.named_basis());
+    fill_in(shape);
+  }
+
+  void fill_in(Shape& shape) {
+    TreeResult inner = shape.search->run({goal_.cutoff, goal_.gap / 4}, effort_for_a_turn);
     if (!inner.found.empty()) accept(std::move(inner.found.back()));
-    bound = std::max(bound, inner.bound);
-    if (!is_promising(bound)) return;
-    if (effort_.spent - before >= effort) {
-      unfinished_.emplace(bound, Unfinished{values, effort});
-    } else {
-      result_.bound = std::min(result_.bound, bound);  // More effort would not help, or there is none.
-    }
+    shape.detail_bound = inner.bound;
+    if (!shape.search->is_paused()) shape.search.reset();
   }
 
   // The places in shape_ that are open, those whose values imply most others first.
@@ -135,9 +150,7 @@ class ShapeTree : public Tree {
   Propagator propagator_;
   SparseMilp unguided_;
   std::vector<int> shape_;  // The integers of the shape that are in more than guides.
-  std::set<Vector> seen_;
-  double root_cost_ = -infinity;
-  std::multimap<double, Unfinished> unfinished_;  // By bound.
+  std::map<Vector, Shape> shapes_;
 };
 
 }  // namespace

@@ -34,7 +34,7 @@ struct OneSidedSum {
 
 // Moves fixed terms into the limits, and drops the limits that the bounds imply.
 void simplify_rows(SparseMilp& milp, const std::vector<Interval>& bounds) {
-  for (auto& [terms, limits, is_guide] : milp.rows) {
+  for (auto& [terms, limits, is_guide, origin] : milp.rows) {
     double fixed = 0;
     Interval rest{0, 0};
     std::erase_if(terms, [&](const Linear::Term& term) {

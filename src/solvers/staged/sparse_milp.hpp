@@ -21,6 +21,7 @@ struct SparseMilp {
     std::vector<Linear::Term> terms;
     Interval limits;
     bool is_guide = false;
+    int origin = 0;
   };
   std::vector<Column> columns;
   std::vector<Row> rows;

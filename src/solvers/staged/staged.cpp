@@ -7,7 +7,7 @@
 #include "base/parallel.hpp"
 #include "solvers/clp_problem.hpp"
 #include "solvers/milp.hpp"
-#include "solvers/staged/tree.hpp"
+#include "solvers/staged/detail_search.hpp"
 
 namespace schedctl {
 namespace {
@@ -27,7 +27,7 @@ SparseMilp sparse_form(const StagedModel& staged, const ClpProblem& problem) {
   for (const int r : indices(model.rows())) {
     const auto& row = model.rows()[r];
     milp.rows.push_back(
-        {row.body.terms, {row.limits.low / row.scale, row.limits.high / row.scale}, staged.guides[r]});
+        {row.body.terms, {row.limits.low / row.scale, row.limits.high / row.scale}, staged.guides[r], r});
     for (auto& [v, coefficient] : milp.rows.back().terms) coefficient *= problem.column_scale(v) / row.scale;
   }
   return milp;
@@ -46,7 +46,7 @@ TreeResult search_trees(const StagedModel& staged, const ClpProblem& problem, co
   };
   const bool has_shape = std::ranges::any_of(milp->columns, shapes_it) ||
                          std::ranges::any_of(milp->rows, &SparseMilp::Row::is_guide);
-  return has_shape ? search_shapes(*milp, goal, effort) : search_detail(*milp, goal, infinity, effort);
+  return has_shape ? search_shapes(*milp, goal, effort) : DetailSearch(*milp, effort).run(goal, infinity);
 }
 
 // The best of the tree's solutions that holds with its integers rounded and fixed.
@@ -82,7 +82,10 @@ StagedResult solve_here(const StagedModel& staged, const StagedOptions& options)
   const double bound = problem.to_objective(tree.bound);
   if (std::isfinite(bound)) result.best_bound = bound;
   const double rounding = std::abs(problem.to_objective(1e-4));
-  if (result.solution && result.solution->objective <= options.cutoff) result.solution.reset();
+  // One just short of the cutoff is kept if the search has stopped within the gap of it.
+  if (result.solution && result.solution->objective <= options.cutoff &&
+      (options.local_from || bound <= options.cutoff + rounding))
+    result.solution.reset();
   if (result.solution && result.best_bound) result.best_bound = std::max(bound, result.solution->objective);
 
   if (tree.is_unbounded) {
@@ -127,17 +130,24 @@ StagedResult solve_apart(const Deadline& deadline, const std::function<StagedRes
   return result;
 }
 
-}  // namespace
-
-StagedResult solve_staged(const StagedModel& staged, const StagedOptions& options) {
-  StagedResult result = solve_apart(options.deadline, [&] { return solve_here(staged, options); });
-  if (result.termination != Termination::numerical_failure || result.solution) return result;
+StagedResult solve_on_cbc(const StagedModel& staged, const StagedOptions& options, double effort_spent) {
   constexpr double nodes_per_effort = 100;
   MilpOptions plain{.deadline = options.deadline, .gap = options.gap, .search = MilpOptions::Search::plain};
   if (std::isfinite(options.effort)) plain.max_nodes = static_cast<int>(nodes_per_effort * options.effort);
   if (std::isfinite(options.cutoff)) plain.cutoff = options.cutoff;
-  const SolveResult second = solve_milp(staged.model, plain);
-  return {second, result.effort + second.iterations / nodes_per_effort};
+  const SolveResult result = solve_milp(staged.model, plain);
+  return {result, effort_spent + result.iterations / nodes_per_effort};
+}
+
+}  // namespace
+
+StagedResult solve_staged(const StagedModel& staged, const StagedOptions& options) {
+  StagedResult result = solve_apart(options.deadline, [&] { return solve_here(staged, options); });
+  if (result.termination == Termination::numerical_failure && !result.solution)
+    result = solve_on_cbc(staged, options, result.effort);
+  if (result.termination == Termination::infeasible && std::isfinite(options.cutoff))
+    result.best_bound = options.cutoff;
+  return result;
 }
 
 StagedResult relax_staged(const StagedModel& staged, const StagedOptions& options) {

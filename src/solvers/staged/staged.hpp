@@ -24,7 +24,7 @@ struct StagedOptions {
   Deadline deadline;
   double gap = 1e-6;  // Relative.
   double effort = infinity;
-  // Only solutions with a higher objective are sought; `infeasible` then means that there is none.
+  // Only solutions with a higher objective are sought; `infeasible` then means that the cutoff is a bound.
   double cutoff = -infinity;
   double enough = infinity;  // The search ends with a solution whose objective is this high.
   // A value for every variable. The search then moves the switches of the detail only as far as pays from
@@ -35,6 +35,10 @@ struct StagedOptions {
 
 struct StagedResult : SolveResult {
   double effort = 0;
+
+  double bound() const {
+    return best_bound.value_or(termination == Termination::infeasible ? -infinity : infinity);
+  }
 
   template <class Archive>
   void serialize(Archive& archive) {

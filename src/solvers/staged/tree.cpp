@@ -45,6 +45,10 @@ void Tree::accept(TreeResult::Found found) {
   open_.erase(beaten, open_.end());
 }
 
+void Tree::reconsider_open_nodes() {
+  for (Node& node : std::views::values(open_)) node.choice.reset();
+}
+
 TreeResult Tree::result() const {
   TreeResult all = result_;
   all.bound = std::min(all.bound, open_bound());

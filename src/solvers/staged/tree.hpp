@@ -24,8 +24,6 @@ struct TreeGoal {
   double cutoff_after(double cost) const;
 };
 
-// `effort_each` is for each of its independent parts.
-TreeResult search_detail(const SparseMilp& milp, TreeGoal goal, double effort_each, Effort& effort);
 TreeResult search_shapes(const SparseMilp& milp, TreeGoal goal, Effort& effort);
 // Its bound is not a proof. `start` has a value for each variable of the original model.
 TreeResult search_locally(const SparseMilp& milp, const Vector& start, TreeGoal goal, Effort& effort);
@@ -69,6 +67,7 @@ class Tree {
   // False, with its bound noted, if what costs this much at least is of no interest.
   bool is_promising(double cost);
   void accept(TreeResult::Found found);
+  void reconsider_open_nodes();
   bool has_open_nodes() const { return !open_.empty(); }
   const Node& best_open_node() const { return open_.begin()->second; }
   double open_bound() const { return open_.empty() ? infinity : open_.begin()->first; }
