@@ -173,6 +173,7 @@ std::vector<OptionSpec> search_option_specs() {
 // The best of the annealer's proposals under each outlook in turn, then the second best, and so on.
 std::vector<Schedule> propose_sequences(const Setting& setting, const Groundwork& groundwork,
                                         const Schedule& start, int most, const Budget& budget) {
+  progress("annealing");
   const std::vector<ProfitEstimate::Outlook> outlooks{{1, false}, {0.75, false}, {1, true}, {0.5, false}};
   const auto rankings = parallel_map(count_of(outlooks), budget, [&](int o) {
     return anneal(setting,
@@ -196,6 +197,10 @@ std::vector<Schedule> propose_sequences(const Setting& setting, const Groundwork
 
 Schedule slot_start(const Setting& setting, const Groundwork& groundwork, const SlotOptions& options,
                     const Deadline& deadline) {
+  // The model has a variable for each slot and pair of products.
+  constexpr int most_products_in_slots = 12;
+  if (setting.products() > most_products_in_slots)
+    return transpose_to_grid(setting, nearest_product_first(setting, groundwork.transitions));
   progress("slot model");
   const SlotModel slots(setting, groundwork.operations, groundwork.transitions, options);
   const auto result = solve_milp(slots.model(), {.deadline = deadline.within(deadline.seconds_left() / 4),

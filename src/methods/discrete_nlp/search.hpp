@@ -17,7 +17,7 @@ struct SearchOptions {
   PhaseOptions phases;
 };
 
-// The slot model's schedule on the grid, after a bounded search.
+// The slot model's schedule on the grid, after a bounded search; for many products, a quick tour of them.
 Schedule slot_start(const Setting& setting, const Groundwork& groundwork, const SlotOptions& options,
                     const Deadline& deadline);
 

@@ -146,6 +146,33 @@ Transitions fastest_transitions(const Setting& setting, const Operations& operat
   return known;
 }
 
+Schedule nearest_product_first(const Setting& setting, const Transitions& transitions) {
+  // A run loses up to a step at each end on the grid.
+  const int shortest = setting.input.rules.min_run_steps + 2;
+  const auto steps = [&](int from, int to) {
+    const auto& transition = transitions.at(from, to);
+    return transition ? transition->steps : infinity;
+  };
+  const auto products = indices(setting.products());
+  std::vector<int> left(products.begin(), products.end());
+  Schedule tour;
+  double time = 0, spare = 0;
+  for (int last = transitions.present(); !left.empty(); std::erase(left, last)) {
+    const int next = std::ranges::min(left, {}, [&](int p) { return steps(last, p); });
+    const double start = time + steps(last, next);
+    const double after = setting.steps() - start - shortest - steps(next, transitions.home());
+    if (after < 0) break;
+    tour.runs.push_back({next, start, time = start + shortest});
+    spare = after;
+    last = next;
+  }
+  for (const int r : indices(tour.runs)) {
+    tour.runs[r].start += spare * r / count_of(tour.runs);
+    tour.runs[r].end += spare * (r + 1) / count_of(tour.runs);
+  }
+  return tour;
+}
+
 // Where only step ends count, the step in which the plant arrives is already stored.
 int whole_steps(const Setting& setting, double transition_steps) {
   const int steps = static_cast<int>(std::ceil(transition_steps - 1e-4));

@@ -51,6 +51,9 @@ std::optional<Transition> fastest_transition(const Setting& setting, const Opera
 Transitions fastest_transitions(const Setting& setting, const Operations& operations, Transitions known,
                                 const Budget& budget);
 
+// In continuous time: always on to the nearest product not yet made, for as many as fit, in equal runs.
+Schedule nearest_product_first(const Setting& setting, const Transitions& transitions);
+
 // The whole steps that must pass between two runs.
 int whole_steps(const Setting& setting, double transition_steps);
 

@@ -3,6 +3,8 @@
 
 #include <cmath>
 
+#include <fmt/core.h>
+
 #include "case/load.hpp"
 #include "methods/pattern/storage.hpp"
 #include "solvers/milp.hpp"
@@ -24,6 +26,20 @@ costs: {effort: x^2 + u^2}
 method: {type: discrete-nlp}
 )"));
   EXPECT_NEAR(solved.profit(), -9 * std::tanh(2), 1e-3);
+}
+
+// Neighbouring grades are under a step apart, so there is time to sell all 13 in full.
+TEST(DiscreteNlp, SellsOutMoreProductsThanTheSlotModelTakes) {
+  for (const std::string once : {"true", "false"}) {
+    std::vector<std::string> overrides{"costs=null", "time.horizon=6.5", "products={}",
+                                       "method.every_product_once=" + once};
+    for (const int n : indices(13)) {
+      overrides.push_back(fmt::format(
+          "products.G{}={{spec: {{c: {{target: {}, tolerance: 0.001}}}}, price: 1, max_amount: 2}}", n,
+          0.25 + 0.02 * (7 * n % 13)));
+    }
+    EXPECT_NEAR(solve_checked(first_order_case(overrides)).profit(), 26, 1e-3) << once;
+  }
 }
 
 // dx/dt = (u - x) / 2 moves one way within a step, so a band that holds at both ends holds throughout.
