@@ -1,5 +1,6 @@
 # The three tanks with eight grades, each with three levels of demand: 6561 joint scenarios.
 # All figures but those of the plant and its controller are assumed.
+version: 1
 include: [three-tanks.yaml]
 name: Eight grades under MPC with uncertain orders
 time: {horizon: 480}

@@ -1,4 +1,5 @@
 # The plan and the MPC believe in a gain 30 % too high (Dering 2023, section 2.3.1, case 1b).
+version: 1
 include: [three-tanks.yaml]
 name: Three grades under MPC with a wrong model
 

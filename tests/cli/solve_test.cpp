@@ -146,9 +146,7 @@ TEST_F(Program, ExportsModelsInTheFormatsThatCanHoldThem) {
 
 TEST_F(Program, WritesEachExampleAsACaseOfItsOwn) {
   for (const auto& entry : fs::recursive_directory_iterator(shipped_path(""))) {
-    if (entry.path().extension() != ".yaml" ||
-        ("\n" + read_whole_file(entry)).find("\nversion:") == std::string::npos)
-      continue;
+    if (entry.path().extension() != ".yaml" || entry.path().parent_path().filename() == "plants") continue;
     const std::string example = entry.path().lexically_relative(shipped_path("")).replace_extension();
     const std::string name = "my cases/" + example;
     ASSERT_TRUE(succeeds("new '" + name + "' --from " + example));
