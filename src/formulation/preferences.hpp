@@ -8,7 +8,7 @@
 namespace schedctl {
 
 struct Preferences {
-  // Eq. 5 of Beal et al. (2017): each unit outside the range costs `below` or `above`.
+  // Eq. 5 of Beal et al. (2017b): each unit outside the range costs `below` or `above`.
   struct AmountTarget {
     Interval range;
     double below = 0, above = 0;
