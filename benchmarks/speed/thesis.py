@@ -74,7 +74,7 @@ PREDICTIONS = [
 ]
 
 HEAT_PRICES = [
-    Study(name, "distributed-mpc/reactor-separator", theirs, [QUICK, *settings], with_vss=False)
+    Study(name, "distributed-mpc/reactor-separator", theirs, settings, with_vss=False)
     for name, theirs, settings in [
         ("A", "2366, 1012, 1150; 205", []),
         ("B", "2339, 996, 1179; 219", ["plant.parameters.price_Q2=0.024"]),
