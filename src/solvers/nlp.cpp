@@ -101,7 +101,7 @@ class IpoptProblem : public Ipopt::TNLP {
                              double, double, double, Index, const Ipopt::IpoptData*,
                              Ipopt::IpoptCalculatedQuantities*) override {
     iterations_ = iteration;
-    return !options_.deadline.passed();
+    return !options_.deadline || !options_.deadline->passed();
   }
 
   // Bound prices come from stationarity, since Ipopt gives none for fixed variables.
@@ -263,7 +263,7 @@ SolveResult solve_nlp(const Model& model, const NlpOptions& options) {
             .violations = std::move(crossed),
             .message = "limits contradict each other"};
   }
-  if (options.deadline.passed())
+  if (options.deadline && options.deadline->passed())
     return {.termination = Termination::time_limit, .message = "Ipopt was stopped"};
 
   const LdlForIpopt linear_solver;

@@ -6,7 +6,8 @@
 namespace schedctl {
 
 struct NlpOptions {
-  Deadline deadline;
+  // Without one, even an interrupt does not stop the solve. The check needs that, to keep the best plan.
+  std::optional<Deadline> deadline;
   double tolerance = 1e-8;  // On the scaled problem.
   int max_iterations = 500;
   // The first barrier parameter: 0.1 for a rough starting point, down to 1e-6 for a near-optimal one.

@@ -73,14 +73,24 @@ method: {type: drto-milp}
   EXPECT_EQ(run("simulate lag.yaml --vss").code, 2);
 }
 
+// The check of a run under controllers needs solves of its own, after the interrupt.
 TEST_F(Program, WritesWhatWasSimulatedBeforeAnInterrupt) {
-  const pid_t program = start("simulate lag.yaml --set simulation.duration=50000 --out out");
-  ASSERT_TRUE(eventually([&] { return read("stderr.txt").find("of 50000") != std::string::npos; }));
-  kill(program, SIGINT);
-  const Ended ended = finish(program);
-  EXPECT_EQ(ended.code, 130);
-  EXPECT_THAT(ended.err, HasSubstr("the run was stopped at time"));
-  EXPECT_TRUE(succeeds("verify out"));
+  const std::string loop =
+      "prediction_steps: 2, control_steps: 1, outputs: {x: {weight: 1, setpoint: {min: 0, max: 3}}}, "
+      "inputs: {u: {move_weight: 0.01}}}}'";
+  for (const std::string& controlled :
+       {std::string(),
+        "--set method.type=drto-milp --set 'controllers={c: {type: mpc, linearize_at: {product: A}, " + loop,
+        "--set method.type=drto-mpcc --set 'controllers={c: {type: nmpc, " + loop}) {
+    write("stderr.txt", "");
+    const pid_t program = start("simulate lag.yaml --set simulation.duration=50000 --out out " + controlled);
+    ASSERT_TRUE(eventually([&] { return read("stderr.txt").find("of 50000") != std::string::npos; }));
+    kill(program, SIGINT);
+    const Ended ended = finish(program);
+    EXPECT_EQ(ended.code, 130) << controlled;
+    EXPECT_THAT(ended.err, HasSubstr("the run was stopped at time"));
+    EXPECT_TRUE(succeeds("verify out"));
+  }
 }
 
 TEST_F(Program, RefusesASimulationThatOutlastsItsSignals) {
