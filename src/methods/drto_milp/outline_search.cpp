@@ -1,5 +1,5 @@
 // Each pattern that has been tried is cut out of the outline, so its optimum falls until no other pattern can
-// beat the best plan (logic-based Benders decomposition; Hooker and Ottosson 2003).
+// beat the best plan (logic-based Benders decomposition).
 #include <algorithm>
 
 #include "methods/drto_milp/outline.hpp"
