@@ -62,9 +62,10 @@ class DrtoMilp : public Planner {
 
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
     DrtoTask task = task_for(now, settings_, budget.deadline);
+    SearchStart start{previous};
     for (;;) {
       DrtoProblem problem = build_problem(task);
-      const SolveResult result = solve(task, problem, previous, budget);
+      const SolveResult result = solve(task, problem, start, budget);
       if (!result.solution) {
         if (!has_unfinished_run(now) || !std::exchange(task.finish_runs, false)) fail(task, result);
         continue;
@@ -119,13 +120,13 @@ class DrtoMilp : public Planner {
     return task;
   }
 
-  // A tree's outlines may settle it, before any work goes into tightening the programme.
-  SolveResult solve(const DrtoTask& task, DrtoProblem& problem, const Plan* previous, const Budget& budget) {
-    SearchStart start{previous};
+  // A tree's outlines may settle it, before any work goes into tightening the programme. The nominal plan
+  // stays in `start` for a second attempt.
+  SolveResult solve(const DrtoTask& task, DrtoProblem& problem, SearchStart& start, const Budget& budget) {
     if (task.tree.first_branching(task.now.steps) && !settings_.printed) {
-      start.so_far = search_outlines(task, problem, previous != nullptr, budget.jobs);
+      start.so_far = search_outlines(task, problem, start.previous != nullptr, budget.jobs);
       if (start.so_far.termination == Termination::optimal) return start.so_far;
-      start.nominal = nominal_plan(task.now, previous, budget);
+      if (!start.nominal) start.nominal = nominal_plan(task.now, start.previous, budget);
     }
     tighten_problem(problem, task, budget.jobs);
     return search_problem(task, problem, start, budget.jobs);

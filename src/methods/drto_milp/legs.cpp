@@ -126,15 +126,13 @@ int first_with_costs_of(const DrtoTask& task, int leaf) {
 bool has_uniform_legs(const DrtoTask& task) {
   const Case& input = task.input;
   const Layout layout = input.layout();
-  const auto is_signal = [&](int v) { return v >= layout.signal(0) && v < layout.factor(0); };
   const auto varies = [&](const auto& recipe) {
     return recipe &&
            std::ranges::any_of(variables_in(recipe->throughput), [&](int v) { return v < layout.factor(0); });
   };
   return input.lines.size() == 1 && !task.pieces && uniform_phases(task).size() == 1 &&
          task.settings.prediction.at(0) == task.settings.prediction.at(1) &&
-         input.rules.min_run_steps >= shortest_run_for_legs &&
-         std::ranges::none_of(variables_in(input.cost_rate()), is_signal) &&
+         input.rules.min_run_steps >= shortest_run_for_legs && !uses_signals(input.cost_rate(), layout) &&
          std::ranges::none_of(input.lines[0].recipes, varies);
 }
 

@@ -115,7 +115,7 @@ DrtoPath outline_path(BoundedModel& milp, const DrtoTask& task, const DrtoProble
 
 std::optional<DrtoProblem> outline_of(const DrtoTask& task, const DrtoProblem& problem, int jobs) {
   // A leg mixes penalties with money, which the risk term must keep apart.
-  if (task.settings.printed || task.settings.risk_weight > 0 || !has_uniform_legs(task)) return std::nullopt;
+  if (task.settings.risk_weight > 0 || !has_uniform_legs(task)) return std::nullopt;
   std::vector<std::vector<Arc>> arcs;
   std::vector<std::set<Leg>> wanted(problem.paths.size());
   for (const int leaf : indices(wanted)) {
@@ -129,7 +129,6 @@ std::optional<DrtoProblem> outline_of(const DrtoTask& task, const DrtoProblem& p
   for (const int leaf : indices(costs))
     outline.paths.push_back(outline_path(outline.milp, task, problem, leaf, arcs[leaf], costs[leaf]));
   add_market_and_objective(outline, task);
-  outline.own_variables = count_of(outline.milp.model.variables());
   return outline;
 }
 

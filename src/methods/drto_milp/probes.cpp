@@ -228,11 +228,14 @@ class Prober {
 
 }  // namespace
 
+bool uses_signals(const Expr& expression, const Layout& layout) {
+  const auto is_signal = [&](int v) { return v >= layout.signal(0) && v < layout.factor(0); };
+  return std::ranges::any_of(variables_in(expression), is_signal);
+}
+
 std::vector<Phase> uniform_phases(const DrtoTask& task) {
-  const Layout layout = task.input.layout();
   for (const Expr& expression : plant_expressions(task.input)) {
-    const auto is_signal = [&](int v) { return v >= layout.signal(0) && v < layout.factor(0); };
-    if (std::ranges::any_of(variables_in(expression), is_signal)) return {};
+    if (uses_signals(expression, task.input.layout())) return {};
   }
   std::set<int> ends{task.now.steps};
   for (const int k : {task.settings.prediction.exact_steps, task.pieces ? task.settings.piecewise_steps : 0})

@@ -10,6 +10,8 @@ struct Phase {
   int first = 0, end = 0;
 };
 
+bool uses_signals(const Expr& expression, const Layout& layout);
+
 // From step 1 on; none if signals change the plant from step to step.
 std::vector<Phase> uniform_phases(const DrtoTask& task);
 
