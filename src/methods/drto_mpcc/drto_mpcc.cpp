@@ -61,7 +61,7 @@ class DrtoMpcc : public Planner {
     const Groundwork groundwork = closed_loop_groundwork(setting, loop, budget);
     Realization best;
     int tried = 0;
-    for (const Proposal& proposal : proposals(setting, groundwork, budget)) {
+    for (const LoopSchedule& proposal : proposals(setting, groundwork, budget)) {
       if (best.plan && tried >= options_.integer("sequences")) break;
       ++tried;
       Realization attempt = steer(setting, loop, proposal, groundwork.operations, budget.deadline);
@@ -105,7 +105,7 @@ class DrtoMpcc : public Planner {
     return {setting, law_, options_.number("max_setpoint_move"), running};
   }
 
-  std::vector<Proposal> proposals(const Setting& setting, const Groundwork& groundwork,
+  std::vector<LoopSchedule> proposals(const Setting& setting, const Groundwork& groundwork,
                                   const Budget& budget) const {
     constexpr int spares = 2;  // For when the best ones cannot meet an order.
     return propose_schedules(setting, groundwork, options_.integer("sequences") + spares, budget);
@@ -113,7 +113,7 @@ class DrtoMpcc : public Planner {
 
   // Complementarity feels a band only from nearby. So a hurried schedule first gets the set points that bring
   // all its runs as near to their bands as can be.
-  std::optional<LoopRun> first_run(const Setting& setting, const NmpcLoop& loop, const Proposal& proposal,
+  std::optional<LoopRun> first_run(const Setting& setting, const NmpcLoop& loop, const LoopSchedule& proposal,
                                    const Operations& operations, const Deadline& deadline) const {
     auto plain = loop.follow(loop.setpoints_for(proposal.schedule, operations), deadline);
     if (!plain || !proposal.is_hurried) return plain;
@@ -134,7 +134,7 @@ class DrtoMpcc : public Planner {
   }
 
   // The loop's first run is a plan already, and the MPCC's start.
-  Realization steer(const Setting& setting, const NmpcLoop& loop, const Proposal& proposal,
+  Realization steer(const Setting& setting, const NmpcLoop& loop, const LoopSchedule& proposal,
                     const Operations& operations, const Deadline& deadline) const {
     const Schedule& schedule = proposal.schedule;
     const auto start = first_run(setting, loop, proposal, operations, deadline);

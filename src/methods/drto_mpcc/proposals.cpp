@@ -59,9 +59,9 @@ Groundwork closed_loop_groundwork(const Setting& setting, const NmpcLoop& loop, 
   return {std::move(operations), std::move(transitions)};
 }
 
-std::vector<Proposal> propose_schedules(const Setting& setting, const Groundwork& groundwork, int most,
+std::vector<LoopSchedule> propose_schedules(const Setting& setting, const Groundwork& groundwork, int most,
                                         const Budget& budget) {
-  std::vector<Proposal> enough, short_of_it;
+  std::vector<LoopSchedule> enough, short_of_it;
   for (const double share : {1.0, 0.85, 0.7, 0.55, 0.4}) {
     const Groundwork faster = hurried(groundwork, setting.products(), share);
     for (const Schedule& schedule :

@@ -10,14 +10,14 @@ namespace schedctl {
 // itself, the plant's own fastest time stands in.
 Groundwork closed_loop_groundwork(const Setting& setting, const NmpcLoop& loop, const Budget& budget);
 
-struct Proposal {
+struct LoopSchedule {
   Schedule schedule;
   bool is_hurried = false;  // It needs faster transitions than steady set points give.
 };
 
 // The most promising first; never none. If the transitions leave too little time for the firm orders and
 // least amounts, they are shortened until they do not, since better set points may make that good.
-std::vector<Proposal> propose_schedules(const Setting& setting, const Groundwork& groundwork, int most,
+std::vector<LoopSchedule> propose_schedules(const Setting& setting, const Groundwork& groundwork, int most,
                                         const Budget& budget);
 
 }  // namespace schedctl
