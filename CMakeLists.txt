@@ -42,4 +42,4 @@ if(SCHEDCTL_TESTS)
   add_subdirectory(tests)
 endif()
 
-add_subdirectory(benchmarks)
+add_subdirectory(scripts/benchmarks benchmarks)

@@ -3,10 +3,10 @@ include(GNUInstallDirs)
 
 install(TARGETS schedctl)
 install(DIRECTORY cases schemas DESTINATION ${CMAKE_INSTALL_DATADIR}/schedctl)
-install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN schedctl.1 EXCLUDE)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
-install(FILES packaging/schedctl.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
-install(FILES packaging/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
+install(FILES docs/schedctl.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES src/cli/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
   RENAME schedctl)
 
 set(CPACK_GENERATOR DEB)

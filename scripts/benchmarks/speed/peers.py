@@ -23,7 +23,7 @@ def peers_python() -> Path:
     if not home.exists():
         subprocess.run([sys.executable, "-m", "venv", home], check=True)
     subprocess.run(
-        [home / "bin/pip", "install", "-q", "-r", "benchmarks/peers/requirements.txt"],
+        [home / "bin/pip", "install", "-q", "-r", "scripts/benchmarks/peers/requirements.txt"],
         check=True,
         stdout=sys.stderr,
     )
