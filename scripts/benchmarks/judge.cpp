@@ -6,7 +6,7 @@
 // specification and caps the amounts. It prints the profit, then each fault on a line of its own.
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/load.hpp"
 #include "output/csv.hpp"

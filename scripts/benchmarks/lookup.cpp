@@ -3,7 +3,7 @@
 //   benchmark_lookup CASE.yaml
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/load.hpp"
 #include "methods/explicit/chain.hpp"

@@ -7,7 +7,7 @@
 #include <cstdio>
 #include <cstring>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/limits.hpp"
 #include "case/text.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/compose.hpp"
 #include "case/data/data_files.hpp"

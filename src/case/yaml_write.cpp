@@ -1,7 +1,7 @@
 // All text is quoted and every number spelt so that YAML 1.1 and 1.2 readers agree.
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/text.hpp"
 #include "case/yaml.hpp"

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/field.hpp"
 #include "case/load.hpp"

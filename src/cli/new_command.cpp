@@ -2,7 +2,7 @@
 #include <map>
 #include <sstream>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/text.hpp"
 #include "cli/commands.hpp"

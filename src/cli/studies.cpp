@@ -1,6 +1,6 @@
 #include "cli/studies.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/fingerprint.hpp"
 #include "study/shard.hpp"

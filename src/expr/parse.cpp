@@ -7,7 +7,7 @@
 #include <numbers>
 #include <optional>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace schedctl {
 namespace {

@@ -1,6 +1,6 @@
 #include "output/preview_text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "output/json.hpp"
 #include "output/text.hpp"

@@ -13,7 +13,7 @@
 #include <sstream>
 #include <vector>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace schedctl {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include <cvodes/cvodes.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunmatrix/sunmatrix_dense.h>

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <CoinError.hpp>
 
 #include "base/progress.hpp"

@@ -5,7 +5,7 @@
 #include <functional>
 #include <numbers>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/field.hpp"
 #include "case/load.hpp"

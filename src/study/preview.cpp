@@ -5,12 +5,12 @@
 #include <numeric>
 #include <set>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
-#include "methods/reachability.hpp"
 #include "plan/stock.hpp"
+#include "search/reachability.hpp"
 #include "study/capacity.hpp"
 #include "study/failure.hpp"
 

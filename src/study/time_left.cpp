@@ -1,6 +1,6 @@
 #include "study/time_left.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/progress.hpp"
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/data/stamp.hpp"
 #include "case/data/table.hpp"

@@ -162,8 +162,7 @@ TEST_F(Program, HasEachCommandAndOptionInItsManuals) {
       "for command in $(\"$schedctl\" --help | sed -n '/^Commands:/,/^$/s/^  \\([a-z]*\\) .*/\\1/p'); do "
       "echo $command; \"$schedctl\" $command --help | grep -o '^  [^ ]*--[a-z-]*' | grep -o -- '--.*'; done "
       "| sort -u"));
-  const std::string man_page =
-      replaced(read_whole_file(SCHEDCTL_SOURCE_DIR "/docs/schedctl.1"), "\\-", "-");
+  const std::string man_page = replaced(read_whole_file(SCHEDCTL_SOURCE_DIR "/docs/schedctl.1"), "\\-", "-");
   const std::string reference = read_whole_file(SCHEDCTL_SOURCE_DIR "/docs/commands.md");
   ASSERT_THAT(help.out, AllOf(HasSubstr("sweep\n"), HasSubstr("--vary\n")));
   std::vector<std::string> undocumented;

@@ -5,7 +5,7 @@
 #include <map>
 
 #include <date/tz.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/text.hpp"
 

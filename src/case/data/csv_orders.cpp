@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/data/selection.hpp"
 #include "case/data/time_column.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/data/csv_orders.hpp"
 #include "case/data/csv_record.hpp"

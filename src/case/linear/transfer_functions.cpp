@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/linear/expansion.hpp"
 #include "case/linear/resampling.hpp"

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "base/errors.hpp"
-#include "methods/discrete_nlp/replan.hpp"
-#include "methods/discrete_nlp/search.hpp"
-#include "methods/pattern/explain.hpp"
+#include "search/pattern/explain.hpp"
+#include "search/replan.hpp"
+#include "search/search.hpp"
 
 namespace schedctl {
 namespace {

@@ -2,7 +2,7 @@
 // plan's start, and from each run's end, to the start of the next run, and takes a passage to get there.
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "methods/drto_milp/approaches.hpp"
 

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "methods/drto_milp/outcome.hpp"
 #include "methods/drto_milp/search.hpp"

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/progress.hpp"
 #include "case/load.hpp"
 #include "methods/drto_mpcc/harvest.hpp"
 #include "methods/drto_mpcc/proposals.hpp"
 #include "methods/drto_mpcc/steering.hpp"
-#include "methods/pattern/explain.hpp"
+#include "search/pattern/explain.hpp"
 
 namespace schedctl {
 namespace {
@@ -106,7 +106,7 @@ class DrtoMpcc : public Planner {
   }
 
   std::vector<LoopSchedule> proposals(const Setting& setting, const Groundwork& groundwork,
-                                  const Budget& budget) const {
+                                      const Budget& budget) const {
     constexpr int spares = 2;  // For when the best ones cannot meet an order.
     return propose_schedules(setting, groundwork, options_.integer("sequences") + spares, budget);
   }

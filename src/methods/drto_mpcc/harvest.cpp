@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "methods/pattern/storage.hpp"
 #include "plan/check.hpp"
+#include "search/pattern/storage.hpp"
 
 namespace schedctl {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/pattern/realize.hpp"
+#include "search/pattern/realize.hpp"
 
 namespace schedctl {
 

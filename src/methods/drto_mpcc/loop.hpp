@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "control/nmpc.hpp"
-#include "methods/sequencing/transitions.hpp"
+#include "search/sequencing/transitions.hpp"
 
 namespace schedctl {
 

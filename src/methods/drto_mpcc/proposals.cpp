@@ -4,7 +4,7 @@
 
 #include "base/progress.hpp"
 #include "formulation/market.hpp"
-#include "methods/discrete_nlp/search.hpp"
+#include "search/search.hpp"
 
 namespace schedctl {
 namespace {
@@ -60,7 +60,7 @@ Groundwork closed_loop_groundwork(const Setting& setting, const NmpcLoop& loop, 
 }
 
 std::vector<LoopSchedule> propose_schedules(const Setting& setting, const Groundwork& groundwork, int most,
-                                        const Budget& budget) {
+                                            const Budget& budget) {
   std::vector<LoopSchedule> enough, short_of_it;
   for (const double share : {1.0, 0.85, 0.7, 0.55, 0.4}) {
     const Groundwork faster = hurried(groundwork, setting.products(), share);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "methods/drto_mpcc/loop.hpp"
-#include "methods/sequencing/groundwork.hpp"
+#include "search/sequencing/groundwork.hpp"
 
 namespace schedctl {
 
@@ -18,6 +18,6 @@ struct LoopSchedule {
 // The most promising first; never none. If the transitions leave too little time for the firm orders and
 // least amounts, they are shortened until they do not, since better set points may make that good.
 std::vector<LoopSchedule> propose_schedules(const Setting& setting, const Groundwork& groundwork, int most,
-                                        const Budget& budget);
+                                            const Budget& budget);
 
 }  // namespace schedctl

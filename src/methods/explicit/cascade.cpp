@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "methods/explicit/experiments.hpp"
 #include "plan/step_probe.hpp"

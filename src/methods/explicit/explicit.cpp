@@ -1,6 +1,6 @@
 #include "methods/explicit/explicit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/errors.hpp"
 #include "base/progress.hpp"

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "case/load.hpp"
-#include "methods/discrete_nlp/search.hpp"
 #include "methods/linear_mpcc/linear_model.hpp"
-#include "methods/pattern/explain.hpp"
+#include "search/pattern/explain.hpp"
+#include "search/search.hpp"
 
 namespace schedctl {
 namespace {

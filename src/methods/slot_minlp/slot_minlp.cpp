@@ -2,7 +2,7 @@
 
 #include "base/progress.hpp"
 #include "case/load.hpp"
-#include "methods/pattern/explain.hpp"
+#include "search/pattern/explain.hpp"
 #include "solvers/milp.hpp"
 
 namespace schedctl {

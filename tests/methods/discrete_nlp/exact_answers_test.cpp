@@ -3,10 +3,10 @@
 
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/load.hpp"
-#include "methods/pattern/storage.hpp"
+#include "search/pattern/storage.hpp"
 #include "solvers/milp.hpp"
 #include "support/planning.hpp"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <random>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "control/control_system.hpp"
 #include "methods/method.hpp"

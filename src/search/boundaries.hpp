@@ -1,0 +1,33 @@
+// Where the runs of a given sequence should start and end.
+#pragma once
+
+#include "search/pattern/realize.hpp"
+
+namespace schedctl {
+
+// On a short horizon one step is a large change, which slopes foretell less well, but trials are cheap.
+bool is_short(const Setting& setting);
+
+// Optimises the boundaries in continuous time.
+std::optional<Draft> slide_boundaries(const Setting& setting, const Schedule& schedule, const Profile& guess,
+                                      PhaseOptions options, const Deadline& deadline);
+
+// The draft's schedule with a run wherever a gap's path stays in some product's bands for long enough.
+Schedule with_passing_runs(const Setting& setting, const Draft& draft);
+
+// The nearest schedule on the grid that leaves each gap about as long.
+Schedule round_to_grid(const Setting& setting, const Schedule& schedule);
+
+struct BoundarySearch {
+  PhaseOptions options;
+  int most_trials = 0;
+  bool may_drop_runs = true;
+  double to_beat = -infinity;  // The score of another sequence; moves that cannot reach it are not tried.
+  std::optional<Schedule> continuous;  // The same runs with their best boundaries off the grid, if known.
+};
+
+// Moves boundaries by whole steps while that pays. Returns the best draft, on a coarse mesh.
+std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& schedule, const Profile& guess,
+                                       const BoundarySearch& search, const Budget& budget);
+
+}  // namespace schedctl

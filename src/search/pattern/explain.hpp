@@ -1,0 +1,14 @@
+#pragma once
+
+#include "search/pattern/realize.hpp"
+#include "search/sequencing/groundwork.hpp"
+
+namespace schedctl {
+
+// Throws the error that says why the best attempt gave no plan: LimitError if time ran out, a plain error if
+// the check could not be satisfied, and otherwise
+// NoPlanError with what cannot be met and by how much.
+[[noreturn]] void explain_no_plan(const Setting& setting, const Groundwork& groundwork,
+                                  const Realization& best, const Deadline& deadline);
+
+}  // namespace schedctl

@@ -1,0 +1,236 @@
+#include "search/pattern/realize.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "base/progress.hpp"
+#include "plan/check.hpp"
+#include "search/pattern/negligible.hpp"
+
+namespace schedctl {
+namespace {
+
+std::vector<int> pattern_of(const Schedule& schedule, int steps) {
+  std::vector<int> pattern(steps, no_product);
+  for (const Run& run : schedule.runs)
+    std::fill_n(pattern.begin() + std::lround(run.start), std::lround(run.length()), run.product);
+  return pattern;
+}
+
+// The schedule without the steps whose elastic bands were left.
+Schedule without_steps_off_band(const Setting& setting, const Schedule& schedule, const Vector& slacks,
+                                double margin) {
+  std::vector<int> pattern = pattern_of(schedule, setting.steps());
+  for (const int k : indices(pattern)) {
+    if (slacks[k] > margin + band_tolerance / 4) pattern[k] = no_product;
+  }
+  Schedule kept = Schedule::from_pattern(pattern);
+  kept.finish = schedule.finish;
+  return setting.made_lawful(kept);
+}
+
+// More points pay while the error is small; a large one means dynamics much faster than a step.
+bool refine(Resolution& resolution, double error_over_tolerance) {
+  constexpr int most_points = 5, most_substeps = 32;
+  if (resolution.points == most_points || error_over_tolerance > 100) resolution.substeps *= 2;
+  resolution.points = std::min(most_points, resolution.points + (error_over_tolerance < 5 ? 1 : 2));
+  return resolution.substeps <= most_substeps;
+}
+
+// Refines only around the steps with a large error, unless those are many. What happens in such a step
+// may move a little in the next solve, so its neighbours are refined too.
+bool refine(PhaseOptions& options, const CheckReport& report) {
+  constexpr int neighbours = 2;
+  const int steps = count_of(report.steps);
+  std::map<int, double> errors;
+  for (const int k : indices(steps)) {
+    const double error = report.steps[k].step_error / step_tolerance;
+    for (int near = std::max(0, k - neighbours); error > 0.5 && near <= std::min(steps - 1, k + neighbours);
+         ++near) {
+      errors[near] = std::max(errors[near], error);
+    }
+  }
+  const double worst = report.worst_step_error() / step_tolerance;
+  if (worst <= 1 || (options.finer.empty() && 3 * count_of(errors) > steps)) {
+    options.finer.clear();
+    return refine(options.resolution, worst);
+  }
+  return std::ranges::all_of(errors, [&](const auto& entry) {
+    return refine(options.finer.try_emplace(entry.first, options.resolution).first->second, entry.second);
+  });
+}
+
+// Steps near their tolerance are backed off too, or they would be the next to fail. False if none is.
+bool back_off(Vector& margins, const CheckReport& report, double StepReplay::*excursion, double tolerance) {
+  const auto fails = [&](const StepReplay& step) { return step.*excursion > tolerance; };
+  if (std::ranges::none_of(report.steps, fails)) return false;
+  margins.resize(report.steps.size());
+  for (const int k : indices(margins)) {
+    if (report.steps[k].*excursion > tolerance / 2) margins[k] += report.steps[k].*excursion;
+  }
+  return true;
+}
+
+std::string describe_failure(const SolveResult& result) {
+  std::string text = result.message;
+  constexpr int most_named = 3;
+  for (const int v : indices(std::min(count_of(result.violations), most_named))) {
+    text += (v == 0 ? "; least well met: " : ", ") + result.violations[v].name;
+  }
+  return text;
+}
+
+class Realizer {
+ public:
+  Realizer(const Setting& setting, Schedule schedule, Profile guess, PhaseOptions options, double barrier)
+      : setting_(setting),
+        schedule_(std::move(schedule)),
+        guess_(std::move(guess)),
+        options_(std::move(options)),
+        elastic_steps_(options_.elastic_steps),
+        barrier_(barrier) {}
+
+  // One solve; true if another is worth making.
+  bool attempt(const Deadline& deadline) {
+    result_.failed_check = false;
+    const PhaseModel phases(setting_, schedule_, guess_, options_);
+    const auto warm = std::exchange(warm_start_, std::nullopt);
+    auto solved = solve_nlp(phases.model(), {.deadline = deadline,
+                                             .max_iterations = 300,
+                                             .barrier = warm ? 1e-5 : barrier_,
+                                             .warm_start = warm ? &*warm : nullptr});
+    progress(fmt::format("on the grid: {}; {} in {} iterations",
+                         schedule_.text(setting_.input, setting_.now.first_step), solved.message,
+                         solved.iterations));
+    if (!solved.solution) {
+      result_.failure = describe_failure(solved);
+      return solved.termination != Termination::time_limit && (warm || loosen());
+    }
+    result_.draft = phases.draft(*solved.solution);
+    result_.resolution = options_.resolution;
+    guess_ = result_.draft->profile;
+    barrier_ = std::min(barrier_, 1e-3);
+    if (const Schedule repaired = repair(phases, *solved.solution); repaired != schedule_) {
+      guess_ = fit_profile(setting_, *result_.draft, repaired);
+      schedule_ = repaired;
+      options_.elastic_steps = elastic_steps_;
+      result_.failure = "the plant could not keep any schedule that was tried";
+      return true;
+    }
+    if (result_.draft->is_late()) {
+      result_.failure =
+          fmt::format("rules.finish cannot be met: the plant needs about {:.3g} {} more than the horizon",
+                      result_.draft->lateness.back() * setting_.input.time.step, setting_.input.time.unit);
+      return false;
+    }
+    return result_.draft->missing.empty() && check(phases, std::move(solved));
+  }
+
+  Realization take() { return std::move(result_); }
+
+ private:
+  // After a failed solve: start further from the limits, then make every band elastic.
+  bool loosen() {
+    const bool can_be_more_elastic = !schedule_.runs.empty() && options_.elastic_steps < setting_.steps();
+    if (can_be_more_elastic) options_.elastic_steps = setting_.steps();
+    return std::exchange(barrier_, 0.1) < 0.1 || can_be_more_elastic;
+  }
+
+  Schedule repair(const PhaseModel& phases, const Solution& solution) const {
+    if (result_.draft->is_late()) return widen_late_gaps(setting_, *result_.draft);
+    return without_steps_off_band(setting_, schedule_, phases.band_slacks(solution), options_.band_margin);
+  }
+
+  // Keeps the plan if it passes; otherwise prepares a better attempt, if there is one.
+  bool check(const PhaseModel& phases, SolveResult solved) {
+    Scenario scenario{.factors = setting_.factors, .trajectory = phases.trajectory(*solved.solution)};
+    integrate_negligible_states(setting_, scenario.trajectory);
+    const CheckReport report = check_scenario(setting_.input, setting_.now, scenario);
+    if (report.passed()) {
+      result_.plan =
+          Plan{.scenarios = {std::move(scenario)},
+               .status = solved.termination == Termination::locally_optimal ? Status::locally_optimal
+                                                                            : Status::feasible,
+               .objective = solved.solution->objective,
+               .binding_limits = phases.binding_limits(*solved.solution)};
+      return false;
+    }
+    result_.failed_check = true;
+    result_.failure = "the best plan failed its check: " + report.faults.front();
+    progress(fmt::format("refining after {} faults; the worst step error is {:.2g}", report.faults.size(),
+                         report.worst_step_error()));
+    if (report.worst_step_error() <= step_tolerance) {
+      const bool bands = back_off(options_.band_margins, report, &StepReplay::band_excursion, band_tolerance);
+      const bool limits =
+          back_off(options_.limit_margins, report, &StepReplay::limit_excursion, limit_tolerance);
+      if (bands || limits) {
+        warm_start_ = std::move(solved.solution);
+        return true;
+      }
+    }
+    return refine(options_, report);
+  }
+
+  const Setting& setting_;
+  Schedule schedule_;
+  Profile guess_;
+  PhaseOptions options_;
+  int elastic_steps_;
+  double barrier_;
+  std::optional<Solution> warm_start_;
+  Realization result_;
+};
+
+}  // namespace
+
+bool Realization::beats(const Realization& other) const {
+  if (plan.has_value() != other.plan.has_value()) return plan.has_value();
+  return draft && (!other.draft || draft->score > other.draft->score);
+}
+
+Realization realize(const Setting& setting, Schedule schedule, Profile guess, PhaseOptions options,
+                    double barrier, const Deadline& deadline) {
+  constexpr int most_attempts = 20;
+  options.mesh = MeshKind::exact;
+  Realizer realizer(setting, std::move(schedule), std::move(guess), std::move(options), barrier);
+  for (int attempt = 0; attempt < most_attempts && realizer.attempt(deadline);) ++attempt;
+  return realizer.take();
+}
+
+Schedule widen_late_gaps(const Setting& setting, const Draft& draft) {
+  Schedule schedule = draft.schedule;
+  for (const int g : indices(draft.lateness)) {
+    const double steps = std::ceil(draft.lateness[g]);
+    Run* before = g > 0 ? &schedule.runs[g - 1] : nullptr;
+    Run* after = g < count_of(schedule.runs) ? &schedule.runs[g] : nullptr;
+    if (steps == 0 || (before == nullptr && after == nullptr)) continue;
+    const auto loss = [&](const Run* run, double price) {
+      if (run == nullptr) return infinity;
+      return run->length() - steps < setting.shortest(*run) ? std::numeric_limits<double>::max() : price;
+    };
+    bool shortens_before = loss(before, draft.prices[2 * g]) < loss(after, -draft.prices[2 * g + 1]);
+    if (before != nullptr && after != nullptr) {
+      if (setting.forbidden_window({before->product, before->start, before->end - steps}, *after))
+        shortens_before = false;
+      if (setting.forbidden_window(*before, {after->product, after->start + steps, after->end}))
+        shortens_before = true;
+    }
+    if (shortens_before) {
+      before->end -= steps;
+    } else {
+      after->start += steps;
+    }
+  }
+  return setting.made_lawful(schedule);
+}
+
+Profile fit_profile(const Setting& setting, const Draft& draft, const Schedule& schedule) {
+  if (schedule.sequence() != draft.schedule.sequence()) return draft.profile;
+  return draft.profile.warped(draft.schedule.boundaries(setting.steps()),
+                              schedule.boundaries(setting.steps()));
+}
+
+}  // namespace schedctl

@@ -1,0 +1,35 @@
+// From a schedule on the grid to a plan that passes the check.
+#pragma once
+
+#include "search/pattern/phase_model.hpp"
+
+namespace schedctl {
+
+struct Realization {
+  std::optional<Plan> plan;    // Checked. Its objective is its profit by the optimiser's own count.
+  std::optional<Draft> draft;  // The last one solved; without a plan, it may tell what is missing.
+  Resolution resolution;       // That the check needed.
+  std::string failure;         // Why there is no plan, unless the draft tells.
+  bool failed_check = false;
+
+  // A plan beats no plan; then the higher score wins.
+  bool beats(const Realization& other) const;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(plan, draft, resolution, failure, failed_check);
+  }
+};
+
+// Solves on the grid and checks. Where the plant cannot keep the schedule, runs are shortened; where the
+// check finds fault, the collocation is refined or the bands are backed off. `barrier` is as in NlpOptions.
+Realization realize(const Setting& setting, Schedule schedule, Profile guess, PhaseOptions options,
+                    double barrier, const Deadline& deadline);
+
+// The draft's schedule with each late gap widened at the cheaper side.
+Schedule widen_late_gaps(const Setting& setting, const Draft& draft);
+
+// The profile moved to fit another schedule, if that has the same runs.
+Profile fit_profile(const Setting& setting, const Draft& draft, const Schedule& schedule);
+
+}  // namespace schedctl

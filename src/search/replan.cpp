@@ -1,0 +1,70 @@
+#include "search/replan.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "search/boundaries.hpp"
+#include "search/pattern/storage.hpp"
+
+namespace schedctl {
+namespace {
+
+// True once in every `period` steps.
+bool is_due(const Setting& setting, const Trajectory& running, int period) {
+  period = std::max(period, 1);
+  return setting.now.first_step / period != running.first_step / period;
+}
+
+Draft remainder_of(const Setting& setting, const Trajectory& running) {
+  const int elapsed = setting.now.first_step - running.first_step;
+  std::vector<int> pattern = pattern_of(running, elapsed);
+  // A rolling horizon goes on as the last plan ended.
+  pattern.resize(setting.steps(), pattern.back());
+  Draft draft{Schedule::from_pattern(pattern), {{{0, setting.now.state, running.inputs[elapsed]}}}};
+  draft.schedule = setting.made_lawful(draft.schedule);
+  for (int k = elapsed; k < running.steps(); ++k)
+    draft.profile.samples.push_back({k + 1.0 - elapsed, running.states[k + 1], running.inputs[k]});
+  return draft;
+}
+
+}  // namespace
+
+bool needs_fresh_start(const Setting& setting, const Plan& previous) {
+  constexpr double large_upset = 0.05;  // Of a state's scale.
+  const auto& [probability, factors, running] = previous.scenarios.front();
+  const int elapsed = setting.now.first_step - running.first_step;
+  if (elapsed >= running.steps() || factors != setting.factors) return true;
+  for (const int i : indices(setting.now.state)) {
+    if (std::abs(setting.now.state[i] - running.states[elapsed][i]) > large_upset * setting.scales.states[i])
+      return true;
+  }
+  const int old_end = running.first_step + running.steps(),
+            new_end = setting.now.first_step + setting.steps();
+  const auto is_news = [&](const Order& order) {
+    const bool came_into_view = order.due_step > old_end && order.due_step <= new_end;
+    const bool was_drawn = order.levels.size() > 1 && order.due_step > running.first_step &&
+                           order.due_step <= setting.now.first_step;
+    return came_into_view || was_drawn;
+  };
+  return std::ranges::any_of(setting.input.orders, is_news) ||
+         (new_end > old_end && is_due(setting, running, setting.steps() / 8));
+}
+
+Realization carry_forward(const Setting& setting, const Plan& previous, PhaseOptions options,
+                          const Budget& budget) {
+  const Trajectory& running = previous.scenarios.front().trajectory;
+  if (setting.now.first_step - running.first_step >= running.steps()) return {};
+  Draft draft = remainder_of(setting, running);
+  // The plant may be a little off the plan, and cannot be back inside the margins at once.
+  constexpr int steps_to_recover = 8;
+  options.elastic_steps = steps_to_recover;
+  if (is_due(setting, running, setting.input.time.steps / 24) && !draft.schedule.runs.empty()) {
+    PhaseOptions trials = options;
+    trials.elastic_steps = 0;
+    if (auto moved = search_boundaries(setting, draft.schedule, draft.profile, {trials, 6}, budget))
+      draft = std::move(*moved);
+  }
+  return realize(setting, draft.schedule, draft.profile, options, 1e-4, budget.deadline);
+}
+
+}  // namespace schedctl

@@ -1,0 +1,16 @@
+// Carrying the running plan forward in a closed loop.
+#pragma once
+
+#include "search/pattern/realize.hpp"
+
+namespace schedctl {
+
+// True if the running plan is no longer a good start: the plant is far from it, the horizon has moved
+// on a long way, or something new has become known.
+bool needs_fresh_start(const Setting& setting, const Plan& previous);
+
+// Solves again from what is left of the running plan.
+Realization carry_forward(const Setting& setting, const Plan& previous, PhaseOptions options,
+                          const Budget& budget);
+
+}  // namespace schedctl

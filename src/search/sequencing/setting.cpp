@@ -1,0 +1,172 @@
+#include "search/sequencing/setting.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "case/load.hpp"
+#include "formulation/inventory.hpp"
+#include "plan/check.hpp"
+
+namespace schedctl {
+namespace {
+
+int find_coarse_steps(const std::vector<Vector>& points) {
+  constexpr double tolerable_change = 0.15;  // Of a signal's range.
+  constexpr double least = 3, elements_in_horizon = 32;
+  double steps = count_of(points) / elements_in_horizon;
+  for (const int v : indices(points.front())) {
+    const auto [low, high] =
+        std::ranges::minmax(points | std::views::transform([&](const Vector& point) { return point[v]; }));
+    double travel = 0;
+    for (int k = 1; k < count_of(points); ++k) travel += std::abs(points[k][v] - points[k - 1][v]);
+    if (travel > 0)
+      steps = std::min(steps, std::max(least, tolerable_change * (high - low) * count_of(points) / travel));
+  }
+  return std::max(1, static_cast<int>(steps));
+}
+
+}  // namespace
+
+Setting::Setting(const Case& case_input, const Situation& situation, const Scales& case_scales,
+                 Preferences wishes)
+    : input(case_input),
+      now(situation),
+      scales(case_scales),
+      factors(situation.likely_factors(case_input)),
+      preferences(std::move(wishes)) {
+  for (const auto [from, to] : input.rules.no_changeover) {
+    no_changeover_.push_back({std::floor(from / input.time.step + 1e-9) - now.first_step,
+                              std::ceil(to / input.time.step - 1e-9) - now.first_step});
+  }
+  for (const int k : indices(steps())) points_.push_back(input.point(now.first_step + k, {}, {}, factors));
+
+  // A small problem gains nothing from long elements, and where only step ends count they mislead.
+  const bool is_small = input.rules.on_spec == OnSpec::at_step_end && steps() * count_of(now.state) <= 300;
+  coarse_steps_ = is_small ? 1 : find_coarse_steps(points_);
+  const int spacing = std::max(1, coarse_steps_ / 3);
+  std::vector<Vector> controls(input.signals.size());
+  for (int k = 0; k < steps(); k += spacing) {
+    const Vector mean = mean_point(k, std::min(k + spacing, steps()));
+    for (const int s : indices(controls)) controls[s].push_back(mean[input.layout().signal(s)]);
+  }
+  for (const int s : indices(controls)) {
+    const int at = input.layout().signal(s);
+    const bool is_constant =
+        std::ranges::all_of(points_, [&](const Vector& point) { return point[at] == points_[0][at]; });
+    curves_.push_back(is_constant ? nullptr : std::make_shared<Curve>(spacing / 2.0, spacing, controls[s]));
+  }
+
+  std::set<int> due;
+  for (const int p : indices(products())) {
+    for (const int o : open_orders(input, now, p)) due.insert(input.orders[o].due_step - now.first_step);
+  }
+  std::ranges::copy_if(due, std::back_inserter(due_steps_), [&](int k) { return k > 0 && k < steps(); });
+}
+
+Vector Setting::point(int k, const Vector& states, const Vector& inputs) const {
+  Vector point = points_[k];
+  std::ranges::copy(inputs, std::ranges::copy(states, point.begin()).out);
+  return point;
+}
+
+Vector Setting::mean_point(int from, int to) const {
+  Vector mean = points_[from];
+  for (int k = from + 1; k < to; ++k) {
+    for (const int v : indices(mean)) mean[v] += (points_[k][v] - points_[from][v]) / (to - from);
+  }
+  return mean;
+}
+
+double Setting::excursion(int product, const Vector& point) const {
+  double worst = -infinity;
+  for (const Band& band : recipe(product).bands)
+    worst = std::max(worst, band.excursion(evaluate(band.value, point)));
+  return worst;
+}
+
+bool Setting::can_start_with(int product) const {
+  if (input.rules.on_spec == OnSpec::at_step_end) return true;
+  const Vector start = point(0, now.state, now.inputs);
+  const Layout layout = input.layout();
+  return std::ranges::all_of(recipe(product).bands, [&](const Band& band) {
+    const auto is_input = [&](int v) { return v >= layout.states && v < layout.signal(0); };
+    return std::ranges::any_of(variables_in(band.value), is_input) ||
+           band.excursion(evaluate(band.value, start)) <= band_tolerance;
+  });
+}
+
+int Setting::runs_left(int product) const {
+  return input.rules.max_runs ? std::max(0, *input.rules.max_runs - now.lines.front().runs_used[product])
+                              : steps();
+}
+
+std::optional<Interval> Setting::forbidden_window(const Run& before, const Run& after) const {
+  const auto overlaps = [&](Interval window) { return after.start > window.low && before.end < window.high; };
+  const auto found = std::ranges::find_if(no_changeover_, overlaps);
+  return before.product == after.product || found == no_changeover_.end() ? std::nullopt
+                                                                          : std::optional(*found);
+}
+
+bool Setting::allows(const Schedule& schedule) const {
+  return std::ranges::is_sorted(schedule.boundaries(steps())) && made_lawful(schedule).runs == schedule.runs;
+}
+
+Schedule Setting::made_lawful(Schedule schedule) const {
+  std::vector<Run> merged;
+  for (Run run : schedule.runs) {
+    if (run.start == 0 && !can_start_with(run.product)) run.start = 1;
+    if (!merged.empty() && merged.back().product == run.product && merged.back().end >= run.start) {
+      merged.back().end = run.end;
+    } else {
+      merged.push_back(run);
+    }
+  }
+  std::erase_if(merged, [&](const Run& run) { return run.length() < shortest(run); });
+  for (const int p : indices(products())) {
+    const auto counted_length = [&](const Run& run) {
+      return run.product == p && !continues_a_run(run) ? run.length() : infinity;
+    };
+    while (std::ranges::count_if(merged, [&](const Run& run) { return counted_length(run) < infinity; }) >
+           runs_left(p)) {
+      merged.erase(std::ranges::min_element(merged, {}, counted_length));
+    }
+  }
+  // Only going without the new product is sure to keep a change out of a forbidden time.
+  for (int r = 1; r < count_of(merged);) {
+    if (forbidden_window(merged[r - 1], merged[r])) {
+      merged.erase(merged.begin() + r);
+    } else {
+      ++r;
+    }
+  }
+  schedule.runs = std::move(merged);
+
+  if (input.rules.finish != Finish::on_spec || products() == 0) return {schedule.runs};
+  if (!schedule.runs.empty()) schedule.finish = schedule.runs.back().product;
+  if (schedule.finish == no_product) {
+    const Vector start = point(0, now.state, now.inputs);
+    schedule.finish = std::ranges::min(indices(products()), {}, [&](int p) { return excursion(p, start); });
+  }
+  return schedule;
+}
+
+bool has_continuous_demand(const Case& input) {
+  return std::ranges::any_of(input.products,
+                             [](const Product& product) { return product.demand_rate.has_value(); });
+}
+
+void require_one_uncontrolled_line(const Case& input) {
+  if (input.lines.size() > 1)
+    reject(input, "lines", input.method + " plans one line; drto-milp plans several");
+  if (input.rules.settling_steps > 0)
+    reject(input, "rules.settling_steps", input.method + " has no settling steps; drto-milp has");
+  if (!input.controllers.empty()) {
+    reject(input, "controllers",
+           input.method +
+               " sets the inputs itself; remove the controllers (--set controllers=null), or plan their set "
+               "points with drto-milp");
+  }
+}
+
+}  // namespace schedctl

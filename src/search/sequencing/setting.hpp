@@ -1,0 +1,71 @@
+#pragma once
+
+#include "formulation/preferences.hpp"
+#include "plant/scales.hpp"
+#include "search/sequencing/schedule.hpp"
+
+namespace schedctl {
+
+// One planning task on a single line, with what every stage of the search needs to know of it.
+// Steps count from the plan's start.
+class Setting {
+ public:
+  Setting(const Case& case_input, const Situation& situation, const Scales& case_scales,
+          Preferences wishes = {});
+
+  const Case& input;
+  const Situation& now;
+  const Scales& scales;
+  const Vector factors;
+  const Preferences preferences;
+
+  int steps() const { return now.steps; }
+  int products() const { return count_of(input.products); }
+  const Recipe& recipe(int product) const { return input.lines.front().recipes[product].value(); }
+  // A typical step's money; the unit in which the search judges gains.
+  double step_money() const { return scales.money_rate * input.time.step; }
+
+  // The layout over a step, with zeros for states and inputs.
+  const Vector& point(int k) const { return points_[k]; }
+  Vector point(int k, const Vector& states, const Vector& inputs) const;
+  Vector mean_point(int from, int to) const;
+  // A smooth stand-in for a signal over time in steps; null for a constant signal.
+  const std::shared_ptr<const Curve>& curve(int signal) const { return curves_[signal]; }
+  // How many steps one element of a coarse mesh may span without blurring the signals.
+  int coarse_steps() const { return coarse_steps_; }
+  // The grid steps strictly inside the plan at which some order falls due, rising.
+  const std::vector<int>& due_steps() const { return due_steps_; }
+
+  // The worst excursion of a point from a product's bands, as a share of their width.
+  double excursion(int product, const Vector& point) const;
+  // True if the first step can be stored without the plant having to move first.
+  bool can_start_with(int product) const;
+  bool continues_a_run(const Run& run) const {
+    return run.start == 0 && now.lines.front().product == run.product;
+  }
+  int shortest(const Run& run) const { return continues_a_run(run) ? 1 : input.rules.min_run_steps; }
+  // How many new runs of a product the rules leave.
+  int runs_left(int product) const;
+  // The window of rules.no_changeover, in steps, that the change between two runs falls in, if any.
+  std::optional<Interval> forbidden_window(const Run& before, const Run& after) const;
+  // In steps, widened to whole ones.
+  const std::vector<Interval>& no_changeover() const { return no_changeover_; }
+  // The run rules, and the order of times.
+  bool allows(const Schedule& schedule) const;
+  // Drops the runs that the rules forbid, and settles the product to finish in.
+  Schedule made_lawful(Schedule schedule) const;
+
+ private:
+  std::vector<Vector> points_;
+  std::vector<std::shared_ptr<const Curve>> curves_;
+  int coarse_steps_ = 1;
+  std::vector<int> due_steps_;
+  std::vector<Interval> no_changeover_;
+};
+
+bool has_continuous_demand(const Case& input);
+
+// Rejects what a method that sets the inputs of one line itself cannot honour.
+void require_one_uncontrolled_line(const Case& input);
+
+}  // namespace schedctl

@@ -1,0 +1,200 @@
+#include "search/sequencing/transitions.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "base/parallel.hpp"
+#include "base/progress.hpp"
+#include "formulation/transcription.hpp"
+#include "solvers/nlp.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr int moving_elements = 14;
+constexpr int holding_elements = 6;
+
+// Minimise T. The plant moves freely for T, then must stay in the bands for as long again and a step more:
+// to arrive at speed and shoot through is no transition.
+std::optional<Transition> solve_transition(const Setting& setting, const SteadyState& from,
+                                           const SteadyState& to, std::optional<int> product, int k,
+                                           double first_guess, const Deadline& deadline) {
+  Model model;
+  const Var steps = model.add_variable(
+      {"duration"}, {.bounds = {0, 3.0 * setting.steps()}, .start = first_guess, .scale = first_guess});
+  model.add_to_objective(-Linear(steps));
+  model.set_objective_scale(first_guess / moving_elements);
+
+  const Profile guess{{{0, from.states, from.inputs}, {first_guess, to.states, to.inputs}}};
+  Collocation collocation(setting.input, setting.scales, {.exact_jumps = false, .drift = setting.now.drift});
+  Transcription path(model, setting.input, setting.scales, collocation, guess, from.states, from.inputs);
+  const Site exogenous = site_of(setting.point(k));
+  for (const int e : indices(moving_elements)) {
+    path.extend({first_guess * e / moving_elements, first_guess * (e + 1) / moving_elements,
+                 steps / moving_elements, exogenous});
+  }
+  if (product) path.end_in_bands(*product, 0);
+  if (!product) path.end_at(to.states);
+  for (int e = 0; product && e < holding_elements; ++e) {
+    const int element = path.extend({first_guess, first_guess, (steps + 1) / holding_elements, exogenous});
+    path.hold_bands(element, *product, {.at_start = false});
+  }
+
+  const auto result = solve_nlp(model, {.deadline = deadline, .tolerance = 1e-6, .max_iterations = 150});
+  if (!result.solution) return std::nullopt;
+  Transition transition{.steps = (*result.solution)[steps] < 1e-3 ? 0 : (*result.solution)[steps]};
+  Vector times;
+  for (const int e : indices(count_of(path.elements()) + 1))
+    times.push_back(transition.steps * e / moving_elements);
+  transition.profile = path.profile(result.solution->values, times);
+  transition.profile.samples.resize(1 + moving_elements * Resolution().points);
+  return transition;
+}
+
+void append_steady(Profile& profile, const Operation& operation, double from, double to) {
+  for (int k = static_cast<int>(from); k < to; ++k) {
+    const SteadyState& steady = operation.points[operation.point_at[k]];
+    profile.samples.push_back({std::min(k + 1.0, to), steady.states, steady.inputs});
+  }
+}
+
+// The transition ends with the gap, squeezed if the gap is shorter; any time before it is spent standing
+// still.
+void append_transition(Profile& profile, const std::optional<Transition>& transition, double from,
+                       double to) {
+  if (!transition || transition->steps == 0 || to <= from) return;
+  const Vector own{0, transition->steps}, placed{std::max(from, to - transition->steps), to};
+  if (placed[0] > from)
+    profile.samples.push_back({placed[0], profile.samples.back().states, profile.samples.back().inputs});
+  const Profile moved = transition->profile.warped(own, placed);
+  profile.samples.insert(profile.samples.end(), moved.samples.begin() + 1, moved.samples.end());
+}
+
+}  // namespace
+
+SteadyState Transition::mean() const {
+  const auto& samples = profile.samples;
+  SteadyState mean{Vector(samples[0].states.size()), Vector(samples[0].inputs.size())};
+  for (const auto& sample : samples) {
+    for (const int i : indices(mean.states)) mean.states[i] += sample.states[i] / count_of(samples);
+    for (const int j : indices(mean.inputs)) mean.inputs[j] += sample.inputs[j] / count_of(samples);
+  }
+  return mean;
+}
+
+Table Transitions::table(const Setting& setting) const {
+  const auto& products = setting.input.products;
+  Table table{"transitions.csv", {"from", "to", "time"}};
+  for (const int row : indices(products_ + 1)) {
+    const int from = (row + products_) % (products_ + 1);
+    for (const int to : indices(products_)) {
+      if (from == to) continue;
+      const auto& transition = at(from, to);
+      table.rows.push_back({from == present() ? Cell() : products[from].name, products[to].name,
+                            transition ? transition->steps * setting.input.time.step : Cell()});
+    }
+  }
+  return table;
+}
+
+Vector home_state(const Setting& setting) {
+  return setting.input.simulation.shrinking ? setting.input.initial_state() : setting.now.state;
+}
+
+std::optional<Transition> fastest_transition(const Setting& setting, const Operations& operations,
+                                             const SteadyState& from, std::optional<int> product,
+                                             const Deadline& deadline) {
+  const Operation& operation = product ? operations.by_product[*product] : operations.idle;
+  if (product && !operation.exists()) return std::nullopt;
+  const SteadyState to = product ? operation.central : SteadyState{home_state(setting), setting.now.inputs};
+  for (const double share_of_horizon : {0.08, 0.3, 0.02}) {
+    const double first_guess = std::max(1.0, share_of_horizon * setting.input.time.steps);
+    if (auto found =
+            solve_transition(setting, from, to, product, operation.typical_step, first_guess, deadline))
+      return found;
+  }
+  return std::nullopt;
+}
+
+Transitions fastest_transitions(const Setting& setting, const Operations& operations, Transitions known,
+                                const Budget& budget) {
+  const int products = setting.products();
+  const SteadyState present{setting.now.state, setting.now.inputs};
+  std::vector<std::pair<int, int>> wanted;
+  for (const int from : indices(products + 1)) {
+    if (from < products && !operations.by_product[from].exists()) continue;
+    const SteadyState& start = from < products ? operations.by_product[from].central : present;
+    for (const int to : indices(products + 1)) {
+      const bool is_nothing =
+          from == to || (to == known.home() && setting.input.rules.finish != Finish::periodic);
+      if (is_nothing) known.at(from, to) = Transition{0, {{{0, start.states, start.inputs}}}};
+      if (!known.at(from, to)) wanted.emplace_back(from, to);
+    }
+  }
+  auto found = parallel_map(count_of(wanted), budget, [&](int w) {
+    const auto [from, to] = wanted[w];
+    if (w % std::max(products, 1) == 0) progress(fmt::format("transition times: {} of {}", w, wanted.size()));
+    return fastest_transition(setting, operations,
+                              from < products ? operations.by_product[from].central : present,
+                              to < products ? std::optional(to) : std::nullopt, budget.deadline);
+  });
+  budget.deadline.enforce();
+  for (const int w : indices(wanted))
+    known.at(wanted[w].first, wanted[w].second) = std::move(found[w].value());
+  return known;
+}
+
+Schedule nearest_product_first(const Setting& setting, const Transitions& transitions) {
+  // A run loses up to a step at each end on the grid.
+  const int shortest = setting.input.rules.min_run_steps + 2;
+  const auto steps = [&](int from, int to) {
+    const auto& transition = transitions.at(from, to);
+    return transition ? transition->steps : infinity;
+  };
+  const auto products = indices(setting.products());
+  std::vector<int> left(products.begin(), products.end());
+  Schedule tour;
+  double time = 0, spare = 0;
+  for (int last = transitions.present(); !left.empty(); std::erase(left, last)) {
+    const int next = std::ranges::min(left, {}, [&](int p) { return steps(last, p); });
+    const double start = time + steps(last, next);
+    const double after = setting.steps() - start - shortest - steps(next, transitions.home());
+    if (after < 0) break;
+    tour.runs.push_back({next, start, time = start + shortest});
+    spare = after;
+    last = next;
+  }
+  for (const int r : indices(tour.runs)) {
+    tour.runs[r].start += spare * r / count_of(tour.runs);
+    tour.runs[r].end += spare * (r + 1) / count_of(tour.runs);
+  }
+  return tour;
+}
+
+// Where only step ends count, the step in which the plant arrives is already stored.
+int whole_steps(const Setting& setting, double transition_steps) {
+  const int steps = static_cast<int>(std::ceil(transition_steps - 1e-4));
+  return std::max(0, setting.input.rules.on_spec == OnSpec::at_step_end ? steps - 1 : steps);
+}
+
+Profile guess_profile(const Setting& setting, const Operations& operations, const Transitions& transitions,
+                      const Schedule& schedule) {
+  Profile profile{{{0, setting.now.state, setting.now.inputs}}};
+  int last = transitions.present();
+  double time = 0;
+  for (const Run& run : schedule.runs) {
+    append_transition(profile, transitions.at(last, run.product), time, run.start);
+    if (operations.by_product[run.product].exists())
+      append_steady(profile, operations.by_product[run.product], run.start, run.end);
+    last = run.product;
+    time = run.end;
+  }
+  append_transition(
+      profile, transitions.at(last, schedule.finish == no_product ? transitions.home() : schedule.finish),
+      time, setting.steps());
+  return profile;
+}
+
+}  // namespace schedctl
