@@ -25,7 +25,7 @@ nlohmann::json rows_of(const Matrix& matrix) {
 void print_controller(const char* case_file) {
   const Case input = load_case(case_file);
   const auto settings = chain::read_settings(input, read_options(input, explicit_method().options));
-  const parametric::Problem problem = chain::build_chain(input, settings, {}, {}).maps.front().problem;
+  const parametric::Programme problem = chain::build_chain(input, settings, {}, {}).maps.front().problem;
   const Stopwatch clock;
   const int regions = parametric::solve_map(problem).region_count();
   nlohmann::json all{{"regions", regions}, {"seconds", clock.seconds()}};

@@ -1,84 +1,21 @@
-// A validated case. Everything is in the user's units, and lists keep the order of the file.
-//
-// Every Expr here has parameters folded in and `define`s and outputs written out. Its variables are
-// numbered as Layout says: states, inputs, signals, uncertain factors.
+// A validated case file: the problem that a method sees, and what only the studies and the results need.
 #pragma once
 
-#include <memory>
-#include <optional>
-#include <string>
-
-#include "case/controllers.hpp"
-#include "case/market.hpp"
-#include "case/plant.hpp"
-#include "case/signal.hpp"
-#include "case/simulation.hpp"
+#include "problem/problem.hpp"
 
 namespace schedctl {
 
-struct Node;
-
-struct TimeGrid {
-  std::string unit;
-  double step = 1;
-  int steps = 1;  // In one horizon.
-
-  double at(int k) const { return k * step; }
+// How the simulated plant departs from the problem.
+struct Simulation {
+  int steps = 1;  // `duration`; by default one horizon.
+  std::map<std::string, double> true_parameters;
+  // By state index: the standard deviation of the error in each measurement.
+  std::map<int, double> noise;
 };
 
-struct Layout {
-  int states = 0, inputs = 0, signals = 0, factors = 0;
-
-  int input(int j) const { return states + j; }
-  int signal(int s) const { return states + inputs + s; }
-  int factor(int f) const { return states + inputs + signals + f; }
-  int size() const { return states + inputs + signals + factors; }
-};
-
-enum class OnSpec { throughout, at_step_end };
-enum class Finish { free, on_spec, periodic };
-
-struct Rules {
-  OnSpec on_spec = OnSpec::throughout;
-  int min_run_steps = 1;
-  std::optional<int> max_runs;
-  int settling_steps = 0;  // Spent on specification, storing nothing, just before each run.
-  Finish finish = Finish::free;
-  std::vector<Interval>
-      no_changeover;  // Times in which no change from one product to another may be under way.
-};
-
-struct Case {
+struct Case : Problem {
   std::string name, description;
-  TimeGrid time;
-  Plant plant;
-  std::vector<Signal> signals;
-  std::vector<Product> products;
-  std::vector<Line> lines;  // At least one.
-  std::vector<Order> orders;
-  Uncertainty uncertain;
-  std::vector<Cost> costs;
-  std::vector<Controller> controllers;
-  Rules rules;
-  std::string method;  // Its other keys are read with read_options.
   Simulation simulation;
-  // The resolved document, with locations: the source of case.yaml and of late error messages.
-  std::shared_ptr<const Node> document;
-
-  Layout layout() const;
-  // The name of each variable in the layout.
-  std::vector<std::string> variable_names() const;
-  Vector initial_state() const;
-  Vector initial_inputs() const;
-  Expr cost_rate() const;  // The sum of `costs`.
-  // True if the product has orders or a demand rate, and so is not sold as it is made.
-  bool is_stocked(int product) const;
-  Vector expected_factors() const;
-
-  // The layout's values over step k, which counts from time 0: the given states and inputs, each
-  // signal's mean over the step, and the factors. An empty span gives zeros, or expected factors.
-  Vector point(int k, std::span<const double> states = {}, std::span<const double> inputs = {},
-               std::span<const double> factors = {}) const;
 };
 
 }  // namespace schedctl

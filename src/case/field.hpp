@@ -9,12 +9,11 @@
 #include <functional>
 #include <span>
 
+#include "base/names.hpp"
 #include "base/numbers.hpp"
 #include "case/node.hpp"
 
 namespace schedctl {
-
-struct Case;
 
 // A value and its dotted path. The document must outlive it.
 class Field {
@@ -63,9 +62,6 @@ class Field {
   std::string path_;
 };
 
-// The value of a key under `method`, for an OptionSpec::Structured.
-std::optional<Field> method_field(const Case& input, std::string_view key);
-
 // Thrown on reaching something whose mistake is known already, so that it is reported once.
 struct AlreadyReported : std::exception {};
 
@@ -83,12 +79,5 @@ class Mistakes {
  private:
   std::vector<Diagnostic> found_;
 };
-
-template <class Named>
-std::vector<std::string> names_of(const std::vector<Named>& items) {
-  std::vector<std::string> names;
-  for (const auto& item : items) names.push_back(item.name);
-  return names;
-}
 
 }  // namespace schedctl

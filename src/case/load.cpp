@@ -116,12 +116,18 @@ Case parse_case(std::string_view text, const std::filesystem::path& file,
   return read_case(decode_source(file.string(), std::string(text)), overrides);
 }
 
-std::string to_yaml(const Case& input) {
-  if (input.simulation.true_parameters.empty()) return write_yaml(*input.document);
+std::string to_yaml(const Problem& input) {
+  const auto simulation = Field(*input.document).find("simulation");
+  if (!simulation || simulation->items("true_parameters").empty()) return write_yaml(*input.document);
   // Parameters defined through others must go on following their true values.
   Node document = *input.document;
   for (Node& parameter : document.section("plant").section("parameters").children) parameter.constant = false;
   return write_yaml(document);
+}
+
+Problem read_problem(Node document) {
+  Mistakes mistakes;
+  return read_document(std::move(document), {}, mistakes);
 }
 
 Case with_overrides(const Case& input, const std::vector<std::string>& overrides) {
@@ -162,7 +168,7 @@ Case with_parameters(const Case& input, const std::map<std::string, double>& par
   return read_document(std::move(document), {}, mistakes);
 }
 
-void reject(const Case& input, std::string_view key, const std::string& message) {
+void reject(const Problem& input, std::string_view key, const std::string& message) {
   throw InputError(input.document ? Field(nearest_node(*input.document, key)).location() : Location{},
                    std::string(key), message);
 }

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "case/case.hpp"
+#include "case/document.hpp"
 
 namespace schedctl {
 
@@ -17,9 +18,6 @@ Case load_case(const std::filesystem::path& file, const std::vector<std::string>
 Case parse_case(std::string_view text, const std::filesystem::path& file = "case.yaml",
                 const std::vector<std::string>& overrides = {});
 
-// The self-contained text of case.yaml.
-std::string to_yaml(const Case& input);
-
 // A changed copy; the overrides apply to the resolved document.
 Case with_overrides(const Case& input, const std::vector<std::string>& overrides);
 
@@ -29,9 +27,6 @@ Case with_initial(const Case& input, std::span<const double> states, std::span<c
 // A copy whose plant has other parameter values, and so have the parameters defined through them.
 // Initial values, bands and other constants stay as they were.
 Case with_parameters(const Case& input, const std::map<std::string, double>& parameters);
-
-// Throws an InputError located at the dotted key, or at its nearest parent in the document.
-[[noreturn]] void reject(const Case& input, std::string_view key, const std::string& message);
 
 // Rejects a signal that does not cover the first `steps` steps.
 void require_signals_cover(const Case& input, int steps);

@@ -31,11 +31,11 @@ Options::Value read_option(const Field& field, const OptionSpec& spec) {
 
 }  // namespace
 
-std::optional<Field> method_field(const Case& input, std::string_view key) {
+std::optional<Field> method_field(const Problem& input, std::string_view key) {
   return Field(*input.document)["method"].find(key);
 }
 
-Options read_options(const Case& input, std::span<const OptionSpec> specs) {
+Options read_options(const Problem& input, std::span<const OptionSpec> specs) {
   std::map<std::string, Options::Value> values;
   std::vector<std::string> keys{"type"};
   Mistakes mistakes;

@@ -7,7 +7,8 @@
 #include <string>
 #include <variant>
 
-#include "case/case.hpp"
+#include "case/field.hpp"
+#include "problem/problem.hpp"
 
 namespace schedctl {
 
@@ -54,7 +55,13 @@ class Options {
   std::map<std::string, Value> values_;
 };
 
+// The value of a key under `method`, for an OptionSpec::Structured.
+std::optional<Field> method_field(const Problem& input, std::string_view key);
+
+// A steady state under a key of `method`, in the form of plant.start_at.
+SteadyPoint read_steady_point(const Problem& input, const Field& field);
+
 // Throws InputError for unknown keys and bad values.
-Options read_options(const Case& input, std::span<const OptionSpec> specs);
+Options read_options(const Problem& input, std::span<const OptionSpec> specs);
 
 }  // namespace schedctl

@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "case/options.hpp"
 #include "case/reading.hpp"
 
 namespace schedctl {
@@ -88,7 +89,8 @@ SteadyPoint read_steady_point(const Reading& reading, const Field& field) {
   return point;
 }
 
-SteadyPoint read_steady_point(Case input, const Field& field) {
+SteadyPoint read_steady_point(const Problem& problem, const Field& field) {
+  Case input{problem};
   Mistakes mistakes;
   Scope scope(*input.document, mistakes);
   return read_steady_point(Reading{Field(*input.document), scope, mistakes, input}, field);

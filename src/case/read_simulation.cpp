@@ -22,7 +22,7 @@ void read_simulation(const Reading& reading) {
   });
   const auto states = names_of(input.plant.states);
   reading.mistakes.for_each(*field, "disturbances", [&](const Field& entry) {
-    simulation.disturbances[entry.key_index_in(states, "state")] = read_signal(entry);
+    reading.result.plant.disturbances[entry.key_index_in(states, "state")] = read_signal(entry);
   });
   reading.mistakes.for_each(*field, "noise", [&](const Field& entry) {
     simulation.noise[entry.key_index_in(states, "state")] = entry.number();
@@ -30,11 +30,12 @@ void read_simulation(const Reading& reading) {
 
   const double step = reading.root["time"]["step"].number();
   reading.mistakes.attempt([&] {
-    if (field->has("replan_every")) simulation.replan_steps = (*field)["replan_every"].whole_steps(step);
+    if (field->has("replan_every"))
+      reading.result.replanning.every_steps = (*field)["replan_every"].whole_steps(step);
   });
   if (field->has("duration")) simulation.steps = (*field)["duration"].whole_steps(step);
-  simulation.shrinking = field->text_or("horizon") == "shrinking";
-  if (simulation.shrinking && field->has("duration") &&
+  reading.result.replanning.shrinking = field->text_or("horizon") == "shrinking";
+  if (reading.result.replanning.shrinking && field->has("duration") &&
       simulation.steps > reading.root["time"]["horizon"].whole_steps(step)) {
     (*field)["duration"].fail("with a shrinking horizon, a run cannot last longer than time.horizon");
   }

@@ -26,8 +26,6 @@ void read_simulation(const Reading& reading);
 
 Signal read_signal(const Field& field);
 SteadyPoint read_steady_point(const Reading& reading, const Field& field);
-// The same for a case that has been read, as a method's option.
-SteadyPoint read_steady_point(Case input, const Field& field);
 // From the keys `min` and `max`, which must not cross.
 Interval read_interval(const Field& field);
 

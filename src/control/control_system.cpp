@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "control/mpc.hpp"
 #include "control/nmpc.hpp"
 #include "control/pi.hpp"
@@ -10,7 +10,7 @@
 namespace schedctl {
 namespace {
 
-std::shared_ptr<const ControlLaw> make_law(const Case& design, const Controller& controller) {
+std::shared_ptr<const ControlLaw> make_law(const Problem& design, const Controller& controller) {
   if (const auto* pi = std::get_if<PiController>(&controller.law))
     return std::make_shared<PiLaw>(design, *pi);
   const auto& predictive = std::get<PredictiveController>(controller.law);
@@ -25,7 +25,7 @@ double saturate(double wanted, double previous, double largest_move, Interval li
   return std::min(std::max(reached, limits.low), limits.high);
 }
 
-ControlSystem::ControlSystem(const Case& design) {
+ControlSystem::ControlSystem(const Problem& design) {
   int setpoints = 0;
   for (const Controller& controller : design.controllers) {
     loops_.push_back({make_law(design, controller), inputs_of(controller), setpoints,
@@ -34,7 +34,7 @@ ControlSystem::ControlSystem(const Case& design) {
   }
 }
 
-Vector ControlSystem::move(const Case& plant, int k, std::span<const double> point,
+Vector ControlSystem::move(const Problem& plant, int k, std::span<const double> point,
                            std::span<const Vector> setpoints, std::vector<Vector>& memory,
                            bool clipped) const {
   const Layout layout = plant.layout();

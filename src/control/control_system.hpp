@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "case/case.hpp"
+#include "problem/problem.hpp"
 
 namespace schedctl {
 
@@ -38,7 +38,7 @@ class ControlSystem {
 
   // The controllers take their models from `design`; a case with no controllers gives no loops. Throws
   // InputError for a controller that cannot work.
-  explicit ControlSystem(const Case& design);
+  explicit ControlSystem(const Problem& design);
 
   const std::vector<Loop>& loops() const { return loops_; }  // By controller.
 
@@ -46,7 +46,7 @@ class ControlSystem {
   // `plant` is what the sensors read, and may differ from the design in its equations. `point` is
   // plant.point(k, measured state, inputs of the step before, factors). `setpoints` has the row of step k
   // and any later rows; the last is held. `memory` is Situation::controller_memory.
-  Vector move(const Case& plant, int k, std::span<const double> point, std::span<const Vector> setpoints,
+  Vector move(const Problem& plant, int k, std::span<const double> point, std::span<const Vector> setpoints,
               std::vector<Vector>& memory, bool clipped = false) const;
 
  private:

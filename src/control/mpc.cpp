@@ -4,14 +4,14 @@
 #include <cmath>
 #include <set>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "solvers/linear.hpp"
 
 namespace schedctl {
 namespace {
 
 // The states that the outputs depend on, among those that the controller models.
-std::vector<int> modelled_states(const Case& design, const PredictiveController& controller) {
+std::vector<int> modelled_states(const Problem& design, const PredictiveController& controller) {
   std::set<int> found;
   for (const auto& output : controller.outputs) found.merge(variables_behind(design, output.setpoint.value));
   std::erase_if(found, [&](int i) {
@@ -23,7 +23,8 @@ std::vector<int> modelled_states(const Case& design, const PredictiveController&
 
 }  // namespace
 
-void MpcLaw::take_model(const Case& design, const std::string& name, const PredictiveController& controller) {
+void MpcLaw::take_model(const Problem& design, const std::string& name,
+                        const PredictiveController& controller) {
   const Layout layout = design.layout();
   const SteadyState at =
       operating_point(design, controller.linearize_at, "controllers." + name + ".linearize_at");
@@ -122,7 +123,7 @@ Matrix MpcLaw::limit_rows(int moves) {
   return rows;
 }
 
-MpcLaw::MpcLaw(const Case& design, const std::string& name, const PredictiveController& controller)
+MpcLaw::MpcLaw(const Problem& design, const std::string& name, const PredictiveController& controller)
     : window_(controller.moving_window ? std::max(controller.prediction_steps, controller.control_steps)
                                        : 1) {
   take_model(design, name, controller);

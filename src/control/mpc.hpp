@@ -18,7 +18,7 @@ class MpcLaw : public ControlLaw {
     bool on_rate;
   };
 
-  MpcLaw(const Case& design, const std::string& name, const PredictiveController& controller);
+  MpcLaw(const Problem& design, const std::string& name, const PredictiveController& controller);
 
   int window() const override { return window_; }
   Vector move(const ControlStep& now, Vector& memory) const override;
@@ -59,7 +59,7 @@ class MpcLaw : public ControlLaw {
   }
 
  private:
-  void take_model(const Case& design, const std::string& name, const PredictiveController& controller);
+  void take_model(const Problem& design, const std::string& name, const PredictiveController& controller);
   Matrix residuals(const PredictiveController& controller) const;
   Matrix limit_rows(int moves);
 

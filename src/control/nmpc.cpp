@@ -5,12 +5,12 @@
 
 #include <fmt/format.h>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "solvers/nlp.hpp"
 
 namespace schedctl {
 
-NmpcLaw::NmpcLaw(const Case& design, const std::string& name, PredictiveController controller)
+NmpcLaw::NmpcLaw(const Problem& design, const std::string& name, PredictiveController controller)
     : design_(design), name_(name), controller_(std::move(controller)), scales_(find_scales(design)) {
   const std::string key = "controllers." + name;
   if (!controller_.states.empty()) reject(design, key + ".states", "an nmpc predicts with the whole plant");

@@ -19,7 +19,7 @@ class NmpcLaw : public ControlLaw {
   };
 
   // Throws InputError for what it cannot control.
-  NmpcLaw(const Case& design, const std::string& name, PredictiveController controller);
+  NmpcLaw(const Problem& design, const std::string& name, PredictiveController controller);
 
   int window() const override { return controller_.moving_window ? controller_.prediction_steps : 1; }
   Vector move(const ControlStep& now, Vector& memory) const override;
@@ -37,7 +37,7 @@ class NmpcLaw : public ControlLaw {
   int setpoint_of_input(int own_input) const;
 
  private:
-  Case design_;
+  Problem design_;
   std::string name_;
   PredictiveController controller_;
   Scales scales_;

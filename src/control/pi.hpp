@@ -12,7 +12,7 @@ class PiLaw : public ControlLaw {
  public:
   enum Memory { last_error, last_demand };
 
-  PiLaw(const Case& design, const PiController& controller)
+  PiLaw(const Problem& design, const PiController& controller)
       : gain_(controller.gain),
         reset_(design.time.step / controller.integral_time),
         anti_windup_(controller.anti_windup),

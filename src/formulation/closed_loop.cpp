@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "control/mpc.hpp"
 #include "expr/derivatives.hpp"
 #include "formulation/embedded_control.hpp"
@@ -127,7 +127,7 @@ std::vector<Linear> ClosedLoop::free_inputs(const LoopState& before, const Step&
 }
 
 void ClosedLoop::run_controllers(const LoopState& before, const Step& step, LoopStep& result) {
-  const Case& plant = setting_.plant;
+  const Problem& plant = setting_.plant;
   const LoopStep just_before{.point = step.point, .end = before};
   result.end.memory = before.memory;
   result.end.memory.resize(setting_.controls.loops().size());

@@ -37,7 +37,7 @@ struct Overrun {
 class ClosedLoop {
  public:
   struct Setting {
-    const Case& plant;  // Linear.
+    const Problem& plant;  // Linear.
     const ControlSystem& controls;
     const Scales& scales;
     const PiecewiseModel* pieces = nullptr;

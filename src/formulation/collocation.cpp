@@ -18,7 +18,7 @@ double weight_of_site(const Element& element, int site) {
 
 }  // namespace
 
-Collocation::Collocation(const Case& input, const Scales& scales, Settings settings)
+Collocation::Collocation(const Problem& input, const Scales& scales, Settings settings)
     : input_(input), scales_(scales), settings_(std::move(settings)) {
   settings_.drift.resize(input.plant.states.size());
   const int size = input.layout().size();

@@ -40,7 +40,7 @@ class Collocation {
   };
   using StateGuess = std::function<Vector(double fraction)>;
 
-  Collocation(const Case& input, const Scales& scales, Settings settings);
+  Collocation(const Problem& input, const Scales& scales, Settings settings);
 
   // `start` holds the states at the element's start and everything that is held over it.
   Element add_element(Model& model, int label, const Site& start, const Linear& length,
@@ -61,7 +61,7 @@ class Collocation {
   void add_dynamics(Model& model, const Element& element, int first_site);
   Site add_jumps(Model& model, const Element& element, const StateGuess& guess);
 
-  const Case& input_;
+  const Problem& input_;
   const Scales& scales_;
   Settings settings_;
 

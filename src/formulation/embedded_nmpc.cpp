@@ -7,7 +7,7 @@
 
 namespace schedctl {
 
-EmbeddedNmpc::EmbeddedNmpc(const Case& input, const NmpcLaw& law) : input_(input), law_(law) {
+EmbeddedNmpc::EmbeddedNmpc(const Problem& input, const NmpcLaw& law) : input_(input), law_(law) {
   const Layout layout = input.layout();
   const int first_costate = layout.size() + count_of(law.controller().outputs);
   Expr lagrangian = law.tracking_cost() / law.cost_scale();

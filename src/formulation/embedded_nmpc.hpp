@@ -9,7 +9,7 @@ namespace schedctl {
 class EmbeddedNmpc {
  public:
   // Differentiates one stage of the controller's Lagrangian. The case and the law must outlive this.
-  EmbeddedNmpc(const Case& input, const NmpcLaw& law);
+  EmbeddedNmpc(const Problem& input, const NmpcLaw& law);
 
   struct Step {
     int label = 0;
@@ -31,7 +31,7 @@ class EmbeddedNmpc {
   std::vector<std::vector<Move>> add_moves(Model& model, Complementarity& pairs, const Step& step,
                                            const NmpcLaw::Solved& guess) const;
 
-  const Case& input_;
+  const Problem& input_;
   const NmpcLaw& law_;
   // Of the layout, the outputs' set points and the costates: the steps back, then the stage's gradient in
   // the states and in the controller's inputs.

@@ -6,7 +6,7 @@
 
 #include <fmt/format.h>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 
 namespace schedctl {
 namespace {
@@ -16,7 +16,7 @@ constexpr int max_stock_branches = 6561;
 // The stock of one product along every outcome of its orders so far.
 class StockTree {
  public:
-  StockTree(Model& model, const Case& input, const Situation& now, int product,
+  StockTree(Model& model, const Problem& input, const Situation& now, int product,
             const InventorySetting& setting)
       : model_(model),
         input_(input),
@@ -121,7 +121,7 @@ class StockTree {
   }
 
   Model& model_;
-  const Case& input_;
+  const Problem& input_;
   const Situation& now_;
   int product_;
   const InventorySetting& setting_;
@@ -132,7 +132,7 @@ class StockTree {
 
 }  // namespace
 
-std::string describe_shortfall(const Case& input, int product, std::optional<int> order, double missing) {
+std::string describe_shortfall(const Problem& input, int product, std::optional<int> order, double missing) {
   const Product& wanted = input.products[product];
   if (!order)
     return fmt::format("{} is {:.4g} short of its min_amount of {:.6g}", wanted.name, missing,
@@ -141,11 +141,11 @@ std::string describe_shortfall(const Case& input, int product, std::optional<int
                      missing);
 }
 
-double holding_to_end(const Case& input, const Situation& now, int product, double k) {
+double holding_to_end(const Problem& input, const Situation& now, int product, double k) {
   return input.products[product].holding_cost * input.time.step * (now.steps - k);
 }
 
-std::vector<int> open_orders(const Case& input, const Situation& now, int product) {
+std::vector<int> open_orders(const Problem& input, const Situation& now, int product) {
   std::vector<int> open;
   for (const int o : indices(input.orders)) {
     const Order& order = input.orders[o];
@@ -157,7 +157,7 @@ std::vector<int> open_orders(const Case& input, const Situation& now, int produc
   return open;
 }
 
-InventoryTerms add_inventory(Model& model, const Case& input, const Situation& now, int product,
+InventoryTerms add_inventory(Model& model, const Problem& input, const Situation& now, int product,
                              const std::vector<Linear>& receipts, const InventorySetting& setting) {
   StockTree tree(model, input, now, product, setting);
   const std::vector<int> orders = open_orders(input, now, product);

@@ -14,7 +14,7 @@ struct Shortfall {
 };
 
 // Such as "the order of B due at 75 is 40 short". Without an order, it speaks of the min_amount.
-std::string describe_shortfall(const Case& input, int product, std::optional<int> order, double missing);
+std::string describe_shortfall(const Problem& input, int product, std::optional<int> order, double missing);
 
 // One delivery, in one outcome of the orders before it.
 struct Delivery {
@@ -53,14 +53,14 @@ struct InventorySetting {
 // What it costs to hold one unit from grid step `k`, counted from the plan's start, to the plan's end.
 // Holding is charged this way on each receipt and refunded on each delivery, so that stock needs a
 // variable only where something leaves.
-double holding_to_end(const Case& input, const Situation& now, int product, double k);
+double holding_to_end(const Problem& input, const Situation& now, int product, double k);
 
 // The orders of a product that a plan made now must serve, by index, in the order they fall due.
-std::vector<int> open_orders(const Case& input, const Situation& now, int product);
+std::vector<int> open_orders(const Problem& input, const Situation& now, int product);
 
 // receipts[i] enters stock at the end of interval i. The caller charges holding_to_end on each receipt.
 // Orders with levels branch this product's stock alone, so the model never holds joint scenarios.
-InventoryTerms add_inventory(Model& model, const Case& input, const Situation& now, int product,
+InventoryTerms add_inventory(Model& model, const Problem& input, const Situation& now, int product,
                              const std::vector<Linear>& receipts, const InventorySetting& setting);
 
 }  // namespace schedctl

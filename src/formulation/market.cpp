@@ -47,14 +47,15 @@ void add_stock_target(Model& model, const std::string& name, const InventoryTerm
 
 double shortfall_penalty(const Scales& scales) { return 100 * scales.money_rate / scales.throughput; }
 
-Interval remaining_amount(const Case& input, const Situation& now, int product) {
+Interval remaining_amount(const Problem& input, const Situation& now, int product) {
   const Product& limits = input.products[product];
   return {std::max(0.0, limits.min_amount - now.produced[product]),
           std::max(0.0, limits.max_amount - now.produced[product])};
 }
 
-std::vector<Shortfall> add_market(Model& model, const Case& input, const Situation& now, const Scales& scales,
-                                  const Market& market, ExpressionTerms& terms, LimitLedger& ledger) {
+std::vector<Shortfall> add_market(Model& model, const Problem& input, const Situation& now,
+                                  const Scales& scales, const Market& market, ExpressionTerms& terms,
+                                  LimitLedger& ledger) {
   const double amount_scale = scales.throughput * input.time.step * std::max(1.0, now.steps / 20.0);
   std::vector<Shortfall> shortfalls;
   for (const int p : indices(input.products)) {

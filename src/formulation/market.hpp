@@ -28,13 +28,14 @@ struct Market {
 };
 
 // Adds the market's profit to the objective. Returns what may fall short.
-std::vector<Shortfall> add_market(Model& model, const Case& input, const Situation& now, const Scales& scales,
-                                  const Market& market, ExpressionTerms& terms, LimitLedger& ledger);
+std::vector<Shortfall> add_market(Model& model, const Problem& input, const Situation& now,
+                                  const Scales& scales, const Market& market, ExpressionTerms& terms,
+                                  LimitLedger& ledger);
 
 // The price, per unit, of missing a firm order or a min_amount.
 double shortfall_penalty(const Scales& scales);
 
 // What is left of a product's amount limits.
-Interval remaining_amount(const Case& input, const Situation& now, int product);
+Interval remaining_amount(const Problem& input, const Situation& now, int product);
 
 }  // namespace schedctl

@@ -1,18 +1,18 @@
 #include "formulation/preferences.hpp"
 
-#include "case/field.hpp"
+#include "case/options.hpp"
 
 namespace schedctl {
 namespace {
 
-std::vector<Field> entries_under(const Case& input, const char* key) {
+std::vector<Field> entries_under(const Problem& input, const char* key) {
   const auto field = method_field(input, key);
   if (!field) return {};
   field->expect(Node::Kind::map, "a map by name");
   return field->items();
 }
 
-int stocked_product(const Case& input, const Field& entry) {
+int stocked_product(const Problem& input, const Field& entry) {
   const int p = entry.key_index_in(names_of(input.products), "product");
   if (!input.is_stocked(p))
     entry.fail_at_key("this product has no orders, so it is sold as it is made and never in stock");
@@ -56,7 +56,7 @@ OptionSpec stock_targets_option() {
       "unit of the largest lack."};
 }
 
-Preferences read_preferences(const Case& input) {
+Preferences read_preferences(const Problem& input) {
   Preferences preferences;
   for (const Field& entry : entries_under(input, "move_cost")) {
     preferences.move_costs[entry.key_index_in(names_of(input.plant.inputs), "input")] =

@@ -33,6 +33,6 @@ OptionSpec end_stock_option();
 OptionSpec stock_targets_option();
 
 // Reads whichever of these keys the case's method has.
-Preferences read_preferences(const Case& input);
+Preferences read_preferences(const Problem& input);
 
 }  // namespace schedctl

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "formulation/inventory.hpp"
 
 namespace schedctl {
@@ -23,7 +23,7 @@ std::vector<int> factors_in(const Expr& expression, const Layout& layout) {
   return factors;
 }
 
-std::vector<Expr> money_expressions(const Case& input) {
+std::vector<Expr> money_expressions(const Problem& input) {
   std::vector<Expr> all{input.cost_rate()};
   for (const auto& product : input.products)
     all.insert(all.end(), {product.price, product.demand_rate.value_or(0)});
@@ -33,7 +33,7 @@ std::vector<Expr> money_expressions(const Case& input) {
   return all;
 }
 
-TreeLeaves independent_leaves(const Case& input, const Vector& likely, const std::vector<bool>& varies) {
+TreeLeaves independent_leaves(const Problem& input, const Vector& likely, const std::vector<bool>& varies) {
   TreeLeaves leaves{{1, likely}};
   for (const int f : indices(varies)) {
     if (!varies[f]) continue;
@@ -53,7 +53,7 @@ TreeLeaves independent_leaves(const Case& input, const Vector& likely, const std
 }
 
 // The listed scenarios that agree with what is known; all of them, if none does.
-TreeLeaves listed_leaves(const Case& input, const Situation& now, const std::vector<bool>& varies) {
+TreeLeaves listed_leaves(const Problem& input, const Situation& now, const std::vector<bool>& varies) {
   auto listed = input.uncertain.joint;
   std::erase_if(listed, [](const auto& scenario) { return scenario.probability <= 0; });
   const auto conflicts = [&](const auto& scenario) {
@@ -76,7 +76,7 @@ TreeLeaves listed_leaves(const Case& input, const Situation& now, const std::vec
 
 }  // namespace
 
-std::vector<Expr> plant_expressions(const Case& input) {
+std::vector<Expr> plant_expressions(const Problem& input) {
   std::vector<Expr> all;
   const auto add = [&](const Expr& value, const Limits& limits) {
     all.insert(all.end(), {value, limits.min, limits.max});
@@ -87,7 +87,7 @@ std::vector<Expr> plant_expressions(const Case& input) {
   return all;
 }
 
-ScenarioTree::ScenarioTree(const Case& input, const Situation& now, const std::vector<bool>& seen)
+ScenarioTree::ScenarioTree(const Problem& input, const Situation& now, const std::vector<bool>& seen)
     : in_plant_(seen.size()) {
   const Layout layout = input.layout();
   for (const Factor& factor : input.uncertain.factors) {

@@ -6,7 +6,7 @@
 namespace schedctl {
 
 // The equations, outputs and limits: all that a trajectory depends on.
-std::vector<Expr> plant_expressions(const Case& input);
+std::vector<Expr> plant_expressions(const Problem& input);
 
 class ScenarioTree {
  public:
@@ -17,7 +17,7 @@ class ScenarioTree {
 
   // A factor that is not `seen`, or that nothing in this horizon uses, stays at its expected value. Throws
   // InputError if there would be too many leaves.
-  ScenarioTree(const Case& input, const Situation& now, const std::vector<bool>& seen);
+  ScenarioTree(const Problem& input, const Situation& now, const std::vector<bool>& seen);
 
   const std::vector<Leaf>& leaves() const { return leaves_; }
   // For the names of rows and variables: none if there is one leaf.

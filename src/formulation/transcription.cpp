@@ -15,8 +15,9 @@ std::optional<Var> as_variable(const Linear& value) {
 
 }  // namespace
 
-Transcription::Transcription(Model& model, const Case& input, const Scales& scales, Collocation& collocation,
-                             const Profile& guess, const Vector& states, const Vector& last_inputs)
+Transcription::Transcription(Model& model, const Problem& input, const Scales& scales,
+                             Collocation& collocation, const Profile& guess, const Vector& states,
+                             const Vector& last_inputs)
     : model_(model),
       input_(input),
       scales_(scales),

@@ -28,7 +28,7 @@ class Transcription {
   };
 
   // The model, the collocation and the guess must outlive this.
-  Transcription(Model& model, const Case& input, const Scales& scales, Collocation& collocation,
+  Transcription(Model& model, const Problem& input, const Scales& scales, Collocation& collocation,
                 const Profile& guess, const Vector& states, const Vector& last_inputs);
 
   // Adds an element at the end of the path, and returns its index.
@@ -71,7 +71,7 @@ class Transcription {
   void limit_moves(const Site& start, const Linear& length, int label);
 
   Model& model_;
-  const Case& input_;
+  const Problem& input_;
   const Scales& scales_;
   Collocation& collocation_;
   const Profile& guess_;

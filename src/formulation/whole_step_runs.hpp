@@ -21,7 +21,7 @@ struct LineRuns {
 
 // The line and the scenario that a block belongs to.
 struct LineInScenario {
-  const Case& input;
+  const Problem& input;
   const Situation& now;
   const ScenarioTree& tree;
   int leaf = 0, line = 0;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "methods/discrete_nlp/discrete_nlp.hpp"
 #include "methods/drto_milp/drto_milp.hpp"
 #include "methods/drto_mpcc/drto_mpcc.hpp"
@@ -15,7 +15,7 @@
 namespace schedctl {
 namespace {
 
-void refuse_unkept_rules(const Case& input, const Method& method) {
+void refuse_unkept_rules(const Problem& input, const Method& method) {
   const auto refuse_unless_kept = [&](OptionalRule rule, const std::string& key) {
     const auto keeps = [&](const Method& any) { return std::ranges::count(any.keeps, rule) > 0; };
     if (keeps(method)) return;
@@ -46,7 +46,7 @@ const std::vector<Method>& all_methods() {
   return methods;
 }
 
-std::unique_ptr<Planner> make_planner(const Case& input) {
+std::unique_ptr<Planner> make_planner(const Problem& input) {
   require_defined_at_start(input);
   std::string names;
   for (const auto& method : all_methods()) {

@@ -27,7 +27,7 @@ class Planner {
   virtual void prepare(const Workshop& /*workshop*/, const Budget& /*budget*/) {}
   // After `prepare`: what a closed loop follows in place of replanning, or null. `foreseen` is the case with
   // the signals of one run; it and the planner must outlive the policy.
-  virtual std::unique_ptr<Policy> policy(const Case& /*foreseen*/) const { return nullptr; }
+  virtual std::unique_ptr<Policy> policy(const Problem& /*foreseen*/) const { return nullptr; }
 };
 
 // Rules of the plant that not every method can keep.
@@ -37,13 +37,13 @@ struct Method {
   std::string name;
   std::vector<OptionSpec> options;
   // Cheap. Throws InputError for whatever in the case the method cannot honour.
-  std::unique_ptr<Planner> (*make_planner)(const Case& input, const Options& options);
+  std::unique_ptr<Planner> (*make_planner)(const Problem& input, const Options& options);
   std::vector<OptionalRule> keeps;  // A case with any other is refused.
 };
 
 const std::vector<Method>& all_methods();
 
 // The planner that `method.type` names, with its options validated.
-std::unique_ptr<Planner> make_planner(const Case& input);
+std::unique_ptr<Planner> make_planner(const Problem& input);
 
 }  // namespace schedctl

@@ -14,7 +14,7 @@ namespace {
 constexpr int most_breaches_listed = 10;
 
 // What the trajectory itself depends on, as opposed to what it sells for.
-std::vector<int> variables_in_plant(const Case& input) {
+std::vector<int> variables_in_plant(const Problem& input) {
   std::vector<Expr> terms;
   for (const State& state : input.plant.states)
     terms.insert(terms.end(), {state.slope, state.next.value_or(0)});
@@ -31,7 +31,7 @@ std::vector<int> variables_in_plant(const Case& input) {
 }
 
 // The factors that the plan did not branch on and that leave its trajectory as it is.
-std::vector<int> unplanned_factors(const Case& input, const Situation& now, const Plan& plan) {
+std::vector<int> unplanned_factors(const Problem& input, const Situation& now, const Plan& plan) {
   const std::vector<int> in_plant = variables_in_plant(input);
   const Vector& first = plan.scenarios[0].factors;
   std::vector<int> open;
@@ -68,8 +68,8 @@ std::optional<double> gap_of(const Plan& plan) {
   return distance == 0 ? 0 : distance / (plan.objective == 0 ? distance : std::abs(plan.objective));
 }
 
-Assessment assess_plan(const Case& input, const Situation& now, const Plan& plan, Standard standard,
-                       const Case* plant) {
+Assessment assess_plan(const Problem& input, const Situation& now, const Plan& plan, Standard standard,
+                       const Problem* plant) {
   if (!probabilities_are_whole(plan)) return {.faults = {"the scenarios' probabilities do not sum to 1"}};
   Assessment result;
   const CheckBasis basis = plant ? basis_of(*plant, input, plan.approximation.value()) : CheckBasis{};

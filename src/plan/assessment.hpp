@@ -20,7 +20,7 @@ struct Assessment {
 std::optional<double> gap_of(const Plan& plan);
 
 // For a plan with an approximation, `input` is its model and `plant` the true case.
-Assessment assess_plan(const Case& input, const Situation& now, const Plan& plan,
-                       Standard standard = Standard::plan, const Case* plant = nullptr);
+Assessment assess_plan(const Problem& input, const Situation& now, const Plan& plan,
+                       Standard standard = Standard::plan, const Problem* plant = nullptr);
 
 }  // namespace schedctl

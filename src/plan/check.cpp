@@ -22,7 +22,7 @@ void append(std::vector<std::string>& to, const std::vector<std::string>& more) 
 
 class Replay {
  public:
-  Replay(const Case& input, const Situation& now, const Scenario& scenario, Standard standard,
+  Replay(const Problem& input, const Situation& now, const Scenario& scenario, Standard standard,
          const CheckBasis& basis)
       : input_(input),
         now_(now),
@@ -161,7 +161,7 @@ class Replay {
     return std::max({0.0, under, over});
   }
 
-  const Case& input_;
+  const Problem& input_;
   const Situation& now_;
   const Scenario& scenario_;
   const Trajectory& trajectory_;
@@ -184,7 +184,7 @@ double CheckReport::worst_step_error() const { return worst_of(steps, &StepRepla
 
 double CheckReport::worst_band_excursion() const { return worst_of(steps, &StepReplay::band_excursion); }
 
-CheckReport check_scenario(const Case& input, const Situation& now, const Scenario& scenario,
+CheckReport check_scenario(const Problem& input, const Situation& now, const Scenario& scenario,
                            Standard standard, const CheckBasis& basis) {
   if (auto faults = shape_faults(input, now, scenario); !faults.empty()) return {.faults = std::move(faults)};
   return Replay(input, now, scenario, standard, basis).run();

@@ -35,14 +35,14 @@ struct CheckReport {
 
 // What the check of a plan on an Approximation needs besides the model's case.
 struct CheckBasis {
-  const Case* design = nullptr;   // The true case, from which the controllers take their own models.
-  std::vector<Expr> corrections;  // By state.
+  const Problem* design = nullptr;  // The true case, from which the controllers take their own models.
+  std::vector<Expr> corrections;    // By state.
   int corrected_steps = 0;
   Prediction prediction;
 };
 
 // Integrates each step from its own row, adding now.drift to the time derivatives.
-CheckReport check_scenario(const Case& input, const Situation& now, const Scenario& scenario,
+CheckReport check_scenario(const Problem& input, const Situation& now, const Scenario& scenario,
                            Standard standard = Standard::plan, const CheckBasis& basis = {});
 
 }  // namespace schedctl

@@ -16,7 +16,7 @@ constexpr double move_tolerance = 1e-4;  // Of an input's range.
 
 }  // namespace
 
-CheckBasis basis_of(const Case& design, const Case& model, const Approximation& approximation) {
+CheckBasis basis_of(const Problem& design, const Problem& model, const Approximation& approximation) {
   const std::vector<std::string> names = model.variable_names();
   const auto index_of = [&](std::string_view name, std::size_t offset, int count) {
     const int index = std::ranges::find(names, name) - names.begin();
@@ -35,7 +35,7 @@ CheckBasis basis_of(const Case& design, const Case& model, const Approximation& 
   return basis;
 }
 
-std::vector<std::string> move_faults(const Case& input, const Situation& now, const Scenario& scenario,
+std::vector<std::string> move_faults(const Problem& input, const Situation& now, const Scenario& scenario,
                                      const CheckBasis& basis) {
   if (input.controllers.empty()) return {};
   const ControlSystem controls(basis.design ? *basis.design : input);

@@ -6,10 +6,10 @@
 namespace schedctl {
 
 // `model` is the case that the approximation's text describes. Throws ParseError for a damaged correction.
-CheckBasis basis_of(const Case& design, const Case& model, const Approximation& approximation);
+CheckBasis basis_of(const Problem& design, const Problem& model, const Approximation& approximation);
 
 // Runs the real controllers along the trajectory's rows, and lists each input that they would set otherwise.
-std::vector<std::string> move_faults(const Case& input, const Situation& now, const Scenario& scenario,
+std::vector<std::string> move_faults(const Problem& input, const Situation& now, const Scenario& scenario,
                                      const CheckBasis& basis);
 
 }  // namespace schedctl

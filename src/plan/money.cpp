@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "plan/runs.hpp"
 #include "plan/stock.hpp"
 
@@ -22,7 +22,7 @@ void add_weighted(Vector& sum, const Vector& part, double weight) {
 }
 
 // Those of the open factors on which a product's sales depend.
-std::vector<int> factors_in_sales(const Case& input, int product, std::vector<int> open) {
+std::vector<int> factors_in_sales(const Problem& input, int product, std::vector<int> open) {
   const Product& sold = input.products[product];
   std::vector<Expr> terms{sold.price, sold.demand_rate.value_or(0)};
   for (const Order& order : input.orders) {
@@ -38,7 +38,8 @@ std::vector<int> factors_in_sales(const Case& input, int product, std::vector<in
 }
 
 // The listed scenarios that agree with `factors` on all but the open ones; all of them if none does.
-std::vector<Outcome> listed_outcomes(const Case& input, const Vector& factors, const std::vector<int>& open) {
+std::vector<Outcome> listed_outcomes(const Problem& input, const Vector& factors,
+                                     const std::vector<int>& open) {
   std::vector<Outcome> all, agreeing;
   for (const Outcome& listed : input.uncertain.joint) {
     Outcome& outcome = all.emplace_back(Outcome{listed.probability, factors});
@@ -51,7 +52,7 @@ std::vector<Outcome> listed_outcomes(const Case& input, const Vector& factors, c
   return agreeing.empty() ? all : agreeing;
 }
 
-std::vector<Outcome> factor_outcomes(const Case& input, int product, const Vector& factors,
+std::vector<Outcome> factor_outcomes(const Problem& input, int product, const Vector& factors,
                                      const std::vector<int>& open) {
   const std::vector<int> used = factors_in_sales(input, product, open);
   if (!used.empty() && !input.uncertain.joint.empty()) return listed_outcomes(input, factors, open);
@@ -76,7 +77,7 @@ std::vector<Outcome> factor_outcomes(const Case& input, int product, const Vecto
   return outcomes;
 }
 
-Accounts sell_as_made(const Case& input, const Situation& now, int product, const Vector& made,
+Accounts sell_as_made(const Problem& input, const Situation& now, int product, const Vector& made,
                       const Vector& factors) {
   Accounts accounts;
   for (const int k : indices(made)) {
@@ -85,7 +86,7 @@ Accounts sell_as_made(const Case& input, const Situation& now, int product, cons
   return accounts;
 }
 
-Accounts sell_from_stock(const Case& input, const Situation& now, int product, const Vector& made,
+Accounts sell_from_stock(const Problem& input, const Situation& now, int product, const Vector& made,
                          const Vector& factors) {
   const Product& sold = input.products[product];
   const std::vector<Demand> demands = demands_on(input, now, product, factors);
@@ -131,7 +132,7 @@ void Accounts::add(const Accounts& other, double weight) {
   }
 }
 
-Accounts count_money(const Case& input, const Situation& now, const Scenario& scenario,
+Accounts count_money(const Problem& input, const Situation& now, const Scenario& scenario,
                      const CheckReport& replay, const std::vector<int>& open_factors) {
   Accounts accounts{.costs = Vector(input.costs.size()),
                     .stocks = std::vector<StockHistory>(input.products.size())};

@@ -23,7 +23,7 @@ struct Accounts {
 
 // Prices, demand rates and orders are also averaged over the `open_factors`, whatever values the scenario
 // gives those.
-Accounts count_money(const Case& input, const Situation& now, const Scenario& scenario,
+Accounts count_money(const Problem& input, const Situation& now, const Scenario& scenario,
                      const CheckReport& replay, const std::vector<int>& open_factors = {});
 
 }  // namespace schedctl

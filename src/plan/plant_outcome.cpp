@@ -11,10 +11,11 @@
 
 namespace schedctl {
 
-PlantOutcome run_on_plant(const Case& plant, const Plan& plan, double promised) {
-  PlantOutcome outcome{std::make_shared<const Case>(plant)};
-  Case undisturbed = plant;
-  undisturbed.simulation = {.shrinking = true};  // So that the rules of a plan hold for the whole run.
+PlantOutcome run_on_plant(const Problem& plant, const Plan& plan, double promised) {
+  PlantOutcome outcome{std::make_shared<const Problem>(plant)};
+  Problem undisturbed = plant;
+  undisturbed.plant.disturbances.clear();
+  undisturbed.replanning.shrinking = true;  // So that the rules of a plan hold for the whole run.
   const ControlSystem controls(plant);
   const Vector sizes = find_scales(plant).states;
   Plan followed;

@@ -13,7 +13,7 @@ bool is_on_spec(const Recipe& recipe, const StepProbe::Step& step) {
 }
 
 // Whether the plan means to store all that the step makes, however much that turns out to be.
-bool stores_whole_step(const Case& input, const Scenario& plan, int row, int line) {
+bool stores_whole_step(const Problem& input, const Scenario& plan, int row, int line) {
   if (plan.trajectory.states[row].size() != input.plant.states.size())
     return true;  // Another model's states.
   const auto [product, amount] = plan.trajectory.stored[row][line];
@@ -28,7 +28,7 @@ bool stores_whole_step(const Case& input, const Scenario& plan, int row, int lin
 
 }  // namespace
 
-PlantRun::PlantRun(const Case& plant, const ControlSystem& controls, Vector factors, Vector state_sizes)
+PlantRun::PlantRun(const Problem& plant, const ControlSystem& controls, Vector factors, Vector state_sizes)
     : plant_(plant),
       controls_(controls),
       probe_(plant, std::move(state_sizes)),
@@ -83,7 +83,7 @@ Storage PlantRun::store(const Scenario& plan, int row, int line, const StepProbe
   double amount =
       stores_whole_step(plant_, plan, row, line) ? step.flow[line] : std::min(planned, step.flow[line]);
   // Under a rolling horizon the limit applies to each plan, not to the run.
-  if (plant_.simulation.shrinking || plan.trajectory.first_step == 0)
+  if (plant_.replanning.shrinking || plan.trajectory.first_step == 0)
     amount = std::min(amount, plant_.products[product].max_amount - now_.produced[product]);
   amount = std::max(amount, 0.0);
   now_.produced[product] += amount;

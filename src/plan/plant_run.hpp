@@ -10,7 +10,7 @@ class PlantRun {
  public:
   // Starts at time 0. `controls` are those of the case as designed; `plant` has the true equations and
   // disturbances, and `factors` the true values. `state_sizes` are typical magnitudes.
-  PlantRun(const Case& plant, const ControlSystem& controls, Vector factors, Vector state_sizes);
+  PlantRun(const Problem& plant, const ControlSystem& controls, Vector factors, Vector state_sizes);
 
   // Runs the next step. The controllers get the plan's set points and see `measured`; without controllers
   // the plant gets the plan's inputs. The planned product is stored only if it is truly on specification.
@@ -28,7 +28,7 @@ class PlantRun {
   Storage store(const Scenario& plan, int row, int line, const StepProbe::Step& step);
   void note_history(int line, int planned, const Storage& stored, const StepProbe::Step& step);
 
-  const Case& plant_;
+  const Problem& plant_;
   const ControlSystem& controls_;
   StepProbe probe_;
   Situation now_;

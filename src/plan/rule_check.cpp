@@ -26,7 +26,7 @@ bool is_table_of(const std::vector<Vector>& table, int rows, int columns) {
          });
 }
 
-void check_storage_shape(const Case& input, const Trajectory& trajectory, int k, Faults& faults) {
+void check_storage_shape(const Problem& input, const Trajectory& trajectory, int k, Faults& faults) {
   for (const int line : indices(input.lines)) {
     const auto [product, amount] = trajectory.stored[k][line];
     const auto& recipes = input.lines[line].recipes;
@@ -43,7 +43,8 @@ void check_storage_shape(const Case& input, const Trajectory& trajectory, int k,
   }
 }
 
-void check_move_rates(const Case& input, const Situation& now, const Trajectory& trajectory, Faults& faults) {
+void check_move_rates(const Problem& input, const Situation& now, const Trajectory& trajectory,
+                      Faults& faults) {
   for (const int k : indices(trajectory.steps())) {
     const Vector& before = k == 0 ? now.inputs : trajectory.inputs[k - 1];
     for (const int j : indices(before)) {
@@ -58,7 +59,7 @@ void check_move_rates(const Case& input, const Situation& now, const Trajectory&
   }
 }
 
-void check_amounts(const Case& input, const Situation& now, const Scenario& scenario, Faults& faults) {
+void check_amounts(const Problem& input, const Situation& now, const Scenario& scenario, Faults& faults) {
   for (const int p : indices(input.products)) {
     const Product& product = input.products[p];
     const Vector made = amounts_made(scenario.trajectory, p);
@@ -74,7 +75,7 @@ void check_amounts(const Case& input, const Situation& now, const Scenario& scen
   }
 }
 
-void check_firm_orders(const Case& input, const Situation& now, const Scenario& scenario, Faults& faults) {
+void check_firm_orders(const Problem& input, const Situation& now, const Scenario& scenario, Faults& faults) {
   for (const int p : indices(input.products)) {
     const Vector made = amounts_made(scenario.trajectory, p);
     for (const auto& [order, missing] : missed_firm_orders(input, now, p, made, scenario.factors)) {
@@ -85,7 +86,7 @@ void check_firm_orders(const Case& input, const Situation& now, const Scenario& 
 }
 
 // A run that is already under way has been counted, and may end when it must.
-void check_runs(const Case& input, const Situation& now, const Trajectory& trajectory, Faults& faults) {
+void check_runs(const Problem& input, const Situation& now, const Trajectory& trajectory, Faults& faults) {
   const Rules& rules = input.rules;
   std::vector<Situation::LineHistory> lines = now.lines;
   for (const StoredRun& run : stored_runs(trajectory)) {
@@ -104,7 +105,8 @@ void check_runs(const Case& input, const Situation& now, const Trajectory& traje
 }
 
 // With every uncertain order at its lowest level.
-void check_stock_limits(const Case& input, const Situation& now, const Scenario& scenario, Faults& faults) {
+void check_stock_limits(const Problem& input, const Situation& now, const Scenario& scenario,
+                        Faults& faults) {
   for (const int p : indices(input.products)) {
     const Product& product = input.products[p];
     if (std::isinf(product.max_stock)) continue;
@@ -126,7 +128,7 @@ void check_stock_limits(const Case& input, const Situation& now, const Scenario&
   }
 }
 
-void check_changeovers(const Case& input, const Trajectory& trajectory, Faults& faults) {
+void check_changeovers(const Problem& input, const Trajectory& trajectory, Faults& faults) {
   const auto runs = stored_runs(trajectory);
   const double hair = 1e-9 * input.time.step;
   for (int r = 1; r < count_of(runs); ++r) {
@@ -144,9 +146,9 @@ void check_changeovers(const Case& input, const Trajectory& trajectory, Faults& 
   }
 }
 
-void check_periodic_finish(const Case& input, const Situation& now, const Trajectory& trajectory,
+void check_periodic_finish(const Problem& input, const Situation& now, const Trajectory& trajectory,
                            Faults& faults) {
-  const Vector home = input.simulation.shrinking ? input.initial_state() : now.state;
+  const Vector home = input.replanning.shrinking ? input.initial_state() : now.state;
   const Vector sizes = state_sizes(trajectory);
   const Vector& end = trajectory.states.back();
   for (const int i : indices(home)) {
@@ -158,7 +160,7 @@ void check_periodic_finish(const Case& input, const Situation& now, const Trajec
 
 }  // namespace
 
-std::string at_time(const Case& input, int k, const std::string& text) {
+std::string at_time(const Problem& input, int k, const std::string& text) {
   return fmt::format("t = {:.10g}: {}", input.time.at(k), text);
 }
 
@@ -170,7 +172,7 @@ Vector state_sizes(const Trajectory& trajectory) {
   return sizes;
 }
 
-Faults shape_faults(const Case& input, const Situation& now, const Scenario& scenario) {
+Faults shape_faults(const Problem& input, const Situation& now, const Scenario& scenario) {
   const Trajectory& trajectory = scenario.trajectory;
   const Layout layout = input.layout();
   const int setpoints = count_of(setpoints_of(input.controllers));
@@ -190,7 +192,7 @@ Faults shape_faults(const Case& input, const Situation& now, const Scenario& sce
   return faults;
 }
 
-Faults input_faults(const Case& input, const Scenario& scenario) {
+Faults input_faults(const Problem& input, const Scenario& scenario) {
   const Trajectory& trajectory = scenario.trajectory;
   const std::vector<Setpoint> setpoints = setpoints_of(input.controllers);
   Faults faults;
@@ -213,7 +215,7 @@ Faults input_faults(const Case& input, const Scenario& scenario) {
   return faults;
 }
 
-Faults off_spec_finish(const Case& input, const Scenario& scenario) {
+Faults off_spec_finish(const Problem& input, const Scenario& scenario) {
   Faults faults;
   const std::vector<Vector> end{point_at_row(input, scenario, scenario.trajectory.steps())};
   for (const Line& line : input.lines) {
@@ -227,14 +229,14 @@ Faults off_spec_finish(const Case& input, const Scenario& scenario) {
   return faults;
 }
 
-Faults rule_faults(const Case& input, const Situation& now, const Scenario& scenario, Standard standard) {
+Faults rule_faults(const Problem& input, const Situation& now, const Scenario& scenario, Standard standard) {
   Faults faults;
   check_move_rates(input, now, scenario.trajectory, faults);
   check_firm_orders(input, now, scenario, faults);
   check_stock_limits(input, now, scenario, faults);
   check_changeovers(input, scenario.trajectory, faults);
   if (standard == Standard::plan) check_runs(input, now, scenario.trajectory, faults);
-  if (standard == Standard::record && !input.simulation.shrinking) return faults;
+  if (standard == Standard::record && !input.replanning.shrinking) return faults;
   check_amounts(input, now, scenario, faults);
   if (input.rules.finish == Finish::on_spec)
     std::ranges::copy(off_spec_finish(input, scenario), std::back_inserter(faults));

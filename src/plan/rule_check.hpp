@@ -7,23 +7,23 @@ namespace schedctl {
 
 // Lists of the wrong length, numbers that are not finite, products that a line cannot make. The other
 // functions need a scenario free of these.
-std::vector<std::string> shape_faults(const Case& input, const Situation& now, const Scenario& scenario);
+std::vector<std::string> shape_faults(const Problem& input, const Situation& now, const Scenario& scenario);
 
 // Limits of inputs and ranges of set points.
-std::vector<std::string> input_faults(const Case& input, const Scenario& scenario);
+std::vector<std::string> input_faults(const Problem& input, const Scenario& scenario);
 
 // Move rates, amounts, runs, firm orders and the finish. A record is not held to the rules that apply to
 // each plan of a closed loop.
-std::vector<std::string> rule_faults(const Case& input, const Situation& now, const Scenario& scenario,
+std::vector<std::string> rule_faults(const Problem& input, const Situation& now, const Scenario& scenario,
                                      Standard standard);
 
 // The lines that end inside no product's bands.
-std::vector<std::string> off_spec_finish(const Case& input, const Scenario& scenario);
+std::vector<std::string> off_spec_finish(const Problem& input, const Scenario& scenario);
 
 // By state: its largest magnitude in the trajectory.
 Vector state_sizes(const Trajectory& trajectory);
 
 // The text after the time of grid step k, as in "t = 4.8: ...".
-std::string at_time(const Case& input, int k, const std::string& text);
+std::string at_time(const Problem& input, int k, const std::string& text);
 
 }  // namespace schedctl

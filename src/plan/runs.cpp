@@ -29,7 +29,7 @@ Vector amounts_made(const Trajectory& trajectory, int product) {
   return made;
 }
 
-Vector point_at_row(const Case& input, const Scenario& scenario, int k) {
+Vector point_at_row(const Problem& input, const Scenario& scenario, int k) {
   const Trajectory& trajectory = scenario.trajectory;
   const int step = std::min(k, trajectory.steps() - 1);
   return input.point(trajectory.first_step + step, trajectory.states[k], trajectory.inputs[step],

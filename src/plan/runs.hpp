@@ -20,6 +20,6 @@ Vector amounts_made(const Trajectory& trajectory, int product);
 
 // The layout's values at grid time k of the scenario, with the inputs and signals of the step that starts
 // there; at the last time, with those of the step that ends there.
-Vector point_at_row(const Case& input, const Scenario& scenario, int k);
+Vector point_at_row(const Problem& input, const Scenario& scenario, int k);
 
 }  // namespace schedctl

@@ -2,7 +2,7 @@
 
 namespace schedctl {
 
-Situation Situation::at_start(const Case& input) {
+Situation Situation::at_start(const Problem& input) {
   Situation now{.steps = input.time.steps, .state = input.initial_state(), .inputs = input.initial_inputs()};
   for (const Product& product : input.products) now.stock.push_back(product.initial_stock);
   now.produced.resize(input.products.size());
@@ -12,7 +12,7 @@ Situation Situation::at_start(const Case& input) {
   return now;
 }
 
-Vector Situation::likely_factors(const Case& input) const {
+Vector Situation::likely_factors(const Problem& input) const {
   Vector factors = input.expected_factors();
   // Listed scenarios tie the factors together, so what is known says something about the rest.
   Vector sum(factors.size());

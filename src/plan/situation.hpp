@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "case/case.hpp"
+#include "problem/problem.hpp"
 
 namespace schedctl {
 
@@ -31,9 +31,9 @@ struct Situation {
   // By controller: what it carries from step to step. Empty before its first move.
   std::vector<Vector> controller_memory;
 
-  static Situation at_start(const Case& input);
+  static Situation at_start(const Problem& input);
   // Known factors at their values and the others at their expectation.
-  Vector likely_factors(const Case& input) const;
+  Vector likely_factors(const Problem& input) const;
 };
 
 }  // namespace schedctl

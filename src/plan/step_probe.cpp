@@ -28,7 +28,7 @@ StepProbe::Step StepProbe::run(const Vector& point, const std::vector<int>& prod
   return step;
 }
 
-const Recipe& recipe_of(const Case& input, int line, int product) {
+const Recipe& recipe_of(const Problem& input, int line, int product) {
   const auto& recipe = input.lines[line].recipes[product];
   if (!recipe) throw std::logic_error("a line is asked for a product that it cannot make");
   return *recipe;
@@ -46,12 +46,12 @@ BandExcursion worst_excursion(const Recipe& recipe, std::span<const Vector> poin
   return worst;
 }
 
-bool may_store(const Case& input, const Situation::LineHistory& history, int product) {
+bool may_store(const Problem& input, const Situation::LineHistory& history, int product) {
   const int settled = history.settled_steps.empty() ? 0 : history.settled_steps[product];
   return history.product == product || settled >= input.rules.settling_steps;
 }
 
-void count_settled_steps(const Case& input, int line, int product, std::span<const Vector> points,
+void count_settled_steps(const Problem& input, int line, int product, std::span<const Vector> points,
                          Situation::LineHistory& history) {
   if (input.rules.settling_steps == 0) return;
   history.settled_steps.resize(input.products.size());
@@ -63,9 +63,9 @@ void count_settled_steps(const Case& input, int line, int product, std::span<con
   }
 }
 
-Vector disturbances_in_step(const Case& input, int k) {
+Vector disturbances_in_step(const Problem& input, int k) {
   Vector added(input.plant.states.size());
-  for (const auto& [i, signal] : input.simulation.disturbances)
+  for (const auto& [i, signal] : input.plant.disturbances)
     added[i] = signal.mean(input.time.at(k), input.time.at(k + 1));
   return added;
 }

@@ -15,7 +15,7 @@ class StepProbe {
   };
 
   // `state_sizes` are typical magnitudes.
-  StepProbe(const Case& input, Vector state_sizes) : input_(input), sizes_(std::move(state_sizes)) {}
+  StepProbe(const Problem& input, Vector state_sizes) : input_(input), sizes_(std::move(state_sizes)) {}
 
   // `products` is by line. Throws IntegrationError.
   Step run(const Vector& point, const std::vector<int>& products, const Vector& drift);
@@ -23,14 +23,14 @@ class StepProbe {
  private:
   Integrator& integrator_for(const std::vector<int>& products);
 
-  const Case& input_;
+  const Problem& input_;
   Vector sizes_;
   // A product's throughput may be undefined where that product is not made, so each set has its own.
   std::map<std::vector<int>, std::unique_ptr<Integrator>> integrators_;
 };
 
 // The line must be able to make the product.
-const Recipe& recipe_of(const Case& input, int line, int product);
+const Recipe& recipe_of(const Problem& input, int line, int product);
 
 struct BandExcursion {
   const Band* band = nullptr;  // Null for a recipe without bands.
@@ -41,12 +41,12 @@ struct BandExcursion {
 BandExcursion worst_excursion(const Recipe& recipe, std::span<const Vector> points);
 
 // Whether rules.settling_steps lets the line store the product in its next step.
-bool may_store(const Case& input, const Situation::LineHistory& history, int product);
+bool may_store(const Problem& input, const Situation::LineHistory& history, int product);
 // Brings `settled_steps` past a step in which the line stored `product`, or no_product.
-void count_settled_steps(const Case& input, int line, int product, std::span<const Vector> points,
+void count_settled_steps(const Problem& input, int line, int product, std::span<const Vector> points,
                          Situation::LineHistory& history);
 
 // What `simulation.disturbances` add to each state's time derivative over step k.
-Vector disturbances_in_step(const Case& input, int k);
+Vector disturbances_in_step(const Problem& input, int k);
 
 }  // namespace schedctl

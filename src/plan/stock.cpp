@@ -8,7 +8,7 @@ namespace {
 // Past this many, neighbouring levels of stock are joined at their mean.
 constexpr int most_stock_outcomes = 1 << 15;
 
-Demand demand_of_order(const Case& input, const Situation& now, int index, const Vector& factors) {
+Demand demand_of_order(const Problem& input, const Situation& now, int index, const Vector& factors) {
   const Order& order = input.orders[index];
   const Vector point = input.point(std::max(order.due_step - 1, 0), {}, {}, factors);
   Demand demand{order.due_step - now.first_step, index};
@@ -21,7 +21,8 @@ Demand demand_of_order(const Case& input, const Situation& now, int index, const
 
 }  // namespace
 
-std::vector<Demand> demands_on(const Case& input, const Situation& now, int product, const Vector& factors) {
+std::vector<Demand> demands_on(const Problem& input, const Situation& now, int product,
+                               const Vector& factors) {
   const double end = input.time.at(now.first_step + now.steps) + 1e-9 * input.time.step;
   std::vector<Demand> demands;
   for (const int o : indices(input.orders)) {
@@ -40,7 +41,7 @@ std::vector<Demand> demands_on(const Case& input, const Situation& now, int prod
   return demands;
 }
 
-double price_in_step(const Case& input, int product, int k, const Vector& factors) {
+double price_in_step(const Problem& input, int product, int k, const Vector& factors) {
   const Expr& price = input.products[product].price;
   return price.is_constant() ? price.value() : evaluate(price, input.point(std::max(k, 0), {}, {}, factors));
 }
@@ -84,7 +85,7 @@ void StockOutcomes::merge_outcomes() {
   outcomes_ = std::move(merged);
 }
 
-std::vector<MissedOrder> missed_firm_orders(const Case& input, const Situation& now, int product,
+std::vector<MissedOrder> missed_firm_orders(const Problem& input, const Situation& now, int product,
                                             const Vector& made, const Vector& factors) {
   std::vector<MissedOrder> missed;
   double stock = now.stock[product];

@@ -16,11 +16,12 @@ struct Demand {
 };
 
 // In the order they are served: by time; at one time, orders as listed and then the demand rate.
-std::vector<Demand> demands_on(const Case& input, const Situation& now, int product, const Vector& factors);
+std::vector<Demand> demands_on(const Problem& input, const Situation& now, int product,
+                               const Vector& factors);
 
 // The price of what step k makes, counted from time 0. A delivery is priced in the step that ends at its
 // time, or in the first.
-double price_in_step(const Case& input, int product, int k, const Vector& factors);
+double price_in_step(const Problem& input, int product, int k, const Vector& factors);
 
 // The probability of each level of stock. Products do not interact once production is fixed, and outcomes
 // that leave the same stock are merged, so no joint scenario is ever listed.
@@ -49,7 +50,7 @@ struct MissedOrder {
 };
 
 // The firm orders that fall short when every order comes at its highest level. `made` is by step.
-std::vector<MissedOrder> missed_firm_orders(const Case& input, const Situation& now, int product,
+std::vector<MissedOrder> missed_firm_orders(const Problem& input, const Situation& now, int product,
                                             const Vector& made, const Vector& factors);
 
 }  // namespace schedctl

@@ -6,7 +6,7 @@
 
 namespace schedctl {
 
-Warehouse::Warehouse(const Case& realised) {
+Warehouse::Warehouse(const Problem& realised) {
   const Situation start = Situation::at_start(realised);
   stock_ = start.stock;
   for (const int p : indices(realised.products)) {

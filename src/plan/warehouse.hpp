@@ -7,7 +7,7 @@ namespace schedctl {
 // The stock of each product, step by step from time 0, in a case whose orders are certain.
 class Warehouse {
  public:
-  explicit Warehouse(const Case& realised);
+  explicit Warehouse(const Problem& realised);
 
   void end_step(int k, const std::vector<Storage>& stored);
   const Vector& stock() const { return stock_; }

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "expr/tape.hpp"
 #include "plant/scales.hpp"
 
@@ -13,7 +13,7 @@ namespace {
 
 // The inputs before time 0 need not be the first that a plan uses, so the middle of their ranges is tried
 // too.
-void require_finite(const Case& input, const std::string& key, const Expr& expression) {
+void require_finite(const Problem& input, const std::string& key, const Expr& expression) {
   const std::vector<int> used = variables_in(expression);
   const bool varies_with_time = !used.empty() && used.back() >= input.layout().signal(0);
   const Tape tape({&expression, 1});
@@ -34,7 +34,7 @@ void require_finite(const Case& input, const std::string& key, const Expr& expre
 
 }  // namespace
 
-void require_defined_at_start(const Case& input) {
+void require_defined_at_start(const Problem& input) {
   for (const State& x : input.plant.states)
     require_finite(input, "plant.equations." + x.name, x.next.value_or(x.slope));
   for (const Output& y : input.plant.outputs) require_finite(input, "plant.outputs." + y.name, y.value);

@@ -41,7 +41,7 @@ SUNContext silent_context() {
 
 // The integrals are appended to the states, so that they share the error control.
 struct Integrator::Cvodes {
-  Cvodes(const Case& input, Vector state_sizes, const std::vector<Expr>& integrands);
+  Cvodes(const Problem& input, Vector state_sizes, const std::vector<Expr>& integrands);
   Cvodes(const Cvodes&) = delete;
   Cvodes& operator=(const Cvodes&) = delete;
   ~Cvodes();
@@ -68,7 +68,7 @@ struct Integrator::Cvodes {
   void* memory = nullptr;
 };
 
-Integrator::Cvodes::Cvodes(const Case& input, Vector state_sizes, const std::vector<Expr>& integrands)
+Integrator::Cvodes::Cvodes(const Problem& input, Vector state_sizes, const std::vector<Expr>& integrands)
     : names(input.variable_names()), sizes(std::move(state_sizes)) {
   for (const int i : indices(input.plant.states)) {
     rates.push_back(input.plant.states[i].slope);
@@ -169,7 +169,7 @@ std::string Integrator::Cvodes::undefined_rate() const {
                    last_undefined);
 }
 
-Integrator::Integrator(const Case& input, const Vector& state_sizes, const std::vector<Expr>& integrands)
+Integrator::Integrator(const Problem& input, const Vector& state_sizes, const std::vector<Expr>& integrands)
     : cvodes_(std::make_unique<Cvodes>(input, state_sizes, integrands)) {}
 
 Integrator::~Integrator() = default;

@@ -3,7 +3,7 @@
 #include <memory>
 #include <stdexcept>
 
-#include "case/case.hpp"
+#include "problem/problem.hpp"
 
 namespace schedctl {
 
@@ -22,7 +22,7 @@ class Integrator {
   };
 
   // `state_sizes` are typical magnitudes, which set the absolute tolerances.
-  Integrator(const Case& input, const Vector& state_sizes, const std::vector<Expr>& integrands = {});
+  Integrator(const Problem& input, const Vector& state_sizes, const std::vector<Expr>& integrands = {});
   ~Integrator();
 
   // Starts from the states in `point` and holds its other values. `drift`, if given, is added to the

@@ -1,6 +1,6 @@
 #include "plant/linear_case.hpp"
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "case/node.hpp"
 #include "expr/parse.hpp"
 
@@ -10,7 +10,7 @@ namespace {
 // Writes into a copy of the document each expression that differs from the one it was made from.
 class DocumentEditor {
  public:
-  explicit DocumentEditor(const Case& input)
+  explicit DocumentEditor(const Problem& input)
       : input_(input), document_(*input.document), names_(input.variable_names()) {}
 
   void replace(const std::vector<std::string>& path, const Expr& original, const Expr& linear) {
@@ -38,13 +38,13 @@ class DocumentEditor {
 
   std::optional<std::string> text() const {
     if (written_.empty()) return std::nullopt;
-    Case edited = input_;
+    Problem edited = input_;
     edited.document = std::make_shared<const Node>(document_);
     return to_yaml(edited);
   }
 
  private:
-  const Case& input_;
+  const Problem& input_;
   Node document_;
   std::vector<std::string> names_;
   std::map<std::vector<std::string>, std::string> written_;
@@ -52,14 +52,14 @@ class DocumentEditor {
 
 }  // namespace
 
-Case linear_case(const Case& input, const SteadyState& at, const SteadyState& present, Anchor anchor) {
+Problem linear_case(const Problem& input, const SteadyState& at, const SteadyState& present, Anchor anchor) {
   const Layout layout = input.layout();
   const auto linearise = [&](Expr& expression, bool anchored) {
     if (is_linear(expression, layout)) return;
     const Expr tangent = linearised(expression, layout, at);
     expression = anchored ? tangent + value_at(expression - tangent, present) : tangent;
   };
-  Case linear = input;
+  Problem linear = input;
   for (State& state : linear.plant.states)
     linearise(state.next ? *state.next : state.slope, anchor == Anchor::everything);
   for (Output& output : linear.plant.outputs) linearise(output.value, true);
@@ -75,7 +75,7 @@ Case linear_case(const Case& input, const SteadyState& at, const SteadyState& pr
   return linear;
 }
 
-std::optional<std::string> linear_case_text(const Case& input, const Case& linear) {
+std::optional<std::string> linear_case_text(const Problem& input, const Problem& linear) {
   DocumentEditor editor(input);
   for (const int i : indices(input.plant.states)) {
     const State &state = input.plant.states[i], &tangent = linear.plant.states[i];

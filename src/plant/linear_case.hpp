@@ -9,9 +9,9 @@ namespace schedctl {
 enum class Anchor { outputs, everything };
 
 // Linearises the equations, outputs, throughputs and costs at a point. The document stays that of `input`.
-Case linear_case(const Case& input, const SteadyState& at, const SteadyState& present, Anchor anchor);
+Problem linear_case(const Problem& input, const SteadyState& at, const SteadyState& present, Anchor anchor);
 
 // The self-contained text of such a case; empty if nothing had to be linearised.
-std::optional<std::string> linear_case_text(const Case& input, const Case& linear);
+std::optional<std::string> linear_case_text(const Problem& input, const Problem& linear);
 
 }  // namespace schedctl

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "expr/derivatives.hpp"
 
 namespace schedctl {
@@ -21,7 +21,7 @@ std::vector<Expr> linear_coefficients(const std::vector<Expr>& expressions, int 
   return coefficients;
 }
 
-std::vector<int> jumping_states(const Case& input, const std::vector<int>& frozen) {
+std::vector<int> jumping_states(const Problem& input, const std::vector<int>& frozen) {
   std::vector<int> jumping;
   for (const int i : indices(input.plant.states)) {
     if (input.plant.states[i].next && std::ranges::count(frozen, i) == 0) jumping.push_back(i);
@@ -29,14 +29,14 @@ std::vector<int> jumping_states(const Case& input, const std::vector<int>& froze
   return jumping;
 }
 
-LinearMap tangent_slopes(const Case& input, const SteadyState& at, const std::vector<int>& frozen) {
+LinearMap tangent_slopes(const Problem& input, const SteadyState& at, const std::vector<int>& frozen) {
   std::vector<Expr> slopes;
   for (const State& state : input.plant.states) slopes.push_back(linearised(state.slope, input.layout(), at));
   for (const int i : frozen) slopes[i] = 0;
   return {slopes, input.layout()};
 }
 
-LinearMap tangent_jumps(const Case& input, const SteadyState& at, const std::vector<int>& jumping) {
+LinearMap tangent_jumps(const Problem& input, const SteadyState& at, const std::vector<int>& jumping) {
   std::vector<Expr> jumps;
   for (const int i : jumping)
     jumps.push_back(linearised(input.plant.states[i].next.value(), input.layout(), at));
@@ -49,7 +49,7 @@ bool is_linear(const Expr& expression, const Layout& layout) {
   return is_affine_in(expression, 0, layout.states + layout.inputs);
 }
 
-std::set<int> variables_behind(const Case& input, const Expr& expression) {
+std::set<int> variables_behind(const Problem& input, const Expr& expression) {
   std::set<int> found;
   for (std::vector<Expr> pending{expression}; !pending.empty();) {
     const std::vector<int> used = variables_in(pending.back());
@@ -78,7 +78,7 @@ Expr linearised(const Expr& expression, const Layout& layout, const SteadyState&
   return tangent;
 }
 
-SteadyState operating_point(const Case& input, const std::optional<SteadyPoint>& wanted,
+SteadyState operating_point(const Problem& input, const std::optional<SteadyPoint>& wanted,
                             std::string_view key) {
   if (!wanted) return {input.initial_state(), input.initial_inputs()};
   const Scales scales = find_scales(input);
@@ -101,7 +101,7 @@ Matrix LinearMap::at(Vector point) const {
   return matrix;
 }
 
-LinearPlant::LinearPlant(const Case& input, const SteadyState& at, const std::vector<int>& frozen)
+LinearPlant::LinearPlant(const Problem& input, const SteadyState& at, const std::vector<int>& frozen)
     : duration_(input.time.step),
       jumping_(jumping_states(input, frozen)),
       slopes_(tangent_slopes(input, at, frozen)),

@@ -13,7 +13,7 @@ namespace schedctl {
 bool is_linear(const Expr& expression, const Layout& layout);
 
 // The variables that the expression uses, and all that act on those through the plant's equations.
-std::set<int> variables_behind(const Case& input, const Expr& expression);
+std::set<int> variables_behind(const Problem& input, const Expr& expression);
 
 // With the states and inputs put in. Signals and factors stay as they are written.
 Expr value_at(const Expr& expression, const SteadyState& at);
@@ -22,7 +22,7 @@ Expr value_at(const Expr& expression, const SteadyState& at);
 Expr linearised(const Expr& expression, const Layout& layout, const SteadyState& at);
 
 // The steady state that `key` asks for, or the initial state if there is none to ask for. Throws InputError.
-SteadyState operating_point(const Case& input, const std::optional<SteadyPoint>& wanted,
+SteadyState operating_point(const Problem& input, const std::optional<SteadyPoint>& wanted,
                             std::string_view key);
 
 // Expressions that are linear in the above sense, as a matrix that multiplies [states; inputs; 1].
@@ -49,7 +49,7 @@ struct StepResponse {
 class LinearPlant {
  public:
   // The `frozen` states stay where they start.
-  LinearPlant(const Case& input, const SteadyState& at, const std::vector<int>& frozen = {});
+  LinearPlant(const Problem& input, const SteadyState& at, const std::vector<int>& frozen = {});
 
   // Only the signals and factors of the point matter.
   StepResponse step(const Vector& point) const;

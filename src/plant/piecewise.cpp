@@ -6,7 +6,7 @@
 
 #include <fmt/format.h>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "expr/derivatives.hpp"
 #include "expr/parse.hpp"
 #include "plant/linearisation.hpp"
@@ -17,7 +17,7 @@ namespace {
 // Rewrites an expression, from its leaves up, as one that is affine in the states, inputs and terms.
 class TermSplitter {
  public:
-  TermSplitter(const Case& input, int segments)
+  TermSplitter(const Problem& input, int segments)
       : input_(input), layout_(input.layout()), segments_(segments), names_(input.variable_names()) {}
 
   PiecewiseModel split() {
@@ -150,7 +150,7 @@ class TermSplitter {
     return lifted_[node.id()] = add_term(substitute(node, as_first), Expr::variable(variables[0]), node);
   }
 
-  const Case& input_;
+  const Problem& input_;
   Layout layout_;
   int segments_;
   std::vector<std::string> names_;  // Of the layout, then of the terms.
@@ -167,7 +167,7 @@ std::vector<Expr> PiecewiseModel::written_out(const Layout& layout) const {
   return substitute(slopes, values);
 }
 
-PiecewiseModel fit_piecewise(const Case& input, int segments) {
+PiecewiseModel fit_piecewise(const Problem& input, int segments) {
   return TermSplitter(input, segments).split();
 }
 

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "case/case.hpp"
+#include "problem/problem.hpp"
 
 namespace schedctl {
 
@@ -34,6 +34,6 @@ struct PiecewiseModel {
 
 // Splits the time derivatives into functions of one argument, and fits each over the limits of the states
 // and inputs. Throws InputError, naming the term, where that is not possible.
-PiecewiseModel fit_piecewise(const Case& input, int segments);
+PiecewiseModel fit_piecewise(const Problem& input, int segments);
 
 }  // namespace schedctl

@@ -17,7 +17,7 @@ double first_positive(std::initializer_list<double> candidates) {
 }
 
 // The largest magnitude that any specification asks of a state or output.
-double specified_size(const Case& input, const std::string& name) {
+double specified_size(const Problem& input, const std::string& name) {
   double size = 0;
   for (const auto& line : input.lines) {
     for (const auto& recipe : line.recipes) {
@@ -40,7 +40,7 @@ double input_scale(const Input& input, Interval limits) {
 }
 
 // The start, and the start with all inputs moved down and up as far as their scales suggest.
-std::vector<Vector> probing_points(const Case& input, const Vector& input_scales) {
+std::vector<Vector> probing_points(const Problem& input, const Vector& input_scales) {
   const Vector start = input.point(0, input.initial_state(), input.initial_inputs());
   std::vector<Vector> points{start, start, start};
   for (const int j : indices(input.plant.inputs)) {
@@ -53,7 +53,7 @@ std::vector<Vector> probing_points(const Case& input, const Vector& input_scales
 }
 
 // Moves each point a tenth of the horizon on, to see how large states that start near zero become.
-void explore(const Case& input, const Vector& rough_scales, std::vector<Vector>& points) {
+void explore(const Problem& input, const Vector& rough_scales, std::vector<Vector>& points) {
   Integrator integrator(input, rough_scales);
   const int states = input.layout().states;
   const int steps = std::clamp(input.time.steps / 10, 1, 10);
@@ -78,7 +78,7 @@ double largest_at(const Expr& expression, const std::vector<Vector>& points) {
   return size;
 }
 
-double product_money_rate(const Case& input, const Product& product, double throughput) {
+double product_money_rate(const Problem& input, const Product& product, double throughput) {
   std::vector<Vector> points;
   for (int k = 0; k < input.time.steps; k += 1 + input.time.steps / 16) points.push_back(input.point(k));
   return (largest_at(product.price, points) + product.shortage_cost) * throughput;
@@ -86,7 +86,7 @@ double product_money_rate(const Case& input, const Product& product, double thro
 
 }  // namespace
 
-Vector with_middling_inputs(const Case& input, Vector point) {
+Vector with_middling_inputs(const Problem& input, Vector point) {
   for (const int j : indices(input.plant.inputs)) {
     const auto [low, high] = input.plant.inputs[j].limits.at(point);
     if (std::isfinite(high - low)) point[input.layout().input(j)] = (low + high) / 2;
@@ -94,7 +94,7 @@ Vector with_middling_inputs(const Case& input, Vector point) {
   return point;
 }
 
-Scales find_scales(const Case& input) {
+Scales find_scales(const Problem& input) {
   const Plant& plant = input.plant;
   const Vector start = input.point(0, input.initial_state(), input.initial_inputs());
   Scales scales;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "case/case.hpp"
+#include "problem/problem.hpp"
 
 namespace schedctl {
 
@@ -11,9 +11,9 @@ struct Scales {
   double money_rate = 1;  // Per time unit.
 };
 
-Scales find_scales(const Case& input);
+Scales find_scales(const Problem& input);
 
 // A point of the layout with each input that has two limits put midway between them.
-Vector with_middling_inputs(const Case& input, Vector point);
+Vector with_middling_inputs(const Problem& input, Vector point);
 
 }  // namespace schedctl

@@ -9,7 +9,7 @@ namespace schedctl {
 
 // States that jump make the plant a discrete-time one, whose eigenvalue z grows at log|z| / step.
 // The two kinds of state are judged apart, which is exact unless a feedback loop runs through both.
-double growth_rate(const Case& input, const SteadyState& steady, int step) {
+double growth_rate(const Problem& input, const SteadyState& steady, int step) {
   const Vector point = input.point(step, steady.states, steady.inputs);
   double fastest = -infinity;
   for (const bool jumps : {false, true}) {

@@ -6,7 +6,7 @@
 
 #include <fmt/format.h>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "expr/derivatives.hpp"
 #include "solvers/expression_terms.hpp"
 #include "solvers/nlp.hpp"
@@ -25,7 +25,7 @@ struct SteadyLimit {
 
 class SteadyProblem {
  public:
-  SteadyProblem(const Case& input, const Scales& scales, const SteadyQuery& query)
+  SteadyProblem(const Problem& input, const Scales& scales, const SteadyQuery& query)
       : input_(input), scales_(scales), query_(query), layout_(input.layout()) {
     start_ = query.near
                  ? input.point(query.step, query.near->states, query.near->inputs, query.factors)
@@ -186,7 +186,7 @@ class SteadyProblem {
     terms_.add(model, distance, site, {objective_row, -1});
   }
 
-  const Case& input_;
+  const Problem& input_;
   const Scales& scales_;
   const SteadyQuery& query_;
   Layout layout_;
@@ -200,7 +200,7 @@ constexpr int steady_attempts = 8;
 
 }  // namespace
 
-std::optional<SteadyState> find_steady_state(const Case& input, const Scales& scales,
+std::optional<SteadyState> find_steady_state(const Problem& input, const Scales& scales,
                                              const SteadyQuery& query) {
   const auto point = SteadyProblem(input, scales, query).search(query.near ? 2 : steady_attempts);
   if (!point) return std::nullopt;
@@ -209,7 +209,7 @@ std::optional<SteadyState> find_steady_state(const Case& input, const Scales& sc
   return SteadyState{{point->begin(), inputs}, {inputs, inputs + layout.inputs}};
 }
 
-std::string explain_no_steady_state(const Case& input, const Scales& scales, const SteadyQuery& query) {
+std::string explain_no_steady_state(const Problem& input, const Scales& scales, const SteadyQuery& query) {
   const std::string subject = query.at.product ? input.products[*query.at.product].name : "the plant";
   SteadyProblem problem(input, scales, query);
   std::string needs;
@@ -236,13 +236,13 @@ std::string explain_no_steady_state(const Case& input, const Scales& scales, con
              : needs;
 }
 
-Case resolve_start(const Case& input) {
-  if (!input.plant.start_at) return input;
+SteadyState starting_point(const Problem& input) {
+  if (!input.plant.start_at) return {input.initial_state(), input.initial_inputs()};
   const Scales scales = find_scales(input);
   const SteadyQuery query{.at = *input.plant.start_at};
   const auto steady = find_steady_state(input, scales, query);
   if (!steady) reject(input, "plant.start_at", explain_no_steady_state(input, scales, query));
-  return with_initial(input, steady->states, steady->inputs);
+  return *steady;
 }
 
 }  // namespace schedctl

@@ -33,16 +33,17 @@ struct SteadyQuery {
 };
 
 // A steady state within all limits and the product's bands, if a local search from several starts finds one.
-std::optional<SteadyState> find_steady_state(const Case& input, const Scales& scales,
+std::optional<SteadyState> find_steady_state(const Problem& input, const Scales& scales,
                                              const SteadyQuery& query);
 
 // Why find_steady_state found none, such as "P2 needs Q of at least 3.71 MW to hold, but its limit is 3".
-std::string explain_no_steady_state(const Case& input, const Scales& scales, const SteadyQuery& query);
+std::string explain_no_steady_state(const Problem& input, const Scales& scales, const SteadyQuery& query);
 
 // The largest real part among the eigenvalues of the Jacobian there; positive means unstable.
-double growth_rate(const Case& input, const SteadyState& steady, int step = 0);
+double growth_rate(const Problem& input, const SteadyState& steady, int step = 0);
 
-// The case with `plant.start_at` turned into initial values. Throws InputError if there is no such state.
-Case resolve_start(const Case& input);
+// The initial values, or the steady state that `plant.start_at` asks for. Throws InputError if there is no
+// such state.
+SteadyState starting_point(const Problem& input);
 
 }  // namespace schedctl

@@ -6,7 +6,7 @@
 namespace schedctl {
 namespace {
 
-std::vector<std::optional<double>> earliest_on_first_line(const Case& input, const Situation& now,
+std::vector<std::optional<double>> earliest_on_first_line(const Problem& input, const Situation& now,
                                                           const Budget& budget) {
   const Scales scales = find_scales(input);
   const Setting setting(input, now, scales);
@@ -25,11 +25,11 @@ std::vector<std::optional<double>> earliest_on_first_line(const Case& input, con
 
 }  // namespace
 
-std::vector<std::optional<double>> earliest_times(const Case& input, const Situation& now,
+std::vector<std::optional<double>> earliest_times(const Problem& input, const Situation& now,
                                                   const Budget& budget) {
   std::vector<std::optional<double>> earliest(input.products.size());
   for (const Line& line : input.lines) {
-    Case one_line = input;
+    Problem one_line = input;
     one_line.lines = {line};
     for (auto& recipe : one_line.lines.front().recipes) {
       if (!recipe) recipe.emplace();

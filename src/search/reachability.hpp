@@ -7,7 +7,7 @@ namespace schedctl {
 
 // By product: the shortest time found, counted from now, to bring the plant to where it can hold the
 // product on specification. Empty where a local search found no way.
-std::vector<std::optional<double>> earliest_times(const Case& input, const Situation& now,
+std::vector<std::optional<double>> earliest_times(const Problem& input, const Situation& now,
                                                   const Budget& budget);
 
 }  // namespace schedctl

@@ -50,7 +50,7 @@ class SimulatedRun {
       const bool has_news = k == 0 && !known_.known_factors.empty();
       if (policy_) {
         ask_policy();
-      } else if (has_news || (k > 0 && k % simulation.replan_steps == 0)) {
+      } else if (has_news || (k > 0 && k % input_.replanning.every_steps == 0)) {
         replan(lateness == Lateness::hurry ? share_of(budget, k) : budget);
       }
       take_step(k);
@@ -70,7 +70,7 @@ class SimulatedRun {
 
   // Replans differ widely in cost, so each may take a few times its even share.
   Budget share_of(const Budget& budget, int k) const {
-    const int replans_left = 1 + (input_.simulation.steps - k - 1) / input_.simulation.replan_steps;
+    const int replans_left = 1 + (input_.simulation.steps - k - 1) / input_.replanning.every_steps;
     return {budget.deadline.within(budget.deadline.seconds_left() * 3 / (replans_left + 3)), budget.jobs};
   }
 
@@ -131,8 +131,8 @@ class SimulatedRun {
 
   // A rolling plan starts its count of amounts and runs afresh.
   void set_horizon() {
-    known_.steps = input_.time.steps - (input_.simulation.shrinking ? known_.first_step : 0);
-    if (input_.simulation.shrinking) return;
+    known_.steps = input_.time.steps - (input_.replanning.shrinking ? known_.first_step : 0);
+    if (input_.replanning.shrinking) return;
     std::ranges::fill(known_.produced, 0.0);
     for (Situation::LineHistory& line : known_.lines) {
       for (const int p : indices(line.runs_used)) line.runs_used[p] = p == line.product ? 1 : 0;
@@ -157,11 +157,12 @@ class SimulatedRun {
 
 void require_simulable(const Case& input) {
   const Simulation& simulation = input.simulation;
-  const int last_replan = (simulation.steps - 1) / simulation.replan_steps * simulation.replan_steps;
-  if (std::min(simulation.replan_steps, simulation.steps) > input.time.steps)
+  const int last_replan =
+      (simulation.steps - 1) / input.replanning.every_steps * input.replanning.every_steps;
+  if (std::min(input.replanning.every_steps, simulation.steps) > input.time.steps)
     reject(input, "simulation.replan_every", "is longer than time.horizon, so each plan would run out");
-  require_signals_cover(input, (simulation.shrinking ? 0 : last_replan) + input.time.steps);
-  for (const auto& [i, disturbance] : simulation.disturbances) {
+  require_signals_cover(input, (input.replanning.shrinking ? 0 : last_replan) + input.time.steps);
+  for (const auto& [i, disturbance] : input.plant.disturbances) {
     if (disturbance.covered_until() >= input.time.at(simulation.steps) - 1e-6 * input.time.step) continue;
     reject(input, "simulation.disturbances." + input.plant.states[i].name,
            fmt::format("the signal ends at {:g}, before the simulation does", disturbance.covered_until()));

@@ -10,10 +10,7 @@ namespace schedctl {
 namespace {
 
 Case with_start_resolved(const Case& input, const Deadline& deadline) {
-  const auto start = unpack<SteadyState>(run_apart(deadline, [&] {
-    const Case resolved = resolve_start(input);
-    return pack(SteadyState{resolved.initial_state(), resolved.initial_inputs()});
-  }));
+  const auto start = unpack<SteadyState>(run_apart(deadline, [&] { return pack(starting_point(input)); }));
   return with_initial(input, start.states, start.inputs);
 }
 

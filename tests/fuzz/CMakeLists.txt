@@ -13,7 +13,7 @@ add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fno-sanitize-r
 add_link_options(-fsanitize=fuzzer,address,undefined)
 
 get_filename_component(src ../../src ABSOLUTE)
-file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS ${src}/case/*.cpp ${src}/expr/*.cpp)
+file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS ${src}/case/*.cpp ${src}/expr/*.cpp ${src}/problem/*.cpp)
 add_library(readers STATIC ${reader_sources} ${src}/base/errors.cpp)
 target_include_directories(readers PUBLIC ${src})
 target_link_libraries(readers PUBLIC PkgConfig::yaml_cpp date::date-tz fmt::fmt)

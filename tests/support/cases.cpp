@@ -1,6 +1,7 @@
 #include "support/cases.hpp"
 
 #include "base/errors.hpp"
+#include "plant/steady_state.hpp"
 
 namespace schedctl {
 
@@ -10,6 +11,11 @@ std::filesystem::path shipped_path(const std::string& name) {
 
 Case shipped_case(const std::string& name, const std::vector<std::string>& overrides) {
   return load_case(shipped_path(name), overrides);
+}
+
+Case resolve_start(const Case& input) {
+  const SteadyState start = starting_point(input);
+  return with_initial(input, start.states, start.inputs);
 }
 
 std::string input_error_of(const std::function<void()>& work) {

@@ -69,7 +69,7 @@ void expect_costs(const Map& map, const LeastCost& reference, int points) {
   }
 }
 
-void expect_online_costs(const Problem& problem, const Map& map, int points) {
+void expect_online_costs(const Programme& problem, const Map& map, int points) {
   const OnlineSolver online(problem);
   expect_costs(
       map, [&](const Vector& point) { return online.least_cost(point); }, points);

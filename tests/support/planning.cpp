@@ -4,7 +4,7 @@
 
 #include "case/load.hpp"
 #include "methods/method.hpp"
-#include "plant/steady_state.hpp"
+#include "support/cases.hpp"
 
 namespace schedctl {
 

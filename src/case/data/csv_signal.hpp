@@ -1,7 +1,7 @@
 #pragma once
 
 #include "case/data/clock.hpp"
-#include "case/signal.hpp"
+#include "problem/signal.hpp"
 
 namespace schedctl {
 

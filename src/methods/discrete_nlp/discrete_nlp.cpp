@@ -42,7 +42,7 @@ SearchOptions with_reserves(SearchOptions search, double input_reserve) {
 
 class DiscreteNlp : public Planner {
  public:
-  DiscreteNlp(const Case& input, const Options& options)
+  DiscreteNlp(const Problem& input, const Options& options)
       : input_(input),
         options_(options),
         preferences_(read_preferences(input)),
@@ -130,7 +130,7 @@ class DiscreteNlp : public Planner {
     return plan;
   }
 
-  const Case& input_;
+  const Problem& input_;
   Options options_;
   Preferences preferences_;
   SearchOptions search_;
@@ -160,7 +160,7 @@ Method discrete_nlp_method() {
     std::ranges::copy(more, std::back_inserter(options));
   return {"discrete-nlp",
           options,
-          [](const Case& input, const Options& chosen) -> std::unique_ptr<Planner> {
+          [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
             return std::make_unique<DiscreteNlp>(input, chosen);
           },
           {OptionalRule::max_stock, OptionalRule::no_changeover}};

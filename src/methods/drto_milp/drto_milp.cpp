@@ -8,7 +8,7 @@
 
 #include "base/errors.hpp"
 #include "base/progress.hpp"
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "expr/parse.hpp"
 #include "methods/drto_milp/outcome.hpp"
 #include "methods/drto_milp/search.hpp"
@@ -30,7 +30,7 @@ void expect_orders(std::vector<Order>& orders) {
 
 // Once the plant has run, each scenario's model is made to agree with the measured rate of change, as the
 // thesis's disturbance estimate makes it agree with the measured outputs.
-Vector scenario_drift(const Case& input, const Situation& now, const Vector& factors) {
+Vector scenario_drift(const Problem& input, const Situation& now, const Vector& factors) {
   Vector drift = now.drift;
   if (now.first_step == 0) return drift;
   const Vector likely = input.point(now.first_step, now.state, now.inputs, now.likely_factors(input));
@@ -54,7 +54,7 @@ Table piecewise_table(const PiecewiseModel& pieces, std::vector<std::string> nam
 
 class DrtoMilp : public Planner {
  public:
-  DrtoMilp(const Case& input, const Options& options)
+  DrtoMilp(const Problem& input, const Options& options)
       : input_(input), settings_(read_drto_settings(input, options)), controls_(input) {
     if (settings_.piecewise_steps > 0) pieces_ = fit_piecewise(input, settings_.segments);
     if (pieces_ && pieces_->terms.empty()) pieces_.reset();
@@ -204,7 +204,7 @@ class DrtoMilp : public Planner {
     throw std::runtime_error("the mixed-integer solver failed: " + result.message);
   }
 
-  const Case& input_;
+  const Problem& input_;
   DrtoSettings settings_;
   ControlSystem controls_;
   std::optional<PiecewiseModel> pieces_;
@@ -217,7 +217,7 @@ class DrtoMilp : public Planner {
 Method drto_milp_method() {
   return {"drto-milp",
           drto_options(),
-          [](const Case& input, const Options& options) -> std::unique_ptr<Planner> {
+          [](const Problem& input, const Options& options) -> std::unique_ptr<Planner> {
             return std::make_unique<DrtoMilp>(input, options);
           },
           {OptionalRule::max_stock}};

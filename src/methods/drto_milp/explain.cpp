@@ -45,7 +45,7 @@ std::optional<int> earliest_storage(const DrtoTask& task, int product) {
 
 std::string cause_of_shortfall(const DrtoTask& task, const DrtoProblem& problem, const Solution& solution,
                                const Shortfall& shortfall) {
-  const Case& input = task.input;
+  const Problem& input = task.input;
   const Product& product = input.products[shortfall.product];
   const int due =
       shortfall.order ? input.orders[*shortfall.order].due_step - task.now.first_step : task.now.steps;

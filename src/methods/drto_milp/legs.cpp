@@ -124,7 +124,7 @@ int first_with_costs_of(const DrtoTask& task, int leaf) {
 }  // namespace
 
 bool has_uniform_legs(const DrtoTask& task) {
-  const Case& input = task.input;
+  const Problem& input = task.input;
   const Layout layout = input.layout();
   const auto varies = [&](const auto& recipe) {
     return recipe &&

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "methods/drto_milp/problem.hpp"
 
 namespace schedctl {
@@ -198,7 +198,7 @@ class MarketBuilder {
   DrtoProblem& problem_;
   BoundedModel& milp_;
   const DrtoTask& task_;
-  Case ordered_;              // With the orders of the outcome at hand.
+  Problem ordered_;           // With the orders of the outcome at hand.
   LineRuns::Table receipts_;  // Of the leaf at hand, from all lines.
 };
 

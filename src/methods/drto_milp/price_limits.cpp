@@ -18,11 +18,11 @@ struct EasableLimit {
   std::string key;
   double scale = 1;
   std::function<double(const Scenario&, int k)> slack;  // In step k.
-  std::function<void(Case&, double by)> ease;
+  std::function<void(Problem&, double by)> ease;
   bool on_total = false;
 };
 
-Vector end_of_step(const Case& input, const Scenario& scenario, int k) {
+Vector end_of_step(const Problem& input, const Scenario& scenario, int k) {
   const Trajectory& trajectory = scenario.trajectory;
   return input.point(trajectory.first_step + k, trajectory.states[k + 1], trajectory.inputs[k],
                      scenario.factors);
@@ -70,7 +70,7 @@ class LimitList {
                            const Vector point = end_of_step(input_, scenario, k);
                            return slack_on(item.limits.at(point), side, evaluate(value, point));
                          },
-                         [=](Case& eased, double by) {
+                         [=](Problem& eased, double by) {
                            Limits& limits = (eased.plant.*items)[i].limits;
                            (side < 0 ? limits.min : limits.max) += side * by;
                          }});
@@ -86,7 +86,7 @@ class LimitList {
                                 std::abs(inputs[k][j] - (k == 0 ? task_.now.inputs : inputs[k - 1])[j]) /
                                     input_.time.step;
                        },
-                       [=](Case& eased, double by) { eased.plant.inputs[j].max_rate += by; }});
+                       [=](Problem& eased, double by) { eased.plant.inputs[j].max_rate += by; }});
   }
 
   void add_setpoint_ranges() {
@@ -99,7 +99,7 @@ class LimitList {
                            [=](const Scenario& scenario, int k) {
                              return slack_on(range, side, scenario.trajectory.setpoints[k][s]);
                            },
-                           [=](Case& eased, double by) {
+                           [=](Problem& eased, double by) {
                              limit_on(setpoints_in(eased.controllers)[s].second->range, side) += side * by;
                            }});
       }
@@ -116,7 +116,7 @@ class LimitList {
                            for (const double amount : amounts_made(scenario.trajectory, p)) total += amount;
                            return slack_on({product.min_amount, product.max_amount}, side, total);
                          },
-                         [=](Case& eased, double by) {
+                         [=](Problem& eased, double by) {
                            (side < 0 ? eased.products[p].min_amount : eased.products[p].max_amount) +=
                                side * by;
                          },
@@ -136,14 +136,14 @@ class LimitList {
                            return slack_on(kept, side,
                                            evaluate(band.value, end_of_step(input_, scenario, k)));
                          },
-                         [=](Case& eased, double by) {
+                         [=](Problem& eased, double by) {
                            limit_on(eased.lines[line].recipes[p].value().bands[b].limits, side) += side * by;
                          }});
     }
   }
 
   const DrtoTask& task_;
-  const Case& input_;
+  const Problem& input_;
   std::vector<EasableLimit> limits_;
 };
 

@@ -21,7 +21,7 @@ void add_trajectory(ClosedLoop& loop, const DrtoTask& task, int leaf, std::vecto
 void require_periodic(BoundedModel& milp, const DrtoTask& task, int leaf, const DrtoPath& path) {
   for (const int i : indices(task.input.plant.states)) {
     const State& state = task.input.plant.states[i];
-    const double home = task.input.simulation.shrinking ? state.initial : task.now.state[i];
+    const double home = task.input.replanning.shrinking ? state.initial : task.now.state[i];
     milp.require({"periodic", state.name, task.now.steps, task.tree.label(leaf)},
                  path.steps.back().end.states[i] == home, task.scales.states[i]);
   }

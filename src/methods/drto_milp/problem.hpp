@@ -11,7 +11,7 @@ namespace schedctl {
 
 // All that the programme is built from.
 struct DrtoTask {
-  Case input;  // Linear, and with the orders as the planner sees them.
+  Problem input;  // Linear, and with the orders as the planner sees them.
   Situation now;
   const DrtoSettings& settings;
   ControlSystem controls;

@@ -43,8 +43,8 @@ Trajectory read_trajectory(const DrtoTask& task, const DrtoPath& path, const Sol
 }
 
 // The middle of the variable's band in the grade stored next from step k on, or else in the one stored last.
-std::optional<double> grade_target(const Case& input, const Trajectory& trajectory, const std::string& name,
-                                   int k) {
+std::optional<double> grade_target(const Problem& input, const Trajectory& trajectory,
+                                   const std::string& name, int k) {
   std::optional<double> target;
   for (const StoredRun& run : stored_runs(trajectory)) {
     const auto& bands = input.lines[run.line].recipes[run.product].value().bands;

@@ -5,9 +5,9 @@
 
 #include <fmt/format.h>
 
+#include "case/document.hpp"
 #include "case/field.hpp"
-#include "case/load.hpp"
-#include "case/reading.hpp"
+#include "case/options.hpp"
 #include "plant/linearisation.hpp"
 
 namespace schedctl {
@@ -15,12 +15,12 @@ namespace {
 
 using Moves = Prediction::Moves;
 
-void refuse_unless(bool applies, const Case& input, const char* key, const char* needs) {
+void refuse_unless(bool applies, const Problem& input, const char* key, const char* needs) {
   if (const auto field = method_field(input, key); field && !applies)
     field->fail_at_key(fmt::format("this key needs {}", needs));
 }
 
-void read_prediction(const Case& input, const Options& options, DrtoSettings& settings) {
+void read_prediction(const Problem& input, const Options& options, DrtoSettings& settings) {
   const bool hybrid = options.word("prediction") == "hybrid";
   for (const char* key : {"rigorous_steps", "later_prediction"})
     refuse_unless(hybrid, input, key, "prediction: hybrid");
@@ -35,7 +35,7 @@ void read_prediction(const Case& input, const Options& options, DrtoSettings& se
   settings.send_targets = word == "open-loop-targets";
   if (hybrid)
     settings.prediction.exact_steps =
-        options.has("rigorous_steps") ? options.integer("rigorous_steps") : input.simulation.replan_steps;
+        options.has("rigorous_steps") ? options.integer("rigorous_steps") : input.replanning.every_steps;
   // Clipping is exact for PI loops, and without controllers the inputs are free in any case.
   if (word == "clipping" && std::ranges::any_of(input.controllers, mpc_of))
     settings.prediction.later = Moves::clipped;
@@ -51,7 +51,7 @@ void read_prediction(const Case& input, const Options& options, DrtoSettings& se
   }
 }
 
-void read_what_is_seen(const Case& input, const Options& options, DrtoSettings& settings) {
+void read_what_is_seen(const Problem& input, const Options& options, DrtoSettings& settings) {
   std::vector<std::string> names = names_of(input.uncertain.factors);
   names.emplace_back("orders");
   const bool listed = options.names("uncertainty") != nullptr;
@@ -64,7 +64,7 @@ void read_what_is_seen(const Case& input, const Options& options, DrtoSettings& 
   settings.sees_factors = {seen.begin(), seen.end() - 1};
 }
 
-void read_linearisation(const Case& input, DrtoSettings& settings) {
+void read_linearisation(const Problem& input, DrtoSettings& settings) {
   settings.linearize_at_key = "method.linearize_at";
   if (const auto field = method_field(input, "linearize_at")) {
     field->allow({"product", "inputs"});
@@ -80,8 +80,8 @@ void read_linearisation(const Case& input, DrtoSettings& settings) {
   }
 }
 
-DrtoSettings::Weights read_weights(const Case& input, const char* key, const std::vector<std::string>& names,
-                                   const char* what) {
+DrtoSettings::Weights read_weights(const Problem& input, const char* key,
+                                   const std::vector<std::string>& names, const char* what) {
   DrtoSettings::Weights weights;
   const auto field = method_field(input, key);
   if (!field) return weights;
@@ -93,7 +93,7 @@ DrtoSettings::Weights read_weights(const Case& input, const char* key, const std
   return weights;
 }
 
-void for_each_band(const Case& input, const std::function<void(const Product&, const Band&)>& visit) {
+void for_each_band(const Problem& input, const std::function<void(const Product&, const Band&)>& visit) {
   for (const Line& line : input.lines) {
     for (const int p : indices(input.products)) {
       if (const auto& recipe = line.recipes[p])
@@ -102,7 +102,7 @@ void for_each_band(const Case& input, const std::function<void(const Product&, c
   }
 }
 
-void read_steering(const Case& input, DrtoSettings& settings) {
+void read_steering(const Problem& input, DrtoSettings& settings) {
   std::set<std::string> qualities;
   for_each_band(input, [&](const Product&, const Band& band) {
     if (std::isfinite(band.limits.high - band.limits.low)) qualities.insert(band.variable);
@@ -116,7 +116,7 @@ void read_steering(const Case& input, DrtoSettings& settings) {
   settings.end_stock = read_preferences(input).end_stock;
 }
 
-void require_movable_qualities(const Case& input) {
+void require_movable_qualities(const Problem& input) {
   if (input.controllers.empty()) return;
   std::set<int> moved;
   for (const Controller& controller : input.controllers) {
@@ -131,15 +131,15 @@ void require_movable_qualities(const Case& input) {
   });
 }
 
-void require_setpoint_ranges(const Case& input) {
-  Case copy = input;
+void require_setpoint_ranges(const Problem& input) {
+  Problem copy = input;
   for (const auto& [key, setpoint] : setpoints_in(copy.controllers)) {
     if (!std::isfinite(setpoint->range.high - setpoint->range.low))
       reject(input, key, "drto-milp needs a min and a max for each set point");
   }
 }
 
-void require_printable(const Case& input) {
+void require_printable(const Problem& input) {
   const auto lacks_a_product = [](const Line& line) {
     return std::ranges::any_of(line.recipes, [](const auto& recipe) { return !recipe; });
   };
@@ -160,7 +160,7 @@ Interval DrtoSettings::narrowed(const Band& band, double fraction) {
   return {limits.low, std::max(limits.low, limits.high)};
 }
 
-DrtoSettings read_drto_settings(const Case& input, const Options& options) {
+DrtoSettings read_drto_settings(const Problem& input, const Options& options) {
   DrtoSettings settings{.band_fraction = options.number("band_fraction"),
                         .setpoint_hold_steps = options.integer("setpoint_hold_steps"),
                         .piecewise_steps = options.integer("piecewise_steps"),

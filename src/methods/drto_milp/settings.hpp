@@ -35,6 +35,6 @@ struct DrtoSettings {
 std::vector<OptionSpec> drto_options();
 
 // Throws InputError for a bad key, and for whatever in the case the method cannot honour.
-DrtoSettings read_drto_settings(const Case& input, const Options& options);
+DrtoSettings read_drto_settings(const Problem& input, const Options& options);
 
 }  // namespace schedctl

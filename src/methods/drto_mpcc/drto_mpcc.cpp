@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 
 #include "base/progress.hpp"
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "methods/drto_mpcc/harvest.hpp"
 #include "methods/drto_mpcc/proposals.hpp"
 #include "methods/drto_mpcc/steering.hpp"
@@ -17,7 +17,7 @@ namespace {
 
 constexpr std::array looseness_by_stage{1e-2, 1e-3, 1e-4, 1e-6};
 
-const PredictiveController& only_nmpc(const Case& input) {
+const PredictiveController& only_nmpc(const Problem& input) {
   const auto* nmpc = input.controllers.size() == 1
                          ? std::get_if<PredictiveController>(&input.controllers.front().law)
                          : nullptr;
@@ -48,7 +48,7 @@ double largest_difference(const std::vector<Vector>& one, const std::vector<Vect
 
 class DrtoMpcc : public Planner {
  public:
-  DrtoMpcc(const Case& input, const Options& options)
+  DrtoMpcc(const Problem& input, const Options& options)
       : input_(input),
         options_(options),
         preferences_(read_preferences(input)),
@@ -88,7 +88,7 @@ class DrtoMpcc : public Planner {
   static constexpr const char* loop_failure =
       "the controller found no move, or the plant's equations failed, on the way to a product's targets";
 
-  static NmpcLaw make_law(const Case& input) {
+  static NmpcLaw make_law(const Problem& input) {
     const PredictiveController& nmpc = only_nmpc(input);
     return {input, input.controllers.front().name, nmpc};
   }
@@ -179,7 +179,7 @@ class DrtoMpcc : public Planner {
     return best;
   }
 
-  const Case& input_;
+  const Problem& input_;
   Options options_;
   Preferences preferences_;
   NmpcLaw law_;
@@ -199,7 +199,7 @@ Method drto_mpcc_method() {
        {"band_fraction", OptionSpec::Number{0.9, {0.05, 1}}, "The share of each band that the plan may use."},
        {"sequences", OptionSpec::Number{1, {1, 32}, true},
         "The sequences of products for which set points are optimised."}},
-      [](const Case& input, const Options& chosen) -> std::unique_ptr<Planner> {
+      [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
         return std::make_unique<DrtoMpcc>(input, chosen);
       },
       {OptionalRule::max_stock}};

@@ -9,7 +9,7 @@
 namespace schedctl {
 
 Realization harvest(const Setting& setting, Trajectory trajectory, std::vector<int> candidates) {
-  const Case& input = setting.input;
+  const Problem& input = setting.input;
   Scenario scenario{.factors = setting.factors, .trajectory = std::move(trajectory)};
   auto& stored = scenario.trajectory.stored;
   for (const int k : indices(candidates)) stored[k].front().product = candidates[k];

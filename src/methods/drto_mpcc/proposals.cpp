@@ -20,7 +20,7 @@ double made_before(const Schedule& schedule, const Operations& operations, int p
 }
 
 bool makes_what_it_must(const Setting& setting, const Operations& operations, const Schedule& schedule) {
-  const Case& input = setting.input;
+  const Problem& input = setting.input;
   for (const int p : indices(setting.products())) {
     if (made_before(schedule, operations, p, setting.steps()) < remaining_amount(input, setting.now, p).low)
       return false;

@@ -11,7 +11,7 @@ namespace schedctl::chain {
 namespace {
 
 // The amount asked for over steps first ... end - 1. Past a signal's end, its last step is expected to go on.
-double demand_between(const Case& input, const Situation& now, int product, int first, int end) {
+double demand_between(const Problem& input, const Situation& now, int product, int first, int end) {
   double covered = 1e9;
   for (const Signal& signal : input.signals)
     covered = std::min(covered, signal.covered_until() / input.time.step + 1e-6);
@@ -24,13 +24,13 @@ double demand_between(const Case& input, const Situation& now, int product, int 
   return amount;
 }
 
-Vector point_of(const Case& input, const Situation& now) {
+Vector point_of(const Problem& input, const Situation& now) {
   return input.point(now.first_step, now.state, now.inputs, now.likely_factors(input));
 }
 
 }  // namespace
 
-Vector scheduler_point(const Case& input, const Settings& settings, const Situation& now,
+Vector scheduler_point(const Problem& input, const Settings& settings, const Situation& now,
                        const std::vector<int>& last) {
   Vector parameters = now.stock;
   const int steps = settings.scheduler.period_steps;
@@ -45,7 +45,7 @@ Vector scheduler_point(const Case& input, const Settings& settings, const Situat
   return parameters;
 }
 
-std::vector<int> products_on_spec(const Case& input, const Settings& settings, const Situation& now) {
+std::vector<int> products_on_spec(const Problem& input, const Settings& settings, const Situation& now) {
   std::vector<int> products(input.lines.size(), no_product);
   for (const Unit& unit : settings.units) {
     for (const int p : unit.products) {
@@ -55,7 +55,7 @@ std::vector<int> products_on_spec(const Case& input, const Settings& settings, c
   return products;
 }
 
-Cascade::Cascade(const Case& input, const Settings& settings, const Chain& chain)
+Cascade::Cascade(const Problem& input, const Settings& settings, const Chain& chain)
     : input_(input),
       settings_(settings),
       chain_(chain),

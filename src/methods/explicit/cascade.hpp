@@ -9,15 +9,15 @@
 namespace schedctl::chain {
 
 // The scheduler's parameters, with the demand that the case foresees. `last` is each line's product.
-Vector scheduler_point(const Case& input, const Settings& settings, const Situation& now,
+Vector scheduler_point(const Problem& input, const Settings& settings, const Situation& now,
                        const std::vector<int>& last);
 
 // The product whose bands each line is in, or no_product.
-std::vector<int> products_on_spec(const Case& input, const Settings& settings, const Situation& now);
+std::vector<int> products_on_spec(const Problem& input, const Settings& settings, const Situation& now);
 
 class Cascade : public Policy {
  public:
-  Cascade(const Case& input, const Settings& settings, const Chain& chain);
+  Cascade(const Problem& input, const Settings& settings, const Chain& chain);
 
   Scenario next_step(const Situation& now) override;
   void describe_in(Plan& plan) const override;
@@ -37,7 +37,7 @@ class Cascade : public Policy {
   std::vector<Storage> storage(const Situation& now, const Vector& point) const;
   void note(int map, parametric::Coverage coverage, int step);
 
-  const Case& input_;
+  const Problem& input_;
   const Settings& settings_;
   const Chain& chain_;
   std::vector<parametric::Lookup> lookups_;

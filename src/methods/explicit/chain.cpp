@@ -4,8 +4,8 @@
 
 #include "base/errors.hpp"
 #include "base/progress.hpp"
+#include "case/document.hpp"
 #include "case/field.hpp"
-#include "case/load.hpp"
 #include "methods/explicit/experiments.hpp"
 #include "solvers/parametric/solve.hpp"
 
@@ -21,7 +21,7 @@ constexpr const char* surrogate_advice = "cut method.surrogate.prediction_steps"
 constexpr const char* scheduler_advice =
     "cut method.scheduler.periods first, then its max_demand_rate or the number of products";
 
-std::vector<Operation> operations_of(const Case& input, const Settings& settings, const Unit& unit,
+std::vector<Operation> operations_of(const Problem& input, const Settings& settings, const Unit& unit,
                                      const Scales& scales, TestRig& rig) {
   const std::vector<Vector> seen = rig.sweep();
   std::vector<Operation> operations;
@@ -30,7 +30,7 @@ std::vector<Operation> operations_of(const Case& input, const Settings& settings
   return operations;
 }
 
-Vector rates_of(const Case& input, const Settings& settings, const Unit& unit,
+Vector rates_of(const Problem& input, const Settings& settings, const Unit& unit,
                 const std::vector<Operation>& operations) {
   Vector rates(input.products.size());
   for (const int n : indices(operations)) {
@@ -46,7 +46,7 @@ Vector rates_of(const Case& input, const Settings& settings, const Unit& unit,
   return rates;
 }
 
-Capacities capacities_from(const Case& input, const Settings& settings, std::vector<Vector> rates) {
+Capacities capacities_from(const Problem& input, const Settings& settings, std::vector<Vector> rates) {
   const Settings::Scheduler& given = settings.scheduler;
   double slowest = infinity, fastest = 0;
   for (const Vector& line : rates) {
@@ -67,7 +67,7 @@ Capacities capacities_from(const Case& input, const Settings& settings, std::vec
 
 class ChainBuilder {
  public:
-  ChainBuilder(const Case& input, const Settings& settings, std::vector<parametric::Map> saved,
+  ChainBuilder(const Problem& input, const Settings& settings, std::vector<parametric::Map> saved,
                const Deadline& deadline)
       : input_(input),
         settings_(settings),
@@ -113,7 +113,7 @@ class ChainBuilder {
     }
   }
 
-  int add_map(const std::string& name, parametric::Problem problem, const char* advice) {
+  int add_map(const std::string& name, parametric::Programme problem, const char* advice) {
     problem.name = name;
     const auto saved = std::ranges::find(saved_, fingerprint_of(problem), &parametric::Map::fingerprint);
     const bool is_saved = saved != saved_.end() && saved->parameters.size() == problem.parameters.size() &&
@@ -127,7 +127,7 @@ class ChainBuilder {
     return count_of(chain_.maps) - 1;
   }
 
-  parametric::Map solve(const parametric::Problem& problem, const char* advice) const {
+  parametric::Map solve(const parametric::Programme& problem, const char* advice) const {
     try {
       return solve_map(problem, {settings_.max_regions, deadline_.within(settings_.max_seconds)});
     } catch (const LimitError& error) {
@@ -161,7 +161,7 @@ class ChainBuilder {
     }
   }
 
-  const Case& input_;
+  const Problem& input_;
   const Settings& settings_;
   std::vector<parametric::Map> saved_;
   const Deadline& deadline_;
@@ -171,12 +171,12 @@ class ChainBuilder {
 
 }  // namespace
 
-Chain build_chain(const Case& input, const Settings& settings, std::vector<parametric::Map> saved,
+Chain build_chain(const Problem& input, const Settings& settings, std::vector<parametric::Map> saved,
                   const Deadline& deadline) {
   return ChainBuilder(input, settings, std::move(saved), deadline).build();
 }
 
-Capacities find_capacities(const Case& input, const Settings& settings, const Deadline& deadline) {
+Capacities find_capacities(const Problem& input, const Settings& settings, const Deadline& deadline) {
   const Scales scales = find_scales(input);
   std::vector<Vector> rates;
   for (const Unit& unit : settings.units) {

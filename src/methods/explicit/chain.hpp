@@ -10,7 +10,7 @@
 namespace schedctl::chain {
 
 struct SolvedMap {
-  parametric::Problem problem;
+  parametric::Programme problem;
   parametric::Map map;
 };
 
@@ -31,10 +31,10 @@ struct Chain {
 
 // A map of `saved` is taken in place of a new one if it solves the very same problem. Throws NoPlanError or
 // LimitError.
-Chain build_chain(const Case& input, const Settings& settings, std::vector<parametric::Map> saved,
+Chain build_chain(const Problem& input, const Settings& settings, std::vector<parametric::Map> saved,
                   const Deadline& deadline);
 
 // The same capacities as the chain's, at a fraction of the work.
-Capacities find_capacities(const Case& input, const Settings& settings, const Deadline& deadline);
+Capacities find_capacities(const Problem& input, const Settings& settings, const Deadline& deadline);
 
 }  // namespace schedctl::chain

@@ -25,12 +25,12 @@ Interval widened_range(const Expr& value, const std::vector<Vector>& points) {
 
 }  // namespace
 
-Phase phase_at(const Case& input, const Unit& unit, int product, const Vector& point) {
+Phase phase_at(const Problem& input, const Unit& unit, int product, const Vector& point) {
   const double share = worst_excursion(recipe_of(input, unit.line, product), std::span(&point, 1)).share;
   return share <= 0 ? Phase::running : Phase::changeover;
 }
 
-TestRig::TestRig(const Case& input, const Settings& settings, const Unit& unit, const Scales& scales,
+TestRig::TestRig(const Problem& input, const Settings& settings, const Unit& unit, const Scales& scales,
                  const Deadline& deadline)
     : input_(input),
       settings_(settings),

@@ -9,12 +9,12 @@
 namespace schedctl::chain {
 
 // Whether the point lies within the line's bands for the product.
-Phase phase_at(const Case& input, const Unit& unit, int product, const Vector& point);
+Phase phase_at(const Problem& input, const Unit& unit, int product, const Vector& point);
 
 // Tests one line, at the signals of the first step. All throw NoPlanError if the plant cannot be integrated.
 class TestRig {
  public:
-  TestRig(const Case& input, const Settings& settings, const Unit& unit, const Scales& scales,
+  TestRig(const Problem& input, const Settings& settings, const Unit& unit, const Scales& scales,
           const Deadline& deadline);
 
   // The layout's values after each step, under random steps of the inputs over their whole ranges.
@@ -34,7 +34,7 @@ class TestRig {
   std::vector<Vector> random_steps(int steps, const std::vector<Operation>& operations);
   void advance(Vector& point);
 
-  const Case& input_;
+  const Problem& input_;
   const Settings& settings_;
   const Unit& unit_;
   const Deadline& deadline_;

@@ -27,7 +27,7 @@ std::vector<parametric::Map> saved_maps(const std::filesystem::path& folder) {
 
 class ExplicitPlanner : public Planner {
  public:
-  ExplicitPlanner(const Case& input, const Options& options)
+  ExplicitPlanner(const Problem& input, const Options& options)
       : input_(input), settings_(read_settings(input, options)) {}
 
   void prepare(const Workshop& workshop, const Budget& budget) override {
@@ -39,7 +39,7 @@ class ExplicitPlanner : public Planner {
     workshop.save(parametric::map_file_name, map_file_text(maps));
   }
 
-  std::unique_ptr<Policy> policy(const Case& foreseen) const override {
+  std::unique_ptr<Policy> policy(const Problem& foreseen) const override {
     return std::make_unique<Cascade>(foreseen, settings_, chain_.value());
   }
 
@@ -108,7 +108,7 @@ class ExplicitPlanner : public Planner {
           "the profit counts `costs`, but the scheduler weighs only holding costs and changeovers");
   }
 
-  const Case& input_;
+  const Problem& input_;
   Settings settings_;
   std::optional<Chain> chain_;
 };
@@ -120,7 +120,7 @@ namespace schedctl {
 
 Method explicit_method() {
   return {"explicit", chain::explicit_options(),
-          [](const Case& input, const Options& options) -> std::unique_ptr<Planner> {
+          [](const Problem& input, const Options& options) -> std::unique_ptr<Planner> {
             return std::make_unique<chain::ExplicitPlanner>(input, options);
           }};
 }

@@ -7,7 +7,7 @@
 
 #include "base/errors.hpp"
 #include "base/matrix.hpp"
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "expr/derivatives.hpp"
 #include "plan/step_probe.hpp"
 
@@ -15,7 +15,7 @@ namespace schedctl::chain {
 namespace {
 
 // The case in which the best steady state is the most productive one within the backed-off bands.
-Case backed_off(Case input, const Scales& scales, int line, int product, double back_off) {
+Problem backed_off(Problem input, const Scales& scales, int line, int product, double back_off) {
   for (Band& band : input.lines[line].recipes[product].value().bands) {
     const double inwards = back_off * band.width();
     band.limits = {band.limits.low + inwards, band.limits.high - inwards};
@@ -26,7 +26,7 @@ Case backed_off(Case input, const Scales& scales, int line, int product, double 
 }
 
 // The first of the shares of the flow's range at which there is a steady state.
-std::optional<Vector> steady_at(const Case& input, const Scales& scales, const Unit& unit, int product,
+std::optional<Vector> steady_at(const Problem& input, const Scales& scales, const Unit& unit, int product,
                                 const Vector& shares) {
   const auto [low, high] = unit.flow.range();
   for (const double share : shares) {
@@ -80,7 +80,7 @@ Expr excess_over(const Expr& value, double limit, const Vector& point) {
 }
 
 // The sides of the plant's limits that its tests have broken. The others would only multiply the regions.
-std::vector<Band> broken_limits(const Case& input, const Unit& unit, const std::vector<Vector>& seen) {
+std::vector<Band> broken_limits(const Problem& input, const Unit& unit, const std::vector<Vector>& seen) {
   std::vector<Band> broken;
   const auto consider = [&](const std::string& name, const Expr& value, const Limits& given) {
     const std::vector<int> used = variables_in(value);
@@ -102,9 +102,9 @@ std::vector<Band> broken_limits(const Case& input, const Unit& unit, const std::
 
 }  // namespace
 
-Operation find_operation(const Case& input, const Scales& scales, const Unit& unit, int product,
+Operation find_operation(const Problem& input, const Scales& scales, const Unit& unit, int product,
                          double back_off, const std::vector<Vector>& seen) {
-  const Case inner = backed_off(input, scales, unit.line, product, back_off);
+  const Problem inner = backed_off(input, scales, unit.line, product, back_off);
   Vector shares{0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 1};
   const auto slow = steady_at(inner, scales, unit, product, shares);
   if (!slow) {

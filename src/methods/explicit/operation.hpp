@@ -30,7 +30,7 @@ struct Operation {
 
 // The plant's own limits are kept if a point of `seen` breaks them. Throws NoPlanError if there is no steady
 // state, and InputError if the unit's outputs do not determine a quality.
-Operation find_operation(const Case& input, const Scales& scales, const Unit& unit, int product,
+Operation find_operation(const Problem& input, const Scales& scales, const Unit& unit, int product,
                          double back_off, const std::vector<Vector>& seen);
 
 }  // namespace schedctl::chain

@@ -20,16 +20,16 @@ std::vector<Interval> model_input_ranges(const Unit& unit);
 
 // Eq. 18, for one product.
 // [model states; outputs; set points; inputs a step ago; flow] -> [inputs; next model states]
-parametric::Problem controller_problem(const Case& input, const Settings& settings, const Unit& unit,
-                                       const UnitModel& model, const Operation& operation);
+parametric::Programme controller_problem(const Problem& input, const Settings& settings, const Unit& unit,
+                                         const UnitModel& model, const Operation& operation);
 
 // The closed loop answers differently while it washes out another product, so each has a model and a map.
 enum class Phase { running, changeover };
 
 // Eq. 21, for one product. `closed_loop` gives the outputs from [set points; flow].
 // [outputs; scheduled flow] -> [set points; flow]
-parametric::Problem surrogate_problem(const Settings& settings, const Unit& unit, const UnitModel& model,
-                                      const Operation& operation, const LagModel& closed_loop, Phase phase);
+parametric::Programme surrogate_problem(const Settings& settings, const Unit& unit, const UnitModel& model,
+                                        const Operation& operation, const LagModel& closed_loop, Phase phase);
 
 struct Capacities {
   std::vector<Vector> rates;  // [line][product]; 0 where the line cannot make it.
@@ -40,7 +40,7 @@ struct Capacities {
 // Eqs. 20 and 24.
 // [stocks; demand rates, period by period; 1 for each line's last product and 0 for its others]
 //   -> [each product's rate; each line's product, counted from 1]
-parametric::Problem scheduler_problem(const Case& input, const Settings& settings,
-                                      const Capacities& capacities);
+parametric::Programme scheduler_problem(const Problem& input, const Settings& settings,
+                                        const Capacities& capacities);
 
 }  // namespace schedctl::chain

@@ -13,7 +13,7 @@ inline Vector outputs_at(const Unit& unit, const Vector& point) {
   return values;
 }
 
-inline Vector inputs_at(const Case& input, const Unit& unit, const Vector& point) {
+inline Vector inputs_at(const Problem& input, const Unit& unit, const Vector& point) {
   Vector values;
   for (const MovedInput& moved : unit.inputs) values.push_back(point[input.layout().input(moved.index)]);
   return values;
@@ -22,7 +22,7 @@ inline Vector inputs_at(const Case& input, const Unit& unit, const Vector& point
 // The explicit controller of one line, as it runs. Its model starts at rest at the point's inputs.
 class Regulator {
  public:
-  Regulator(const Case& input, const Unit& unit, const LagModel& model, const Vector& point)
+  Regulator(const Problem& input, const Unit& unit, const LagModel& model, const Vector& point)
       : input_(input), unit_(unit) {
     std::vector<Interval> held;
     const double flow = point[input.layout().input(unit.flow.index)];
@@ -52,7 +52,7 @@ class Regulator {
     return value = std::clamp(wanted, value - moved.max_move, value + moved.max_move);
   }
 
-  const Case& input_;
+  const Problem& input_;
   const Unit& unit_;
   Vector states_;
 };

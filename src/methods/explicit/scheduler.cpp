@@ -5,10 +5,10 @@
 namespace schedctl::chain {
 namespace {
 
-using parametric::Problem;
+using parametric::Programme;
 using Assignment = std::vector<std::vector<Linear>>;  // [line][product]: 1 for what the line makes.
 
-Assignment add_last_products(Problem& problem, const Case& input, const Settings& settings) {
+Assignment add_last_products(Programme& problem, const Problem& input, const Settings& settings) {
   Assignment last(input.lines.size(), std::vector<Linear>(input.products.size()));
   for (const Unit& unit : settings.units) {
     for (const int p : unit.products) {
@@ -21,7 +21,7 @@ Assignment add_last_products(Problem& problem, const Case& input, const Settings
 }
 
 // Eq. 23: a line pays for a change, which is 1 less the overlap of its products before and after.
-Assignment add_assignment(Problem& problem, const Settings& settings, const Assignment& before,
+Assignment add_assignment(Programme& problem, const Settings& settings, const Assignment& before,
                           bool is_first) {
   const double cost = settings.scheduler.changeover_cost;
   Assignment makes(before.size(), std::vector<Linear>(before[0].size()));
@@ -43,7 +43,7 @@ Assignment add_assignment(Problem& problem, const Settings& settings, const Assi
   return makes;
 }
 
-void add_decisions(Problem& problem, const Case& input, const Assignment& makes,
+void add_decisions(Programme& problem, const Problem& input, const Assignment& makes,
                    const std::vector<Linear>& rates, const Capacities& capacities) {
   for (const int p : indices(rates)) {
     double most = 0;
@@ -62,8 +62,8 @@ void add_decisions(Problem& problem, const Case& input, const Assignment& makes,
 
 // A product has one rate for all lines together. Eq. 24's rate for each line gives the same optimum, and
 // ties.
-Problem scheduler_problem(const Case& input, const Settings& settings, const Capacities& capacities) {
-  Problem problem{.name = "scheduler"};
+Programme scheduler_problem(const Problem& input, const Settings& settings, const Capacities& capacities) {
+  Programme problem{.name = "scheduler"};
   const double period = input.time.at(settings.scheduler.period_steps);
   std::vector<Linear> stocks;
   for (const Product& product : input.products)

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "case/field.hpp"
-#include "case/load.hpp"
+#include "case/document.hpp"
+#include "case/options.hpp"
 
 namespace schedctl::chain {
 namespace {
@@ -34,7 +34,7 @@ void read_number(const Field& section, const char* key, Interval range, Number& 
   }
 }
 
-void read_duration(const Case& input, const Field& section, const char* key, int& steps) {
+void read_duration(const Problem& input, const Field& section, const char* key, int& steps) {
   const auto field = section.find(key);
   if (!field) return;
   field->number({input.time.step * (1 - 1e-9), input.time.step * 1e5});
@@ -50,7 +50,7 @@ void read_controller_keys(const Field& section, Settings::Controller& controller
   read_number(section, "spec_weight", some_amount, controller.spec_weight);
 }
 
-void read_surrogate_keys(const Case& input, const Field& section, Settings::Surrogate& surrogate) {
+void read_surrogate_keys(const Problem& input, const Field& section, Settings::Surrogate& surrogate) {
   section.allow(surrogate_keys);
   read_duration(input, section, "step", surrogate.steps);
   read_number(section, "prediction_steps", {1, 100}, surrogate.prediction_steps);
@@ -58,7 +58,7 @@ void read_surrogate_keys(const Case& input, const Field& section, Settings::Surr
   read_number(section, "spec_weight", some_amount, surrogate.spec_weight);
 }
 
-void read_scheduler_keys(const Case& input, const Field& section, Settings::Scheduler& scheduler) {
+void read_scheduler_keys(const Problem& input, const Field& section, Settings::Scheduler& scheduler) {
   section.allow(scheduler_keys);
   read_duration(input, section, "period", scheduler.period_steps);
   read_number(section, "periods", {1, 50}, scheduler.periods);
@@ -69,7 +69,7 @@ void read_scheduler_keys(const Case& input, const Field& section, Settings::Sche
   read_number(section, "max_stock", some_amount, scheduler.max_stock);
 }
 
-void refuse_unsupported_keys(const Case& input) {
+void refuse_unsupported_keys(const Problem& input) {
   Mistakes mistakes;
   const auto refuse_if = [&](bool given, const std::string& key, const std::string& why) {
     if (given) mistakes.attempt([&] { reject(input, key, "the explicit method " + why); });
@@ -84,7 +84,7 @@ void refuse_unsupported_keys(const Case& input) {
   refuse_if(input.rules.max_runs.has_value(), "rules.max_runs", no_rule);
   refuse_if(input.rules.settling_steps > 0, "rules.settling_steps", no_rule);
   refuse_if(input.rules.finish != Finish::free, "rules.finish", no_rule);
-  refuse_if(input.simulation.shrinking, "simulation.horizon", "always has a rolling horizon");
+  refuse_if(input.replanning.shrinking, "simulation.horizon", "always has a rolling horizon");
   for (const Product& product : input.products) {
     const std::string key = "products." + product.name;
     refuse_if(!product.demand_rate && input.orders.empty(), key, "needs a demand_rate for each product");
@@ -114,7 +114,7 @@ std::vector<OptionSpec> explicit_options() {
           {"max_map_seconds", Number{600, {1e-3, 1e9}}, "The longest wall-clock time for building one map."}};
 }
 
-Settings read_settings(const Case& input, const Options& options) {
+Settings read_settings(const Problem& input, const Options& options) {
   refuse_unsupported_keys(input);
   Settings settings{.back_off = options.number("back_off"),
                     .max_regions = options.integer("max_regions"),
@@ -131,7 +131,7 @@ Settings read_settings(const Case& input, const Options& options) {
     reject(input, "method.scheduler.period", "is shorter than method.surrogate.step");
   const auto simulation = Field(*input.document).find("simulation");
   if (simulation && simulation->has("replan_every") &&
-      input.simulation.replan_steps != settings.scheduler.period_steps)
+      input.replanning.every_steps != settings.scheduler.period_steps)
     reject(input, "simulation.replan_every",
            "the explicit method schedules anew every method.scheduler.period; set that");
   settings.units = read_units(input);

@@ -57,7 +57,7 @@ struct Settings {
 std::vector<OptionSpec> explicit_options();
 
 // Throws InputError for whatever the method cannot honour.
-Settings read_settings(const Case& input, const Options& options);
-std::vector<Unit> read_units(const Case& input);
+Settings read_settings(const Problem& input, const Options& options);
+std::vector<Unit> read_units(const Problem& input);
 
 }  // namespace schedctl::chain

@@ -9,7 +9,7 @@
 namespace schedctl::chain {
 namespace {
 
-using parametric::Problem;
+using parametric::Programme;
 using Terms = std::vector<Linear>;
 
 double width_of(Interval range) { return range.high - range.low; }
@@ -25,7 +25,7 @@ void compact_all(Terms& terms) {
   for (Linear& term : terms) term.compact();
 }
 
-Terms add_output_parameters(Problem& problem, const Unit& unit, const UnitModel& model,
+Terms add_output_parameters(Programme& problem, const Unit& unit, const UnitModel& model,
                             const std::string& suffix) {
   Terms parameters;
   for (const int i : indices(unit.outputs))
@@ -35,7 +35,7 @@ Terms add_output_parameters(Problem& problem, const Unit& unit, const UnitModel&
 
 // margin(y) + slack >= inwards, at a cost of weight slack^2. The cost alone keeps the slack from going
 // negative.
-void add_soft_limit(Problem& problem, const Linear& margin, double inwards, double weight) {
+void add_soft_limit(Programme& problem, const Linear& margin, double inwards, double weight) {
   const Var slack = problem.add_variable();
   problem.require(margin + slack >= inwards);
   problem.add_square(weight, slack);
@@ -47,7 +47,7 @@ struct Move {
 
 // Eq. 17. An input is its lower limit plus the used part of each partition; a binary lets one be used only
 // when the one before it is full.
-Move add_move(Problem& problem, const Unit& unit, const Linear& flow) {
+Move add_move(Programme& problem, const Unit& unit, const Linear& flow) {
   Move move;
   for (const MovedInput& moved : unit.inputs) {
     const Vector& at = moved.breakpoints;
@@ -70,7 +70,7 @@ Move add_move(Problem& problem, const Unit& unit, const Linear& flow) {
   return move;
 }
 
-void add_move_costs(Problem& problem, const Unit& unit, const Terms& inputs, const Terms& before,
+void add_move_costs(Programme& problem, const Unit& unit, const Terms& inputs, const Terms& before,
                     const Terms& targets) {
   for (const int j : indices(inputs)) {
     const MovedInput& moved = unit.inputs[j];
@@ -114,9 +114,9 @@ std::vector<Interval> model_input_ranges(const Unit& unit) {
   return ranges;
 }
 
-Problem controller_problem(const Case& input, const Settings& settings, const Unit& unit,
-                           const UnitModel& model, const Operation& operation) {
-  Problem problem;
+Programme controller_problem(const Problem& input, const Settings& settings, const Unit& unit,
+                             const UnitModel& model, const Operation& operation) {
+  Programme problem;
   const auto state_names = model_states(unit, model.lags);
   Terms states, before, targets;
   for (const auto& [name, range] : state_names) states.emplace_back(problem.add_parameter(name, range));
@@ -158,9 +158,9 @@ Problem controller_problem(const Case& input, const Settings& settings, const Un
 }
 
 // Each distance is a share of its variable's range, and each slack a share of its band's width.
-Problem surrogate_problem(const Settings& settings, const Unit& unit, const UnitModel& model,
-                          const Operation& operation, const LagModel& closed_loop, Phase phase) {
-  Problem problem;
+Programme surrogate_problem(const Settings& settings, const Unit& unit, const UnitModel& model,
+                            const Operation& operation, const LagModel& closed_loop, Phase phase) {
+  Programme problem;
   Terms outputs = add_output_parameters(problem, unit, model, ""), decisions;
   const Var scheduled = problem.add_parameter(unit.flow.name + "_scheduled", unit.flow.range());
   const Var flow =

@@ -5,8 +5,8 @@
 
 #include <fmt/format.h>
 
-#include "case/field.hpp"
-#include "case/load.hpp"
+#include "case/document.hpp"
+#include "case/options.hpp"
 #include "expr/derivatives.hpp"
 #include "methods/explicit/settings.hpp"
 
@@ -16,7 +16,7 @@ namespace {
 using Variables = std::set<int>;
 
 // The states and inputs that the expressions depend on, at once or through the equations.
-Variables upstream_of(const Case& input, std::vector<Expr> open) {
+Variables upstream_of(const Problem& input, std::vector<Expr> open) {
   Variables found;
   while (!open.empty()) {
     const std::vector<int> used = variables_in(open.back());
@@ -29,7 +29,7 @@ Variables upstream_of(const Case& input, std::vector<Expr> open) {
   return found;
 }
 
-std::vector<Field> entries_of(const Case& input, const char* section, const char* key) {
+std::vector<Field> entries_of(const Problem& input, const char* section, const char* key) {
   const auto holder = method_field(input, section);
   const auto field = holder ? holder->find(key) : std::nullopt;
   if (!field) return {};
@@ -48,7 +48,7 @@ Vector breakpoints_of(const Field& entry, Interval range) {
   return breakpoints;
 }
 
-MovedInput moved_input(const Case& input, int j) {
+MovedInput moved_input(const Problem& input, int j) {
   const Input& given = input.plant.inputs[j];
   const Interval range{given.limits.min.value(), given.limits.max.value()};
   const double unit_weight = 1 / std::pow(range.high - range.low, 2);
@@ -65,7 +65,7 @@ MovedInput moved_input(const Case& input, int j) {
   return moved;
 }
 
-int flow_input(const Case& input, const Line& line, const Variables& in_throughput) {
+int flow_input(const Problem& input, const Line& line, const Variables& in_throughput) {
   std::vector<int> named;
   for (const Field& item : entries_of(input, "surrogate", "flow"))
     named.push_back(item.index_in(names_of(input.plant.inputs), "input"));
@@ -82,7 +82,7 @@ int flow_input(const Case& input, const Line& line, const Variables& in_throughp
                                         : "several appear in it; name one in method.surrogate.flow"));
 }
 
-std::vector<TrackedOutput> listed_outputs(const Case& input) {
+std::vector<TrackedOutput> listed_outputs(const Problem& input) {
   std::vector<std::string> names = names_of(input.plant.states);
   std::vector<Expr> values = variables_from(0, input.layout().states);
   for (const Output& output : input.plant.outputs) {
@@ -99,7 +99,7 @@ std::vector<TrackedOutput> listed_outputs(const Case& input) {
 }
 
 // Those listed that belong to the line; if none is, the states in its qualities.
-std::vector<TrackedOutput> tracked_outputs(const Case& input, const Variables& own,
+std::vector<TrackedOutput> tracked_outputs(const Problem& input, const Variables& own,
                                            const Variables& in_bands) {
   std::vector<TrackedOutput> tracked = listed_outputs(input);
   std::erase_if(tracked, [&](const TrackedOutput& output) {
@@ -112,7 +112,7 @@ std::vector<TrackedOutput> tracked_outputs(const Case& input, const Variables& o
   return tracked;
 }
 
-std::vector<Constraint> input_rows_of(const Case& input, const Unit& unit) {
+std::vector<Constraint> input_rows_of(const Problem& input, const Unit& unit) {
   std::vector<int> columns;
   for (const MovedInput& moved : unit.inputs) columns.push_back(input.layout().input(moved.index));
   columns.push_back(input.layout().input(unit.flow.index));
@@ -131,7 +131,7 @@ std::vector<Constraint> input_rows_of(const Case& input, const Unit& unit) {
   return rows;
 }
 
-Unit read_unit(const Case& input, int l) {
+Unit read_unit(const Problem& input, int l) {
   const Line& line = input.lines[l];
   Unit unit{.line = l, .suffix = input.lines.size() > 1 ? "-" + line.name : ""};
   std::vector<Expr> watched;
@@ -173,7 +173,7 @@ Unit read_unit(const Case& input, int l) {
 }
 
 // Each input belongs to one line at most, and each entry under method.controller to one at least.
-void require_clear_roles(const Case& input, const std::vector<Unit>& units) {
+void require_clear_roles(const Problem& input, const std::vector<Unit>& units) {
   std::set<std::string> taken, controlled;
   for (const Unit& unit : units) {
     std::vector<std::string> names = names_of(unit.inputs);
@@ -197,7 +197,7 @@ void require_clear_roles(const Case& input, const std::vector<Unit>& units) {
 
 }  // namespace
 
-std::vector<Unit> read_units(const Case& input) {
+std::vector<Unit> read_units(const Problem& input) {
   std::vector<Unit> units;
   for (const int l : indices(input.lines)) units.push_back(read_unit(input, l));
   require_clear_roles(input, units);

@@ -4,8 +4,8 @@
 
 #include <fmt/format.h>
 
-#include "case/field.hpp"
-#include "case/load.hpp"
+#include "case/document.hpp"
+#include "case/options.hpp"
 #include "expr/derivatives.hpp"
 #include "methods/linear_mpcc/test_record.hpp"
 #include "plant/output_error.hpp"
@@ -20,7 +20,7 @@ Node number_list(const Vector& values, const Location& at) {
 }
 
 // The inputs, parameters and throughput stay. A state that the model also has keeps its start and limits.
-Case with_plant(const Case& input, const Node& model) {
+Problem with_plant(const Problem& input, const Node& model) {
   Node document = *input.document;
   Node& plant = document.section("plant");
   const Node* outputs = model.find("transfer_functions");
@@ -30,13 +30,11 @@ Case with_plant(const Case& input, const Node& model) {
   for (const Node& part : model.children) plant.set_keyword(part.key, part);
   for (const char* key : {"model", "fit"}) document.section("method").erase(key);
   document.erase("simulation");
-  Case edited = input;
-  edited.document = std::make_shared<const Node>(std::move(document));
-  return with_overrides(edited, {});
+  return read_problem(std::move(document));
 }
 
 // As the user would write it under method.model.
-Node fitted_model(const Case& input, const Field& fit, LinearModel& report) {
+Node fitted_model(const Problem& input, const Field& fit, LinearModel& report) {
   constexpr double poor_fit = 0.8;
   const TestRecord record = fit.has("data") ? read_test_record(input, fit) : run_step_tests(input, fit);
   const Location& at = fit.location();
@@ -67,7 +65,7 @@ Node fitted_model(const Case& input, const Field& fit, LinearModel& report) {
   return model;
 }
 
-void validate_fit(const Case& input, const Field& fit) {
+void validate_fit(const Problem& input, const Field& fit) {
   fit.allow({"order", "csv", "data", "step_size", "time_scale"});
   fit_order(fit);
   if (fit.has("data") && fit.has("step_size"))
@@ -81,7 +79,7 @@ void validate_fit(const Case& input, const Field& fit) {
 
 }  // namespace
 
-void require_linear_model(const Case& input) {
+void require_linear_model(const Problem& input) {
   const auto model = method_field(input, "model"), fit = method_field(input, "fit");
   if (model && fit) fit->fail_at_key("give either a model or a fit, not both");
   if (fit) return validate_fit(input, *fit);
@@ -98,7 +96,7 @@ void require_linear_model(const Case& input) {
   }
 }
 
-LinearModel make_linear_model(const Case& input) {
+LinearModel make_linear_model(const Problem& input) {
   const auto model = method_field(input, "model"), fit = method_field(input, "fit");
   LinearModel linear{.is_the_plant = !model && !fit};
   linear.model = linear.is_the_plant

@@ -6,16 +6,16 @@
 namespace schedctl {
 
 struct LinearModel {
-  Case model;
+  Problem model;
   bool is_the_plant = false;
   std::map<std::string, Cell> details;  // How well a fitted model fits.
   std::vector<std::string> warnings;
 };
 
 // Validates `method.model` and `method.fit`, as far as that is cheap.
-void require_linear_model(const Case& input);
+void require_linear_model(const Problem& input);
 
 // The plant if it is linear; otherwise the case with `method.model`, or a fitted model, as its plant.
-LinearModel make_linear_model(const Case& input);
+LinearModel make_linear_model(const Problem& input);
 
 }  // namespace schedctl

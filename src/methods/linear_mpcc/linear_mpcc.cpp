@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "methods/linear_mpcc/linear_model.hpp"
 #include "search/pattern/explain.hpp"
 #include "search/search.hpp"
@@ -12,7 +12,7 @@ namespace {
 
 class LinearMpcc : public Planner {
  public:
-  LinearMpcc(const Case& input, const Options& options)
+  LinearMpcc(const Problem& input, const Options& options)
       : input_(input),
         options_(options),
         preferences_(read_preferences(input)),
@@ -64,7 +64,7 @@ class LinearMpcc : public Planner {
   // The model's states go on as the running plan predicted, but one that the plant has too is as measured.
   Situation in_model_terms(Situation now, const Plan* previous) {
     if (linear().is_the_plant) return now;
-    const Case& model = linear().model;
+    const Problem& model = linear().model;
     Vector state = model.initial_state();
     if (previous != nullptr) {
       const Trajectory& running = previous->scenarios.front().trajectory;
@@ -81,7 +81,7 @@ class LinearMpcc : public Planner {
     return now;
   }
 
-  const Case& input_;
+  const Problem& input_;
   Options options_;
   Preferences preferences_;
   SearchOptions search_;
@@ -103,7 +103,7 @@ Method linear_mpcc_method() {
     std::ranges::copy(more, std::back_inserter(options));
   return {"linear-mpcc",
           options,
-          [](const Case& input, const Options& chosen) -> std::unique_ptr<Planner> {
+          [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
             return std::make_unique<LinearMpcc>(input, chosen);
           },
           {OptionalRule::max_stock, OptionalRule::no_changeover}};

@@ -11,7 +11,7 @@
 namespace schedctl {
 namespace {
 
-std::map<std::string, Expr> qualities_of(const Case& input) {
+std::map<std::string, Expr> qualities_of(const Problem& input) {
   std::map<std::string, Expr> qualities;
   for (const auto& recipe : input.lines.front().recipes) {
     for (const Band& band : recipe.value().bands) qualities.emplace(band.variable, band.value);
@@ -19,7 +19,7 @@ std::map<std::string, Expr> qualities_of(const Case& input) {
   return qualities;
 }
 
-void require_movement(const Case& input, const TestRecord& record, const Field& fit) {
+void require_movement(const Problem& input, const TestRecord& record, const Field& fit) {
   const auto is_flat = [](const Vector& series) {
     return std::ranges::min(series) == std::ranges::max(series);
   };
@@ -34,7 +34,7 @@ void require_movement(const Case& input, const TestRecord& record, const Field& 
 
 }  // namespace
 
-std::vector<std::string> quality_names(const Case& input) {
+std::vector<std::string> quality_names(const Problem& input) {
   std::vector<std::string> names;
   for (const auto& entry : qualities_of(input)) names.push_back(entry.first);
   return names;
@@ -42,7 +42,7 @@ std::vector<std::string> quality_names(const Case& input) {
 
 int fit_order(const Field& fit) { return fit.has("order") ? fit["order"].integer({1, 8}) : 2; }
 
-TestRecord run_step_tests(const Case& input, const Field& fit) {
+TestRecord run_step_tests(const Problem& input, const Field& fit) {
   const Scales scales = find_scales(input);
   const double size = fit.has("step_size") ? fit["step_size"].number({1e-6, 1}) : 0.02;
   const int hold = std::max(input.time.steps / 2, 10 * fit_order(fit));
@@ -70,7 +70,7 @@ TestRecord run_step_tests(const Case& input, const Field& fit) {
   return record;
 }
 
-TestRecord read_test_record(const Case& input, const Field& fit) {
+TestRecord read_test_record(const Problem& input, const Field& fit) {
   const Field data = fit["data"];
   data.expect(Node::Kind::map, "a map from each input and quality to a list of its values");
   const int needed = 4 * fit_order(fit) * (1 + count_of(input.plant.inputs));

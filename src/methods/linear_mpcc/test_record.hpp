@@ -1,8 +1,8 @@
 // The data to which `method.fit` fits a model.
 #pragma once
 
-#include "case/case.hpp"
 #include "case/field.hpp"
+#include "problem/problem.hpp"
 
 namespace schedctl {
 
@@ -13,13 +13,13 @@ struct TestRecord {
   std::map<std::string, Vector> outputs;  // By quality.
 };
 
-std::vector<std::string> quality_names(const Case& input);
+std::vector<std::string> quality_names(const Problem& input);
 int fit_order(const Field& fit);
 
 // Steps each input up, back, down and back on the case's plant, from its initial state.
-TestRecord run_step_tests(const Case& input, const Field& fit);
+TestRecord run_step_tests(const Problem& input, const Field& fit);
 
 // A file with a column for each input and quality, and a row for each step.
-TestRecord read_test_record(const Case& input, const Field& fit);
+TestRecord read_test_record(const Problem& input, const Field& fit);
 
 }  // namespace schedctl

@@ -1,7 +1,7 @@
 #include "methods/slot_minlp/slot_minlp.hpp"
 
 #include "base/progress.hpp"
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "search/pattern/explain.hpp"
 #include "solvers/milp.hpp"
 
@@ -10,7 +10,7 @@ namespace {
 
 class SlotMinlp : public Planner {
  public:
-  SlotMinlp(const Case& input, const Options& options) : input_(input), options_(options) {
+  SlotMinlp(const Problem& input, const Options& options) : input_(input), options_(options) {
     require_one_uncontrolled_line(input);
     if (input.products.empty())
       reject(input, "method.type", "slot-minlp sequences products, and the case has none; use discrete-nlp");
@@ -68,7 +68,7 @@ class SlotMinlp : public Planner {
     return realized;
   }
 
-  const Case& input_;
+  const Problem& input_;
   Options options_;
 };
 
@@ -80,7 +80,7 @@ Method slot_minlp_method() {
                      "The relative gap at which the slot model counts as solved."});
   return {"slot-minlp",
           options,
-          [](const Case& input, const Options& chosen) -> std::unique_ptr<Planner> {
+          [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
             return std::make_unique<SlotMinlp>(input, chosen);
           },
           {OptionalRule::max_stock}};

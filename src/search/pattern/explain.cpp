@@ -11,7 +11,7 @@ namespace {
 
 std::string cause_of(const Setting& setting, const Groundwork& groundwork, const Draft& draft,
                      const Missing& missing) {
-  const Case& input = setting.input;
+  const Problem& input = setting.input;
   const int p = missing.product;
   const std::string& name = input.products[p].name;
   if (auto obstacle = groundwork.obstacle(setting, p)) return *obstacle;

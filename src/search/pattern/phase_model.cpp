@@ -146,7 +146,7 @@ void PhaseModel::add_segment(int s) {
     Transcription::Stretch stretch{start, end, length, held, margin_at(options_.limit_margins, start)};
     if (const auto finer = options_.finer.find(count_of(pieces_) - 1); finer != options_.finer.end())
       stretch.finer = finer->second;
-    if (start >= setting_.input.simulation.replan_steps) stretch.input_margin = options_.input_reserve;
+    if (start >= setting_.input.replanning.every_steps) stretch.input_margin = options_.input_reserve;
     const int element = path_.extend(stretch);
     if (product != no_product) {
       const bool starts_run = e == 0 && (options_.mesh == MeshKind::sliding ? mesh_.knots[s].boundary >= 0
@@ -207,7 +207,7 @@ void PhaseModel::hold_product(int element, int product, double start, double end
 
 // amount <= the integral of throughput. Elements whose output is worth the same share one amount.
 void PhaseModel::store_output(int element, int product, const Site& exogenous, bool starts_segment) {
-  const Case& input = setting_.input;
+  const Problem& input = setting_.input;
   const Product& sold = input.products[product];
   const bool worth_varies =
       input.is_stocked(product) ? sold.holding_cost != 0 || sold.demand_rate : !sold.price.is_constant();

@@ -86,7 +86,7 @@ ProfitEstimate::Goods ProfitEstimate::describe_goods(int product, const Operatio
 
 // Uncertain orders are sampled on a lattice, and a continuous demand is drawn in a few portions.
 std::vector<ProfitEstimate::Demand> ProfitEstimate::list_demands(int product) const {
-  const Case& input = setting_.input;
+  const Problem& input = setting_.input;
   const Product& sold = input.products[product];
   const auto orders = open_orders(input, setting_.now, product);
   const bool is_uncertain =

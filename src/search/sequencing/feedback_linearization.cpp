@@ -6,7 +6,7 @@
 
 #include <fmt/format.h>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "expr/derivatives.hpp"
 #include "expr/tape.hpp"
 
@@ -39,7 +39,7 @@ void require_one_shared_quality(const Setting& setting) {
 }
 
 // y, y', ... up to the first derivative in which the input appears; empty if it never does.
-std::vector<Expr> lie_derivatives(const Case& input, const Expr& quality, int input_variable) {
+std::vector<Expr> lie_derivatives(const Problem& input, const Expr& quality, int input_variable) {
   std::vector<Expr> chain{quality};
   while (derivative(chain.back(), input_variable).is(0)) {
     if (chain.size() > std::min<std::size_t>(input.plant.states.size(), 8)) return {};
@@ -130,7 +130,7 @@ std::vector<std::optional<Vector>> roomy_points(const Setting& setting, const Op
     if (!operation.exists()) continue;
     std::optional<SteadyState> steady;
     for (const double room : {0.1, 0.03, 0.01}) {
-      Case narrowed = setting.input;
+      Problem narrowed = setting.input;
       Limits& limits = narrowed.plant.inputs[input].limits;
       limits = {limits.min + room * setting.scales.inputs[input],
                 limits.max - room * setting.scales.inputs[input]};
@@ -195,7 +195,7 @@ double fit_logarithm(const std::vector<StepResponse>& responses, LogarithmicFit&
 
 // The input and the bandwidth that settle the steps soonest.
 LogarithmicFit tune_and_fit(const Setting& setting, const Operations& operations, const Deadline& deadline) {
-  const Case& input = setting.input;
+  const Problem& input = setting.input;
   const Band& band = only_band(setting, 0);
   std::string reasons;
   LogarithmicFit best;

@@ -32,7 +32,7 @@ Schedule Schedule::with_boundaries(const Vector& boundaries) const {
   return moved;
 }
 
-std::string Schedule::text(const Case& input, int first_step) const {
+std::string Schedule::text(const Problem& input, int first_step) const {
   std::string text;
   for (const auto& [product, start, end] : runs) {
     text += fmt::format("{}{} {:.4g}-{:.4g}", text.empty() ? "" : ", ", input.products[product].name,

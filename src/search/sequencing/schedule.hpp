@@ -30,7 +30,7 @@ struct Schedule {
   Vector boundaries(int steps) const;
   Schedule with_boundaries(const Vector& boundaries) const;
   // Such as "P1 0-14.4, P3 16.3-19", in the case's time unit.
-  std::string text(const Case& input, int first_step) const;
+  std::string text(const Problem& input, int first_step) const;
   bool operator==(const Schedule&) const = default;
 
   // The runs of consecutive steps with one product.

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <set>
 
-#include "case/load.hpp"
+#include "case/document.hpp"
 #include "formulation/inventory.hpp"
 #include "plan/check.hpp"
 
@@ -28,7 +28,7 @@ int find_coarse_steps(const std::vector<Vector>& points) {
 
 }  // namespace
 
-Setting::Setting(const Case& case_input, const Situation& situation, const Scales& case_scales,
+Setting::Setting(const Problem& case_input, const Situation& situation, const Scales& case_scales,
                  Preferences wishes)
     : input(case_input),
       now(situation),
@@ -151,12 +151,12 @@ Schedule Setting::made_lawful(Schedule schedule) const {
   return schedule;
 }
 
-bool has_continuous_demand(const Case& input) {
+bool has_continuous_demand(const Problem& input) {
   return std::ranges::any_of(input.products,
                              [](const Product& product) { return product.demand_rate.has_value(); });
 }
 
-void require_one_uncontrolled_line(const Case& input) {
+void require_one_uncontrolled_line(const Problem& input) {
   if (input.lines.size() > 1)
     reject(input, "lines", input.method + " plans one line; drto-milp plans several");
   if (input.rules.settling_steps > 0)

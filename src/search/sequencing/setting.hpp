@@ -10,10 +10,10 @@ namespace schedctl {
 // Steps count from the plan's start.
 class Setting {
  public:
-  Setting(const Case& case_input, const Situation& situation, const Scales& case_scales,
+  Setting(const Problem& case_input, const Situation& situation, const Scales& case_scales,
           Preferences wishes = {});
 
-  const Case& input;
+  const Problem& input;
   const Situation& now;
   const Scales& scales;
   const Vector factors;
@@ -63,9 +63,9 @@ class Setting {
   std::vector<Interval> no_changeover_;
 };
 
-bool has_continuous_demand(const Case& input);
+bool has_continuous_demand(const Problem& input);
 
 // Rejects what a method that sets the inputs of one line itself cannot honour.
-void require_one_uncontrolled_line(const Case& input);
+void require_one_uncontrolled_line(const Problem& input);
 
 }  // namespace schedctl

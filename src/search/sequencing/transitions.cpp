@@ -100,7 +100,7 @@ Table Transitions::table(const Setting& setting) const {
 }
 
 Vector home_state(const Setting& setting) {
-  return setting.input.simulation.shrinking ? setting.input.initial_state() : setting.now.state;
+  return setting.input.replanning.shrinking ? setting.input.initial_state() : setting.now.state;
 }
 
 std::optional<Transition> fastest_transition(const Setting& setting, const Operations& operations,

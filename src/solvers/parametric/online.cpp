@@ -10,9 +10,9 @@
 namespace schedctl::parametric {
 namespace {
 
-bool has_variables(const Problem& problem, const Linear& expression) {
+bool has_variables(const Programme& problem, const Linear& expression) {
   return std::ranges::any_of(expression.terms, [&](const Linear::Term& term) {
-    return problem.columns[term.variable].kind != Problem::Kind::parameter;
+    return problem.columns[term.variable].kind != Programme::Kind::parameter;
   });
 }
 
@@ -28,14 +28,14 @@ double weighted(const Vector& a, const Vector& b) {
 
 }  // namespace
 
-Model linear_model_at(const Problem& problem, std::span<const double> parameters) {
+Model linear_model_at(const Programme& problem, std::span<const double> parameters) {
   Model model;
   std::vector<Linear> columns;
   for (int given = 0; const auto& [kind, bounds] : problem.columns) {
-    if (kind == Problem::Kind::parameter) {
+    if (kind == Programme::Kind::parameter) {
       columns.emplace_back(parameters[given++]);
     } else {
-      const bool integer = kind == Problem::Kind::integer;
+      const bool integer = kind == Programme::Kind::integer;
       columns.emplace_back(model.add_variable({integer ? "choice" : "x", "", count_of(columns)},
                                               {.bounds = bounds, .integer = integer}));
     }
@@ -54,8 +54,8 @@ Model linear_model_at(const Problem& problem, std::span<const double> parameters
   return model;
 }
 
-OnlineSolver::OnlineSolver(const Problem& problem)
-    : problem_(problem), linear_(std::ranges::none_of(problem.cost, [&](const Problem::Product& product) {
+OnlineSolver::OnlineSolver(const Programme& problem)
+    : problem_(problem), linear_(std::ranges::none_of(problem.cost, [&](const Programme::Product& product) {
         return has_variables(problem, product.left) && has_variables(problem, product.right);
       })) {
   if (linear_) return;

@@ -8,13 +8,13 @@
 namespace schedctl::parametric {
 
 // A problem whose cost is linear once the parameters are fixed. The model maximises the cost's negative.
-Model linear_model_at(const Problem& problem, std::span<const double> parameters);
+Model linear_model_at(const Programme& problem, std::span<const double> parameters);
 
 // CBC for a linear cost. For a strictly convex one, the active-set method on each assignment of the
 // integers, with all matrices prepared beforehand. The problem must outlive it.
 class OnlineSolver {
  public:
-  explicit OnlineSolver(const Problem& problem);
+  explicit OnlineSolver(const Programme& problem);
 
   // Empty if the problem is infeasible there.
   std::optional<double> least_cost(std::span<const double> parameters) const;
@@ -25,7 +25,7 @@ class OnlineSolver {
     Matrix gradient, limits, fixed_cost;  // Each from [1; t].
   };
 
-  const Problem& problem_;
+  const Programme& problem_;
   bool linear_;
   std::vector<Prepared> prepared_;
 };

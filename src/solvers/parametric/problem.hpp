@@ -15,7 +15,7 @@ struct Quantity {
 
 // Linear rows and a quadratic cost over variables and parameters alike. With the parameters and integers
 // fixed, the cost must be convex.
-struct Problem {
+struct Programme {
   enum class Kind { continuous, integer, parameter };
   struct Column {
     Kind kind;

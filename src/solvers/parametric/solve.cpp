@@ -32,7 +32,7 @@ std::vector<Vector> identity_of(const Subproblem& problem) {
 
 }  // namespace
 
-std::string fingerprint_of(const Problem& problem) {
+std::string fingerprint_of(const Programme& problem) {
   std::string text = problem.name;
   const auto note_range = [&](Interval range) { text += fmt::format("[{},{}]", range.low, range.high); };
   const auto note = [&](const Linear& expression) {
@@ -50,7 +50,7 @@ std::string fingerprint_of(const Problem& problem) {
   return fingerprint(text);
 }
 
-Map solve_map(const Problem& problem, const MapLimits& limits) {
+Map solve_map(const Programme& problem, const MapLimits& limits) {
   Map map{problem.name, problem.parameters, problem.outputs, {}, fingerprint_of(problem)};
   int regions = 0, choices = 0;
   const auto enforce_limits = [&] {

@@ -12,9 +12,9 @@ struct MapLimits {
 };
 
 // Throws LimitError at a limit. Where the problem is infeasible or unbounded, the map has no region.
-Map solve_map(const Problem& problem, const MapLimits& limits = {});
+Map solve_map(const Programme& problem, const MapLimits& limits = {});
 
 // Of every name and number in the problem.
-std::string fingerprint_of(const Problem& problem);
+std::string fingerprint_of(const Programme& problem);
 
 }  // namespace schedctl::parametric

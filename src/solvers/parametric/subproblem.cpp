@@ -7,7 +7,7 @@ namespace schedctl::parametric {
 namespace {
 
 using Bounds = std::vector<Interval>;
-using Kind = Problem::Kind;
+using Kind = Programme::Kind;
 
 constexpr double rounding_share = 1e-12;
 
@@ -43,7 +43,7 @@ Activity activity_of(const Linear& body, const Bounds& bounds) {
 }
 
 // Turns each row with one open variable into its bounds. False if a row cannot hold.
-bool propagate(const Problem& problem, Bounds& bounds) {
+bool propagate(const Programme& problem, Bounds& bounds) {
   for (bool newly_fixed = true; newly_fixed;) {
     newly_fixed = false;
     for (const Constraint& row : problem.rows) {
@@ -65,7 +65,7 @@ bool propagate(const Problem& problem, Bounds& bounds) {
 }
 
 // The sides of rows that the bounds do not imply, each as body <= 0 or body == 0.
-std::vector<Constraint> open_rows(const Problem& problem, const Bounds& bounds) {
+std::vector<Constraint> open_rows(const Programme& problem, const Bounds& bounds) {
   std::vector<Constraint> open;
   for (const auto& [body, limits] : problem.rows) {
     const Activity now = activity_of(body, bounds);
@@ -82,7 +82,7 @@ std::vector<Constraint> open_rows(const Problem& problem, const Bounds& bounds) 
 }
 
 // A variable that is in no row and has a linear cost rests on a bound.
-void fix_idle_variables(const Problem& problem, const std::vector<Constraint>& rows, Bounds& bounds) {
+void fix_idle_variables(const Programme& problem, const std::vector<Constraint>& rows, Bounds& bounds) {
   std::vector<bool> coupled(bounds.size());
   Vector slope(bounds.size());
   const auto couple = [&](const Linear& expression) {
@@ -107,7 +107,7 @@ void fix_idle_variables(const Problem& problem, const std::vector<Constraint>& r
 // Writes expressions over the problem's columns as rows over [x; 1; t].
 class Substitution {
  public:
-  Substitution(const Problem& problem, const Bounds& bounds) : places_(bounds.size()) {
+  Substitution(const Programme& problem, const Bounds& bounds) : places_(bounds.size()) {
     for (const int j : indices(bounds)) {
       if (problem.columns[j].kind == Kind::parameter) continue;
       places_[j] = is_fixed(bounds[j]) ? Place{0, 0, bounds[j].low} : Place{variables_++, 1, 0};
@@ -155,7 +155,7 @@ void add_symmetric_product(Matrix& sum, const Vector& left, const Vector& right)
   }
 }
 
-Subproblem reduced(const Problem& problem, Bounds bounds) {
+Subproblem reduced(const Programme& problem, Bounds bounds) {
   std::vector<Constraint> rows = open_rows(problem, bounds);
   fix_idle_variables(problem, rows, bounds);
   for (const int j : indices(bounds)) {
@@ -175,7 +175,7 @@ Subproblem reduced(const Problem& problem, Bounds bounds) {
 
 }  // namespace
 
-void for_each_subproblem(const Problem& problem, const std::function<void(Subproblem)>& visit,
+void for_each_subproblem(const Programme& problem, const std::function<void(Subproblem)>& visit,
                          const std::function<void()>& pulse) {
   std::vector<Bounds> open(1);
   for (const auto& column : problem.columns) open[0].push_back(column.bounds);

@@ -20,7 +20,7 @@ struct Subproblem {
 // Visits each assignment of the integers that the bounds do not rule out. `pulse` is called at every node
 // of the search, and may throw to stop it.
 void for_each_subproblem(
-    const Problem& problem, const std::function<void(Subproblem)>& visit,
+    const Programme& problem, const std::function<void(Subproblem)>& visit,
     const std::function<void()>& pulse = [] {});
 
 }  // namespace schedctl::parametric

@@ -91,7 +91,7 @@ TEST(DrtoMilp, ScenariosFollowTheirPiLoopsAndShareDecisionsUntilToldApart) {
   ASSERT_GT(plan.scenarios.size(), 1);
   for (const Scenario& scenario : plan.scenarios) {
     EXPECT_LT(largest_move_error(input, scenario), 1e-6);
-    for (const int k : indices(input.simulation.replan_steps)) {
+    for (const int k : indices(input.replanning.every_steps)) {
       EXPECT_EQ(scenario.trajectory.setpoints[k], plan.scenarios[0].trajectory.setpoints[k]);
       EXPECT_EQ(scenario.trajectory.stored[k][0].product, plan.scenarios[0].trajectory.stored[k][0].product);
     }

@@ -12,7 +12,7 @@ namespace schedctl {
 namespace {
 
 // CBC starts too slowly for 10,000 points.
-std::optional<double> least_cost_on_clp(const parametric::Problem& problem, const Vector& point) {
+std::optional<double> least_cost_on_clp(const parametric::Programme& problem, const Vector& point) {
   Model model = parametric::linear_model_at(problem, point);
   const int variables = count_of(model.variables()), rows = count_of(model.rows());
   const double best = bound_staged(

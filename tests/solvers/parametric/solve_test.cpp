@@ -21,8 +21,8 @@ namespace {
 using testing::HasSubstr;
 
 // Two plants supply two markets, whose demands are the parameters.
-Problem transport(bool quadratic) {
-  Problem problem{.name = "transport"};
+Programme transport(bool quadratic) {
+  Programme problem{.name = "transport"};
   const Var first = problem.add_parameter("t1", {0, 1000}), second = problem.add_parameter("t2", {0, 1000});
   std::vector<Var> x;
   for (const int i : indices(4)) {
@@ -39,7 +39,7 @@ Problem transport(bool quadratic) {
 }
 
 // Small whole coefficients and repeated rows make ties in both the primal and the dual.
-Problem random_problem(int seed, bool quadratic, int binaries) {
+Programme random_problem(int seed, bool quadratic, int binaries) {
   std::mt19937 random(seed);
   const bool degenerate = seed % 2 == 0;
   const auto number = [&] {
@@ -50,7 +50,7 @@ Problem random_problem(int seed, bool quadratic, int binaries) {
     for (const Var column : columns) sum += number() * column;
     return sum;
   };
-  Problem problem;
+  Programme problem;
   std::vector<Var> t, x, z;
   for (const int j : indices(1 + seed % 5))
     t.push_back(problem.add_parameter("t" + std::to_string(j), {-2, 2}));
@@ -76,7 +76,7 @@ void expect_random_problems_exact(bool quadratic, int binaries, int seeds, int p
   int regions = 0;
   for (const int seed : indices(seeds)) {
     SCOPED_TRACE(seed);
-    const Problem problem = random_problem(seed, quadratic, binaries);
+    const Programme problem = random_problem(seed, quadratic, binaries);
     const Map map = solve_map(problem);
     regions += map.region_count();
     expect_online_costs(problem, map, points);
@@ -94,7 +94,7 @@ TEST(SolveMap, FindsTheThreeRegionsOfTheTransportLp) {
 }
 
 TEST(SolveMap, FindsTheFourRegionsOfTheTransportQp) {
-  const Problem problem = transport(true);
+  const Programme problem = transport(true);
   const Map map = solve_map(problem);
   EXPECT_EQ(map.region_count(), 4);
   expect_online_costs(problem, map, 1000);
@@ -123,7 +123,7 @@ TEST(SolveMap, RegionsOfDegenerateProblemsDoNotOverlap) {
 
 TEST(SolveMap, SolvesASemidefiniteQp) {
   // (x - t)^2 + y with y >= |x| shrinks t by a half.
-  Problem problem;
+  Programme problem;
   const Var t = problem.add_parameter("t", {-2, 2}), x = problem.add_variable(), y = problem.add_variable();
   problem.add_square(1, x - t);
   problem.add_cost(y);
@@ -157,7 +157,7 @@ TEST(Lookup, ReportsPointsOutsideTheMapAndFallsBack) {
 
 TEST(CExport, AnswersAsTheLookupDoes) {
   expect_same_in_c(solve_map(transport(false)), 1000);
-  Problem problem = random_problem(8, true, 3);
+  Programme problem = random_problem(8, true, 3);
   problem.name = "*/ odd \"name\"";
   expect_same_in_c(solve_map(problem), 1000);
 }

@@ -4,7 +4,7 @@
 #include <string>
 #include <variant>
 
-#include "case/plant.hpp"
+#include "problem/plant.hpp"
 
 namespace schedctl {
 

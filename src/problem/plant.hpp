@@ -5,6 +5,7 @@
 #include <string>
 
 #include "expr/expr.hpp"
+#include "problem/signal.hpp"
 
 namespace schedctl {
 
@@ -51,7 +52,9 @@ struct Plant {
   std::vector<State> states;
   std::vector<Input> inputs;
   std::vector<Output> outputs;
-  std::optional<SteadyPoint> start_at;  // Empty once resolve_start has set the initial values.
+  // By state: added to its time derivative in a simulation, and unknown to every plan.
+  std::map<int, Signal> disturbances;
+  std::optional<SteadyPoint> start_at;  // Empty once ready_to_plan has set the initial values.
 };
 
 }  // namespace schedctl

@@ -1,11 +1,11 @@
-#include "case/case.hpp"
+#include "problem/problem.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "base/matrix.hpp"
-#include "case/field.hpp"
+#include "base/names.hpp"
 
 namespace schedctl {
 
@@ -52,38 +52,38 @@ std::vector<int> inputs_of(const Controller& controller) {
   return inputs;
 }
 
-Layout Case::layout() const {
+Layout Problem::layout() const {
   return {count_of(plant.states), count_of(plant.inputs), count_of(signals), count_of(uncertain.factors)};
 }
 
-std::vector<std::string> Case::variable_names() const {
+std::vector<std::string> Problem::variable_names() const {
   return stacked(names_of(plant.states), names_of(plant.inputs), names_of(signals),
                  names_of(uncertain.factors));
 }
 
-Vector Case::initial_state() const {
+Vector Problem::initial_state() const {
   Vector values;
   for (const State& state : plant.states) values.push_back(state.initial);
   return values;
 }
 
-Vector Case::initial_inputs() const {
+Vector Problem::initial_inputs() const {
   Vector values;
   for (const Input& input : plant.inputs) values.push_back(input.initial);
   return values;
 }
 
-Expr Case::cost_rate() const {
+Expr Problem::cost_rate() const {
   Expr sum;
   for (const Cost& cost : costs) sum += cost.rate;
   return sum;
 }
 
-bool Case::is_stocked(int product) const {
+bool Problem::is_stocked(int product) const {
   return products[product].demand_rate || std::ranges::find(orders, product, &Order::product) != orders.end();
 }
 
-Vector Case::expected_factors() const {
+Vector Problem::expected_factors() const {
   Vector values;
   for (const Factor& factor : uncertain.factors) {
     values.push_back(
@@ -92,8 +92,8 @@ Vector Case::expected_factors() const {
   return values;
 }
 
-Vector Case::point(int k, std::span<const double> states, std::span<const double> inputs,
-                   std::span<const double> factors) const {
+Vector Problem::point(int k, std::span<const double> states, std::span<const double> inputs,
+                      std::span<const double> factors) const {
   const Layout at = layout();
   Vector values(at.size());
   const auto place = [&](std::span<const double> part, int first, int count) {

@@ -1,4 +1,4 @@
-#include "case/signal.hpp"
+#include "problem/signal.hpp"
 
 #include <algorithm>
 #include <cmath>
