@@ -19,18 +19,15 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initial
   "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-maybe-uninitialized>"
   $<$<BOOL:${SCHEDCTL_WERROR}>:-Werror>)
 
+find_program(ccache ccache)
+if(ccache AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${ccache})
+endif()
+
 include(cmake/dependencies.cmake)
 include(cmake/examples.cmake)
 include(cmake/unity.cmake)
-
-file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/*.cpp)
-list(FILTER core_sources EXCLUDE REGEX "/src/cli/main\\.cpp$")
-add_library(schedctl_core STATIC ${core_sources})
-target_include_directories(schedctl_core PUBLIC src)
-target_compile_definitions(schedctl_core PUBLIC SCHEDCTL_VERSION="${PROJECT_VERSION}")
-target_link_libraries(schedctl_core PUBLIC schedctl_dependencies)
-unite_by_folder(schedctl_core)
-embed_examples(schedctl_core)
+include(cmake/core.cmake)
 
 add_executable(schedctl src/cli/main.cpp)
 target_link_libraries(schedctl PRIVATE schedctl_core)

@@ -9,5 +9,6 @@ target_compile_definitions(schedctl_tests PRIVATE
   SCHEDCTL_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SCHEDCTL_PROGRAM="$<TARGET_FILE:schedctl>")
 target_link_libraries(schedctl_tests PRIVATE schedctl_core GTest::gmock GTest::gtest_main)
 add_dependencies(schedctl_tests schedctl)
+target_precompile_headers(schedctl_tests PRIVATE ${PROJECT_SOURCE_DIR}/cmake/precompiled.hpp <gmock/gmock.h>)
 unite_by_folder(schedctl_tests)
 gtest_discover_tests(schedctl_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
