@@ -11,4 +11,8 @@ target_link_libraries(schedctl_tests PRIVATE schedctl_core GTest::gmock GTest::g
 add_dependencies(schedctl_tests schedctl)
 target_precompile_headers(schedctl_tests PRIVATE ${PROJECT_SOURCE_DIR}/cmake/precompiled.hpp <gmock/gmock.h>)
 unite_by_folder(schedctl_tests)
-gtest_discover_tests(schedctl_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
+
+set(SCHEDCTL_TEST_TIMEOUT 600 CACHE STRING "The most seconds for one test")
+gtest_discover_tests(schedctl_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT ${SCHEDCTL_TEST_TIMEOUT})
+add_test(NAME Replay.AgreesWithHandCalculations
+  COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/replay/replay_test.py)
