@@ -16,38 +16,189 @@ double first_positive(std::initializer_list<double> candidates) {
   return found == candidates.end() ? 1 : *found;
 }
 
-// The largest magnitude that any specification asks of a state or output.
-double specified_size(const Problem& input, const std::string& name) {
+// People write a limit of 1e8 for "none". A range or limit that is this many times what the plant needs is
+// taken for one of those, and says nothing about sizes.
+constexpr double beyond_need = 1e3;
+
+// The lowest and highest values that the specifications allow a state or output, and the largest magnitude
+// that they ask of it, which is 0 if none names it.
+struct Specified {
+  Interval hull{infinity, -infinity};
   double size = 0;
+};
+
+Specified specified(const Problem& input, const std::string& name) {
+  Specified all;
   for (const auto& line : input.lines) {
     for (const auto& recipe : line.recipes) {
       if (!recipe) continue;
       for (const auto& band : recipe->bands) {
-        if (band.variable == name) size = std::max(size, finite_size(band.limits));
+        if (band.variable != name) continue;
+        auto [low, high] = band.limits;
+        // A band may span a few orders of magnitude, so an end must be farther off to stand for "none".
+        constexpr double open_beyond = beyond_need * beyond_need;
+        if (low != 0 && high > open_beyond * std::abs(low)) high = infinity;
+        if (high != 0 && low < -open_beyond * std::abs(high)) low = -infinity;
+        all = {{std::min(all.hull.low, low), std::max(all.hull.high, high)},
+               std::max(all.size, finite_size({low, high}))};
       }
     }
   }
-  return size;
+  return all;
 }
 
-// An input's range, unless its limits are so wide that they only stand for "unlimited".
-double input_scale(const Input& input, Interval limits) {
-  constexpr double widest = 100;
-  const double range = finite_size(limits.high - limits.low);
-  const double initial = std::abs(input.initial);
-  if (initial > 0 && range > widest * initial) return std::sqrt(range * initial);
-  return first_positive({range, initial, finite_size(limits)});
+double specified_size(const Problem& input, const std::string& name) { return specified(input, name).size; }
+
+// The most of a product that can be sold within the horizon; infinite if the market takes any amount.
+double saleable_amount(const Problem& input, int product, const Vector& start) {
+  const Product& sold = input.products[product];
+  if (!input.is_stocked(product)) return sold.max_amount;
+  double amount = evaluate(sold.demand_rate.value_or(0), start) * input.time.at(input.time.steps);
+  for (const Order& order : input.orders) {
+    if (order.product == product) amount += evaluate(order.levels.back().amount, start);
+  }
+  return std::min(sold.max_amount, std::max(amount, sold.min_amount));
+}
+
+// Short step tests, which tell how large a move of an input the plant has any use for.
+class StepTests {
+ public:
+  StepTests(const Problem& input, const Vector& start, const Vector& state_sizes)
+      : input_(input),
+        start_(start),
+        steps_(std::clamp(input.time.steps / 10, 1, 10)),
+        integrator_(input, state_sizes),
+        unmoved_(end_from(start)) {
+    for (const int i : indices(input.plant.states)) {
+      const State& state = input.plant.states[i];
+      add_gauge(state.name, Expr::variable(i), state.limits, state.nominal);
+    }
+    for (const Output& output : input.plant.outputs) add_gauge(output.name, output.value, output.limits);
+    double saleable = 0;
+    for (const int p : indices(input.products))
+      saleable = std::max(saleable, saleable_amount(input, p, start));
+    for (const Line& line : input.lines) {
+      for (const auto& recipe : line.recipes) {
+        if (recipe && saleable > 0)
+          gauges_.push_back({recipe->throughput, infinity, saleable / input.time.at(steps_)});
+      }
+    }
+  }
+
+  // The smallest power of ten that is an ample move of the input, if its range is far larger still. A move is
+  // ample if it takes some gauge across its whole size, or has half the effect of the whole range.
+  std::optional<double> ample_move(int j, double range) {
+    constexpr double noticeable = 0.05;
+    constexpr int most_decades = 30;
+    const double first = effect(j, range / beyond_need).value_or(infinity);
+    if (first < noticeable) return std::nullopt;
+    const double ample = first >= 1 ? 1 : std::min(1.0, effect(j, range).value_or(infinity) / 2);
+    if (first < ample) return std::nullopt;
+    // A test that fails may have moved too far, or have left the model's domain at once.
+    bool has_seen_ample = std::isfinite(first);
+    const double top = std::floor(std::log10(range / beyond_need));
+    for (const int down : indices(most_decades)) {
+      const double move = std::pow(10.0, top - down);
+      const std::optional<double> seen = effect(j, move);
+      if (seen && *seen < ample) return has_seen_ample || *seen > 0 ? std::optional(10 * move) : std::nullopt;
+      has_seen_ample = has_seen_ample || seen;
+    }
+    return std::nullopt;
+  }
+
+  bool has_effect(int j, double move) { return effect(j, move) != 0.0; }
+
+ private:
+  // A quantity, and the fall and the rise that the case would call large; infinite where it does not say.
+  struct Gauge {
+    Expr value;
+    double large_fall, large_rise;
+  };
+
+  void add_gauge(const std::string& name, const Expr& value, const Limits& given,
+                 std::optional<double> nominal = {}) {
+    const Specified spec = specified(input_, name);
+    const Interval limits = given.at(start_);
+    const double now = std::max({finite_size(evaluate(value, start_)), spec.size, nominal.value_or(0)});
+    const auto large = [&](double band_end, double limit) {
+      if (spec.size > 0 && std::isfinite(band_end)) return now;
+      const bool is_limited = std::isfinite(limit) && finite_size(limits) > 0;
+      // A small initial value may be a rounded 0, so it does not speak against a limit.
+      return std::min(is_limited ? std::max(now, finite_size(limits)) : infinity,
+                      now > 0 ? beyond_need * std::max(now, 1.0) : infinity);
+    };
+    gauges_.push_back({value, large(spec.hull.low, limits.low), large(spec.hull.high, limits.high)});
+  }
+
+  std::optional<Vector> end_from(Vector point) {
+    try {
+      for (int k = 0; k < steps_; ++k)
+        std::ranges::copy(integrator_.advance(point, input_.time.step).states.back(), point.begin());
+    } catch (const IntegrationError&) {
+      return std::nullopt;
+    }
+    return point;
+  }
+
+  // The largest change of any gauge, as a share of a large one, for a move towards the input's farther limit.
+  std::optional<double> effect(int j, double move) {
+    if (!unmoved_) return 0;
+    const auto [low, high] = input_.plant.inputs[j].limits.at(start_);
+    Vector point = start_;
+    double& moved = point[input_.layout().input(j)];
+    moved += finite_size(high - moved) >= finite_size(moved - low) ? move : -move;
+    const std::optional<Vector> end = end_from(point);
+    if (!end) return std::nullopt;
+    double largest = 0;
+    for (const auto& [value, large_fall, large_rise] : gauges_) {
+      const double unmoved = evaluate(value, *unmoved_), change = evaluate(value, *end) - unmoved;
+      const double drift = std::abs(unmoved - evaluate(value, start_));  // The input may have to undo it.
+      largest = std::fmax(largest, std::abs(change) / (drift + (change > 0 ? large_rise : large_fall)));
+    }
+    return largest;
+  }
+
+  const Problem& input_;
+  const Vector& start_;
+  int steps_;
+  Integrator integrator_;
+  std::optional<Vector> unmoved_;
+  std::vector<Gauge> gauges_;
+};
+
+// Each input's range, unless that is wide beside both its initial value and the moves that the plant needs.
+Vector input_scales(const Problem& input, const Vector& start, const Vector& state_sizes) {
+  constexpr double widest = 100;  // In initial values: a range that is believed without a test.
+  std::optional<StepTests> tests;
+  const auto scale_of = [&](int j) {
+    const Interval limits = input.plant.inputs[j].limits.at(start);
+    const double initial = std::abs(input.plant.inputs[j].initial);
+    const double range =
+        first_positive({finite_size(limits.high - limits.low), initial, finite_size(limits)});
+    if (range <= widest * initial) return range;
+    if (!tests) tests.emplace(input, start, state_sizes);
+    if (const auto ample = tests->ample_move(j, range)) return std::max(*ample, initial);
+    if (initial == 0) return range;
+    const double between = std::sqrt(range * initial);
+    return tests->has_effect(j, between) ? between : std::min(between, widest * initial);
+  };
+  Vector scales;
+  for (const int j : indices(input.plant.inputs)) {
+    const auto& nominal = input.plant.inputs[j].nominal;
+    scales.push_back(nominal ? *nominal : scale_of(j));
+  }
+  return scales;
 }
 
 // The start, and the start with all inputs moved down and up as far as their scales suggest.
-std::vector<Vector> probing_points(const Problem& input, const Vector& input_scales) {
+std::vector<Vector> probing_points(const Problem& input, const Vector& moves) {
   const Vector start = input.point(0, input.initial_state(), input.initial_inputs());
   std::vector<Vector> points{start, start, start};
   for (const int j : indices(input.plant.inputs)) {
     const int at = input.layout().input(j);
     const Interval limits = input.plant.inputs[j].limits.at(start);
-    points[1][at] = std::max(start[at] - input_scales[j], limits.low);
-    points[2][at] = std::min(start[at] + input_scales[j], limits.high);
+    points[1][at] = std::max(start[at] - moves[j], limits.low);
+    points[2][at] = std::min(start[at] + moves[j], limits.high);
   }
   return points;
 }
@@ -78,10 +229,73 @@ double largest_at(const Expr& expression, const std::vector<Vector>& points) {
   return size;
 }
 
-double product_money_rate(const Problem& input, const Product& product, double throughput) {
+// A state that starts at 0, and that the probing points leave there because the inputs' moves cancel. Its
+// limit is its size, unless no one input could take it anywhere near that.
+double size_of_resting_state(const Problem& input, const Scales& rough, int i) {
+  if (finite_size(input.plant.states[i].limits.at(input.point(0))) == 0) return rough.states[i];
+  const std::vector<Vector> all_moved = probing_points(input, rough.inputs);
+  std::vector<Vector> points;
+  for (const int j : indices(rough.inputs)) {
+    const int at = input.layout().input(j);
+    for (const int way : {1, 2}) points.emplace_back(all_moved[0])[at] = all_moved[way][at];
+  }
+  explore(input, rough.states, points);
+  const double seen = largest_at(Expr::variable(i), points);
+  return seen > 0 && rough.states[i] > beyond_need * seen ? seen : rough.states[i];
+}
+
+// For what one line makes of one product in a time unit: its price, that plus the shortage cost that it
+// saves, and the cost of holding it through the horizon.
+struct ProductMoney {
+  double sales = 0, with_shortage = 0, holding = 0;
+};
+
+ProductMoney product_money(const Problem& input, const Product& product, double throughput) {
   std::vector<Vector> points;
   for (int k = 0; k < input.time.steps; k += 1 + input.time.steps / 16) points.push_back(input.point(k));
-  return (largest_at(product.price, points) + product.shortage_cost) * throughput;
+  const double price = largest_at(product.price, points);
+  return {price * throughput, (price + product.shortage_cost) * throughput,
+          std::abs(product.holding_cost) * throughput * input.time.at(input.time.steps)};
+}
+
+double least_positive(const Vector& values) {
+  double least = infinity;
+  for (const double value : values) least = value > 0 ? std::min(least, value) : least;
+  return least;
+}
+
+// People write a cost of 1e9 for "must". No sensible plan pays it, so it is no part of the money that a plan
+// turns over. A cost is taken for such a penalty if it is this many times
+constexpr double penalty_over_sales = 1e4;  // the sales, or, where nothing is sold,
+constexpr double penalty_over_costs = 1e7;  // the least other cost, which may be there only to break ties.
+// The same for a shortage cost, beside the sales and costs. Where nothing has a price, it is what makes a
+// product worth its costs, and is often far above them.
+constexpr double shortage_over_turnover = 100, shortage_over_costs = 1e4;
+
+double usual_money_rate(const Problem& input, const std::vector<Vector>& points,
+                        const std::vector<ProductMoney>& products) {
+  double sales = 0, holding = 0;
+  Vector shortages, rates;
+  for (const ProductMoney& product : products) {
+    sales = std::max(sales, product.sales);
+    holding = std::max(holding, product.holding);
+    shortages.push_back(product.with_shortage);
+  }
+  for (const Cost& cost : input.costs) rates.push_back(largest_at(cost.rate, points));
+  const double dearest_cost =
+      sales > 0 ? penalty_over_sales * sales : penalty_over_costs * least_positive(rates);
+  Expr usual_costs;
+  for (const int c : indices(rates)) {
+    if (rates[c] <= dearest_cost) usual_costs += input.costs[c].rate;
+  }
+  double money = std::max(sales, largest_at(usual_costs, points));
+
+  const double turnover = money > 0 ? money : holding > 0 ? holding : least_positive(shortages);
+  const double dearest_shortage = (sales > 0 ? shortage_over_turnover : shortage_over_costs) * turnover;
+  for (const ProductMoney& product : products) {
+    if (product.with_shortage <= dearest_shortage) money = std::max(money, product.with_shortage);
+  }
+  return first_positive({money, holding});
 }
 
 }  // namespace
@@ -98,15 +312,14 @@ Scales find_scales(const Problem& input) {
   const Plant& plant = input.plant;
   const Vector start = input.point(0, input.initial_state(), input.initial_inputs());
   Scales scales;
-  for (const auto& u : plant.inputs)
-    scales.inputs.push_back(u.nominal.value_or(input_scale(u, u.limits.at(start))));
-
-  Vector stated;
+  Vector stated, small_sizes;
   for (const auto& x : plant.states) {
     stated.push_back(std::max(std::abs(x.initial), specified_size(input, x.name)));
     scales.states.push_back(
         x.nominal.value_or(first_positive({stated.back(), finite_size(x.limits.at(start))})));
+    small_sizes.push_back(stated.back() > 0 ? stated.back() : std::min(1.0, scales.states.back()));
   }
+  scales.inputs = input_scales(input, start, small_sizes);
   auto points = probing_points(input, scales.inputs);
   explore(input, scales.states, points);
   for (const int i : indices(plant.states)) {
@@ -114,7 +327,9 @@ Scales find_scales(const Problem& input) {
     if (x.nominal || specified_size(input, x.name) > 0) continue;
     // An unstable plant runs away without control, so what was seen only corrects a far smaller start.
     const double seen = largest_at(Expr::variable(i), points);
-    scales.states[i] = stated[i] > 0.01 * seen ? stated[i] : first_positive({seen, scales.states[i]});
+    scales.states[i] = stated[i] > 0.01 * seen ? stated[i]
+                       : seen > 0              ? seen
+                                               : size_of_resting_state(input, scales, i);
   }
 
   for (Vector& point : points) {
@@ -127,17 +342,18 @@ Scales find_scales(const Problem& input) {
         {specified_size(input, y.name), largest_at(y.value, points), finite_size(y.limits.at(start))}));
   }
 
-  double throughput = 0, money_rate = largest_at(input.cost_rate(), points);
+  double throughput = 0;
+  std::vector<ProductMoney> products;
   for (const auto& line : input.lines) {
     for (const int p : indices(input.products)) {
       if (!line.recipes[p]) continue;
       const double made = largest_at(line.recipes[p]->throughput, points);
       throughput = std::max(throughput, made);
-      money_rate = std::max(money_rate, product_money_rate(input, input.products[p], made));
+      products.push_back(product_money(input, input.products[p], made));
     }
   }
   scales.throughput = first_positive({throughput});
-  scales.money_rate = first_positive({money_rate});
+  scales.money_rate = usual_money_rate(input, points, products);
   return scales;
 }
 
