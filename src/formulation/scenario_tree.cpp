@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 
 #include "case/document.hpp"
-#include "formulation/inventory.hpp"
+#include "market/stock_rows.hpp"
 
 namespace schedctl {
 namespace {

@@ -1,7 +1,7 @@
 // The outcomes of the uncertain factors that a plan allows for, and when it can tell them apart.
 #pragma once
 
-#include "plan/situation.hpp"
+#include "problem/situation.hpp"
 
 namespace schedctl {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "formulation/collocation.hpp"
-#include "formulation/limit_ledger.hpp"
 #include "formulation/profile.hpp"
+#include "market/limit_ledger.hpp"
 
 namespace schedctl {
 

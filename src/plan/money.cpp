@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 
 #include "case/document.hpp"
+#include "market/ledger.hpp"
 #include "plan/runs.hpp"
-#include "plan/stock.hpp"
 
 namespace schedctl {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <variant>
 
-#include "plan/situation.hpp"
+#include "problem/situation.hpp"
 
 namespace schedctl {
 

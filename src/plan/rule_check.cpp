@@ -6,9 +6,9 @@
 
 #include <fmt/format.h>
 
+#include "market/ledger.hpp"
 #include "plan/runs.hpp"
 #include "plan/step_probe.hpp"
-#include "plan/stock.hpp"
 
 namespace schedctl {
 namespace {

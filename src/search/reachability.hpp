@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/deadline.hpp"
-#include "plan/situation.hpp"
+#include "problem/situation.hpp"
 
 namespace schedctl {
 

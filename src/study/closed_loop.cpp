@@ -8,10 +8,10 @@
 
 #include "base/errors.hpp"
 #include "case/load.hpp"
+#include "market/warehouse.hpp"
 #include "plan/assessment.hpp"
 #include "plan/plant_run.hpp"
 #include "plan/rule_check.hpp"
-#include "plan/warehouse.hpp"
 #include "plant/scales.hpp"
 #include "study/drift.hpp"
 #include "study/time_left.hpp"

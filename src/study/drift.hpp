@@ -1,8 +1,8 @@
 // Offset correction: the constant that, added to the model's time derivatives, explains what was measured.
 #pragma once
 
-#include "plan/situation.hpp"
 #include "plant/integrator.hpp"
+#include "problem/situation.hpp"
 
 namespace schedctl {
 

@@ -9,7 +9,7 @@
 
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
-#include "plan/stock.hpp"
+#include "market/ledger.hpp"
 #include "search/reachability.hpp"
 #include "study/capacity.hpp"
 #include "study/failure.hpp"

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/deadline.hpp"
-#include "plan/situation.hpp"
 #include "plant/steady_state.hpp"
+#include "problem/situation.hpp"
 
 namespace schedctl {
 

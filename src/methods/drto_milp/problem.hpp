@@ -2,8 +2,8 @@
 #pragma once
 
 #include "formulation/closed_loop.hpp"
-#include "formulation/inventory.hpp"
 #include "formulation/whole_step_runs.hpp"
+#include "market/stock_rows.hpp"
 #include "methods/drto_milp/settings.hpp"
 #include "solvers/staged/staged.hpp"
 

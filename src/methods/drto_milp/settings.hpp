@@ -2,7 +2,7 @@
 #pragma once
 
 #include "case/options.hpp"
-#include "formulation/preferences.hpp"
+#include "market/preferences.hpp"
 #include "plan/plan.hpp"
 
 namespace schedctl {

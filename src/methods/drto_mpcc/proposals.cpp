@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/progress.hpp"
-#include "formulation/market.hpp"
+#include "market/rows.hpp"
 #include "search/search.hpp"
 
 namespace schedctl {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "formulation/embedded_nmpc.hpp"
-#include "formulation/market.hpp"
 #include "formulation/transcription.hpp"
+#include "market/rows.hpp"
 #include "methods/drto_mpcc/loop.hpp"
 
 namespace schedctl {

@@ -4,10 +4,10 @@
 
 #include "base/errors.hpp"
 #include "base/progress.hpp"
+#include "market/warehouse.hpp"
 #include "methods/explicit/cascade.hpp"
 #include "plan/check.hpp"
 #include "plan/plant_run.hpp"
-#include "plan/warehouse.hpp"
 #include "solvers/parametric/map_file.hpp"
 #include "solvers/parametric/online.hpp"
 

@@ -2,8 +2,8 @@
 // specification is a plain bound, and the problem is an ordinary NLP.
 #pragma once
 
-#include "formulation/market.hpp"
 #include "formulation/transcription.hpp"
+#include "market/rows.hpp"
 #include "search/pattern/mesh.hpp"
 #include "solvers/nlp.hpp"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "expr/tape.hpp"
-#include "formulation/market.hpp"
+#include "market/rows.hpp"
 
 namespace schedctl {
 namespace {

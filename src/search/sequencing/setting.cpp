@@ -5,7 +5,7 @@
 #include <set>
 
 #include "case/document.hpp"
-#include "formulation/inventory.hpp"
+#include "market/stock_rows.hpp"
 #include "plan/check.hpp"
 
 namespace schedctl {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "formulation/preferences.hpp"
+#include "market/preferences.hpp"
 #include "plant/scales.hpp"
 #include "search/sequencing/schedule.hpp"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "formulation/market.hpp"
+#include "market/rows.hpp"
 
 namespace schedctl {
 namespace {

@@ -1,4 +1,4 @@
-#include "formulation/inventory.hpp"
+#include "market/stock_rows.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,8 @@
-#include "plan/warehouse.hpp"
+#include "market/warehouse.hpp"
 
 #include <algorithm>
 
-#include "plan/stock.hpp"
+#include "market/ledger.hpp"
 
 namespace schedctl {
 

@@ -1,7 +1,7 @@
 // Stock, deliveries and shortages of one product, over any division of the horizon into intervals.
 #pragma once
 
-#include "plan/situation.hpp"
+#include "problem/situation.hpp"
 #include "solvers/model.hpp"
 
 namespace schedctl {

@@ -1,7 +1,7 @@
 // One product's stock as it fills and as orders leave, delivering all that it allows.
 #pragma once
 
-#include "plan/situation.hpp"
+#include "problem/situation.hpp"
 
 namespace schedctl {
 

@@ -1,4 +1,4 @@
-#include "plan/situation.hpp"
+#include "problem/situation.hpp"
 
 namespace schedctl {
 

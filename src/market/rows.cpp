@@ -1,4 +1,4 @@
-#include "formulation/market.hpp"
+#include "market/rows.hpp"
 
 #include <algorithm>
 #include <cmath>

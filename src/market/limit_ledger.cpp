@@ -1,4 +1,4 @@
-#include "formulation/limit_ledger.hpp"
+#include "market/limit_ledger.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,9 +1,9 @@
 // What stored product earns: sales, amount limits and, for stocked products, the inventory.
 #pragma once
 
-#include "formulation/inventory.hpp"
-#include "formulation/limit_ledger.hpp"
-#include "formulation/preferences.hpp"
+#include "market/limit_ledger.hpp"
+#include "market/preferences.hpp"
+#include "market/stock_rows.hpp"
 #include "plant/scales.hpp"
 #include "solvers/expression_terms.hpp"
 

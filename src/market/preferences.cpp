@@ -1,4 +1,4 @@
-#include "formulation/preferences.hpp"
+#include "market/preferences.hpp"
 
 #include "case/options.hpp"
 

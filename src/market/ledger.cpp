@@ -1,4 +1,4 @@
-#include "plan/stock.hpp"
+#include "market/ledger.hpp"
 
 #include <algorithm>
 
