@@ -108,8 +108,16 @@ Shape plant() {
   });
   const Shape input = record({
       may("initial", number(), "The value before time 0. Needed unless plant.start_at is given."),
-      must("min", varying(), "The lower limit; may use signals."),
-      must("max", varying(), "The upper limit; may use signals."),
+      may("min", varying(), "The lower limit; may use signals. Needed unless there are levels."),
+      may("max", varying(), "The upper limit; may use signals. Needed unless there are levels."),
+      may("levels", list(number(), {1, max_levels}), "In place of min and max: the only values it can take."),
+      may("idle", number(), "A value that it can also take. At any other it is running."),
+      may("start_cost", not_negative(),
+          "Paid in each step in which it runs and was idle in the step before."),
+      may("min_on_steps", whole(1, max_steps), "The shortest spell of running."),
+      may("min_off_steps", whole(1, max_steps), "The shortest idle spell."),
+      may("initial_steps", whole(1, 1e9),
+          "How long it has been running or idle at time 0. Default: long enough."),
       may("max_rate", positive(), "The largest change per time unit."),
       unit(),
       nominal(),
@@ -208,6 +216,28 @@ Shape product() {
       may("max_stock", not_negative(),
           "The most that can be in stock, for a product with orders or a demand rate."),
       may("shortage_cost", not_negative(), "Money per amount that is short."),
+      may("late_cost", not_negative(), "What is short stays owed, at this cost per amount and time unit."),
+      may("end_stock",
+          record({must("value", not_negative(), "Money per amount."),
+                  may("up_to", not_negative(), "The most that is valued.")}),
+          "What the stock at the end is worth."),
+  });
+}
+
+Shape changeover() {
+  const Shape products = either({text(), list(text(), {1, infinity})});
+  return record({
+      may("from", products, "The product of the line's last run, or a list. Default: any."),
+      may("to", products, "The product of the new run, or a list. Default: any."),
+      may("cost", not_negative(), "Money for each such changeover."),
+      may("forbidden", flag(), "True rules it out."),
+  });
+}
+
+Shape line_history() {
+  return record({
+      must("product", text(), "The product of the line's last run before time 0."),
+      may("steps", whole(0, 1e9), "How long that run has lasted, if it is still going."),
   });
 }
 
@@ -327,6 +357,8 @@ Shape rules() {
           "The steps on specification, storing nothing, before each run. Default: 0."),
       may("no_changeover", list(list(number(), {2, 2})),
           "Pairs of times, from and to, between which the product may not be changed."),
+      may("exclusive", list(list(text(), {2, infinity})),
+          "Lists of inputs, of which at most one may leave its idle value in a step."),
       may("finish", choice({"free", "on-spec", "periodic"}), "Where the plan must end.", "free"),
   });
 }
@@ -358,6 +390,10 @@ Shape whole_case() {
       may("signals", named(signal()), "Named curves over time, usable in expressions."),
       may("products", named(product(), {0, max_products}), "What can be made."),
       may("orders", orders(), "What must be delivered, and when."),
+      may("changeovers", list(changeover()), "Costs and bans by pair of products; later entries override."),
+      may("history", named(line_history()), "By line: its last run before time 0."),
+      may("off_grade", record({must("price", varying(), "Money per amount; may use signals.")}),
+          "What a line makes and does not store sells at this price."),
       may("uncertain", uncertain(), "Named uncertain factors, usable in expressions."),
       may("costs", named(expression()), "Named expressions, each money per time unit."),
       may("controllers", named(controller()),

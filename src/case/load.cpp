@@ -80,13 +80,18 @@ Case read_document(Node document, const std::vector<std::string>& overrides, Mis
   Scope scope(document, mistakes);
   const Reading reading{Field(document), scope, mistakes, result};
   for (const auto read : {read_labels, read_time, read_plant, read_signals, read_uncertainty, read_market,
-                          read_controllers, read_rules, read_simulation}) {
+                          read_changeovers, read_controllers, read_rules, read_switching, read_simulation}) {
     mistakes.attempt([&] { read(reading); });
   }
   mistakes.throw_if_any();
+  std::vector<bool> is_asked_if_running;
+  for (const Input& moved : result.plant.inputs)
+    is_asked_if_running.push_back(scope.is_asked_if_running(moved.name));
   spell_out_orders(document, result);
   result.document = std::make_shared<const Node>(std::move(document));
   require_signals_cover(result, result.time.steps);
+  span_idle_values(result, is_asked_if_running);
+  check_stock_keys(result);
   return result;
 }
 

@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "case/document.hpp"
 #include "case/reading.hpp"
 #include "case/text.hpp"
 
@@ -36,6 +37,9 @@ void read_product(const Reading& reading, const Field& field, Product& product) 
     field["initial_stock"].fail("initial_stock is above max_stock");
   product.holding_cost = field.number_or("holding_cost", 0);
   product.shortage_cost = field.number_or("shortage_cost", 0);
+  if (field.has("late_cost")) product.late_cost = field["late_cost"].number();
+  if (const auto kept = field.find("end_stock"))
+    product.end_stock = EndStock{(*kept)["value"].number(), kept->number_or("up_to", infinity)};
   if (product.min_amount > product.max_amount) {
     field["min_amount"].fail(
         fmt::format("min_amount ({}) is above max_amount ({})", product.min_amount, product.max_amount));
@@ -114,8 +118,24 @@ std::optional<Recipe> read_recipe(const Reading& reading, const Field& product, 
   return recipe;
 }
 
+void read_off_grade(const Reading& reading, const std::vector<LineKeys>& lines) {
+  const Field field = reading.root["off_grade"];
+  reading.result.off_grade_price = reading.scope.expression(field["price"], Reach::signals);
+  for (const Field& product : reading.root.items("products")) {
+    if (product.has("throughput"))
+      product["throughput"].fail_at_key(
+          "with off_grade, a line's output cannot depend on the product; give the throughput to the plant or "
+          "the line");
+  }
+  for (const int l : indices(lines)) {
+    if (!lines[l].throughput) field.fail_at_key("this needs plant.throughput, the amount made per time unit");
+    reading.result.lines[l].throughput = *lines[l].throughput;
+  }
+}
+
 void read_recipes(const Reading& reading) {
   const auto lines = read_lines(reading);
+  if (reading.root.has("off_grade")) reading.mistakes.attempt([&] { read_off_grade(reading, lines); });
   reading.mistakes.for_each(reading.root, "products", [&](const Field& product) {
     for (const Field& quality : product.items("spec")) {
       const auto maps = [&](const LineKeys& line) { return line.variables.contains(quality.name()); };
@@ -163,6 +183,27 @@ int Reading::product_index(const Field& field) const {
   if (found != result.products.end()) return static_cast<int>(found - result.products.begin());
   if (root.has("products") && root["products"].node().broken) throw AlreadyReported();
   return field.index_in(names_of(result.products), "product");
+}
+
+void check_stock_keys(const Case& input) {
+  for (const int p : indices(input.products)) {
+    const Product& product = input.products[p];
+    const std::string key = "products." + product.name;
+    const std::string unstocked = "this product has no orders, so it is never in stock";
+    if (product.max_stock < infinity && !input.is_stocked(p))
+      reject(input, key + ".max_stock", unstocked + "; max_amount limits what is made");
+    if (!product.end_stock) continue;
+    if (!input.is_stocked(p)) reject(input, key + ".end_stock", unstocked + "; it is sold as it is made");
+    for (const int k : indices(product.price.is_constant() ? 1 : input.time.steps)) {
+      const double delivered = evaluate(product.price, input.point(k)) + product.shortage_cost;
+      if (product.end_stock->value <= delivered) continue;
+      reject(input, key + ".end_stock.value",
+             fmt::format(
+                 "orders always take what stock allows, so this cannot be above price plus shortage_cost, "
+                 "which is {:.6g} at time {:g}",
+                 delivered, input.time.at(k)));
+    }
+  }
 }
 
 void read_market(const Reading& reading) {

@@ -10,6 +10,10 @@ namespace schedctl {
 namespace {
 
 Limits read_limits(const Reading& reading, const Field& field) {
+  if (field.has("levels")) {
+    const auto [lowest, highest] = std::ranges::minmax(field["levels"].numbers());
+    return {lowest, highest};
+  }
   Limits limits;
   reading.mistakes.attempt([&] {
     if (field.has("min")) limits.min = reading.scope.expression(field["min"], Reach::signals);
@@ -58,7 +62,8 @@ void read_equations(const Reading& reading, const Field& plant) {
     state.next = reading.scope.expression(equation);
   });
   if (!all_named) return;  // A misspelt name is the likely cause of what follows.
-  if (states.empty()) plant.fail("the plant needs at least one state");
+  if (states.empty() && plant.items("inputs").empty())
+    plant.fail("the plant needs at least one state or input");
   for (const Field& state : state_fields) {
     const auto gives = [&](const char* section) {
       return plant.has(section) && plant[section].find(state.name());
@@ -106,6 +111,11 @@ void read_plant(const Reading& reading) {
                     [&](const Field& entry) { read_variable(reading, entry, plant.states.emplace_back()); });
   mistakes.for_each(field, "inputs", [&](const Field& entry) {
     read_variable(reading, entry, plant.inputs.emplace_back());
+    for (const char* limit : {"min", "max"}) {
+      if (entry.has(limit) && entry.has("levels"))
+        entry[limit].fail_at_key("give levels, or min and max, but not both");
+      if (!entry.has("levels")) entry[limit];  // Reports it if it is missing.
+    }
     plant.inputs.back().max_rate = entry.number_or("max_rate", infinity);
   });
   mistakes.for_each(field, "define", [&](const Field& entry) { reading.scope.value_of(entry.name()); });

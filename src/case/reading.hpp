@@ -22,7 +22,14 @@ void read_signals(const Reading& reading);
 void read_uncertainty(const Reading& reading);
 void read_market(const Reading& reading);
 void read_controllers(const Reading& reading);
+void read_switching(const Reading& reading);
+void read_changeovers(const Reading& reading);
 void read_simulation(const Reading& reading);
+
+// These two look at every step, so they need a whole case whose signals cover the horizon.
+// Widens each input's limits to its idle value. `is_asked_if_running` is by input.
+void span_idle_values(Case& input, const std::vector<bool>& is_asked_if_running);
+void check_stock_keys(const Case& input);
 
 Signal read_signal(const Field& field);
 SteadyPoint read_steady_point(const Reading& reading, const Field& field);

@@ -87,6 +87,7 @@ void Scope::declare(const Field& entry, Role role) {
     if (!added.formula) added.progress = Symbol::Progress::failed;
   } else {
     added.progress = Symbol::Progress::done;
+    if (role == Role::input && entry.has("idle") && !entry.node().broken) added.idle = entry["idle"];
     added.value = Expr::variable(variable_count_++);
     added.reach = role == Role::factor   ? Reach::factors
                   : role == Role::signal ? Reach::signals
@@ -171,6 +172,8 @@ Expr Scope::parse(const Field& field, Reach allowed, Reach& reached,
         fmt::format("the case's expressions pass the limit of {} MB", max_case_expression_bytes / megabyte));
   }
   const auto resolve = [&](std::string_view name, std::size_t offset) {
+    const bool asks_if_running = name.starts_with(running_prefix);
+    if (asks_if_running) name.remove_prefix(running_prefix.size());
     const auto alias = aliases.find(std::string(name));
     Symbol& used = symbol(field, alias == aliases.end() ? name : alias->second, offset);
     const bool is_barred = allowed == Reach::parameters && used.role != Role::parameter;
@@ -186,7 +189,12 @@ Expr Scope::parse(const Field& field, Reach allowed, Reach& reached,
     }
     reached = std::max(reached, used.reach);
     used.is_used = true;
-    return used.value;
+    if (!asks_if_running) return used.value;
+    if (!used.idle)
+      field.fail_at(offset, fmt::format("running() needs an input that has an `idle`, and {} has none",
+                                        in_quotes(name)));
+    used.is_asked_if_running = true;
+    return Expr::apply(Op::running, used.value, constant(*used.idle));
   };
   try {
     return parse_expression(text, resolve);
@@ -224,6 +232,10 @@ Expr Scope::value_of(const std::string& name) {
 }
 
 bool Scope::is_used(const std::string& name) const { return symbols_.at(name).is_used; }
+
+bool Scope::is_asked_if_running(const std::string& name) const {
+  return symbols_.at(name).is_asked_if_running;
+}
 
 bool Scope::is_state_or_output(const std::string& name) const {
   const auto found = symbols_.find(name);

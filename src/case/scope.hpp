@@ -27,6 +27,7 @@ class Scope {
   bool declares(const std::string& name) const { return symbols_.contains(name); }
   // True once an expression has named it.
   bool is_used(const std::string& name) const;
+  bool is_asked_if_running(const std::string& name) const;
   bool is_state_or_output(const std::string& name) const;
   // The value of a declared name.
   Expr value_of(const std::string& name);
@@ -44,7 +45,8 @@ class Scope {
     Progress progress = Progress::waiting;
     Expr value;
     Reach reach = Reach::parameters;
-    bool is_used = false;
+    bool is_used = false, is_asked_if_running = false;
+    std::optional<Field> idle;  // Of an input.
   };
 
   static std::string_view describe(Role role);

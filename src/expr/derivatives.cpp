@@ -23,6 +23,8 @@ Expr chain(const Expr& node, int which, const Expr& seed) {
       return which == 0 ? seed / b : -(seed / b * node);
     case Op::power:
       return seed * (which == 0 ? b * pow(a, b - 1) : node * log(a));
+    case Op::running:
+      return 0;
     case Op::negate:
       return -seed;
     case Op::exp:

@@ -24,7 +24,7 @@ struct Expr::Node {
 
 namespace {
 
-bool takes_two(Op op) { return op >= Op::add && op <= Op::power; }
+bool takes_two(Op op) { return op >= Op::add && op <= Op::running; }
 
 std::optional<Expr> simplified(Op op, const Expr& a, const Expr& b) {
   switch (op) {
@@ -117,6 +117,8 @@ double compute(Op op, double left, double right) {
       return left / right;
     case Op::power:
       return right == 2 ? left * left : std::pow(left, right);
+    case Op::running:
+      return std::abs(left - right) > 1e-12 * std::abs(right) ? 1 : 0;
     case Op::negate:
       return -left;
     case Op::exp:

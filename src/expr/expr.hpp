@@ -19,6 +19,7 @@ enum class Op : std::uint8_t {
   multiply,
   divide,
   power,
+  running,  // 1 if an input differs from its idle value, and otherwise 0.
   negate,
   exp,
   log,

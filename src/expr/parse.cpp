@@ -143,17 +143,30 @@ class ExpressionParser {
     return value;
   }
 
-  Expr named() {
+  std::string_view word() {
     const std::size_t start = at_;
     while (at_ < text_.size() && (starts_name(text_[at_]) || is_decimal_digit(text_[at_]))) ++at_;
-    const auto name = text_.substr(start, at_ - start);
+    return text_.substr(start, at_ - start);
+  }
+
+  Expr running() {
+    if (at_end() || !starts_name(text_[at_])) unexpected("the name of an input");
+    const std::size_t start = at_;
+    const auto name = word();
+    if (!take(")")) unexpected("')'");
+    return resolve_(fmt::format("{}{}", running_prefix, name), start);
+  }
+
+  Expr named() {
+    const std::size_t start = at_;
+    const auto name = word();
     if (name == "pi") return std::numbers::pi;
     if (take("(")) {
+      if (name == "running") return running();
       if (!is_builtin_name(name)) {
-        throw ParseError(
-            start,
-            fmt::format("unknown function '{}'; there are exp, log (natural), log10, sqrt, sin, cos and tanh",
-                        name));
+        throw ParseError(start, fmt::format("unknown function '{}'; there are exp, log (natural), log10, "
+                                            "sqrt, sin, cos, tanh and running",
+                                            name));
       }
       return checked(apply_function(name, bracketed()).value(), start);
     }
@@ -220,6 +233,8 @@ std::string to_text(const Expr& expression, std::span<const std::string> names) 
       return operand(0, own + 1) + "^" + operand(1, own);
     case Op::negate:
       return "-" + operand(0, own + 1);
+    case Op::running:
+      return "running(" + operand(0, 0) + ")";
     case Op::curve:
       throw std::logic_error("a curve has no text form");
     default:

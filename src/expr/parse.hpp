@@ -22,6 +22,9 @@ class ParseError : public std::runtime_error {
   std::size_t offset_;
 };
 
+// A resolver is asked for running(u) under the name of u with this before it.
+inline constexpr std::string_view running_prefix = "running ";
+
 // Gives the meaning of the name found at a byte offset, or throws.
 using NameResolver = std::function<Expr(std::string_view name, std::size_t offset)>;
 

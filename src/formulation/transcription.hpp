@@ -4,6 +4,7 @@
 #include "formulation/collocation.hpp"
 #include "formulation/profile.hpp"
 #include "market/limit_ledger.hpp"
+#include "plan/plan.hpp"
 
 namespace schedctl {
 

@@ -1,6 +1,6 @@
 #include "market/ledger.hpp"
 
-#include <algorithm>
+#include <utility>
 
 namespace schedctl {
 namespace {
@@ -8,96 +8,153 @@ namespace {
 // Past this many, neighbouring levels of stock are joined at their mean.
 constexpr int most_stock_outcomes = 1 << 15;
 
-Demand demand_of_order(const Problem& input, const Situation& now, int index, const Vector& factors) {
-  const Order& order = input.orders[index];
-  const Vector point = input.point(std::max(order.due_step - 1, 0), {}, {}, factors);
-  Demand demand{order.due_step - now.first_step, index};
-  for (const auto& level : order.levels) {
-    if (level.probability > 0)
-      demand.levels.push_back({std::max(0.0, evaluate(level.amount, point)), level.probability});
+// The probability of each level of stock. Products do not interact once production is fixed, and outcomes
+// that leave the same stock are merged, so no joint scenario is ever listed.
+class StockOutcomes {
+ public:
+  explicit StockOutcomes(const Stock& initial) : outcomes_{{initial, 1}} {}
+
+  void receive(double amount) {
+    for (Outcome& outcome : outcomes_) outcome.stock.held += amount;
   }
-  return demand;
+
+  // The expected amounts delivered and lost.
+  std::pair<double, double> serve(const Demand& demand) {
+    double delivered = 0, lost = 0;
+    std::vector<Outcome> after;
+    for (const auto& wanted : demand.levels) {
+      for (Outcome outcome : outcomes_) {
+        outcome.probability *= wanted.probability;
+        const Stock::Service service = outcome.stock.serve(wanted.amount);
+        delivered += outcome.probability * service.delivered;
+        lost += outcome.probability * outcome.stock.lost(service);
+        if (outcome.probability > 0) after.push_back(outcome);
+      }
+    }
+    outcomes_ = std::move(after);
+    merge();
+    return {delivered, lost};
+  }
+
+  double expected(double Stock::*amount, double up_to = infinity) const {
+    double mean = 0;
+    for (const auto& [stock, probability] : outcomes_) mean += probability * std::min(stock.*amount, up_to);
+    return mean;
+  }
+
+ private:
+  struct Outcome {
+    Stock stock;
+    double probability;
+
+    double net() const { return stock.held - stock.owed; }
+  };
+
+  void merge() {
+    if (outcomes_.size() == 1) return;
+    std::ranges::sort(outcomes_, {}, &Outcome::net);
+    const double span = outcomes_.back().net() - outcomes_.front().net();
+    const double resolution =
+        span * (count_of(outcomes_) > most_stock_outcomes ? 1.0 / most_stock_outcomes : 1e-12);
+    std::vector<Outcome> merged;
+    double group_start = -infinity;
+    for (const Outcome& outcome : outcomes_) {
+      if (outcome.net() - group_start > resolution) {
+        group_start = outcome.net();
+        merged.push_back(outcome);
+        continue;
+      }
+      Outcome& group = merged.back();
+      group.probability += outcome.probability;
+      for (const auto amount : {&Stock::held, &Stock::owed})
+        group.stock.*amount +=
+            (outcome.stock.*amount - group.stock.*amount) * outcome.probability / group.probability;
+    }
+    outcomes_ = std::move(merged);
+  }
+
+  std::vector<Outcome> outcomes_;
+};
+
+// Goes through the grid times. At each but the first, `receive` gets the step that ends there; then `serve`
+// gets each demand, and `close` the time.
+void walk(const std::vector<Demand>& demands, int steps, const auto& receive, const auto& serve,
+          const auto& close) {
+  auto demand = demands.begin();
+  for (const int at : indices(steps + 1)) {
+    if (at > 0) receive(at - 1);
+    for (; demand != demands.end() && demand->at == at; ++demand) serve(*demand);
+    close(at);
+  }
 }
 
 }  // namespace
 
-std::vector<Demand> demands_on(const Problem& input, const Situation& now, int product,
-                               const Vector& factors) {
-  const double end = input.time.at(now.first_step + now.steps) + 1e-9 * input.time.step;
-  std::vector<Demand> demands;
-  for (const int o : indices(input.orders)) {
-    const Order& order = input.orders[o];
-    const bool still_to_leave = now.first_step == 0 || order.due_step > now.first_step;
-    if (order.product == product && still_to_leave && order.due <= end)
-      demands.push_back(demand_of_order(input, now, o, factors));
-  }
-  if (const auto& rate = input.products[product].demand_rate) {
-    for (const int k : indices(now.steps)) {
-      const double wanted = evaluate(*rate, input.point(now.first_step + k, {}, {}, factors));
-      demands.push_back({k + 1, std::nullopt, {{std::max(0.0, wanted) * input.time.step, 1}}});
-    }
-  }
-  std::ranges::stable_sort(demands, {}, &Demand::at);
-  return demands;
+Accounts sell_from_stock(const Problem& input, const Situation& now, int product, const Vector& made,
+                         const Vector& factors) {
+  const Product& sold = input.products[product];
+  const Vector zeros(now.steps + 1);
+  Accounts accounts{.stocks = std::vector<StockHistory>(input.products.size())};
+  StockHistory& history = accounts.stocks[product] = {zeros, zeros, zeros, zeros};
+  StockOutcomes stock({input, now, product});
+  const auto receive = [&](int k) {
+    accounts[Account::holding] += sold.holding_cost * history.stock[k] * input.time.step;
+    accounts[Account::late] += sold.late_cost.value_or(0) * history.owed[k] * input.time.step;
+    stock.receive(made[k]);
+  };
+  const auto serve = [&](const Demand& demand) {
+    const auto [delivered, lost] = stock.serve(demand);
+    history.delivered[demand.at] += delivered;
+    history.shortage[demand.at] += lost;
+    accounts.sales += delivered * demand.price;
+  };
+  const auto close = [&](int at) {
+    history.stock[at] = stock.expected(&Stock::held);
+    history.owed[at] = stock.expected(&Stock::owed);
+  };
+  walk(demands_on(input, now, product, factors), now.steps, receive, serve, close);
+  history.shortage.back() += std::exchange(history.owed.back(), 0);
+  for (const double lost : history.shortage) accounts[Account::shortage] += lost * sold.shortage_cost;
+  if (sold.end_stock)
+    accounts[Account::end_stock] -=
+        sold.end_stock->value * stock.expected(&Stock::held, sold.end_stock->up_to);
+  return accounts;
 }
 
-double price_in_step(const Problem& input, int product, int k, const Vector& factors) {
-  const Expr& price = input.products[product].price;
-  return price.is_constant() ? price.value() : evaluate(price, input.point(std::max(k, 0), {}, {}, factors));
-}
-
-StockOutcomes::Service StockOutcomes::serve(const Demand& demand) {
-  Service service;
-  std::vector<Demand::Level> after;
-  expected_ = 0;
-  for (const auto& wanted : demand.levels) {
-    for (const auto& stock : outcomes_) {
-      const double probability = stock.probability * wanted.probability;
-      const double held = stock.amount + received_, sent = std::min(held, wanted.amount);
-      service.delivered += probability * sent;
-      service.shortage += probability * (wanted.amount - sent);
-      expected_ += probability * (held - sent);
-      if (probability > 0) after.push_back({held - sent, probability});
-    }
-  }
-  outcomes_ = std::move(after);
-  received_ = 0;
-  merge_outcomes();
-  return service;
-}
-
-void StockOutcomes::merge_outcomes() {
-  std::ranges::sort(outcomes_, {}, &Demand::Level::amount);
-  const double span = outcomes_.back().amount - outcomes_.front().amount;
-  const double resolution =
-      span * (count_of(outcomes_) > most_stock_outcomes ? 1.0 / most_stock_outcomes : 1e-12);
-  std::vector<Demand::Level> merged;
-  double group_start = -infinity;
-  for (const auto& [amount, probability] : outcomes_) {
-    if (amount - group_start > resolution) {
-      group_start = amount;
-      merged.push_back({amount, probability});
-      continue;
-    }
-    merged.back().probability += probability;
-    merged.back().amount += (amount - merged.back().amount) * probability / merged.back().probability;
-  }
-  outcomes_ = std::move(merged);
+std::vector<Unmet> unmet_demands(const Problem& input, const Situation& now, int product, const Vector& made,
+                                 const Vector& factors) {
+  std::vector<Unmet> unmet;
+  Stock stock(input, now, product);
+  const auto serve = [&](const Demand& demand) {
+    if (const double missing = stock.serve(demand.highest()).missing; missing > 0)
+      unmet.push_back({demand, missing});
+  };
+  walk(
+      demands_on(input, now, product, factors), now.steps, [&](int k) { stock.held += made[k]; }, serve,
+      [](int) {});
+  return unmet;
 }
 
 std::vector<MissedOrder> missed_firm_orders(const Problem& input, const Situation& now, int product,
                                             const Vector& made, const Vector& factors) {
+  constexpr double rounding = 1e-6;  // Of the order.
   std::vector<MissedOrder> missed;
-  double stock = now.stock[product];
-  int k = 0;
-  for (const Demand& demand : demands_on(input, now, product, factors)) {
-    for (; k < demand.at; ++k) stock += made[k];
-    const double wanted = std::ranges::max(demand.levels, {}, &Demand::Level::amount).amount;
-    if (demand.order && input.orders[*demand.order].firm && stock < wanted * (1 - 1e-6))
-      missed.push_back({*demand.order, wanted - stock});
-    stock = std::max(0.0, stock - wanted);
+  for (const auto& [demand, missing] : unmet_demands(input, now, product, made, factors)) {
+    if (demand.firm && missing > rounding * demand.highest())
+      missed.push_back({demand.order.value(), missing});
   }
   return missed;
+}
+
+Vector fullest_stock(const Problem& input, const Situation& now, int product, const Vector& made,
+                     const Vector& factors) {
+  Vector fullest;
+  Stock stock(input, now, product);
+  walk(
+      demands_on(input, now, product, factors), now.steps,
+      [&](int k) { fullest.push_back(stock.held += made[k]); },
+      [&](const Demand& demand) { stock.serve(demand.lowest()); }, [](int) {});
+  return fullest;
 }
 
 }  // namespace schedctl

@@ -1,56 +1,68 @@
-// One product's stock as it fills and as orders leave, delivering all that it allows.
+// The one walk of a product's stock: it fills, and each demand takes all that it allows.
 #pragma once
 
-#include "problem/situation.hpp"
+#include <algorithm>
+
+#include "market/accounts.hpp"
+#include "market/demands.hpp"
 
 namespace schedctl {
 
-// What asks for a product at one grid time.
-struct Demand {
-  struct Level {
-    double amount = 0, probability = 1;
-  };
-  int at = 0;                 // Counted from the plan's start.
-  std::optional<int> order;   // Absent: the demand rate of the step that ends there.
-  std::vector<Level> levels;  // Independent of all other demands.
-};
-
-// In the order they are served: by time; at one time, orders as listed and then the demand rate.
-std::vector<Demand> demands_on(const Problem& input, const Situation& now, int product,
-                               const Vector& factors);
-
-// The price of what step k makes, counted from time 0. A delivery is priced in the step that ends at its
-// time, or in the first.
-double price_in_step(const Problem& input, int product, int k, const Vector& factors);
-
-// The probability of each level of stock. Products do not interact once production is fixed, and outcomes
-// that leave the same stock are merged, so no joint scenario is ever listed.
-class StockOutcomes {
+// One product's stock in one outcome of its orders. The annealer walks it millions of times, so it allocates
+// nothing.
+class Stock {
  public:
-  explicit StockOutcomes(double initial) : outcomes_{{initial, 1}}, expected_(initial) {}
-
   struct Service {
-    double delivered = 0, shortage = 0;  // Expected.
+    double delivered = 0;  // Of this demand, and of what was owed before it.
+    double missing = 0;    // Of this demand.
   };
-  void receive(double amount) { received_ += amount; }
-  Service serve(const Demand& demand);
-  double expected() const { return expected_ + received_; }
+
+  Stock(const Problem& input, const Situation& now, int product)
+      : held(now.stock[product]),
+        owed(now.owed[product]),
+        backlogs_(input.products[product].late_cost.has_value()) {}
+
+  // What is owed leaves first.
+  Service serve(double wanted) {
+    const double delivered = std::min(held, owed + wanted), unmet = owed + wanted - delivered;
+    held -= delivered;
+    owed = backlogs_ ? unmet : 0;
+    return {delivered, std::min(unmet, wanted)};
+  }
+
+  // What a service has lost for good.
+  double lost(const Service& service) const { return backlogs_ ? 0 : service.missing; }
+
+  double held, owed;
 
  private:
-  void merge_outcomes();
-
-  std::vector<Demand::Level> outcomes_;  // As the last demand left them.
-  double expected_;
-  double received_ = 0;  // Since then.
+  bool backlogs_;
 };
+
+// What a stocked product earns, as the expectation over its orders. `made` is by step.
+Accounts sell_from_stock(const Problem& input, const Situation& now, int product, const Vector& made,
+                         const Vector& factors);
+
+struct Unmet {
+  Demand demand;
+  double missing = 0;
+};
+
+// The demands that fall short when every order comes at its highest level.
+std::vector<Unmet> unmet_demands(const Problem& input, const Situation& now, int product, const Vector& made,
+                                 const Vector& factors);
 
 struct MissedOrder {
   int order = 0;
   double missing = 0;
 };
 
-// The firm orders that fall short when every order comes at its highest level. `made` is by step.
+// Those of them that are firm orders, and short by more than rounding.
 std::vector<MissedOrder> missed_firm_orders(const Problem& input, const Situation& now, int product,
                                             const Vector& made, const Vector& factors);
+
+// By step: the stock at its end, before that time's deliveries, when every order comes at its lowest level.
+Vector fullest_stock(const Problem& input, const Situation& now, int product, const Vector& made,
+                     const Vector& factors);
 
 }  // namespace schedctl

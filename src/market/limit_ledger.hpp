@@ -2,7 +2,7 @@
 
 #include <variant>
 
-#include "plan/plan.hpp"
+#include "market/binding_limit.hpp"
 #include "solvers/result.hpp"
 
 namespace schedctl {

@@ -13,9 +13,6 @@ struct Preferences {
     Interval range;
     double below = 0, above = 0;
   };
-  struct EndStock {
-    double value = 0, up_to = infinity;
-  };
   // Eq. 5.22 of Dering (2023): a share of each order should be left once it has gone. Each unit of the
   // largest lack has the cost.
   struct StockTarget {

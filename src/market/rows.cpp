@@ -22,16 +22,6 @@ void add_amount_target(Model& model, const std::string& name, const Linear& tota
   if (target.below > 0 || target.above > 0) model.require({"amount_target", name}, {moved, range}, scale);
 }
 
-void value_end_stock(Model& model, const std::string& name, const InventoryTerms& inventory,
-                     const Preferences::EndStock& wanted, double scale) {
-  for (const int b : indices(inventory.at_end)) {
-    const Var valued =
-        model.add_variable({"valued_stock", name, b}, {.bounds = {0, wanted.up_to}, .scale = scale});
-    model.require({"valued_stock_held", name, b}, valued <= inventory.at_end[b].stock, scale);
-    model.add_to_objective(inventory.at_end[b].probability * wanted.value * valued);
-  }
-}
-
 void add_stock_target(Model& model, const std::string& name, const InventoryTerms& inventory,
                       const Preferences::StockTarget& target, double scale) {
   if (inventory.deliveries.empty() || target.cost == 0) return;
@@ -47,21 +37,23 @@ void add_stock_target(Model& model, const std::string& name, const InventoryTerm
 
 double shortfall_penalty(const Scales& scales) { return 100 * scales.money_rate / scales.throughput; }
 
-Interval remaining_amount(const Problem& input, const Situation& now, int product) {
-  const Product& limits = input.products[product];
-  return {std::max(0.0, limits.min_amount - now.produced[product]),
-          std::max(0.0, limits.max_amount - now.produced[product])};
+double MarketRows::score(const Solution& solution) const {
+  double objective = solution.objective;
+  for (const auto& [amount, cost, noise] : surcharges)
+    objective -= solution[amount] > noise ? cost * solution[amount] : 0;
+  return objective;
 }
 
-std::vector<Shortfall> add_market(Model& model, const Problem& input, const Situation& now,
-                                  const Scales& scales, const Market& market, ExpressionTerms& terms,
-                                  LimitLedger& ledger) {
+MarketRows add_market(Model& model, const Problem& input, const Situation& now, const Scales& scales,
+                      const Market& market, ExpressionTerms& terms, LimitLedger& ledger) {
   const double amount_scale = scales.throughput * input.time.step * std::max(1.0, now.steps / 20.0);
-  std::vector<Shortfall> shortfalls;
+  MarketRows rows;
+  auto& shortfalls = rows.shortfalls;
   for (const int p : indices(input.products)) {
     const Product& product = input.products[p];
     const bool stocked = input.is_stocked(p);
     const Expr first_argument = Expr::variable(0);
+    const Expr price = (stocked ? Expr() : product.price) - input.off_grade_price.value_or(0);
     Linear total;
     std::vector<Linear> receipts(market.ends.size());
     for (const Lot& lot : market.lots) {
@@ -70,18 +62,17 @@ std::vector<Shortfall> add_market(Model& model, const Problem& input, const Situ
       receipts[lot.interval] += lot.amount;
       // Holding to the end is affine in the time of entry.
       const Linear holding = holding_to_end(input, now, p, 0) * (1 - lot.entry / now.steps);
-      const auto price = constant_at(product.price, lot.exogenous);
       if (stocked && (lot.entry.terms.empty() || product.holding_cost == 0)) {
         model.add_to_objective(-holding.constant * lot.amount);
       } else if (stocked) {
         terms.add_product(model, first_argument, {holding}, lot.amount, {objective_row, -1});
-      } else if (price) {
-        model.add_to_objective(*price * lot.amount);
+      }
+      if (const auto fixed = constant_at(price, lot.exogenous)) {
+        model.add_to_objective(*fixed * lot.amount);
       } else {
-        terms.add_product(model, product.price, lot.exogenous, lot.amount, {objective_row});
+        terms.add_product(model, price, lot.exogenous, lot.amount, {objective_row});
       }
     }
-
     if (market.preferences != nullptr && market.preferences->amount_targets.contains(p)) {
       add_amount_target(model, product.name, total + now.produced[p],
                         market.preferences->amount_targets.at(p), amount_scale);
@@ -103,18 +94,23 @@ std::vector<Shortfall> add_market(Model& model, const Problem& input, const Situ
       ledger.record(keys, model.require({"min_amount", product.name}, total >= least, amount_scale), {}, -1);
 
     if (!stocked) continue;
-    InventorySetting setting{.ends = market.ends, .factors = market.factors, .amount_scale = amount_scale};
+    InventorySetting setting{.ends = market.ends,
+                             .factors = market.factors,
+                             .amount_scale = amount_scale,
+                             .largest_cost = shortfall_penalty(scales) / 2};
     if (market.elastic) setting.shortfall_penalty = shortfall_penalty(scales);
     const InventoryTerms inventory = add_inventory(model, input, now, p, receipts, setting);
     model.add_to_objective(inventory.profit);
     if (market.preferences != nullptr && market.preferences->end_stock.contains(p)) {
-      value_end_stock(model, product.name, inventory, market.preferences->end_stock.at(p), amount_scale);
+      model.add_to_objective(value_end_stock(model, {"valued_stock", product.name}, inventory.at_end,
+                                             market.preferences->end_stock.at(p), amount_scale));
     }
     if (market.preferences != nullptr && market.preferences->stock_targets.contains(p))
       add_stock_target(model, product.name, inventory, market.preferences->stock_targets.at(p), amount_scale);
     shortfalls.insert(shortfalls.end(), inventory.shortfalls.begin(), inventory.shortfalls.end());
+    std::ranges::copy(inventory.surcharges, std::back_inserter(rows.surcharges));
   }
-  return shortfalls;
+  return rows;
 }
 
 }  // namespace schedctl

@@ -27,15 +27,19 @@ struct Market {
   const Preferences* preferences = nullptr;
 };
 
-// Adds the market's profit to the objective. Returns what may fall short.
-std::vector<Shortfall> add_market(Model& model, const Problem& input, const Situation& now,
-                                  const Scales& scales, const Market& market, ExpressionTerms& terms,
-                                  LimitLedger& ledger);
+struct MarketRows {
+  std::vector<Shortfall> shortfalls;
+  std::vector<Surcharge> surcharges;
+
+  // The solution's objective with the surcharges taken off.
+  double score(const Solution& solution) const;
+};
+
+// Adds the market's profit to the objective.
+MarketRows add_market(Model& model, const Problem& input, const Situation& now, const Scales& scales,
+                      const Market& market, ExpressionTerms& terms, LimitLedger& ledger);
 
 // The price, per unit, of missing a firm order or a min_amount.
 double shortfall_penalty(const Scales& scales);
-
-// What is left of a product's amount limits.
-Interval remaining_amount(const Problem& input, const Situation& now, int product);
 
 }  // namespace schedctl

@@ -23,62 +23,64 @@ class StockTree {
         now_(now),
         product_(product),
         setting_(setting),
-        branches_{{1, now.stock[product]}} {
+        sold_(input.products[product]),
+        branches_{{1, now.stock[product], now.owed[product]}} {
     terms_.profit -= holding_to_end(input, now, product, 0) * now.stock[product];
   }
 
-  void receive(const Linear& amount) {
-    for (auto& branch : branches_) branch.stock += amount;
+  // Lets time pass up to grid step k, where the amount enters.
+  void receive(const Linear& amount, int k) {
+    for (auto& branch : branches_) {
+      charge(branch, branch.owed, sold_.late_cost.value_or(0) * input_.time.step * (k - time_));
+      branch.stock += amount;
+    }
+    time_ = k;
   }
 
-  void serve_order(int index, int k) {
-    const Order& order = input_.orders[index];
-    const Vector point = point_before(k);
-    if (branches_.size() * order.levels.size() > max_stock_branches) {
+  void serve(const Demand& demand) {
+    if (branches_.size() * demand.levels.size() > max_stock_branches) {
       reject(input_, "orders",
              fmt::format("the uncertain orders of {} have more than {} outcomes within one horizon; give "
                          "fewer levels, or shorten the horizon",
-                         input_.products[product_].name, max_stock_branches));
+                         sold_.name, max_stock_branches));
     }
-    std::optional<Var> missing;
-    if (order.firm && setting_.shortfall_penalty) {
-      missing = model_.add_variable(name("missing", index, -1),
-                                    {.bounds = {0, infinity}, .scale = setting_.amount_scale});
-      terms_.profit -= *setting_.shortfall_penalty * *missing;
-      terms_.shortfalls.push_back({product_, index, *missing});
+    Linear excused;
+    if (demand.firm && setting_.shortfall_penalty) {
+      const Var missing = model_.add_variable(name("missing", demand.order.value(), -1),
+                                              {.bounds = {0, infinity}, .scale = setting_.amount_scale});
+      terms_.profit -= *setting_.shortfall_penalty * missing;
+      terms_.shortfalls.push_back({product_, demand.order, missing});
+      excused = missing;
     }
     std::vector<Branch> outcomes;
     for (const auto& branch : branches_) {
-      for (const auto& level : order.levels) {
-        if (level.probability <= 0) continue;
-        const double wanted = std::max(0.0, evaluate(level.amount, point));
+      for (const auto& [wanted, probability] : demand.levels) {
         Branch& outcome = outcomes.emplace_back(branch);
-        outcome.probability *= level.probability;
-        const Var sent = deliver(outcome, wanted, k, evaluate(input_.products[product_].price, point));
-        if (missing)
-          model_.require(name("firm", index, count_of(outcomes)), sent + *missing >= wanted,
+        outcome.probability *= probability;
+        if (!demand.order && wanted == 0 && outcome.owed.terms.empty() && outcome.owed.constant == 0)
+          continue;
+        const Linear unmet = deliver(outcome, wanted, demand.price);
+        if (!demand.firm) continue;
+        if (excused.terms.empty() && !sold_.late_cost) {
+          model_.tighten(terms_.deliveries.back().sent, {wanted, wanted});
+        } else {
+          model_.require(name("firm", demand.order.value(), count_of(outcomes)), unmet <= excused,
                          setting_.amount_scale);
-        if (order.firm && !missing) model_.tighten(sent, {wanted, wanted});
+        }
       }
     }
     branches_ = std::move(outcomes);
   }
 
-  // The continuous demand of steps from ... to - 1, drawn at their end.
-  void serve_demand(const Expr& rate, int from, int to) {
-    double wanted = 0, worth = 0;
-    for (int k = from + 1; k <= to; ++k) {
-      const Vector point = point_before(k);
-      const double amount = std::max(0.0, evaluate(rate, point)) * input_.time.step;
-      wanted += amount;
-      worth += amount * evaluate(input_.products[product_].price, point);
-    }
-    if (wanted <= 0) return;
-    for (auto& branch : branches_) deliver(branch, wanted, to, worth / wanted);
-  }
-
   InventoryTerms take_terms() {
-    for (const Branch& branch : branches_) limit_stock(branch, now_.steps + 1);
+    for (const Branch& branch : branches_) {
+      limit_stock(branch, now_.steps + 1);
+      charge(branch, branch.owed, sold_.shortage_cost);
+    }
+    if (sold_.end_stock) {
+      terms_.profit += value_end_stock(model_, name("end_stock", now_.steps, -1), branches_, *sold_.end_stock,
+                                       setting_.amount_scale);
+    }
     terms_.at_end = std::move(branches_);
     return std::move(terms_);
   }
@@ -86,38 +88,48 @@ class StockTree {
  private:
   using Branch = StockBranch;
 
-  Name name(const char* family, int i, int j) const {
-    return {family, input_.products[product_].name, i, j, setting_.label};
-  }
+  Name name(const char* family, int i, int j) const { return {family, sold_.name, i, j, setting_.label}; }
 
   // Stock only grows between deliveries, so it needs a limit only just before each, and at the end.
   void limit_stock(const Branch& branch, int k) {
-    const double most = input_.products[product_].max_stock;
+    const double most = sold_.max_stock;
     if (std::isfinite(most) && !branch.stock.terms.empty())
       model_.require(name("max_stock", k, stock_limits_++), branch.stock <= most, setting_.amount_scale);
   }
 
-  // A delivery is priced in the step that ends at its time.
-  Vector point_before(int k) const {
-    return input_.point(std::max(now_.first_step + k - 1, 0), {}, {}, setting_.factors);
+  // Past the largest cost, the one in the model grows with its logarithm, so that costs keep their order.
+  void charge(const Branch& branch, const Linear& amount, double cost) {
+    const double largest = setting_.largest_cost;
+    const double modelled = cost <= largest ? cost : largest * (1 + std::log10(cost / largest) / 10);
+    terms_.profit -= branch.probability * modelled * amount;
+    if (modelled < cost)
+      terms_.surcharges.push_back(
+          {amount, branch.probability * (cost - modelled), 1e-6 * setting_.amount_scale});
   }
 
-  // stock after = stock before - sent,  0 <= sent <= wanted,  stock after >= 0
-  Var deliver(Branch& branch, double wanted, int k, double price) {
+  // stock after = stock before - sent >= 0,  unmet = owed + wanted - sent >= 0.
+  // What is unmet is lost, or under late_cost stays owed. Returns it.
+  Linear deliver(Branch& branch, double wanted, double price) {
     const double scale = setting_.amount_scale;
-    const int n = count_of(terms_.deliveries);
-    const Var sent = model_.add_variable(name("delivered", k, n),
-                                         {.bounds = {0, wanted}, .start = wanted / 2, .scale = scale});
+    const int k = time_, n = count_of(terms_.deliveries);
+    const Var sent = model_.add_variable(
+        name("delivered", k, n),
+        {.bounds = {0, sold_.late_cost ? infinity : wanted}, .start = wanted / 2, .scale = scale});
     const Var left = model_.add_variable(name("stock", k, n), {.bounds = {0, infinity}, .scale = scale});
     model_.require(name("stock_balance", k, n), left == branch.stock - sent, scale);
     terms_.deliveries.push_back({k, wanted, sent, left, branch.last_delivery});
     limit_stock(branch, k);
     branch.stock = left;
     branch.last_delivery = n;
-    const double shortage_cost = input_.products[product_].shortage_cost;
-    terms_.profit += branch.probability * ((price + holding_to_end(input_, now_, product_, k)) * sent -
-                                           shortage_cost * (wanted - sent));
-    return sent;
+    terms_.profit += branch.probability * (price + holding_to_end(input_, now_, product_, k)) * sent;
+    Linear unmet = branch.owed + wanted - sent;
+    if (!sold_.late_cost) {
+      charge(branch, unmet, sold_.shortage_cost);
+      return unmet;
+    }
+    branch.owed = model_.add_variable(name("owed", k, n), {.bounds = {0, infinity}, .scale = scale});
+    model_.require(name("owed_balance", k, n), branch.owed == unmet, scale);
+    return branch.owed;
   }
 
   Model& model_;
@@ -125,10 +137,21 @@ class StockTree {
   const Situation& now_;
   int product_;
   const InventorySetting& setting_;
+  const Product& sold_;
   std::vector<Branch> branches_;
+  int time_ = 0;  // The grid step that the branches have reached.
   InventoryTerms terms_;
   int stock_limits_ = 0;
 };
+
+// The demand rate of several steps, drawn at their end at its mean price.
+Demand drawn_together(const Demand& earlier, Demand later) {
+  const double before = earlier.levels[0].amount;
+  double& amount = later.levels[0].amount;
+  if (before > 0) later.price = (earlier.price * before + later.price * amount) / (before + amount);
+  amount += before;
+  return later;
+}
 
 }  // namespace
 
@@ -145,35 +168,48 @@ double holding_to_end(const Problem& input, const Situation& now, int product, d
   return input.products[product].holding_cost * input.time.step * (now.steps - k);
 }
 
-std::vector<int> open_orders(const Problem& input, const Situation& now, int product) {
-  std::vector<int> open;
-  for (const int o : indices(input.orders)) {
-    const Order& order = input.orders[o];
-    const bool has_left = now.first_step > 0 && order.due_step <= now.first_step;
-    const bool is_seen = order.due <= input.time.at(now.first_step + now.steps) + 1e-9 * input.time.step;
-    if (order.product == product && !has_left && is_seen) open.push_back(o);
+double value_of_storing(const Problem& input, const Situation& now, int product, int k,
+                        const Vector& factors) {
+  const int step = now.first_step + k;
+  return (input.is_stocked(product) ? -holding_to_end(input, now, product, k + 1)
+                                    : price_in_step(input, product, step, factors)) -
+         off_grade_price_in_step(input, step, factors);
+}
+
+Linear value_end_stock(Model& model, const Name& name, const std::vector<StockBranch>& at_end, EndStock worth,
+                       double amount_scale) {
+  Linear money;
+  for (const int b : indices(at_end)) {
+    const Name own{name.family, name.subject, name.i, b, name.k};
+    const Var valued = model.add_variable(own, {.bounds = {0, worth.up_to}, .scale = amount_scale});
+    model.require(own, valued <= at_end[b].stock, amount_scale);
+    money += at_end[b].probability * worth.value * valued;
   }
-  std::ranges::stable_sort(open, {}, [&](int o) { return input.orders[o].due_step; });
-  return open;
+  return money;
 }
 
 InventoryTerms add_inventory(Model& model, const Problem& input, const Situation& now, int product,
                              const std::vector<Linear>& receipts, const InventorySetting& setting) {
   StockTree tree(model, input, now, product, setting);
-  const std::vector<int> orders = open_orders(input, now, product);
-  auto next = orders.begin();
-  const auto serve_orders_due = [&](int k) {
-    for (; next != orders.end() && input.orders[*next].due_step - now.first_step == k; ++next)
-      tree.serve_order(*next, k);
+  const std::vector<Demand> demands = demands_on(input, now, product, setting.factors);
+  auto next = demands.begin();
+  const auto serve_until = [&](int end) {
+    std::optional<Demand> drawn;
+    for (; next != demands.end() && next->at <= end; ++next) {
+      if (next->order && next->at < end) throw std::logic_error("an order falls due inside an interval");
+      if (next->order) {
+        tree.serve(*next);
+      } else {
+        drawn = drawn ? drawn_together(*drawn, *next) : *next;
+      }
+    }
+    if (drawn) tree.serve(*drawn);
   };
-  serve_orders_due(0);
+  serve_until(0);
   for (const int i : indices(receipts)) {
-    tree.receive(receipts[i]);
-    serve_orders_due(setting.ends[i]);
-    if (const auto& rate = input.products[product].demand_rate)
-      tree.serve_demand(*rate, i == 0 ? 0 : setting.ends[i - 1], setting.ends[i]);
+    tree.receive(receipts[i], setting.ends[i]);
+    serve_until(setting.ends[i]);
   }
-  if (next != orders.end()) throw std::logic_error("an order falls due inside an interval");
   return tree.take_terms();
 }
 

@@ -1,7 +1,7 @@
 // Stock, deliveries and shortages of one product, over any division of the horizon into intervals.
 #pragma once
 
-#include "problem/situation.hpp"
+#include "market/demands.hpp"
 #include "solvers/model.hpp"
 
 namespace schedctl {
@@ -18,8 +18,8 @@ std::string describe_shortfall(const Problem& input, int product, std::optional<
 
 // One delivery, in one outcome of the orders before it.
 struct Delivery {
-  int step = 0;  // The grid step, counted from the plan's start.
-  double wanted = 0;
+  int step = 0;       // The grid step, counted from the plan's start.
+  double wanted = 0;  // Anew; under late_cost, `sent` may also hold what was owed.
   Var sent, left;
   int before = -1;  // The delivery before it in that outcome, if any.
 };
@@ -27,13 +27,22 @@ struct Delivery {
 // The stock in one outcome of the orders so far.
 struct StockBranch {
   double probability = 1;
-  Linear stock;
+  Linear stock, owed;
   int last_delivery = -1;
 };
 
+// The part of a cost that a model leaves out, since it would drown every other cost.
+struct Surcharge {
+  Linear amount;
+  double cost = 0;   // Per unit.
+  double noise = 0;  // A smaller amount is the solver's rounding.
+};
+
 struct InventoryTerms {
-  Linear profit;  // Expected sales on delivery, less shortage costs and the cost of holding what is not
-                  // counted below.
+  // Expected sales and the worth of the end stock, less the costs of shortage, of lateness, and of holding
+  // what value_of_storing does not count.
+  Linear profit;
+  std::vector<Surcharge> surcharges;
   std::vector<Shortfall> shortfalls;
   std::vector<Delivery> deliveries;
   std::vector<StockBranch> at_end;
@@ -47,7 +56,8 @@ struct InventorySetting {
   double amount_scale = 1;
   // Per unit by which a firm order is missed. Absent: firm orders are hard.
   std::optional<double> shortfall_penalty;
-  int label = -1;  // Tells apart the rows of several blocks for one product.
+  double largest_cost = infinity;  // Per unit; of a higher cost of shortage or lateness, most is a Surcharge.
+  int label = -1;                  // Tells apart the rows of several blocks for one product.
 };
 
 // What it costs to hold one unit from grid step `k`, counted from the plan's start, to the plan's end.
@@ -55,10 +65,16 @@ struct InventorySetting {
 // variable only where something leaves.
 double holding_to_end(const Problem& input, const Situation& now, int product, double k);
 
-// The orders of a product that a plan made now must serve, by index, in the order they fall due.
-std::vector<int> open_orders(const Problem& input, const Situation& now, int product);
+// What each unit stored in step k of the plan earns at once: its price if it is sold as it is made, and
+// otherwise less than nothing, by holding_to_end. Either way it forgoes the off-grade price.
+double value_of_storing(const Problem& input, const Situation& now, int product, int k,
+                        const Vector& factors);
 
-// receipts[i] enters stock at the end of interval i. The caller charges holding_to_end on each receipt.
+// Adds the expected worth of what is left at the end, and returns it.
+Linear value_end_stock(Model& model, const Name& name, const std::vector<StockBranch>& at_end, EndStock worth,
+                       double amount_scale);
+
+// receipts[i] enters stock at the end of interval i. The caller adds value_of_storing for each receipt.
 // Orders with levels branch this product's stock alone, so the model never holds joint scenarios.
 InventoryTerms add_inventory(Model& model, const Problem& input, const Situation& now, int product,
                              const std::vector<Linear>& receipts, const InventorySetting& setting);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <fmt/format.h>
+
 #include "case/document.hpp"
 #include "methods/discrete_nlp/discrete_nlp.hpp"
 #include "methods/drto_milp/drto_milp.hpp"
@@ -15,25 +17,24 @@
 namespace schedctl {
 namespace {
 
-void refuse_unkept_rules(const Problem& input, const Method& method) {
-  const auto refuse_unless_kept = [&](OptionalRule rule, const std::string& key) {
-    const auto keeps = [&](const Method& any) { return std::ranges::count(any.keeps, rule) > 0; };
-    if (keeps(method)) return;
+void refuse_unkept_features(const Problem& input, const Method& method) {
+  Mistakes mistakes;
+  for (const FeatureUse& use : features_in_use(input)) {
+    const auto keeps = [&](const Method& any) { return std::ranges::count(any.keeps, use.feature) > 0; };
+    if (keeps(method)) continue;
     std::string others;
     for (const Method& other : all_methods())
       others += keeps(other) ? (others.empty() ? "" : ", ") + other.name : "";
-    reject(input, key, method.name + " cannot keep this rule; these methods can: " + others);
-  };
-  if (!input.rules.no_changeover.empty())
-    refuse_unless_kept(OptionalRule::no_changeover, "rules.no_changeover");
-  for (const int p : indices(input.products)) {
-    if (std::isinf(input.products[p].max_stock)) continue;
-    const std::string key = "products." + input.products[p].name + ".max_stock";
-    if (!input.is_stocked(p))
-      reject(input, key,
-             "this product has no orders, so it is never in stock; max_amount limits what is made");
-    refuse_unless_kept(OptionalRule::max_stock, key);
+    const char* hint = use.feature == Feature::controllers
+                           ? ". To plan the inputs directly, use --set controllers=null"
+                           : "";
+    mistakes.attempt([&] {
+      reject(input, use.key,
+             fmt::format("{} cannot keep {}; these methods can: {}{}", method.name, name_of(use.feature),
+                         others, hint));
+    });
   }
+  mistakes.throw_if_any();
 }
 
 }  // namespace
@@ -51,7 +52,7 @@ std::unique_ptr<Planner> make_planner(const Problem& input) {
   std::string names;
   for (const auto& method : all_methods()) {
     if (method.name == input.method) {
-      refuse_unkept_rules(input, method);
+      refuse_unkept_features(input, method);
       return method.make_planner(input, read_options(input, method.options));
     }
     names += (names.empty() ? "" : ", ") + method.name;

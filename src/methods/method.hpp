@@ -6,6 +6,7 @@
 #include "base/deadline.hpp"
 #include "case/options.hpp"
 #include "methods/policy.hpp"
+#include "problem/features.hpp"
 #include "solvers/model.hpp"
 
 namespace schedctl {
@@ -30,15 +31,12 @@ class Planner {
   virtual std::unique_ptr<Policy> policy(const Problem& /*foreseen*/) const { return nullptr; }
 };
 
-// Rules of the plant that not every method can keep.
-enum class OptionalRule { max_stock, no_changeover };
-
 struct Method {
   std::string name;
   std::vector<OptionSpec> options;
   // Cheap. Throws InputError for whatever in the case the method cannot honour.
   std::unique_ptr<Planner> (*make_planner)(const Problem& input, const Options& options);
-  std::vector<OptionalRule> keeps;  // A case with any other is refused.
+  Features keeps;  // A case with any other is refused.
 };
 
 const std::vector<Method>& all_methods();

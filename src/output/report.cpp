@@ -100,7 +100,9 @@ std::vector<Headline> simulation_headlines(const Json& summary) {
 
 Accounts mean_accounts(const Json& summary) {
   const Json& breakdown = summary["breakdown"];
-  Accounts accounts{breakdown["sales"], breakdown["holding"], breakdown["shortage"]};
+  Accounts accounts{breakdown["sales"]};
+  for (const int a : indices(account_count))
+    accounts.charges[a] = breakdown.value(std::string(name_of(static_cast<Account>(a))), 0.0);
   for (const double cost : breakdown["costs"]) accounts.costs.push_back(cost);
   return accounts;
 }

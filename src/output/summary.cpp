@@ -15,10 +15,10 @@ Json by_name(const auto& items, const Vector& values) {
 }
 
 Json breakdown_of(const Case& input, const Accounts& accounts) {
-  return {{"sales", accounts.sales},
-          {"costs", by_name(input.costs, accounts.costs)},
-          {"holding", accounts.holding},
-          {"shortage", accounts.shortage}};
+  Json breakdown{{"sales", accounts.sales}, {"costs", by_name(input.costs, accounts.costs)}};
+  for (const Account account : accounts_in_use(input))
+    breakdown[std::string(name_of(account))] = accounts[account];
+  return breakdown;
 }
 
 Json check_of(const Result& result) {

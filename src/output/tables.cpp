@@ -65,7 +65,7 @@ Table inventory_table(const Case& input, const Accounts& accounts) {
   Table table{"inventory.csv", {"time", "product", "stock", "delivered", "shortage"}};
   for (const int k : indices(input.time.steps + 1)) {
     for (const int p : indices(accounts.stocks)) {
-      const auto& [stock, delivered, shortage] = accounts.stocks[p];
+      const auto& [stock, owed, delivered, shortage] = accounts.stocks[p];
       if (stock.empty()) continue;
       table.rows.push_back(
           {grid_time(input, k), input.products[p].name, stock[k], delivered[k], shortage[k]});

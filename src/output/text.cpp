@@ -68,8 +68,9 @@ TextRows breakdown_rows(const Case& input, const Accounts& accounts) {
   TextRows rows{{"item", "money"}, {"sales", readable(accounts.sales)}};
   for (const int c : indices(input.costs))
     rows.push_back({input.costs[c].name, readable(-accounts.costs[c])});
-  if (accounts.holding != 0) rows.push_back({"holding", readable(-accounts.holding)});
-  if (accounts.shortage != 0) rows.push_back({"shortage", readable(-accounts.shortage)});
+  for (const Account account : accounts_in_use(input)) {
+    if (accounts[account] != 0) rows.push_back({std::string(name_of(account)), readable(-accounts[account])});
+  }
   rows.push_back({"profit", readable(accounts.profit())});
   return rows;
 }

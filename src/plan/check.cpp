@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include <fmt/format.h>
 
@@ -88,8 +89,10 @@ class Replay {
     try {
       const StepProbe::Step step = integrate_step();
       check_settling(step);
-      return {check_end(step.points.back()), check_storage(step), check_limits(step.points), step.flow,
-              step.costs};
+      StepReplay replay{.step_error = check_end(step.points.back()), .flow = step.flow, .costs = step.costs};
+      check_storage(step, replay);
+      check_limits(step, replay);
+      return replay;
     } catch (const IntegrationError& error) {
       fault(error.what());
       return {
@@ -109,56 +112,61 @@ class Replay {
     return worst;
   }
 
-  double check_storage(const StepProbe::Step& step) {
-    double worst = 0;
+  void check_storage(const StepProbe::Step& step, StepReplay& replay) {
     for (const int line : indices(input_.lines)) {
       const auto [product, amount] = trajectory_.stored[k_][line];
       if (product == no_product) continue;
       const std::string& name = input_.products[product].name;
       if (amount > std::max(0.0, step.flow[line]) * (1 + flow_tolerance))
         fault(fmt::format("{:.7g} of {} is stored, but only {:.7g} is made", amount, name, step.flow[line]));
-      const auto [band, quality, share] = worst_excursion(recipe_of(input_, line, product), step.points);
-      worst = std::max(worst, share);
+      const auto [band, quality, share, point] =
+          worst_excursion(recipe_of(input_, line, product), step.points);
+      if (share > replay.band_excursion) {
+        replay.band_excursion = share;
+        replay.band_fraction = step.fractions[point];
+      }
       if (share <= band_tolerance) continue;
       fault(fmt::format("{} is stored while {} = {:.7g} is outside its band, {:.7g} to {:.7g}", name,
                         band->variable, quality, band->limits.low, band->limits.high));
     }
-    return worst;
   }
 
-  double check_limits(const std::vector<Vector>& points) {
-    double worst = 0;
+  void check_limits(const StepProbe::Step& step, StepReplay& replay) {
     for (const int i : indices(input_.plant.states)) {
       const State& state = input_.plant.states[i];
-      worst = std::max(worst, check_limit(state.name, Expr::variable(i), state.limits, points));
+      check_limit(state.name, Expr::variable(i), state.limits.at(step.points[0]), step, replay);
     }
     for (const Output& output : input_.plant.outputs)
-      worst = std::max(worst, check_limit(output.name, output.value, output.limits, points));
-    return worst;
+      check_limit(output.name, output.value, output.limits.at(step.points[0]), step, replay);
   }
 
-  double check_limit(const std::string& name, const Expr& variable, const Limits& given,
-                     const std::vector<Vector>& points) {
-    const Interval limits = given.at(points[0]);
-    if (limits.low == -infinity && limits.high == infinity) return 0;
-    double lowest = infinity, highest = -infinity;
-    for (const Vector& point : points) {
-      const double value = evaluate(variable, point);
-      if (!std::isfinite(value)) throw IntegrationError("the output " + name + " has no finite value");
-      lowest = std::min(lowest, value);
-      highest = std::max(highest, value);
+  void check_limit(const std::string& name, const Expr& variable, Interval limits,
+                   const StepProbe::Step& step, StepReplay& replay) {
+    if (limits.low == -infinity && limits.high == infinity) return;
+    Vector values;
+    for (const Vector& point : step.points) {
+      values.push_back(evaluate(variable, point));
+      if (!std::isfinite(values.back()))
+        throw IntegrationError("the output " + name + " has no finite value");
     }
+    const auto [lowest, highest] = std::ranges::minmax_element(values);
     // A variable that rests on a limit of 0 has no size of its own.
-    const double least_size = std::clamp(limits.high - limits.low, 1e-12, 1e-3);
-    const double size = std::max({std::abs(lowest), std::abs(highest), least_size});
-    const double under = (limits.low - lowest) / size, over = (highest - limits.high) / size;
-    if (under > limit_tolerance)
-      breaches().push_back(
-          timed(fmt::format("{} = {:.7g} is under its minimum of {:.7g}", name, lowest, limits.low)));
-    if (over > limit_tolerance)
-      breaches().push_back(
-          timed(fmt::format("{} = {:.7g} is over its maximum of {:.7g}", name, highest, limits.high)));
-    return std::max({0.0, under, over});
+    const double size =
+        std::max({std::abs(*lowest), std::abs(*highest), std::clamp(limits.high - limits.low, 1e-12, 1e-3)});
+    for (const auto& [extreme, limit, sign] :
+         {std::tuple(lowest, limits.low, -1), {highest, limits.high, 1}}) {
+      if (std::isinf(limit)) continue;
+      // No plan is accurate enough for a share of a limit that is 0, or far smaller than the variable.
+      const double excursion =
+          sign * (*extreme - limit) / (limit == 0 ? size : std::max(std::abs(limit), 0.01 * size));
+      if (excursion > limit_tolerance) {
+        breaches().push_back(timed(fmt::format("{} = {:.7g} is {} of {:.7g}", name, *extreme,
+                                               sign > 0 ? "over its maximum" : "under its minimum", limit)));
+      }
+      if (excursion <= replay.limit_excursion) continue;
+      replay.limit_excursion = excursion;
+      replay.limit_fraction = step.fractions[extreme - values.begin()];
+    }
   }
 
   const Problem& input_;

@@ -1,4 +1,4 @@
-// The check that every plan passes before it is reported. It shares no code with the formulations.
+// The check that every plan passes before it is reported.
 #pragma once
 
 #include "plan/plan.hpp"
@@ -7,8 +7,7 @@ namespace schedctl {
 
 inline constexpr double step_tolerance = 1e-4;   // Of a state's largest magnitude in the plan.
 inline constexpr double band_tolerance = 1e-2;   // Of a band's width.
-inline constexpr double limit_tolerance = 1e-3;  // Of the size of a limited state or output.
-inline constexpr int check_samples = 9;          // In each step, ends included.
+inline constexpr double limit_tolerance = 1e-3;  // Of a limit of a state or an output.
 
 // What integrating one step again has shown. Excursions are 0 for a value inside its limits.
 struct StepReplay {
@@ -17,6 +16,7 @@ struct StepReplay {
   double limit_excursion = 0;  // In the units of limit_tolerance.
   Vector flow;                 // By line: the amount made, at the stored product's throughput.
   Vector costs;                // By entry of `costs`: money spent.
+  double band_fraction = 1, limit_fraction = 1;  // Where in the step those excursions are.
 };
 
 // A plan must keep every limit and rule. The record of a simulated run must be true to its disturbed plant

@@ -16,11 +16,6 @@ using Outcome = Uncertainty::JointScenario;
 
 constexpr std::size_t most_factor_outcomes = 100000;
 
-void add_weighted(Vector& sum, const Vector& part, double weight) {
-  sum.resize(std::max(sum.size(), part.size()));
-  for (const int i : indices(part)) sum[i] += weight * part[i];
-}
-
 // Those of the open factors on which a product's sales depend.
 std::vector<int> factors_in_sales(const Problem& input, int product, std::vector<int> open) {
   const Product& sold = input.products[product];
@@ -86,57 +81,26 @@ Accounts sell_as_made(const Problem& input, const Situation& now, int product, c
   return accounts;
 }
 
-Accounts sell_from_stock(const Problem& input, const Situation& now, int product, const Vector& made,
-                         const Vector& factors) {
-  const Product& sold = input.products[product];
-  const std::vector<Demand> demands = demands_on(input, now, product, factors);
-  const Vector zeros(now.steps + 1);
-  Accounts accounts{.stocks = std::vector<StockHistory>(input.products.size())};
-  StockHistory& history = accounts.stocks[product] = {zeros, zeros, zeros};
-  StockOutcomes stock(now.stock[product]);
-  auto demand = demands.begin();
-  for (const int k : indices(zeros)) {
-    if (k > 0) {
-      accounts.holding += sold.holding_cost * stock.expected() * input.time.step;
-      stock.receive(made[k - 1]);
-    }
-    for (; demand != demands.end() && demand->at == k; ++demand) {
-      const auto [delivered, shortage] = stock.serve(*demand);
-      history.delivered[k] += delivered;
-      history.shortage[k] += shortage;
-      accounts.sales += delivered * price_in_step(input, product, now.first_step + k - 1, factors);
-      accounts.shortage += shortage * sold.shortage_cost;
-    }
-    history.stock[k] = stock.expected();
+// Whatever a line makes and does not store.
+double off_grade_sales(const Problem& input, const Scenario& scenario, const CheckReport& replay,
+                       const Vector& factors) {
+  const Trajectory& trajectory = scenario.trajectory;
+  double sales = 0;
+  for (const int k : indices(input.off_grade_price ? trajectory.steps() : 0)) {
+    const double price = off_grade_price_in_step(input, trajectory.first_step + k, factors);
+    for (const int line : indices(input.lines))
+      sales += price * std::max(0.0, replay.steps[k].flow[line] - trajectory.stored[k][line].amount);
   }
-  return accounts;
+  return sales;
 }
 
 }  // namespace
-
-double Accounts::profit() const {
-  return sales - std::accumulate(costs.begin(), costs.end(), 0.0) - holding - shortage;
-}
-
-void Accounts::add(const Accounts& other, double weight) {
-  sales += weight * other.sales;
-  holding += weight * other.holding;
-  shortage += weight * other.shortage;
-  add_weighted(costs, other.costs, weight);
-  add_weighted(produced, other.produced, weight);
-  stocks.resize(std::max(stocks.size(), other.stocks.size()));
-  for (const int p : indices(other.stocks)) {
-    add_weighted(stocks[p].stock, other.stocks[p].stock, weight);
-    add_weighted(stocks[p].delivered, other.stocks[p].delivered, weight);
-    add_weighted(stocks[p].shortage, other.stocks[p].shortage, weight);
-  }
-}
 
 Accounts count_money(const Problem& input, const Situation& now, const Scenario& scenario,
                      const CheckReport& replay, const std::vector<int>& open_factors) {
   Accounts accounts{.costs = Vector(input.costs.size()),
                     .stocks = std::vector<StockHistory>(input.products.size())};
-  for (const StepReplay& step : replay.steps) add_weighted(accounts.costs, step.costs, 1);
+  for (const StepReplay& step : replay.steps) accounts.add({.costs = step.costs}, 1);
   const Vector factors = scenario.factors.empty() ? input.expected_factors() : scenario.factors;
   for (const int p : indices(input.products)) {
     const Vector made = amounts_made(scenario.trajectory, p);
@@ -144,6 +108,16 @@ Accounts count_money(const Problem& input, const Situation& now, const Scenario&
     const auto sell = input.is_stocked(p) ? sell_from_stock : sell_as_made;
     for (const Outcome& outcome : factor_outcomes(input, p, factors, open_factors))
       accounts.add(sell(input, now, p, made, outcome.factors), outcome.probability);
+  }
+  accounts[Account::off_grade] -= off_grade_sales(input, scenario, replay, factors);
+  // Only a simulated run can hold a forbidden changeover, and it has no price.
+  for (const ProductChange& change : changeovers_in(now, scenario.trajectory)) {
+    if (!input.changeovers.forbid(change.from, change.run.product))
+      accounts[Account::changeovers] += input.changeovers.cost(change.from, change.run.product);
+  }
+  for (const Spell& spell : spells_in(input, now, scenario.trajectory)) {
+    if (spell.is_running && spell.first >= 0)
+      accounts[Account::starts] += input.plant.inputs[spell.input].switching->start_cost.value_or(0);
   }
   return accounts;
 }

@@ -1,6 +1,7 @@
 #include "plan/plant_run.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "plan/runs.hpp"
 
@@ -14,6 +15,7 @@ bool is_on_spec(const Recipe& recipe, const StepProbe::Step& step) {
 
 // Whether the plan means to store all that the step makes, however much that turns out to be.
 bool stores_whole_step(const Problem& input, const Scenario& plan, int row, int line) {
+  if (plan.trajectory.stored[row][line].amount == 0) return false;
   if (plan.trajectory.states[row].size() != input.plant.states.size())
     return true;  // Another model's states.
   const auto [product, amount] = plan.trajectory.stored[row][line];
@@ -42,7 +44,13 @@ void PlantRun::follow(const Scenario& plan, const Vector& measured) {
   if (planned.first_step + row == k)
     std::ranges::transform(planned.stored[row], products.begin(), &Storage::product);
 
-  now_.inputs = choose_inputs(planned, row, measured);
+  const Vector before = std::exchange(now_.inputs, choose_inputs(planned, row, measured));
+  for (const int j : indices(before)) {
+    const auto& switching = plant_.plant.inputs[j].switching;
+    if (!switching) continue;
+    const bool goes_on = switching->is_idle(before[j]) == switching->is_idle(now_.inputs[j]);
+    now_.spell_steps[j] = goes_on ? now_.spell_steps[j] + 1 : 1;
+  }
   const StepProbe::Step step = probe_.run(plant_.point(k, now_.state, now_.inputs, record_.factors), products,
                                           disturbances_in_step(plant_, k));
   std::copy_n(step.points.back().begin(), now_.state.size(), now_.state.begin());
@@ -68,8 +76,13 @@ Vector PlantRun::choose_inputs(const Trajectory& plan, int row, const Vector& me
   Vector inputs = plan.inputs[row];
   for (const int j : indices(inputs)) {
     const Input& moved = plant_.plant.inputs[j];
-    inputs[j] =
-        saturate(inputs[j], now_.inputs[j], moved.max_rate * plant_.time.step, moved.limits.at(point));
+    Interval limits = moved.limits.at(point);
+    double largest_move = moved.max_rate * plant_.time.step;
+    if (const auto& switching = moved.switching) {
+      limits = switching->mode_range(switching->nearest_mode(inputs[j], point), point);
+      if (switching->is_idle(inputs[j]) || switching->is_idle(now_.inputs[j])) largest_move = infinity;
+    }
+    inputs[j] = saturate(inputs[j], now_.inputs[j], largest_move, limits);
   }
   return inputs;
 }
@@ -99,7 +112,10 @@ void PlantRun::note_history(int line, int planned, const Storage& stored, const 
     history.product = stored.product;
     history.run_steps = 0;
   }
-  if (stored.product != no_product) ++history.run_steps;
+  if (stored.product != no_product) {
+    ++history.run_steps;
+    history.last_product = stored.product;
+  }
   count_settled_steps(plant_, line, stored.product, step.points, history);
 }
 

@@ -51,7 +51,9 @@ void check_move_rates(const Problem& input, const Situation& now, const Trajecto
       const Input& moved = input.plant.inputs[j];
       const double move = std::abs(trajectory.inputs[k][j] - before[j]),
                    most = moved.max_rate * input.time.step;
-      if (move <= most * (1 + rate_tolerance)) continue;
+      const bool starts_or_stops = moved.switching && (moved.switching->is_idle(before[j]) ||
+                                                       moved.switching->is_idle(trajectory.inputs[k][j]));
+      if (starts_or_stops || move <= most * (1 + rate_tolerance)) continue;
       faults.push_back(
           at_time(input, now.first_step + k,
                   fmt::format("{} moves by {:.7g}, but its max_rate allows {:.7g}", moved.name, move, most)));
@@ -85,10 +87,21 @@ void check_firm_orders(const Problem& input, const Situation& now, const Scenari
   }
 }
 
-// A run that is already under way has been counted, and may end when it must.
+// A run that is already under way has been counted.
 void check_runs(const Problem& input, const Situation& now, const Trajectory& trajectory, Faults& faults) {
   const Rules& rules = input.rules;
   std::vector<Situation::LineHistory> lines = now.lines;
+  for (const int l : indices(lines)) {
+    for (const int k : indices(now.run_steps_to_go(input, l))) {
+      if (trajectory.stored[k][l].product == lines[l].product) continue;
+      faults.push_back(at_time(
+          input, k,
+          fmt::format("the run of {} that `history` gives ends after {} of the {} steps that "
+                      "rules.min_run_steps asks",
+                      input.products[lines[l].product].name, lines[l].run_steps + k, rules.min_run_steps)));
+      break;
+    }
+  }
   for (const StoredRun& run : stored_runs(trajectory)) {
     Situation::LineHistory& line = lines[run.line];
     if (run.first == 0 && run.product == line.product) continue;
@@ -111,37 +124,62 @@ void check_stock_limits(const Problem& input, const Situation& now, const Scenar
     const Product& product = input.products[p];
     if (std::isinf(product.max_stock)) continue;
     const Vector made = amounts_made(scenario.trajectory, p);
-    const auto demands =
-        demands_on(input, now, p, scenario.factors.empty() ? input.expected_factors() : scenario.factors);
-    double stock = now.stock[p];
-    auto demand = demands.begin();
+    const Vector stock = fullest_stock(input, now, p, made, scenario.factors);
     for (const int k : indices(made)) {
-      for (; demand != demands.end() && demand->at == k; ++demand)
-        stock = std::max(0.0, stock - std::ranges::min(demand->levels, {}, &Demand::Level::amount).amount);
-      stock += made[k];
-      if (made[k] == 0 || stock <= product.max_stock * (1 + amount_tolerance)) continue;
+      if (made[k] == 0 || stock[k] <= product.max_stock * (1 + amount_tolerance)) continue;
       faults.push_back(at_time(input, now.first_step + k + 1,
                                fmt::format("the stock of {} is {:.7g}, over its max_stock of {:.7g}",
-                                           product.name, stock, product.max_stock)));
+                                           product.name, stock[k], product.max_stock)));
       break;
     }
   }
 }
 
-void check_changeovers(const Problem& input, const Trajectory& trajectory, Faults& faults) {
-  const auto runs = stored_runs(trajectory);
+void check_changeovers(const Problem& input, const Situation& now, const Trajectory& trajectory,
+                       Faults& faults) {
   const double hair = 1e-9 * input.time.step;
-  for (int r = 1; r < count_of(runs); ++r) {
-    const StoredRun &before = runs[r - 1], &after = runs[r];
-    if (before.line != after.line || before.product == after.product) continue;
-    const int from = trajectory.first_step + before.first + before.steps,
-              to = trajectory.first_step + after.first;
+  for (const auto& [from, run, since] : changeovers_in(now, trajectory)) {
+    const std::string& name = input.products[run.product].name;
+    const int start = now.first_step + run.first;
+    if (input.changeovers.forbid(from, run.product)) {
+      faults.push_back(
+          at_time(input, start,
+                  fmt::format("the changeover from {} to {} is forbidden", input.products[from].name, name)));
+    }
+    if (!since) continue;
     for (const auto [opens, closes] : input.rules.no_changeover) {
-      if (input.time.at(to) <= opens + hair || input.time.at(from) >= closes - hair) continue;
+      if (input.time.at(start) <= opens + hair || input.time.at(now.first_step + *since) >= closes - hair)
+        continue;
       faults.push_back(at_time(
-          input, from,
-          fmt::format("the change to {} falls between {:g} and {:g}, which rules.no_changeover forbids",
-                      input.products[after.product].name, opens, closes)));
+          input, now.first_step + *since,
+          fmt::format("the change to {} falls between {:g} and {:g}, which rules.no_changeover forbids", name,
+                      opens, closes)));
+    }
+  }
+}
+
+// A spell that the horizon cuts off may be short.
+void check_switching(const Problem& input, const Situation& now, const Trajectory& trajectory,
+                     Faults& faults) {
+  const auto& inputs = input.plant.inputs;
+  for (const auto& [j, is_running, first, steps] : spells_in(input, now, trajectory)) {
+    const int shortest = is_running ? inputs[j].switching->min_on_steps : inputs[j].switching->min_off_steps;
+    if (steps >= shortest || first + steps == trajectory.steps()) continue;
+    faults.push_back(at_time(input, now.first_step + first + steps,
+                             fmt::format("{} has been {} for {} of the {} steps that its {} asks",
+                                         inputs[j].name, is_running ? "running" : "idle", steps, shortest,
+                                         is_running ? "min_on_steps" : "min_off_steps")));
+  }
+  for (const auto& members : input.rules.exclusive) {
+    for (const int k : indices(trajectory.steps())) {
+      std::vector<std::string> running;
+      for (const int j : members) {
+        if (!inputs[j].switching->is_idle(trajectory.inputs[k][j])) running.push_back(inputs[j].name);
+      }
+      if (running.size() < 2) continue;
+      faults.push_back(at_time(
+          input, now.first_step + k,
+          fmt::format("{} and {} run at once, which rules.exclusive forbids", running[0], running[1])));
     }
   }
 }
@@ -206,9 +244,20 @@ Faults input_faults(const Problem& input, const Scenario& scenario) {
                                            limits.low, limits.high)));
     };
     const Vector point = point_at_row(input, scenario, k);
-    for (const int j : indices(input.plant.inputs))
-      require_within(input.plant.inputs[j].name, trajectory.inputs[k][j],
-                     input.plant.inputs[j].limits.at(point));
+    for (const int j : indices(input.plant.inputs)) {
+      const Input& moved = input.plant.inputs[j];
+      const double value = trajectory.inputs[k][j];
+      if (!moved.switching) {
+        require_within(moved.name, value, moved.limits.at(point));
+      } else if (moved.switching->levels.empty()) {
+        if (!moved.switching->is_idle(value))
+          require_within(moved.name, value, moved.switching->running.at(point));
+      } else if (const double level = moved.switching->levels[moved.switching->nearest_mode(value, point)];
+                 std::abs(value - level) > input_tolerance * std::abs(level)) {
+        faults.push_back(at_time(input, trajectory.first_step + k,
+                                 fmt::format("{} = {:.9g} is none of its levels", moved.name, value)));
+      }
+    }
     for (const int s : indices(setpoints))
       require_within(setpoints[s].name + "_setpoint", trajectory.setpoints[k][s], setpoints[s].range);
   }
@@ -234,7 +283,8 @@ Faults rule_faults(const Problem& input, const Situation& now, const Scenario& s
   check_move_rates(input, now, scenario.trajectory, faults);
   check_firm_orders(input, now, scenario, faults);
   check_stock_limits(input, now, scenario, faults);
-  check_changeovers(input, scenario.trajectory, faults);
+  check_changeovers(input, now, scenario.trajectory, faults);
+  check_switching(input, now, scenario.trajectory, faults);
   if (standard == Standard::plan) check_runs(input, now, scenario.trajectory, faults);
   if (standard == Standard::record && !input.replanning.shrinking) return faults;
   check_amounts(input, now, scenario, faults);

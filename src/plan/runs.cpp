@@ -1,6 +1,7 @@
 #include "plan/runs.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace schedctl {
 
@@ -17,6 +18,33 @@ std::vector<StoredRun> stored_runs(const Trajectory& trajectory) {
     }
   }
   return runs;
+}
+
+std::vector<ProductChange> changeovers_in(const Situation& now, const Trajectory& trajectory) {
+  std::vector<ProductChange> changes, next;  // The latter by line.
+  for (const auto& history : now.lines) next.push_back({.from = history.last_product});
+  for (const StoredRun& run : stored_runs(trajectory)) {
+    ProductChange change =
+        std::exchange(next[run.line], {.from = run.product, .since = run.first + run.steps});
+    change.run = run;
+    if (change.from != no_product && change.from != run.product) changes.push_back(change);
+  }
+  return changes;
+}
+
+std::vector<Spell> spells_in(const Problem& input, const Situation& now, const Trajectory& trajectory) {
+  std::vector<Spell> spells;
+  for (const int j : indices(input.plant.inputs)) {
+    const auto& switching = input.plant.inputs[j].switching;
+    if (!switching || !switching->idle) continue;
+    spells.push_back({j, !switching->is_idle(now.inputs[j]), -now.spell_steps[j], now.spell_steps[j]});
+    for (const int k : indices(trajectory.steps())) {
+      const bool is_running = !switching->is_idle(trajectory.inputs[k][j]);
+      if (is_running != spells.back().is_running) spells.push_back({j, is_running, k});
+      ++spells.back().steps;
+    }
+  }
+  return spells;
 }
 
 Vector amounts_made(const Trajectory& trajectory, int product) {

@@ -15,6 +15,26 @@ struct StoredRun {
 // Line by line, in order of time.
 std::vector<StoredRun> stored_runs(const Trajectory& trajectory);
 
+// A run on a line whose last run was of another product.
+struct ProductChange {
+  int from = 0;
+  StoredRun run;
+  std::optional<int> since;  // The step after that last run; absent if it ended before the trajectory.
+};
+
+std::vector<ProductChange> changeovers_in(const Situation& now, const Trajectory& trajectory);
+
+// Steps in a row in which an input that has an `idle` is running, or is idle.
+struct Spell {
+  int input = 0;
+  bool is_running = false;
+  int first = 0,
+      steps = 0;  // The spell that the input is in at the trajectory's start has a negative `first`.
+};
+
+// Input by input, in order of time.
+std::vector<Spell> spells_in(const Problem& input, const Situation& now, const Trajectory& trajectory);
+
 // By step, over all lines.
 Vector amounts_made(const Trajectory& trajectory, int product);
 

@@ -5,26 +5,108 @@
 
 namespace schedctl {
 
+namespace {
+
+// An integrator takes long steps on a smooth path; these even samples fill them.
+constexpr int even_samples = 17;
+
+std::vector<Expr> watched_expressions(const Problem& input) {
+  std::map<std::string, Expr> by_name;
+  const auto is_limited = [](const Limits& limits) {
+    return !limits.min.is(-infinity) || !limits.max.is(infinity);
+  };
+  for (const int i : indices(input.plant.states)) {
+    if (is_limited(input.plant.states[i].limits)) by_name[input.plant.states[i].name] = Expr::variable(i);
+  }
+  for (const Output& output : input.plant.outputs) {
+    if (is_limited(output.limits)) by_name[output.name] = output.value;
+  }
+  for (const Line& line : input.lines) {
+    for (const auto& recipe : line.recipes) {
+      if (!recipe) continue;
+      for (const Band& band : recipe->bands) by_name[band.variable] = band.value;
+    }
+  }
+  const auto values = by_name | std::views::values;
+  return {values.begin(), values.end()};
+}
+
+// The time and the states at the vertex of the parabola through sample n of a series and its two neighbours.
+std::pair<double, Vector> vertex_near(const Integrator::Path& path, const Vector& series, int n) {
+  const double before = path.times[n - 1] - path.times[n], after = path.times[n + 1] - path.times[n];
+  const double slope_before = (series[n - 1] - series[n]) / before,
+               slope_after = (series[n + 1] - series[n]) / after;
+  const double t = (before * slope_after - after * slope_before) / (2 * (slope_after - slope_before));
+  if (!(t > before && t < after)) return {path.times[n], path.states[n]};
+  Vector states = path.states[n];
+  for (const int i : indices(states)) {
+    states[i] += t *
+                 ((path.states[n + 1][i] - states[i]) / after * (t - before) -
+                  (path.states[n - 1][i] - states[i]) / before * (t - after)) /
+                 (after - before);
+  }
+  return {path.times[n] + t, states};
+}
+
+}  // namespace
+
+StepProbe::StepProbe(const Problem& input, Vector state_sizes)
+    : input_(input), sizes_(std::move(state_sizes)), watched_(watched_expressions(input)) {}
+
 Integrator& StepProbe::integrator_for(const std::vector<int>& products) {
   auto& integrator = integrators_[products];
   if (integrator) return *integrator;
   std::vector<Expr> rates;
   for (const int line : indices(products)) {
     const int p = products[line];
-    rates.push_back(p == no_product ? Expr() : recipe_of(input_, line, p).throughput);
+    rates.push_back(p == no_product ? input_.lines[line].throughput : recipe_of(input_, line, p).throughput);
   }
   for (const Cost& cost : input_.costs) rates.push_back(cost.rate);
   integrator = std::make_unique<Integrator>(input_, sizes_, rates);
   return *integrator;
 }
 
+void StepProbe::add_extremes(const Integrator::Path& path, const Vector& point, Step& step) const {
+  std::vector<Vector> series(watched_.output_count());
+  Vector sample = point, values(series.size());
+  for (const Vector& states : path.states) {
+    std::ranges::copy(states, sample.begin());
+    watched_.evaluate(sample, values);
+    for (const int w : indices(values)) series[w].push_back(values[w]);
+  }
+  const auto add = [&](double time, const Vector& states) {
+    std::ranges::copy(states, step.points.emplace_back(point).begin());
+    step.fractions.push_back(time / input_.time.step);
+  };
+  add(0, path.states.front());
+  const int last = count_of(path.states) - 1;
+  const bool has_jumps =
+      std::ranges::any_of(input_.plant.states, [](const State& x) { return x.next.has_value(); });
+  for (const Vector& watched : series) {
+    const auto [lowest, highest] = std::ranges::minmax_element(watched);
+    const auto undefined = std::ranges::find_if(watched, [](double value) { return !std::isfinite(value); });
+    for (const auto extreme : {lowest, highest, undefined}) {
+      const int n = static_cast<int>(extreme - watched.begin());
+      if (n > last || *lowest == *highest) continue;
+      if (n > 0 && n < last) add(path.times[n], path.states[n]);
+      // A state that jumps does so in the last sample, and no parabola may run through a jump.
+      const int middle = std::clamp(n, 1, last - (has_jumps ? 2 : 1));
+      if (const auto [time, states] = vertex_near(path, watched, middle); time != path.times[middle])
+        add(time, states);
+    }
+  }
+}
+
 StepProbe::Step StepProbe::run(const Vector& point, const std::vector<int>& products, const Vector& drift) {
   const bool ends_only = input_.rules.on_spec == OnSpec::at_step_end;
-  const auto path = integrator_for(products).advance(point, input_.time.step, check_samples, drift);
+  Integrator& integrator = integrator_for(products);
+  const auto path = ends_only ? integrator.advance(point, input_.time.step, 2, drift)
+                              : integrator.trace(point, input_.time.step, even_samples, drift);
   const auto first_cost = path.integrals.begin() + count_of(products);
   Step step{.flow = {path.integrals.begin(), first_cost}, .costs = {first_cost, path.integrals.end()}};
-  for (const Vector& states : std::span(path.states).last(ends_only ? 1 : check_samples))
-    std::ranges::copy(states, step.points.emplace_back(point).begin());
+  if (!ends_only) add_extremes(path, point, step);
+  std::ranges::copy(path.states.back(), step.points.emplace_back(point).begin());
+  step.fractions.push_back(1);
   return step;
 }
 
@@ -37,10 +119,10 @@ const Recipe& recipe_of(const Problem& input, int line, int product) {
 BandExcursion worst_excursion(const Recipe& recipe, std::span<const Vector> points) {
   BandExcursion worst;
   for (const Band& band : recipe.bands) {
-    for (const Vector& point : points) {
-      const double quality = evaluate(band.value, point);
+    for (const int n : indices(points)) {
+      const double quality = evaluate(band.value, points[n]);
       const double share = std::isfinite(quality) ? band.excursion(quality) : infinity;
-      if (share > worst.share) worst = {&band, quality, share};
+      if (share > worst.share) worst = {&band, quality, share, n};
     }
   }
   return worst;

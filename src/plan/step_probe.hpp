@@ -1,6 +1,7 @@
 // One step of the plant, as both the check and the simulated plant see it.
 #pragma once
 
+#include "expr/tape.hpp"
 #include "plan/check.hpp"
 #include "plant/integrator.hpp"
 
@@ -9,22 +10,27 @@ namespace schedctl {
 class StepProbe {
  public:
   struct Step {
-    std::vector<Vector> points;  // The layout's values wherever `rules.on_spec` looks; the end is last.
-    Vector flow;                 // By line, at the throughput of the product asked about.
+    // The layout's values wherever `rules.on_spec` looks: at the step's start, wherever a quality or a
+    // limited variable is at its lowest or highest, and last at the end.
+    std::vector<Vector> points;
+    Vector fractions;  // Where in the step each point lies.
+    Vector flow;       // By line, at the throughput of the product asked about.
     Vector costs;
   };
 
   // `state_sizes` are typical magnitudes.
-  StepProbe(const Problem& input, Vector state_sizes) : input_(input), sizes_(std::move(state_sizes)) {}
+  StepProbe(const Problem& input, Vector state_sizes);
 
   // `products` is by line. Throws IntegrationError.
   Step run(const Vector& point, const std::vector<int>& products, const Vector& drift);
 
  private:
+  void add_extremes(const Integrator::Path& path, const Vector& point, Step& step) const;
   Integrator& integrator_for(const std::vector<int>& products);
 
   const Problem& input_;
   Vector sizes_;
+  Tape watched_;  // The qualities and the limited variables.
   // A product's throughput may be undefined where that product is not made, so each set has its own.
   std::map<std::vector<int>, std::unique_ptr<Integrator>> integrators_;
 };
@@ -36,6 +42,7 @@ struct BandExcursion {
   const Band* band = nullptr;  // Null for a recipe without bands.
   double quality = 0;
   double share = -infinity;  // Of the band's width; negative inside.
+  int point = 0;
 };
 
 BandExcursion worst_excursion(const Recipe& recipe, std::span<const Vector> points);

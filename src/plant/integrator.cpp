@@ -47,7 +47,8 @@ struct Integrator::Cvodes {
   ~Cvodes();
 
   void restart(double duration);
-  void run_to(double time);
+  double run_to(double time, int task);
+  [[noreturn]] void fail() const;
   void jump(std::span<const double> start, Vector& end) const;
   std::string undefined(const std::string& what, const Expr& expression, std::span<const double> at) const;
   std::string undefined_rate() const;
@@ -75,6 +76,7 @@ Integrator::Cvodes::Cvodes(const Problem& input, Vector state_sizes, const std::
     if (const auto& next = input.plant.states[i].next) jumps.emplace_back(i, *next);
   }
   rates.insert(rates.end(), integrands.begin(), integrands.end());
+  if (rates.empty()) rates.emplace_back();  // CVODES needs something to integrate.
   tape = Tape(rates);
 
   const int count = count_of(rates);
@@ -132,9 +134,14 @@ void Integrator::Cvodes::restart(double duration) {
   require_success(CVodeSetStopTime(memory, duration));
 }
 
-void Integrator::Cvodes::run_to(double time) {
+// Returns the time reached.
+double Integrator::Cvodes::run_to(double time, int task) {
   double reached = 0;
-  if (CVode(memory, time, values, &reached, CV_NORMAL) >= 0) return;
+  if (CVode(memory, time, values, &reached, task) >= 0) return reached;
+  fail();
+}
+
+void Integrator::Cvodes::fail() const {
   if (!last_undefined.empty()) throw IntegrationError(undefined_rate());
   std::string where;
   for (const int i : indices(sizes))
@@ -176,16 +183,40 @@ Integrator::~Integrator() = default;
 
 Integrator::Path Integrator::advance(std::span<const double> point, double duration, int samples,
                                      std::span<const double> drift) {
+  return integrate(point, duration, samples, drift, false);
+}
+
+Integrator::Path Integrator::trace(std::span<const double> point, double duration, int samples,
+                                   std::span<const double> drift) {
+  return integrate(point, duration, samples, drift, true);
+}
+
+Integrator::Path Integrator::integrate(std::span<const double> point, double duration, int samples,
+                                       std::span<const double> drift, bool traces) {
   const std::size_t states = cvodes_->sizes.size();
   cvodes_->point.assign(point.begin(), point.end());
   cvodes_->drift.assign(drift.begin(), drift.end());
   cvodes_->restart(duration);
-
   const auto values = entries_of(cvodes_->values);
   Path path;
-  for (const int sample : indices(samples)) {
-    if (sample > 0 && duration > 0) cvodes_->run_to(duration * (sample / (samples - 1.0)));
+  const auto note = [&](double time) {
     path.states.emplace_back(values.begin(), values.begin() + states);
+    path.times.push_back(time);
+  };
+  note(0);
+  double reached = 0;
+  for (int sample = 1; sample < samples; ++sample) {
+    const double time = duration * (sample / (samples - 1.0));
+    if (!traces && duration > 0) cvodes_->run_to(time, CV_NORMAL);
+    for (long steps = 0; traces && reached < time; ++steps) {
+      if (steps == most_integration_steps) cvodes_->fail();
+      if (reached > path.times.back() &&
+          CVodeGetDky(cvodes_->memory, reached, 0, cvodes_->values) == CV_SUCCESS)
+        note(reached);
+      reached = cvodes_->run_to(duration, CV_ONE_STEP);
+    }
+    if (traces) require_success(CVodeGetDky(cvodes_->memory, time, 0, cvodes_->values));
+    note(time);
   }
   path.integrals.assign(values.begin() + states, values.end());
   cvodes_->jump(point, path.states.back());

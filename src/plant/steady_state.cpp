@@ -166,7 +166,7 @@ class SteadyProblem {
                                 ? &input_.products[*query_.at.product]
                                 : nullptr;
       const double price = sold ? std::max(0.0, evaluate(sold->price, start_) + sold->shortage_cost) : 0;
-      terms_.add(model, price * throughput_ - input_.cost_rate(), site, {objective_row});
+      terms_.add(model, price * throughput_ - input_.net_cost_rate(), site, {objective_row});
       model.set_objective_scale(scales_.money_rate);
       return;
     }

@@ -28,9 +28,18 @@ struct Recipe {
   Expr throughput;
 };
 
+inline constexpr int no_product = -1;
+
 struct Line {
   std::string name;
+  Expr throughput;  // What it makes, stored or not; only `off_grade` asks.
+  // Its last run before time 0, and how long that has lasted if it is still going.
+  int last_product = no_product, last_run_steps = 0;
   std::vector<std::optional<Recipe>> recipes;  // By product; empty if the line lacks one of its qualities.
+};
+
+struct EndStock {
+  double value = 0, up_to = infinity;  // Of each unit, and the most that is valued.
 };
 
 struct Product {
@@ -43,6 +52,17 @@ struct Product {
   double max_stock = infinity;  // Before each time's deliveries.
   double holding_cost = 0;
   double shortage_cost = 0;
+  std::optional<double> late_cost;  // If given, what is short stays owed, at this cost per time unit.
+  std::optional<EndStock> end_stock;
+};
+
+// What it costs to start a run on a line whose last run was of another product.
+struct Changeovers {
+  std::vector<Vector> costs;  // [from][to]; infinite if forbidden. Empty if the case has no changeovers.
+
+  bool exist() const { return !costs.empty(); }
+  double cost(int from, int to) const { return exist() && from != no_product ? costs[from][to] : 0; }
+  bool forbid(int from, int to) const { return cost(from, to) == infinity; }
 };
 
 struct Cost {

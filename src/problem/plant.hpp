@@ -27,10 +27,29 @@ struct State {
   std::optional<Expr> next;
 };
 
+// How an input switches. In each step it is in one mode: at one of its levels, or else idle or running.
+struct Switching {
+  Vector levels;  // Rising, with `idle` among them; empty if it runs between limits.
+  std::optional<double> idle;
+  Limits running;  // The `min` and `max` of the case.
+  std::optional<double> start_cost;
+  int min_on_steps = 1, min_off_steps = 1;
+  int initial_steps = std::numeric_limits<int>::max() / 2;  // Of the spell that it is in at time 0.
+
+  int mode_count() const { return levels.empty() ? 2 : count_of(levels); }
+  // The values of a mode. They cross where limits that vary leave the input no way to run.
+  Interval mode_range(int mode, std::span<const double> point) const;
+  int nearest_mode(double value, std::span<const double> point) const;
+  // -1 if it has no `idle`.
+  int idle_mode() const;
+  bool is_idle(double value) const { return idle && compute(Op::running, value, *idle) == 0; }
+};
+
 struct Input {
   std::string name, unit;
   double initial = 0;
-  Limits limits;
+  Limits limits;  // Of an input that switches, these span all its modes.
+  std::optional<Switching> switching;
   std::optional<double> nominal;
   double max_rate = infinity;  // Per time unit.
 };

@@ -79,6 +79,16 @@ Expr Problem::cost_rate() const {
   return sum;
 }
 
+Expr Problem::net_cost_rate() const {
+  Expr rate = cost_rate();
+  for (const Line& line : lines) rate = rate - off_grade_price.value_or(0) * line.throughput;
+  return rate;
+}
+
+bool Problem::has_switching() const {
+  return std::ranges::any_of(plant.inputs, [](const Input& moved) { return moved.switching.has_value(); });
+}
+
 bool Problem::is_stocked(int product) const {
   return products[product].demand_rate || std::ranges::find(orders, product, &Order::product) != orders.end();
 }

@@ -46,6 +46,7 @@ struct Rules {
   Finish finish = Finish::free;
   std::vector<Interval>
       no_changeover;  // Times in which no change from one product to another may be under way.
+  std::vector<std::vector<int>> exclusive;  // Inputs, of which at most one may leave its `idle` in a step.
 };
 
 // How plans follow one another in closed loop.
@@ -61,6 +62,8 @@ struct Problem {
   std::vector<Product> products;
   std::vector<Line> lines;  // At least one.
   std::vector<Order> orders;
+  Changeovers changeovers;
+  std::optional<Expr> off_grade_price;  // Of what is made and not stored; over signals and factors.
   Uncertainty uncertain;
   std::vector<Cost> costs;
   std::vector<Controller> controllers;
@@ -76,6 +79,9 @@ struct Problem {
   Vector initial_state() const;
   Vector initial_inputs() const;
   Expr cost_rate() const;  // The sum of `costs`.
+  // The same, less what all output would earn as off-grade. Storing an amount forgoes that price.
+  Expr net_cost_rate() const;
+  bool has_switching() const;
   // True if the product has orders or a demand rate, and so is not sold as it is made.
   bool is_stocked(int product) const;
   Vector expected_factors() const;

@@ -1,15 +1,38 @@
 #include "problem/situation.hpp"
 
+#include <algorithm>
+
 namespace schedctl {
 
 Situation Situation::at_start(const Problem& input) {
   Situation now{.steps = input.time.steps, .state = input.initial_state(), .inputs = input.initial_inputs()};
   for (const Product& product : input.products) now.stock.push_back(product.initial_stock);
   now.produced.resize(input.products.size());
-  now.lines.resize(input.lines.size(), {.runs_used = std::vector<int>(input.products.size())});
+  now.owed.resize(input.products.size());
+  for (const Line& line : input.lines) {
+    LineHistory& history = now.lines.emplace_back(
+        LineHistory{.runs_used = std::vector<int>(input.products.size()), .last_product = line.last_product});
+    if (line.last_run_steps == 0) continue;
+    history.product = line.last_product;
+    history.run_steps = line.last_run_steps;
+    history.runs_used[line.last_product] = 1;
+  }
+  for (const Input& moved : input.plant.inputs)
+    now.spell_steps.push_back(moved.switching ? moved.switching->initial_steps : 0);
   now.drift.resize(now.state.size());
   now.controller_memory.resize(input.controllers.size());
   return now;
+}
+
+int Situation::run_steps_to_go(const Problem& input, int line) const {
+  if (first_step > 0 || lines[line].product == no_product) return 0;
+  return std::clamp(input.rules.min_run_steps - lines[line].run_steps, 0, steps);
+}
+
+int Situation::spell_steps_to_go(const Problem& input, int j) const {
+  const Switching& switching = input.plant.inputs[j].switching.value();
+  const int shortest = switching.is_idle(inputs[j]) ? switching.min_off_steps : switching.min_on_steps;
+  return std::clamp(shortest - spell_steps[j], 0, steps);
 }
 
 Vector Situation::likely_factors(const Problem& input) const {

@@ -6,8 +6,6 @@
 
 namespace schedctl {
 
-inline constexpr int no_product = -1;
-
 // Everything known when a plan is made: the case's own start, or a moment in a closed-loop run.
 struct Situation {
   struct LineHistory {
@@ -16,6 +14,12 @@ struct Situation {
     std::vector<int> runs_used;  // By product: runs that count against `max_runs`, that one included.
     // By product: how many steps just before were on specification and stored nothing. Empty means none.
     std::vector<int> settled_steps;
+    int last_product = no_product;  // Of its latest run, however long ago.
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(product, run_steps, runs_used, settled_steps, last_product);
+    }
   };
 
   int first_step = 0;  // Counted from time 0. Orders due at a later first_step have left already.
@@ -23,8 +27,10 @@ struct Situation {
   Vector state;
   Vector inputs;    // Over the step just before.
   Vector stock;     // By product.
+  Vector owed;      // By product: what is late.
   Vector produced;  // By product: what already counts against its amount limits.
   std::vector<LineHistory> lines;
+  std::vector<int> spell_steps;         // By input: how long it has been running, or idle.
   std::map<int, double> known_factors;  // By index.
   // By state: the estimated true time derivative less the model's.
   Vector drift;
@@ -34,6 +40,17 @@ struct Situation {
   static Situation at_start(const Problem& input);
   // Known factors at their values and the others at their expectation.
   Vector likely_factors(const Problem& input) const;
+  // The steps for which the run that `history` says is under way must go on. In closed loop there are none:
+  // a run ends when the plant breaks it off.
+  int run_steps_to_go(const Problem& input, int line) const;
+  // The steps for which a switching input must stay running, or idle.
+  int spell_steps_to_go(const Problem& input, int j) const;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(first_step, steps, state, inputs, stock, owed, produced, lines, spell_steps, known_factors, drift,
+            controller_memory);
+  }
 };
 
 }  // namespace schedctl

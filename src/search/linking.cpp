@@ -45,7 +45,7 @@ LinkedModel::LinkedModel(const Setting& setting, const Schedule& start, const Pr
             setting.now.inputs),
       market_{.factors = setting.factors, .preferences = &setting.preferences} {
   model_.set_objective_scale(setting.step_money());
-  const Expr cost_rate = setting.input.cost_rate();
+  const Expr cost_rate = setting.input.net_cost_rate();
   for (const int k : indices(setting.steps())) {
     path_.extend({static_cast<double>(k), k + 1.0, 1, site_of(setting.point(k))});
     collocation_.add_integral(model_, cost_rate, path_.elements().back(), {objective_row, -1});

@@ -90,7 +90,7 @@ class PlanSearch {
   }
 
   // A continuous demand draws on stock at every step, which ties every element to the grid.
-  bool can_slide() const { return !has_continuous_demand(setting_.input); }
+  bool can_slide() const { return !delivers_every_step(setting_.input); }
 
   // The first draft is made into a plan at once, so that an interrupt finds one.
   std::vector<Draft> rank_in_continuous_time(std::vector<Draft> drafts) {

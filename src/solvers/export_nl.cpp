@@ -127,6 +127,10 @@ class NlWriter {
       text += fmt::format("v{}\n", position_[node.index()]);
     } else if (defined_.contains(node.id())) {
       text += fmt::format("v{}\n", defined_.at(node.id()));
+    } else if (node.op() == Op::running) {
+      text += "o35\no30\n";  // if (input != idle) then 1 else 0
+      for (const Expr& operand : node.operands()) write(operand, text);
+      text += "n1\nn0\n";
     } else {
       text += fmt::format("o{}\n", nl_opcode(node.op()));
       for (const Expr& operand : node.operands()) write(operand, text);

@@ -8,10 +8,10 @@
 
 #include "base/errors.hpp"
 #include "case/load.hpp"
-#include "market/warehouse.hpp"
 #include "plan/assessment.hpp"
 #include "plan/plant_run.hpp"
 #include "plan/rule_check.hpp"
+#include "plan/warehouse.hpp"
 #include "plant/scales.hpp"
 #include "study/drift.hpp"
 #include "study/time_left.hpp"
@@ -113,7 +113,7 @@ class SimulatedRun {
 
     const Situation before = std::exchange(known_, plant_.now());
     known_.state = measure(input_, known_.state, draw_.noise);
-    known_.stock = warehouse_.stock();
+    warehouse_.describe_in(known_);
     learn_factors();
     // What the planner now knows of the factors is no longer for the drift to explain.
     Situation with_hindsight = before;

@@ -18,10 +18,7 @@ constexpr double instant_seconds = 1e-3;
 std::size_t lineage_of(const Situation& now, std::size_t before) {
   std::ostringstream stream;
   cereal::BinaryOutputArchive archive(stream);
-  archive(before, now.first_step, now.steps, now.state, now.inputs, now.stock, now.produced,
-          now.known_factors, now.drift, now.controller_memory);
-  for (const auto& [product, run_steps, runs_used, settled_steps] : now.lines)
-    archive(product, run_steps, runs_used, settled_steps);
+  archive(before, now);
   return std::hash<std::string>{}(stream.str());
 }
 

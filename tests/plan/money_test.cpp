@@ -31,8 +31,8 @@ TEST(Money, FollowsTheStockThroughOrdersAtTheStartBetweenStepsAndPastTheEnd) {
                "{product: A, due: 4.1, amount: 9}]"});
   EXPECT_THAT(accounts.stocks[0].stock, testing::ElementsAre(3, 13, 0, 10, 20));
   EXPECT_DOUBLE_EQ(accounts.sales, 2 * (2 + 23));
-  EXPECT_DOUBLE_EQ(accounts.shortage, 3 * 7);
-  EXPECT_DOUBLE_EQ(accounts.holding, 0.5 * (3 + 13 + 0 + 10));
+  EXPECT_DOUBLE_EQ(accounts[Account::shortage], 3 * 7);
+  EXPECT_DOUBLE_EQ(accounts[Account::holding], 0.5 * (3 + 13 + 0 + 10));
 }
 
 TEST(Money, DrawsADemandRateAtEachStepsEnd) {

@@ -46,9 +46,7 @@ class DiscreteNlp : public Planner {
       : input_(input),
         options_(options),
         preferences_(read_preferences(input)),
-        search_(search_options(options)) {
-    require_one_uncontrolled_line(input);
-  }
+        search_(search_options(options)) {}
 
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
     const Setting setting(input_, now, scales(), preferences_);
@@ -163,7 +161,10 @@ Method discrete_nlp_method() {
           [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
             return std::make_unique<DiscreteNlp>(input, chosen);
           },
-          {OptionalRule::max_stock, OptionalRule::no_changeover}};
+          {Feature::varying_input_limits, Feature::orders, Feature::amount_limits, Feature::max_stock,
+           Feature::run_rules, Feature::finish_on_spec, Feature::finish_periodic, Feature::no_changeover,
+           Feature::no_states, Feature::late_cost, Feature::end_stock, Feature::off_grade,
+           Feature::changeovers, Feature::history}};
 }
 
 }  // namespace schedctl

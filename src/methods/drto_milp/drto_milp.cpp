@@ -52,6 +52,8 @@ Table piecewise_table(const PiecewiseModel& pieces, std::vector<std::string> nam
   return table;
 }
 
+constexpr int most_samples = 9;  // In each step, ends included.
+
 class DrtoMilp : public Planner {
  public:
   DrtoMilp(const Problem& input, const Options& options)
@@ -73,7 +75,7 @@ class DrtoMilp : public Planner {
       Plan plan = read_plan(task, problem, result);
       plan.approximation = approximation(task);
       if (const auto fault = first_fault(task, plan)) {
-        if (task.samples > 1 && std::exchange(task.samples, check_samples) < check_samples) continue;
+        if (task.samples > 1 && std::exchange(task.samples, most_samples) < most_samples) continue;
         throw std::runtime_error("the plan failed its check: " + *fault);
       }
       if (previous == nullptr) plan.binding_limits = price_limits(task, problem, *result.solution, plan);
@@ -85,7 +87,7 @@ class DrtoMilp : public Planner {
 
   Model model(const Situation& now, const Budget& budget) override {
     DrtoTask task = task_for(now, settings_, budget.deadline);
-    if (task.samples > 1) task.samples = check_samples;
+    if (task.samples > 1) task.samples = most_samples;
     DrtoProblem problem = build_problem(task);
     tighten_problem(problem, task, budget.jobs);
     return std::move(problem.milp.model);
@@ -220,7 +222,9 @@ Method drto_milp_method() {
           [](const Problem& input, const Options& options) -> std::unique_ptr<Planner> {
             return std::make_unique<DrtoMilp>(input, options);
           },
-          {OptionalRule::max_stock}};
+          {Feature::controllers, Feature::several_lines, Feature::varying_input_limits, Feature::orders,
+           Feature::amount_limits, Feature::max_stock, Feature::run_rules, Feature::finish_on_spec,
+           Feature::finish_periodic, Feature::settling_steps}};
 }
 
 }  // namespace schedctl

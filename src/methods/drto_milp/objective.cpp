@@ -133,9 +133,8 @@ class MarketBuilder {
       for (const int k : indices(task_.now.steps)) {
         for (const auto& line : path.amounts) receipts_[p][k] += line[p][k];
         total += receipts_[p][k];
-        money +=
-            receipts_[p][k] * (task_.input.is_stocked(p) ? -holding_to_end(task_.input, task_.now, p, k + 1)
-                                                         : evaluate(product.price, path.steps[k].point));
+        money += receipts_[p][k] *
+                 value_of_storing(task_.input, task_.now, p, k, task_.tree.leaves()[leaf].factors);
       }
       const Name name{"amount", product.name, -1, task_.tree.label(leaf)};
       milp_.require(renamed(name, "_max"), total <= std::max(product.max_amount, task_.now.produced[p]),

@@ -22,7 +22,7 @@ struct DrtoSettings {
   std::string linearize_at_key;
   int piecewise_steps = 0, segments = 0;
   Weights quality_penalties, setpoint_penalties, move_penalties;
-  std::map<int, Preferences::EndStock> end_stock;  // By product.
+  std::map<int, EndStock> end_stock;  // By product.
   double risk_weight = 0, risk_share = 1;
   bool printed = false;
   double gap = 0;

@@ -25,13 +25,8 @@ const PredictiveController& only_nmpc(const Problem& input) {
     reject(input, "controllers",
            "drto-mpcc plans for exactly one controller, of type nmpc; drto-milp plans for mpc and pi");
   }
-  if (input.lines.size() > 1) reject(input, "lines", "drto-mpcc plans one line; drto-milp plans several");
   if (input.products.empty())
     reject(input, "method.type", "drto-mpcc schedules products, and the case has none");
-  if (input.rules.finish == Finish::periodic)
-    reject(input, "rules.finish", "drto-mpcc cannot end a plan in its initial state; use on-spec");
-  if (input.rules.settling_steps > 0)
-    reject(input, "rules.settling_steps", "drto-mpcc has no settling steps; drto-milp has");
   return *nmpc;
 }
 
@@ -202,7 +197,9 @@ Method drto_mpcc_method() {
       [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
         return std::make_unique<DrtoMpcc>(input, chosen);
       },
-      {OptionalRule::max_stock}};
+      {Feature::controllers, Feature::varying_input_limits, Feature::orders, Feature::amount_limits,
+       Feature::max_stock, Feature::run_rules, Feature::finish_on_spec, Feature::late_cost,
+       Feature::end_stock, Feature::off_grade, Feature::changeovers, Feature::history}};
 }
 
 }  // namespace schedctl

@@ -42,13 +42,13 @@ Realization harvest(const Setting& setting, Trajectory trajectory, std::vector<i
   model.add_variable({"unused"}, {{0, 1}});  // Ipopt needs one, even if there is nothing to store.
   ExpressionTerms terms;
   LimitLedger unused;
-  const auto shortfalls = add_market(model, input, setting.now, setting.scales, market, terms, unused);
+  const MarketRows rows = add_market(model, input, setting.now, setting.scales, market, terms, unused);
   const auto solved = solve_nlp(model);
   if (!solved.solution) return {.failure = "no storage plan was found: " + solved.message};
 
   Realization result{.draft = Draft{.schedule = schedule,
-                                    .score = solved.solution->objective,
-                                    .missing = missing_amounts(model, shortfalls, *solved.solution)}};
+                                    .score = rows.score(*solved.solution),
+                                    .missing = missing_amounts(model, rows.shortfalls, *solved.solution)}};
   if (!result.draft->missing.empty()) return result;
   for (const Lot& lot : market.lots) {
     const double amount = (*solved.solution)[lot.amount];

@@ -32,7 +32,7 @@ SteeringModel::SteeringModel(const Setting& setting, const NmpcLoop& loop, const
   constexpr double limit_margin = 1e-3;
   model_.set_objective_scale(setting.step_money());
   add_setpoints(start);
-  const Expr cost_rate = setting.input.cost_rate();
+  const Expr cost_rate = setting.input.net_cost_rate();
   const auto candidates = candidate_products(schedule, setting.steps());
   Site before = site_of(setting.point(0, setting.now.state, setting.now.inputs));
   for (const int k : indices(setting.steps())) {

@@ -4,10 +4,10 @@
 
 #include "base/errors.hpp"
 #include "base/progress.hpp"
-#include "market/warehouse.hpp"
 #include "methods/explicit/cascade.hpp"
 #include "plan/check.hpp"
 #include "plan/plant_run.hpp"
+#include "plan/warehouse.hpp"
 #include "solvers/parametric/map_file.hpp"
 #include "solvers/parametric/online.hpp"
 
@@ -78,7 +78,7 @@ class ExplicitPlanner : public Planner {
       plant.follow(cascade.next_step(now), now.state);
       warehouse.end_step(k, plant.record().trajectory.stored.back());
       now = plant.now();
-      now.stock = warehouse.stock();
+      warehouse.describe_in(now);
     }
     return plant.record();
   }
@@ -119,10 +119,12 @@ class ExplicitPlanner : public Planner {
 namespace schedctl {
 
 Method explicit_method() {
-  return {"explicit", chain::explicit_options(),
+  return {"explicit",
+          chain::explicit_options(),
           [](const Problem& input, const Options& options) -> std::unique_ptr<Planner> {
             return std::make_unique<chain::ExplicitPlanner>(input, options);
-          }};
+          },
+          {Feature::several_lines}};
 }
 
 }  // namespace schedctl

@@ -75,25 +75,10 @@ void refuse_unsupported_keys(const Problem& input) {
     if (given) mistakes.attempt([&] { reject(input, key, "the explicit method " + why); });
   };
   refuse_if(input.products.empty(), "method.type", "schedules products, and the case has none");
-  refuse_if(!input.orders.empty(), "orders",
-            "meets demand rates, not orders; give each product a demand_rate");
-  refuse_if(!input.controllers.empty(), "controllers",
-            "builds its own controller; describe it under method.controller");
-  const std::string no_rule = "cannot keep this rule: it decides one period at a time";
-  refuse_if(input.rules.min_run_steps > 1, "rules.min_run_steps", no_rule);
-  refuse_if(input.rules.max_runs.has_value(), "rules.max_runs", no_rule);
-  refuse_if(input.rules.settling_steps > 0, "rules.settling_steps", no_rule);
-  refuse_if(input.rules.finish != Finish::free, "rules.finish", no_rule);
   refuse_if(input.replanning.shrinking, "simulation.horizon", "always has a rolling horizon");
   for (const Product& product : input.products) {
     const std::string key = "products." + product.name;
-    refuse_if(!product.demand_rate && input.orders.empty(), key, "needs a demand_rate for each product");
-    refuse_if(product.min_amount > 0, key + ".min_amount", no_rule);
-    refuse_if(product.max_amount < infinity, key + ".max_amount", no_rule);
-  }
-  for (const Input& moved : input.plant.inputs) {
-    const bool is_constant = moved.limits.min.is_constant() && moved.limits.max.is_constant();
-    refuse_if(!is_constant, "plant.inputs." + moved.name, "needs limits that do not change with time");
+    refuse_if(!product.demand_rate, key, "needs a demand_rate for each product");
   }
   mistakes.throw_if_any();
 }

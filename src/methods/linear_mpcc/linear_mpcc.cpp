@@ -21,7 +21,6 @@ class LinearMpcc : public Planner {
                 .sequences = options.integer("sequences"),
                 .slots = slot_options(options),
                 .phases = {.band_margin = (1 - options.number("band_fraction")) / 2}} {
-    require_one_uncontrolled_line(input);
     if (input.products.empty())
       reject(input, "method.type", "linear-mpcc schedules products, and the case has none; use discrete-nlp");
     require_linear_model(input);
@@ -106,7 +105,10 @@ Method linear_mpcc_method() {
           [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
             return std::make_unique<LinearMpcc>(input, chosen);
           },
-          {OptionalRule::max_stock, OptionalRule::no_changeover}};
+          {Feature::varying_input_limits, Feature::orders, Feature::amount_limits, Feature::max_stock,
+           Feature::run_rules, Feature::finish_on_spec, Feature::finish_periodic, Feature::no_changeover,
+           Feature::no_states, Feature::late_cost, Feature::end_stock, Feature::off_grade,
+           Feature::changeovers, Feature::history}};
 }
 
 }  // namespace schedctl

@@ -11,7 +11,6 @@ namespace {
 class SlotMinlp : public Planner {
  public:
   SlotMinlp(const Problem& input, const Options& options) : input_(input), options_(options) {
-    require_one_uncontrolled_line(input);
     if (input.products.empty())
       reject(input, "method.type", "slot-minlp sequences products, and the case has none; use discrete-nlp");
   }
@@ -83,7 +82,8 @@ Method slot_minlp_method() {
           [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
             return std::make_unique<SlotMinlp>(input, chosen);
           },
-          {OptionalRule::max_stock}};
+          {Feature::varying_input_limits, Feature::orders, Feature::amount_limits, Feature::max_stock,
+           Feature::run_rules, Feature::finish_on_spec, Feature::finish_periodic}};
 }
 
 }  // namespace schedctl

@@ -59,8 +59,8 @@ PhaseModel::PhaseModel(const Setting& setting, const Schedule& schedule, const P
   if (market_.ends.empty() || market_.ends.back() < setting.steps()) market_.ends.push_back(setting.steps());
   for (Lot& lot : market_.lots) lot.interval = std::min(lot.interval, count_of(market_.ends) - 1);
   add_finish();
-  shortfalls_ = add_market(model_, setting.input, setting.now, setting.scales, market_, collocation_.terms(),
-                           path_.ledger());
+  market_rows_ = add_market(model_, setting.input, setting.now, setting.scales, market_, collocation_.terms(),
+                            path_.ledger());
   model_.set_objective_scale(setting.step_money() * setting.steps() / count_of(pieces_));
 }
 
@@ -124,7 +124,7 @@ void PhaseModel::limit_sliding() {
 void PhaseModel::add_segment(int s) {
   const auto& [phase, product, shares] = mesh_.segments[s];
   const Vector boundaries = schedule_.boundaries(setting_.steps());
-  const bool draws_each_element = options_.mesh != MeshKind::sliding && has_continuous_demand(setting_.input);
+  const bool draws_each_element = options_.mesh != MeshKind::sliding && delivers_every_step(setting_.input);
   const auto close_interval = [&](double time) {
     const int step = static_cast<int>(std::lround(time));
     if (market_.ends.empty() || market_.ends.back() < step) market_.ends.push_back(step);
@@ -209,8 +209,9 @@ void PhaseModel::hold_product(int element, int product, double start, double end
 void PhaseModel::store_output(int element, int product, const Site& exogenous, bool starts_segment) {
   const Problem& input = setting_.input;
   const Product& sold = input.products[product];
-  const bool worth_varies =
-      input.is_stocked(product) ? sold.holding_cost != 0 || sold.demand_rate : !sold.price.is_constant();
+  const bool worth_varies = (input.is_stocked(product) ? sold.holding_cost != 0 || delivers_every_step(sold)
+                                                       : !sold.price.is_constant()) ||
+                            !input.off_grade_price.value_or(0).is_constant();
   Piece& piece = pieces_[element];
   if (starts_segment || worth_varies) {
     const Name name{"amount", sold.name, element};
@@ -234,7 +235,7 @@ void PhaseModel::store_output(int element, int product, const Site& exogenous, b
 }
 
 void PhaseModel::add_finish() {
-  const Expr cost_rate = setting_.input.cost_rate();
+  const Expr cost_rate = setting_.input.net_cost_rate();
   for (const Element& element : path_.elements())
     collocation_.add_integral(model_, cost_rate, element, {objective_row, -1});
   path_.charge_moves(setting_.preferences.move_costs);
@@ -249,7 +250,7 @@ Draft PhaseModel::draft(const Solution& solution) const {
   for (const Piece& piece : pieces_) times.push_back(std::max(times.back(), solution[piece.end]));
   Vector boundaries = schedule_.boundaries(setting_.steps());
   Draft draft{.profile = path_.profile(solution.values, times),
-              .score = solution.objective,
+              .score = market_rows_.score(solution),
               .prices = Vector(boundaries.size()),
               .price_is_sure = std::vector<bool>(boundaries.size())};
   for (const int k : indices(mesh_.knots)) {
@@ -264,7 +265,7 @@ Draft PhaseModel::draft(const Solution& solution) const {
   constexpr double noise = 1e-5;
   for (const Linear& steps : lateness_)
     draft.lateness.push_back(solution[steps] > noise ? solution[steps] : 0);
-  draft.missing = missing_amounts(model_, shortfalls_, solution);
+  draft.missing = missing_amounts(model_, market_rows_.shortfalls, solution);
   return draft;
 }
 

@@ -97,7 +97,7 @@ class PhaseModel {
   std::vector<Piece> pieces_;  // By element.
   Market market_;
   std::vector<Row> lot_rows_;
-  std::vector<Shortfall> shortfalls_;
+  MarketRows market_rows_;
 };
 
 }  // namespace schedctl

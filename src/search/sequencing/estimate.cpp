@@ -26,7 +26,7 @@ const Order::Level& level_at(const Order& order, double quantile) {
 ProfitEstimate::ProfitEstimate(const Setting& setting, const Operations& operations,
                                const Transitions& transitions, Outlook outlook)
     : setting_(setting), links_(setting.products() + 1, std::vector<Link>(setting.products() + 1)) {
-  const Tape cost_rate(std::vector{setting.input.cost_rate()});
+  const Tape cost_rate(std::vector{setting.input.net_cost_rate()});
   for (const int from : indices(links_)) {
     for (const int to : indices(links_)) {
       const auto& transition = transitions.at(from, to);

@@ -101,7 +101,7 @@ Operation find_operation(const Setting& setting, std::optional<int> product,
 
   const bool always_holdable = std::ranges::min(found) >= 0;
   const Tape rates(
-      std::vector{product ? setting.recipe(*product).throughput : Expr(), setting.input.cost_rate()});
+      std::vector{product ? setting.recipe(*product).throughput : Expr(), setting.input.net_cost_rate()});
   for (const int k : indices(setting.steps())) {
     const int nearest = found[representatives.nearest[k]];
     const auto fits = [&](const SteadyState& steady) { return keeps_input_limits(setting, k, steady); };

@@ -151,22 +151,4 @@ Schedule Setting::made_lawful(Schedule schedule) const {
   return schedule;
 }
 
-bool has_continuous_demand(const Problem& input) {
-  return std::ranges::any_of(input.products,
-                             [](const Product& product) { return product.demand_rate.has_value(); });
-}
-
-void require_one_uncontrolled_line(const Problem& input) {
-  if (input.lines.size() > 1)
-    reject(input, "lines", input.method + " plans one line; drto-milp plans several");
-  if (input.rules.settling_steps > 0)
-    reject(input, "rules.settling_steps", input.method + " has no settling steps; drto-milp has");
-  if (!input.controllers.empty()) {
-    reject(input, "controllers",
-           input.method +
-               " sets the inputs itself; remove the controllers (--set controllers=null), or plan their set "
-               "points with drto-milp");
-  }
-}
-
 }  // namespace schedctl

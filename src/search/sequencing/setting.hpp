@@ -63,9 +63,4 @@ class Setting {
   std::vector<Interval> no_changeover_;
 };
 
-bool has_continuous_demand(const Problem& input);
-
-// Rejects what a method that sets the inputs of one line itself cannot honour.
-void require_one_uncontrolled_line(const Problem& input);
-
 }  // namespace schedctl

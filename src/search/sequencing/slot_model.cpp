@@ -39,7 +39,7 @@ double SlotModel::transition_cost(const Transition& transition) const {
   const auto [states, inputs] = transition.mean();
   Vector point = mean_point_;
   std::ranges::copy(inputs, std::ranges::copy(states, point.begin()).out);
-  return evaluate(setting_.input.cost_rate(), point) * transition.steps * setting_.input.time.step;
+  return evaluate(setting_.input.net_cost_rate(), point) * transition.steps * setting_.input.time.step;
 }
 
 // Eqs. 13, 14 and 17: a slot has one product, and is a transition followed by production.

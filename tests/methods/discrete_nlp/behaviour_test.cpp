@@ -45,7 +45,7 @@ TEST(DiscreteNlp, MeetsAFirmOrderAndAMinimumThatDoNotPay) {
 TEST(DiscreteNlp, ServesAContinuousDemand) {
   const Solved solved = solve_checked(first_order_case(
       {"products.mid.demand_rate=3", "products.mid.initial_stock=1.5", "products.mid.shortage_cost=20"}));
-  EXPECT_NEAR(solved.accounts.shortage, 0, 1e-3);
+  EXPECT_NEAR(solved.accounts[Account::shortage], 0, 1e-3);
   EXPECT_GE(solved.accounts.produced[1], 3 * 4 - 1.5 - 1e-4);
 }
 

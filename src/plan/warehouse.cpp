@@ -1,4 +1,4 @@
-#include "market/warehouse.hpp"
+#include "plan/warehouse.hpp"
 
 #include <algorithm>
 
@@ -8,8 +8,8 @@ namespace schedctl {
 
 Warehouse::Warehouse(const Problem& realised) {
   const Situation start = Situation::at_start(realised);
-  stock_ = start.stock;
   for (const int p : indices(realised.products)) {
+    stocks_.emplace_back(realised, start, p);
     is_stocked_.push_back(realised.is_stocked(p));
     for (const Demand& demand : demands_on(realised, start, p, realised.expected_factors()))
       leaving_.emplace(demand.at, Storage{p, demand.levels[0].amount});
@@ -19,15 +19,22 @@ Warehouse::Warehouse(const Problem& realised) {
 
 void Warehouse::end_step(int k, const std::vector<Storage>& stored) {
   for (const auto& [product, amount] : stored) {
-    if (product != no_product && is_stocked_[product]) stock_[product] += amount;
+    if (product != no_product && is_stocked_[product]) stocks_[product].held += amount;
   }
   deliver(k + 1);
+}
+
+void Warehouse::describe_in(Situation& now) const {
+  for (const int p : indices(stocks_)) {
+    now.stock[p] = stocks_[p].held;
+    now.owed[p] = stocks_[p].owed;
+  }
 }
 
 void Warehouse::deliver(int k) {
   for (auto [due, end] = leaving_.equal_range(k); due != end; ++due) {
     const auto [product, amount] = due->second;
-    stock_[product] = std::max(0.0, stock_[product] - amount);
+    stocks_[product].serve(amount);
   }
 }
 
