@@ -16,6 +16,7 @@ struct Simulation {
 struct Case : Problem {
   std::string name, description;
   Simulation simulation;
+  std::vector<std::string> warnings;  // From reading its data files.
 };
 
 }  // namespace schedctl

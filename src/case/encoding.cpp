@@ -9,6 +9,7 @@
 
 #include <fmt/format.h>
 
+#include "case/files_read.hpp"
 #include "case/limits.hpp"
 #include "case/text.hpp"
 
@@ -171,6 +172,7 @@ std::shared_ptr<const Source> read_source(const std::filesystem::path& file, std
     bytes.append(buffer.data(), count);
   }
   if (std::ferror(stream.get()) != 0) throw refusal(std::strerror(errno));
+  note_file_read(file);
   return decode_source(file.string(), std::move(bytes));
 }
 

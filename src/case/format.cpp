@@ -143,10 +143,8 @@ Shape plant() {
   });
 }
 
-// The keys of every entry that reads a CSV file, then its own.
-Shape csv_entry(const std::vector<Key>& own) {
-  std::vector<Key> keys{must("csv", text(), "The file, relative to the one that names it.")};
-  keys.insert(keys.end(), own.begin(), own.end());
+// An entry that reads a CSV file: its own keys, then those that all such entries have.
+Shape csv_entry(std::vector<Key> keys) {
   keys.insert(keys.end(),
               {
                   may("where", named(text()), "Only rows that hold these texts in these columns."),
@@ -159,9 +157,16 @@ Shape csv_entry(const std::vector<Key>& own) {
 
 Shape csv_signal() {
   return csv_entry({
-      must("time", either({text(), list(text(), {1, 2})}),
-           "The column of times, by header or by number from 1; or a date and an hour column."),
+      must("csv", either({text(), list(text(), {1, infinity})}),
+           "The file, relative to the one that names it; or a pattern with *, or a list of those."),
+      must("time", either({text(), list(text(), {1, 3})}),
+           "The column of times, by header or by number from 1; or the columns of a date, an hour and a "
+           "period."),
       must("value", text(), "The column of values, by header or by number from 1."),
+      may("period_minutes", number({1, 1440}),
+          "The numbers after the date count periods of this length from 1."),
+      may("periods", choice({"across"}),
+          "Each row is a day, with its periods in the columns from `value` on."),
       may("stamp", choice({"start", "end"}), "Which end of its interval each time marks. Default: start."),
       may("scale", number(), "A factor on every value."),
       may("gaps", choice({"refuse", "hold"}),
@@ -276,10 +281,12 @@ Shape orders() {
       may("firm", flag(), "True forbids a shortage."),
   });
   const Shape file = csv_entry({
+      must("csv", text(), "The file, relative to the one that names it."),
       may("product", text(), "The column of products.", "product"),
       may("due", text(), "The column of times or dates.", "due"),
       may("amount", text(), "The column of amounts.", "amount"),
       may("firm", text(), "The column that marks firm orders. Default: firm, if there is one."),
+      may("past", choice({"refuse", "skip"}), "What to do with orders due before time 0. Default: refuse."),
   });
   return either({list(either({order, file}), {0, max_orders}), file});
 }

@@ -73,10 +73,10 @@ Case read_document(Node document, const std::vector<std::string>& overrides, Mis
   if (const auto include = Field(document).find("include"))
     include->fail_at_key("--set applies after the includes, so it cannot change them");
   prepare(document, mistakes);
-  read_data_files(document, mistakes);
+  Case result;
+  result.warnings = read_data_files(document, mistakes);
   if (expand_linear_models(document, mistakes)) prepare(document, mistakes);
 
-  Case result;
   Scope scope(document, mistakes);
   const Reading reading{Field(document), scope, mistakes, result};
   for (const auto read : {read_labels, read_time, read_plant, read_signals, read_uncertainty, read_market,
@@ -137,7 +137,9 @@ Problem read_problem(Node document) {
 
 Case with_overrides(const Case& input, const std::vector<std::string>& overrides) {
   Mistakes mistakes;
-  return read_document(*input.document, overrides, mistakes);
+  Case result = read_document(*input.document, overrides, mistakes);
+  result.warnings.insert(result.warnings.begin(), input.warnings.begin(), input.warnings.end());
+  return result;
 }
 
 Case with_initial(const Case& input, std::span<const double> states, std::span<const double> inputs) {
@@ -170,7 +172,9 @@ Case with_parameters(const Case& input, const std::map<std::string, double>& par
     section.set(name, Node::of_number(value, old->at));
   }
   Mistakes mistakes;
-  return read_document(std::move(document), {}, mistakes);
+  Case result = read_document(std::move(document), {}, mistakes);
+  result.warnings = input.warnings;
+  return result;
 }
 
 void reject(const Problem& input, std::string_view key, const std::string& message) {

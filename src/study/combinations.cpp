@@ -63,21 +63,6 @@ Words expand_range(const std::string& text, const std::string& argument) {
   return values;
 }
 
-// Numbers in a spreadsheet's own spelling, such as 2,5, become YAML numbers; all else stays as it is.
-Words column_values(const CsvTable& table, const std::vector<CsvCell>& cells, int column) {
-  Words values;
-  for (const CsvCell& cell : cells) values.push_back(cell.text);
-  const auto is_number = [](const std::string& text) {
-    return text.find_first_not_of("0123456789+-eE., ") == std::string::npos &&
-           (text.empty() || is_cell_number(text));
-  };
-  const auto has_comma = [](const std::string& text) { return text.find(',') != std::string::npos; };
-  if (!std::ranges::all_of(values, is_number) || std::ranges::none_of(values, has_comma)) return values;
-  const Vector numbers = table.numbers(cells, column);
-  for (const int r : indices(values)) values[r] = std::isnan(numbers[r]) ? "" : fmt::format("{}", numbers[r]);
-  return values;
-}
-
 }  // namespace
 
 Axis parse_axis(const std::string& argument) {
@@ -96,18 +81,10 @@ Axis parse_axis(const std::string& argument) {
 Axis read_axis(const std::string& file) {
   const CsvTable table = read_table(file);
   if (table.row_count() == 0) throw InputError({}, "--from", file + " has no combinations below its header");
-  Axis axis{table.headers(), std::vector<Words>(table.row_count())};
-  std::vector<std::vector<CsvCell>> columns(axis.keys.size());
-  for (const int r : indices(axis.rows)) {
-    const std::vector<CsvCell> row = table.row(r);
-    for (const int c : indices(columns)) columns[c].push_back(row[c]);
+  for (const int c : indices(table.headers())) {
+    if (table.headers()[c].empty()) table.fail(table.row(0)[c], c, "this column has no key in the header");
   }
-  for (const int c : indices(columns)) {
-    if (axis.keys[c].empty()) table.fail(columns[c][0], c, "this column has no key in the header");
-    const Words values = column_values(table, columns[c], c);
-    for (const int r : indices(values)) axis.rows[r].push_back(values[r]);
-  }
-  return axis;
+  return {table.headers(), table.plain_rows()};
 }
 
 Combinations::Combinations(std::vector<Axis> axes) : axes_(std::move(axes)) {

@@ -186,6 +186,140 @@ TEST_F(DataFile, IsNeverPaddedOrMisread) {
               HasSubstr("ends at 4 h"));
 }
 
+TEST_F(DataFile, BarsInNamesAreNoSeparators) {
+  const std::string quoted = "\"time\",\"area\",\"price\"\n\"0\",\"a|b;c\",\"1\"\n\"2\",\"a|b;c\",\"3\"\n";
+  for (const auto& bytes : {quoted, replaced(replaced(quoted, "\"", ""), ";c", "")})
+    EXPECT_THAT(prices(bytes, "", "time: 1, value: 3"), ElementsAre(1, 1, 3, 3)) << bytes;
+  EXPECT_THAT(prices("time|price\n0|1,5\n2|2,5\n", "", "time: 1, value: 2"), ElementsAre(1.5, 1.5, 2.5, 2.5));
+}
+
+TEST_F(DataFile, ARowThatRepeatsCountsOnceUnlessClocksGoBack) {
+  const auto rows = [](const std::vector<std::string>& hours) {
+    std::string text = "time,price\n";
+    for (const std::string& hour : hours) text += "2024-10-27 0" + replaced(hour, ",", ":00,") + "\n";
+    return text;
+  };
+  EXPECT_THAT(prices("time,price\n0,1\n0,1\n2,3\n0,1\n", ""), ElementsAre(1, 1, 3, 3));
+  EXPECT_THAT(prices(rows({"0,1", "1,2", "2,3", "2,3", "3,4"}), autumn), ElementsAre(1, 2, 3, 3));
+  EXPECT_THAT(prices(rows({"0,1", "0,1", "1,2", "1,2", "2,3", "2,3", "2,5", "2,5", "3,4", "3,4"}), autumn),
+              ElementsAre(1, 2, 3, 5));
+}
+
+// Rows of a date and a period from 1, whose value is the period's number.
+std::string period_rows(const std::string& date, int count) {
+  std::string text = "date,period,price\n";
+  for (int period = 1; period <= count; ++period) text += fmt::format("{0},{1},{1}\n", date, period);
+  return text;
+}
+
+TEST_F(DataFile, NumberedPeriodsRunOnThroughDaysOf23And25Hours) {
+  const std::string columns = "time: [date, period], value: price", keys = columns + ", period_minutes: 30";
+  for (const auto& [clock, next_day, hours] :
+       {std::tuple{spring, "2024-04-01", 23}, {autumn, "2024-10-28", 25}}) {
+    const std::string date = clock.substr(7, 10);
+    const Vector found =
+        prices(period_rows(date, 2 * hours) + period_rows(next_day, 2), clock, keys, hours + 1);
+    for (const int k : indices(found)) EXPECT_EQ(found[k], 1.5 + 2 * (k % hours)) << clock;
+    EXPECT_THAT(prices(period_rows(date, 8), clock, keys), ElementsAre(1.5, 3.5, 5.5, 7.5));
+  }
+  const std::string june = "start: 2024-06-13";
+  EXPECT_THAT(
+      prices("time,price\n2024-06-13 1,5\n2024-06-13 2,7\n", june, "time: 1, value: 2, period_minutes: 120"),
+      ElementsAre(5, 5, 7, 7));
+  EXPECT_THAT(refusal(period_rows("2024-06-13", 49), june, keys),
+              AllOf(HasSubstr("data.csv:50:1"), HasSubstr("24 hours into a day of 24")));
+  EXPECT_THAT(refusal(period_rows("2024-06-13", 48), june, columns), HasSubstr("set period_minutes"));
+  const auto warnings = [&](const std::string& bytes) {
+    return with_file(bytes, june, "signals: {p: {csv: data.csv, time: [1, 2], value: 3}}").warnings;
+  };
+  const std::string morning = period_rows("2024-06-13", 24);
+  EXPECT_THAT(warnings(morning), ElementsAre(HasSubstr("period_minutes")));
+  EXPECT_THAT(warnings(morning + period_rows("2024-06-14", 24)), ElementsAre());
+  EXPECT_THAT(warnings(replaced(morning, "period", "Hour")), ElementsAre());
+}
+
+TEST_F(DataFile, PeriodsMayBeNumberedWithinHoursThatFollowTheClock) {
+  const auto read = [&](const std::string& clock, const std::vector<int>& hours, const std::string& keys) {
+    std::string text = "date,hour,half,price\n";
+    for (const int i : indices(2 * count_of(hours)))
+      text += fmt::format("{},{},{},{}\n", clock.substr(7, 10), hours[i / 2], 1 + i % 2, i);
+    return prices(text, clock, "time: [1, 2, 3], value: 4, " + keys);
+  };
+  const auto in_order = ElementsAre(0.5, 2.5, 4.5, 6.5);
+  EXPECT_THAT(read(spring, {1, 2, 3, 4}, "period_minutes: 30"), in_order);
+  EXPECT_THAT(read(spring, {1, 2, 4, 5}, "period_minutes: 30"), in_order);
+  EXPECT_THAT(read(autumn, {1, 2, 3, 4}, "period_minutes: 30"), in_order);
+  EXPECT_THAT(read(autumn, {1, 2, 3, 3}, "period_minutes: 30"), in_order);
+  EXPECT_THAT(read(autumn, {1, 2, 3, 25}, "period_minutes: 30, hour_25: repeated"), in_order);
+  EXPECT_THAT(input_error_of([&] { read(spring, {1, 2}, ""); }), HasSubstr("set period_minutes"));
+  EXPECT_THAT(input_error_of([&] {
+                read(spring, {1, 2}, "period_minutes: 60");
+              }),
+              AllOf(HasSubstr("data.csv:3:14"), HasSubstr("from 1 to 1")));
+}
+
+TEST_F(DataFile, DaysMayRunAcrossTheColumns) {
+  // The third hour has two columns. The other hours cost their number.
+  const auto file = [](const std::string& date, const std::string& third) {
+    std::string header = "Day;H1;H2;H3A;H3B", row = date + ";1;2;" + third;
+    for (int hour = 4; hour <= 24; ++hour) {
+      header += fmt::format(";H{}", hour);
+      row += fmt::format(";{}", hour);
+    }
+    return header + ";Average\n" + row + ";12,5\n";
+  };
+  const std::string keys = "time: Day, value: H1, periods: across", june = "start: 2024-06-13";
+  EXPECT_THAT(prices(file("13.06.2024", "3,5;"), june, keys), ElementsAre(1, 2, 3.5, 4));
+  EXPECT_THAT(prices(file("31.03.2024", ";"), spring, keys), ElementsAre(1, 2, 4, 5));
+  EXPECT_THAT(prices(file("27.10.2024", "3;9"), autumn, keys), ElementsAre(1, 2, 3, 9));
+  EXPECT_EQ(prices(file("13.06.2024", "3;") + file("14.06.2024", "7;"), june, keys, 48)[26], 7);
+  EXPECT_THAT(refusal(file("13.06.2024", ";"), june, keys), HasSubstr("data.csv:2:"));
+  const std::string blocks = "Day,H1,H2\n2024-06-13,5,7\n";
+  EXPECT_THAT(refusal(blocks, june, keys), HasSubstr("set period_minutes"));
+  EXPECT_THAT(prices(blocks, june, keys + ", period_minutes: 120"), ElementsAre(5, 5, 7, 7));
+}
+
+TEST_F(DataFile, ASignalMayComeFromSeveralFiles) {
+  // Only the second file shows that the day comes first.
+  write("days [1]/a.csv", "time,price\n12/06/2024 22:00,1\n12/06/2024 23:00,2\n");
+  write("days [1]/b.csv", "Prices\nprice;time\n3;13/06/2024 00:00\n4;13/06/2024 01:00\n");
+  const auto read = [&](const std::string& files) {
+    return signal_values(with_file("", "start: 2024-06-12 22:00",
+                                   "signals: {p: {time: time, value: price, csv: " + files + "}}"));
+  };
+  EXPECT_THAT(read("'days [1]/*.csv'"), ElementsAre(1, 2, 3, 4));
+  EXPECT_THAT(read("['days [1]/b.csv', 'days [1]/a.csv', 'days*/a.csv']"), ElementsAre(1, 2, 3, 4));
+  EXPECT_THAT(input_error_of([&] { read("'*.txt'"); }),
+              AllOf(HasSubstr("signals.p.csv"), HasSubstr("no file matches")));
+  write("days [1]/c.csv", "time,price\n13/06/2024 00:00,5\n");
+  EXPECT_THAT(input_error_of([&] { read("'days*/*.csv'"); }),
+              AllOf(HasSubstr("c.csv:2:1"), HasSubstr("same time as line 3 of"), HasSubstr("b.csv")));
+}
+
+// Zone files list no change after 2037.
+TEST_F(DataFile, SummerTimeGoesOnInLaterYears) {
+  const auto utc_hour_of_noon = [&](const std::string& date, const std::string& zone) {
+    const std::string order = "orders: [{product: A, amount: 1, due: " + date + " 12:00}]";
+    return with_file("", "start: " + date + "T00:00Z, timezone: " + zone, order).orders[0].due;
+  };
+  EXPECT_EQ(utc_hour_of_noon("2040-07-01", "Europe/Berlin"), 10);
+  EXPECT_EQ(utc_hour_of_noon("2040-01-01", "Europe/Berlin"), 11);
+  EXPECT_EQ(utc_hour_of_noon("2040-07-01", "Europe/Dublin"), 11);
+  EXPECT_EQ(utc_hour_of_noon("2040-07-01", "Australia/Sydney"), 2);
+  EXPECT_THAT(prices(counting_rows("2040-10-28 ", {"00:00", "01:00", "02:00", "02:00", "03:00"}),
+                     "start: 2040-10-28, timezone: Europe/Berlin"),
+              ElementsAre(1, 2, 3, 4));
+  EXPECT_THAT(input_error_of([&] { utc_hour_of_noon("2040-07-01", "US/Nowhere"); }),
+              HasSubstr("tzdata-legacy"));
+}
+
+TEST_F(DataFile, PastOrdersMayBeSkippedAndEqualOnesAllCount) {
+  const std::string book = "product,due,amount\nold,-1,5\nA,2,30\nA,2,30\n";
+  EXPECT_THAT(input_error_of([&] { with_file(book, "", "orders: {csv: data.csv}"); }),
+              AllOf(HasSubstr("data.csv:2:5"), HasSubstr("past: skip")));
+  EXPECT_EQ(with_file(book, "", "orders: {csv: data.csv, past: skip}").orders.size(), 2);
+}
+
 TEST_F(DataFile, OrdersComeFromRowsAndFromTheList) {
   const Case input = parse_case(to_yaml(with_file(
       "Open orders\nProduct;Due;Qty;Firm\nA;31.03.2024 04:00;1.200,5;yes\nA;01.04.2024;7;\n;;1.207,5;\n",

@@ -35,6 +35,17 @@ TEST_F(CaseFiles, GiveCombinationsAsASpreadsheetSavesThem) {
             (AxisRows{{"free"}, {"periodic"}}));
 }
 
+TEST_F(CaseFiles, SettleTheDecimalMarkOfCombinationsFromTheWholeFile) {
+  const auto rows_of = [&](const std::string& bytes) { return read_axis(write("points.csv", bytes)).rows; };
+  EXPECT_EQ(rows_of("a;b\n14,25;1.200\n14,25;1.200\n1;null\n"),
+            (AxisRows{{"14.25", "1200"}, {"14.25", "1200"}, {"1", "null"}}));
+  EXPECT_EQ(rows_of("a,b\n\"14,25\",1.200\n"), (AxisRows{{"14.25", "1200"}}));
+  EXPECT_EQ(rows_of("a,b\n14,1.200\n"), (AxisRows{{"14", "1.200"}}));
+  EXPECT_EQ(rows_of("a\n1.200\n"), (AxisRows{{"1.200"}}));
+  EXPECT_THAT(input_error_of([&] { rows_of("a;b\n14;1.200\n"); }),
+              AllOf(HasSubstr("points.csv:2:4"), HasSubstr("thousands mark")));
+}
+
 TEST(Shards, CoverEveryNumberOnceCountedFromZeroOrOne) {
   EXPECT_THAT(Shard::parse("1/3").numbers(7), ElementsAre(1, 4, 7));
   EXPECT_THAT(Shard::parse("2/3").numbers(7), ElementsAre(2, 5));

@@ -4,36 +4,12 @@
 #include <cmath>
 #include <map>
 
-#include <date/tz.h>
+#include <date/date.h>
 #include <fmt/format.h>
 
 #include "case/text.hpp"
 
 namespace schedctl {
-namespace {
-
-std::chrono::seconds whole_seconds(double seconds) {
-  return std::chrono::seconds(static_cast<std::int64_t>(std::floor(seconds)));
-}
-
-const date::time_zone* rules_named(const Field& name) {
-  std::vector<std::string> names;
-  const std::string wanted = lower_case(name.text());
-  std::string city;
-  for (const auto& zone : date::get_tzdb().zones) {
-    const std::string known = lower_case(zone.name());
-    if (known == wanted) return &zone;
-    if (known.ends_with("/" + wanted)) city = zone.name();
-    names.push_back(zone.name());
-  }
-  const auto nearest = city.empty() ? nearest_word(name.text(), names) : city;
-  name.fail(fmt::format("unknown time zone {}; {}", in_quotes(name.text()),
-                        nearest
-                            ? "did you mean " + in_quotes(*nearest) + "?"
-                            : "give an IANA name such as Europe/Berlin, or a fixed offset such as UTC+10"));
-}
-
-}  // namespace
 
 Zone::Zone(const Field& name) : name_(name.text()) {
   const std::string lower = lower_case(name_);
@@ -41,27 +17,30 @@ Zone::Zone(const Field& name) : name_(name.text()) {
   if (const auto offset = parse_utc_offset(lower.substr(lower.starts_with("utc") ? 3 : 0))) {
     fixed_offset_ = *offset;
   } else {
-    rules_ = rules_named(name);
+    rules_.emplace(name);
   }
 }
 
+// No offset is as large as a day, so only the periods a day before and after can hold the reading.
 Zone::Moments Zone::moments(double wall) const {
-  if (rules_ == nullptr) return {Moments::Kind::unique, wall - fixed_offset_, wall - fixed_offset_};
-  const auto info = rules_->get_info(date::local_seconds(whole_seconds(wall)));
-  const double first = wall - info.first.offset.count();
-  if (info.result == date::local_info::unique) return {Moments::Kind::unique, first, first};
-  if (info.result == date::local_info::ambiguous)
-    return {Moments::Kind::repeated, first, wall - info.second.offset.count()};
-  const double change = info.first.end.time_since_epoch().count();
-  return {Moments::Kind::skipped, change, change};
+  if (!rules_) return {Moments::Kind::unique, wall - fixed_offset_, wall - fixed_offset_};
+  const ZoneRules::Period before = rules_->period_at(wall - seconds_per_day);
+  const double first = wall - before.offset, change = before.end;
+  if (change > wall + seconds_per_day) return {Moments::Kind::unique, first, first};
+  const double second = wall - rules_->period_at(change).offset;
+  if (first < change && second >= change) return {Moments::Kind::repeated, first, second};
+  if (first >= change && second < change) return {Moments::Kind::skipped, change, change};
+  const double only = first < change ? first : second;
+  return {Moments::Kind::unique, only, only};
 }
 
 std::optional<int> Zone::offset_of(const Stamp& stamp, double wall) const {
   if (stamp.zone.empty()) return stamp.offset;
-  if (rules_ != nullptr) {
-    const auto info = rules_->get_info(date::local_seconds(whole_seconds(wall)));
-    for (const auto& period : {info.first, info.second}) {
-      if (lower_case(period.abbrev) == stamp.zone) return period.offset.count();
+  if (rules_) {
+    const Moments found = moments(wall);
+    for (const double moment : {found.first, found.second, found.first - 1}) {
+      const ZoneRules::Period period = rules_->period_at(moment);
+      if (lower_case(period.abbreviation) == stamp.zone) return period.offset;
     }
   }
   // Those that mean the same all over the world.
@@ -73,9 +52,9 @@ std::optional<int> Zone::offset_of(const Stamp& stamp, double wall) const {
 }
 
 std::string Zone::text_of(double moment) const {
-  const auto utc = whole_seconds(std::clamp(moment + 0.5, -1e10, 1e11));
-  const auto wall = utc + (rules_ != nullptr ? rules_->get_info(date::sys_seconds(utc)).offset
-                                             : std::chrono::seconds(fixed_offset_));
+  const double utc = std::floor(std::clamp(moment + 0.5, -1e10, 1e11));
+  const std::chrono::seconds wall(static_cast<std::int64_t>(utc) +
+                                  (rules_ ? rules_->period_at(utc).offset : fixed_offset_));
   const auto midnight = date::floor<date::days>(wall);
   const date::year_month_day day{date::sys_days(midnight)};
   const auto minutes = (wall - midnight).count() / 60;

@@ -2,11 +2,7 @@
 #pragma once
 
 #include "case/data/stamp.hpp"
-#include "case/field.hpp"
-
-namespace date {
-class time_zone;
-}
+#include "case/data/zone_rules.hpp"
 
 namespace schedctl {
 
@@ -32,7 +28,7 @@ class Zone {
 
  private:
   std::string name_ = "UTC";
-  const date::time_zone* rules_ = nullptr;
+  std::optional<ZoneRules> rules_;
   int fixed_offset_ = 0;
 };
 

@@ -70,10 +70,13 @@ class Places {
 }  // namespace
 
 std::vector<Node> read_csv_orders(const Field& entry, const Clock& clock, Mistakes& mistakes) {
-  const CsvTable table =
-      open_table(entry, {entry["product"], entry["due"], entry["amount"]}, {.is_data = [](const auto& row) {
-                   return std::ranges::count_if(row, is_time_cell, &CsvCell::text) >= 2;
-                 }});
+  const std::vector<CsvTable> tables =
+      open_tables(entry, {entry["product"], entry["due"], entry["amount"]}, {.is_data = [](const auto& row) {
+                    return std::ranges::count_if(row, is_time_cell, &CsvCell::text) >= 2;
+                  }});
+  if (tables.size() > 1)
+    entry["csv"].fail("this names several files; give each an entry in the list of orders");
+  const CsvTable& table = tables.front();
   OrderCells product{column_of(table, entry["product"])}, due{column_of(table, entry["due"])},
       amount{column_of(table, entry["amount"])};
   const bool has_firm = entry.has("firm") || table.has_column("firm");
@@ -93,21 +96,22 @@ std::vector<Node> read_csv_orders(const Field& entry, const Clock& clock, Mistak
   if (due.cells.empty()) return {};
 
   TimeColumn times;
-
   const bool has_times =
-      mistakes.attempt([&] { times = read_time_column(table, due.cells, due.column, entry, clock, false); });
+      mistakes.attempt([&] { times = read_time_column(table, due.cells, due.column, entry, clock); });
   if (has_times && !times.by_clock) refuse_day_numbers(table, due, times, clock);
   const Vector amounts = table.numbers(amount.cells, amount.column, decimal_mark_of(entry));
   std::vector<Node> orders;
   Places places(table);
   for (const int i : indices(has_times ? count_of(amounts) : 0)) {
+    if (times.entries[i].time < 0 && entry.text_or("past") == "skip") continue;
     mistakes.attempt([&] {
       if (!(amounts[i] >= 0))
         table.fail(amount.cells[i], amount.column,
                    "expected an amount of at least 0, got " + in_quotes(amount.cells[i].text));
       if (times.entries[i].time < 0)
         table.fail(due.cells[i], due.column,
-                   "this order is due before the plan starts, at " + clock.text_of(0));
+                   "this order is due before the plan starts, at " + clock.text_of(0) +
+                       "; set 'past: skip' to leave such orders out");
       Node order = Node::empty(Node::Kind::map, places.of(product.cells[i]));
       order.set_keyword("product", Node::of_text(product.cells[i].text, order.at));
       order.set_keyword("due", Node::of_number(times.entries[i].time, places.of(due.cells[i])));

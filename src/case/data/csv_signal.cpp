@@ -6,8 +6,7 @@
 
 #include <fmt/format.h>
 
-#include "case/data/selection.hpp"
-#include "case/data/time_column.hpp"
+#include "case/data/signal_cells.hpp"
 #include "case/text.hpp"
 
 namespace schedctl {
@@ -48,14 +47,16 @@ Vector regular_spacing(const std::vector<Sample>& samples) {
 class SignalFile {
  public:
   SignalFile(const Field& entry, const Clock& clock)
-      : entry_(entry),
-        clock_(clock),
-        time_fields_(entry["time"].is_list() ? entry.items("time") : std::vector{entry["time"]}),
-        table_(open()) {
-    for (const Field& field : time_fields_) time_columns_.push_back(column_of(table_, field));
-    value_column_ = column_of(table_, entry["value"]);
-    select_cells();
+      : entry_(entry), clock_(clock), cells_(entry, clock), table_(cells_.table()) {
     read_samples();
+  }
+
+  void add_warnings(std::vector<std::string>& warnings) const {
+    if (!times_.may_not_be_hours || cells_.header_names_hours()) return;
+    warnings.push_back(fmt::format(
+        "{}: the numbers after the date in {} are read as hours; set period_minutes to 60 if they "
+        "are, and otherwise to their length",
+        entry_.path(), cells_.file_names()));
   }
 
   Signal::Steps steps(SignalWindow window) const {
@@ -85,66 +86,26 @@ class SignalFile {
     Diagnostic diagnostic;
   };
 
-  CsvTable open() const {
-    std::vector<Field> columns = time_fields_;
-    columns.push_back(entry_["value"]);
-    // Used when all columns are given by number.
-    const auto is_data = [&](const std::vector<CsvCell>& row) {
-      const double number = plain_number(columns.front().text()).value_or(0);
-      return number >= 1 && number <= count_of(row) && is_time_cell(row[static_cast<int>(number) - 1].text);
-    };
-    return open_table(entry_, columns, {.is_data = is_data});
-  }
-
-  // Leaves out comments, a row of units under the header, and totals or notes after the data.
-  void select_cells() {
-    const auto is_note = [&](const CsvCell& time) {
-      return !is_time_cell(time.text) && (time.text.empty() || time.text[0] < '0' || time.text[0] > '9');
-    };
-    for_selected_rows(table_, entry_, [&](int index, std::vector<CsvCell>& row) {
-      CsvCell time = row[time_columns_.front()];
-      if (row.front().text.starts_with('#') && is_note(time)) return;
-      if (rows_.empty() && is_note(time) && !is_cell_number(row[value_column_].text)) return;
-      if (time_columns_.size() > 1) time.text = date_part(time.text) + " " + row[time_columns_.back()].text;
-      rows_.push_back(index);
-      time_cells_.push_back(std::move(time));
-      value_cells_.push_back(std::move(row[value_column_]));
-    });
-    while (!rows_.empty() && is_note(table_.row(rows_.back())[time_columns_.front()])) {
-      rows_.pop_back();
-      time_cells_.pop_back();
-      value_cells_.pop_back();
-    }
-    if (rows_.empty()) {
-      time_fields_.front().fail(fmt::format("{} of {} has no rows with a number or a date",
-                                            table_.column_label(time_columns_.front()), table_.file_name()));
-    }
-  }
-
-  // Spreadsheets add midnight to a column of dates.
-  static std::string date_part(const std::string& text) {
-    for (const std::string_view midnight : {" 00:00:00", "T00:00:00", " 00:00", " 0:00", " 12:00:00 AM"}) {
-      if (text.ends_with(midnight)) return text.substr(0, text.size() - midnight.size());
-    }
-    return text;
-  }
-
   void read_samples() {
-    times_ = read_time_column(table_, time_cells_, time_columns_.front(), entry_, clock_, true);
-    const Vector values = table_.numbers(value_cells_, value_column_, decimal_mark_of(entry_));
+    times_ = read_time_column(table_, cells_.times, cells_.time_column, entry_, clock_, &cells_.series);
+    const Vector values = table_.numbers(cells_.values, cells_.value_column, decimal_mark_of(entry_));
     const double scale = entry_.number_or("scale", 1);
     holds_ = entry_.text_or("gaps") == "hold";
     for (const int i : indices(values)) {
       const auto [time, doubt] = times_.entries[i];
       if (std::isinf(scale * values[i]))
-        table_.fail(value_cells_[i], value_column_, "times 'scale', this is too large to be a number");
+        table_.fail(cells_.values[i], cells_.value_column, "times 'scale', this is too large to be a number");
       if (doubt != TimeColumn::Entry::Doubt::skipped || !std::isnan(values[i]))
         samples_.push_back({time, scale * values[i], i, doubt});
     }
     std::ranges::stable_sort(samples_, {}, &Sample::time);
+    const auto content = [&](const Sample& sample) {
+      return std::pair(sample.time, cells_.series.contents[sample.cell]);
+    };
+    samples_.erase(std::ranges::unique(samples_, {}, content).begin(), samples_.end());
     if (samples_.size() < 2)
       entry_["csv"].fail(
-          fmt::format("{} needs at least two rows, to show how long a value holds", table_.file_name()));
+          fmt::format("{} needs at least two rows, to show how long a value holds", cells_.file_names()));
     // Rows that are not filled in yet end the signal; only holes in it are held over.
     const auto last = std::find_if(samples_.rbegin(), samples_.rend(),
                                    [](const Sample& sample) { return !std::isnan(sample.value); });
@@ -167,8 +128,9 @@ class SignalFile {
   }
 
   Flaw flaw_at(double from, const Sample& sample, const std::string& message, bool in_value = false) const {
-    return {from,
-            {table_.location((in_value ? value_cells_ : time_cells_)[sample.cell]), entry_.path(), message}};
+    return {
+        from,
+        {table_.location((in_value ? cells_.values : cells_.times)[sample.cell]), entry_.path(), message}};
   }
 
   std::optional<Flaw> flaw_of(int i, const Vector& spacing) const {
@@ -214,14 +176,17 @@ class SignalFile {
   }
 
   std::string doubled_message(const Sample& first, const Sample& second) const {
-    const std::string fact =
-        fmt::format("this row has the same time as line {}", table_.location(time_cells_[first.cell]).line);
-    const auto one = table_.row(rows_[first.cell]), other = table_.row(rows_[second.cell]);
+    const CsvCell& earlier = cells_.times[first.cell];
+    std::string fact = fmt::format("this row has the same time as line {}", table_.location(earlier).line);
+    if (earlier.table != cells_.times[second.cell].table)
+      return fmt::format("{} of {}, but differs from it; remove one", fact, earlier.table->file_name());
+    const auto one = earlier.table->row(cells_.rows[first.cell]),
+               other = earlier.table->row(cells_.rows[second.cell]);
     for (const int j : indices(one)) {
-      if (one[j].text == other[j].text || j == value_column_ || is_time_cell(one[j].text) ||
+      if (one[j].text == other[j].text || j == cells_.value_column || is_time_cell(one[j].text) ||
           means_no_value(one[j].text))
         continue;
-      const std::string& header = table_.headers()[j];
+      const std::string& header = earlier.table->headers()[j];
       return fmt::format(
           "{}, so the file mixes several series; choose one with 'where', such as where: {{{}: {}}}", fact,
           header.empty() ? std::to_string(j + 1) : in_quotes(header), in_quotes(one[j].text));
@@ -244,18 +209,14 @@ class SignalFile {
       advice = "if each time is the end of its interval, set 'stamp: end'";
     if (!times_.by_clock && first > 20000)
       advice += "; if these are a spreadsheet's day numbers or Unix times, save them as dates";
-    entry_["csv"].fail(fmt::format("{} covers {} to {}, but the plan needs {} to {}; {}", table_.file_name(),
+    entry_["csv"].fail(fmt::format("{} covers {} to {}, but the plan needs {} to {}; {}", cells_.file_names(),
                                    text(first), text(last), text(0), text(window.needed_until), advice));
   }
 
   const Field& entry_;
   const Clock& clock_;
-  std::vector<Field> time_fields_;
-  CsvTable table_;
-  std::vector<int> time_columns_;
-  int value_column_ = 0;
-  std::vector<int> rows_;
-  std::vector<CsvCell> time_cells_, value_cells_;
+  SignalCells cells_;
+  const CsvTable& table_;
   TimeColumn times_;
   std::vector<Sample> samples_;
   bool holds_ = false;
@@ -263,8 +224,11 @@ class SignalFile {
 
 }  // namespace
 
-Signal::Steps read_csv_signal(const Field& entry, const Clock& clock, SignalWindow window) {
-  return SignalFile(entry, clock).steps(window);
+Signal::Steps read_csv_signal(const Field& entry, const Clock& clock, SignalWindow window,
+                              std::vector<std::string>& warnings) {
+  const SignalFile file(entry, clock);
+  file.add_warnings(warnings);
+  return file.steps(window);
 }
 
 }  // namespace schedctl

@@ -12,6 +12,7 @@ struct SignalWindow {
 };
 
 // From an entry {csv: FILE, time: ..., value: ...}.
-Signal::Steps read_csv_signal(const Field& entry, const Clock& clock, SignalWindow window);
+Signal::Steps read_csv_signal(const Field& entry, const Clock& clock, SignalWindow window,
+                              std::vector<std::string>& warnings);
 
 }  // namespace schedctl

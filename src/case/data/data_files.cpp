@@ -8,21 +8,30 @@
 #include "case/data/csv_orders.hpp"
 #include "case/data/csv_record.hpp"
 #include "case/data/csv_signal.hpp"
+#include "case/data/signal_changes.hpp"
 #include "case/limits.hpp"
 #include "case/text.hpp"
 
 namespace schedctl {
 namespace {
 
-// Rows finer than the grid are replaced by each step's mean, which is all that is ever used of them.
+// Rows finer than the grid are replaced by each step's mean, which is all that a plan uses of them. The first
+// step in which they change is split there, so that a limit made of them can be warned of.
 Signal::Steps no_finer_than(double step, const Signal::Steps& rows) {
   const int steps = static_cast<int>(std::min<double>(rows.end / step + 1e-6, 2 * max_steps));
   if (count_of(rows.times) <= steps + 1) return rows;
   const Signal signal{.shape = rows};
   Signal::Steps means{.end = steps * step};
+  const double change = first_change_inside_step(rows, step, means.end).value_or(infinity);
   for (const int k : indices(steps)) {
-    means.times.push_back(k * step);
-    means.values.push_back(signal.mean(k * step, (k + 1) * step));
+    const double start = k * step, end = (k + 1) * step;
+    Vector edges{start};
+    if (start < change && change < end) edges.push_back(change);
+    edges.push_back(end);
+    for (const int i : indices(count_of(edges) - 1)) {
+      means.times.push_back(edges[i]);
+      means.values.push_back(signal.mean(edges[i], edges[i + 1]));
+    }
   }
   return means;
 }
@@ -88,6 +97,8 @@ class DataFiles {
     });
   }
 
+  std::vector<std::string> warnings;
+
  private:
   void count_file(const Field& entry) {
     if (++files_ > max_data_files)
@@ -105,7 +116,7 @@ class DataFiles {
         simulation && simulation->has("duration") ? (*simulation)["duration"].whole_steps(step) : horizon;
     // The last plan of a rolling run looks a whole horizon past its end.
     const SignalWindow window{(only_simulated ? duration : horizon) * step, (duration + horizon) * step};
-    const auto steps = no_finer_than(step, read_csv_signal(entry, Clock(root_["time"]), window));
+    const auto steps = no_finer_than(step, read_csv_signal(entry, Clock(root_["time"]), window, warnings));
     values_ += count_of(steps.times);
     if (values_ > max_file_signal_values)
       entry["csv"].fail(
@@ -139,13 +150,14 @@ void resolve_dates(Node& document, Mistakes& mistakes) {
   }
 }
 
-void read_data_files(Node& document, Mistakes& mistakes) {
+std::vector<std::string> read_data_files(Node& document, Mistakes& mistakes) {
   DataFiles files(Field(document), mistakes);
   files.read_signals(document.find("signals"), "signals", false);
   if (Node* simulation = document.find("simulation"))
     files.read_signals(simulation->find("disturbances"), "simulation.disturbances", true);
   files.read_orders(document.find("orders"));
   if (Node* method = document.find("method")) files.read_fit_data(method->find("fit"));
+  return files.warnings;
 }
 
 }  // namespace schedctl

@@ -8,7 +8,7 @@ namespace schedctl {
 // For a conformed document: checks the clock, and turns each order's date into a time.
 void resolve_dates(Node& document, Mistakes& mistakes);
 
-// For one whose numbers are worked out too.
-void read_data_files(Node& document, Mistakes& mistakes);
+// For one whose numbers are worked out too. Returns warnings of what may have been misread.
+std::vector<std::string> read_data_files(Node& document, Mistakes& mistakes);
 
 }  // namespace schedctl

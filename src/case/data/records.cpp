@@ -9,6 +9,8 @@
 namespace schedctl {
 namespace {
 
+constexpr std::string_view usual_separators = "\t;|,";
+
 // Appends the text up to the closing quotation mark and returns the offset after that.
 std::size_t read_quoted(std::string_view text, std::size_t at, std::string& content) {
   while (true) {
@@ -21,10 +23,27 @@ std::size_t read_quoted(std::string_view text, std::size_t at, std::string& cont
   }
 }
 
+// The text with no separator between quotation marks. A mark opens a cell after any of the usual separators,
+// since the file's own is not yet known.
+std::string without_quoted(std::string_view text, char separator) {
+  std::string plain(text);
+  for (auto open = text.find('"'); open != std::string_view::npos; open = text.find('"', open + 1)) {
+    const auto before = open == 0 ? std::string_view::npos : text.find_last_not_of(" =", open - 1);
+    if (before != std::string_view::npos && text[before] != '\n' &&
+        usual_separators.find(text[before]) == std::string_view::npos)
+      continue;
+    std::string content;
+    const auto end = read_quoted(text, open + 1, content);
+    if (end == std::string_view::npos) break;
+    std::replace(plain.begin() + open, plain.begin() + end, separator, ' ');
+    open = end - 1;
+  }
+  return plain;
+}
+
 // The first records that are not blank.
 std::vector<Record> first_records(std::string_view text, std::size_t start, char separator) {
   constexpr std::size_t most_records = 200;
-  text = text.substr(0, megabyte);
   std::vector<Record> records;
   Record record;
   for (; start < text.size() && records.size() < most_records; start = record.next) {
@@ -108,7 +127,8 @@ std::string header_key(std::string_view header) {
 }
 
 TableLayout find_layout(std::string_view text, const TableHints& hints) {
-  std::string_view separators = "\t;|,";
+  text = text.substr(0, megabyte);
+  std::string_view separators = usual_separators;
   std::size_t start = 0;
   if (const auto line = text.substr(0, text.find('\n'));
       line.size() >= 5 && line.size() < 100 && lower_case(line).starts_with("sep=")) {
@@ -123,8 +143,10 @@ TableLayout find_layout(std::string_view text, const TableHints& hints) {
     const auto found = [&](const Record& record) { return headers_found(record, hints.headers); };
     const Record& named =
         hints.headers.empty() ? records.front() : *std::ranges::max_element(records, {}, found);
-    // Commas also mark decimals, so any other separator that fits most rows is the likelier one.
-    const std::pair score{found(named), usual_width(records).second * (separator == ',' ? 0.5 : 1.0)};
+    const int fitting = usual_width(first_records(without_quoted(text, separator), start, separator)).second;
+    // Commas also mark decimals, and bars stand in names such as BZN|FI, so any other separator that fits
+    // most rows is the likelier one.
+    const std::pair score{found(named), fitting * (separator == ',' || separator == '|' ? 0.5 : 1.0)};
     if (score <= best_score) continue;
     best_score = score;
     best = {separator, score.first > 0 ? named : guess_header(records, hints)};

@@ -1,9 +1,12 @@
 #include "case/data/selection.hpp"
 
+#include <glob.h>
+
 #include <algorithm>
 
 #include <fmt/format.h>
 
+#include "case/limits.hpp"
 #include "case/text.hpp"
 
 namespace schedctl {
@@ -25,14 +28,52 @@ struct Filter {
   }
 };
 
+std::string glob_escaped(const std::string& text, std::string_view marks) {
+  std::string escaped;
+  for (const char letter : text) {
+    if (marks.find(letter) != std::string_view::npos) escaped += '\\';
+    escaped += letter;
+  }
+  return escaped;
+}
+
+// In the order of their names. Only a * that the user wrote here is a wildcard.
+std::vector<std::string> files_named_by(const Field& name) {
+  const std::filesystem::path path = path_from(name.location(), name.text());
+  std::error_code unknown;
+  if (name.text().find('*') == std::string::npos || exists(path, unknown)) return {path};
+  const std::filesystem::path folder = glob_escaped(path_from(name.location(), ""), "*?[\\");
+  const std::filesystem::path pattern = folder / glob_escaped(path_from({}, name.text()), "?[");
+  glob_t found{};
+  glob(pattern.c_str(), 0, nullptr, &found);
+  std::vector<std::string> files(found.gl_pathv, found.gl_pathv + found.gl_pathc);
+  globfree(&found);
+  if (files.empty()) name.fail(fmt::format("no file matches '{}'", path.string()));
+  return files;
+}
+
 }  // namespace
 
-CsvTable open_table(const Field& entry, const std::vector<Field>& columns, TableHints hints) {
+std::vector<CsvTable> open_tables(const Field& entry, const std::vector<Field>& columns, TableHints hints) {
   for (const Field& column : columns) hints.headers.push_back(column.text());
   for (const Field& filter : entry.items("where")) hints.headers.push_back(filter.name());
   std::erase_if(hints.headers, [](const std::string& name) { return plain_number(name).has_value(); });
-  const Field file = entry["csv"];
-  return read_table(path_from(file.location(), file.text()), hints, file.location(), file.path());
+  hints.has_decimal_key = true;
+  std::vector<CsvTable> tables;
+  std::size_t bytes = 0;
+  int rows = 0;
+  for (const Field& name : entry["csv"].is_list() ? entry.items("csv") : std::vector{entry["csv"]}) {
+    for (const std::string& file : files_named_by(name)) {
+      const CsvTable& table = tables.emplace_back(read_table(file, hints, name.location(), name.path()));
+      bytes += table.bytes();
+      rows += table.row_count();
+      if (tables.size() > 1 && (bytes > max_table_bytes || rows > max_table_rows)) {
+        name.fail(fmt::format("these files together pass the limit of {} MB or {} rows",
+                              max_table_bytes / megabyte, max_table_rows));
+      }
+    }
+  }
+  return tables;
 }
 
 int column_of(const CsvTable& table, const Field& name) {

@@ -6,8 +6,9 @@
 
 namespace schedctl {
 
-// The entry's file. `columns` are the values that name its columns, apart from those under `where`.
-CsvTable open_table(const Field& entry, const std::vector<Field>& columns, TableHints hints = {});
+// The entry's files: `csv` is a name, a pattern with * or a list of those. `columns` are the values that name
+// their columns, apart from those under `where`.
+std::vector<CsvTable> open_tables(const Field& entry, const std::vector<Field>& columns, TableHints hints);
 
 int column_of(const CsvTable& table, const Field& name);
 

@@ -12,7 +12,7 @@
 namespace schedctl {
 
 CsvTable::CsvTable(std::shared_ptr<const Source> source, const TableHints& hints)
-    : source_(std::move(source)) {
+    : source_(std::move(source)), has_decimal_key_(hints.has_decimal_key) {
   const std::string_view text = source_->text;
   if (std::ranges::count(text, '\n') > max_table_rows) {
     throw InputError({source_}, "", fmt::format("the file passes the limit of {} rows", max_table_rows));
@@ -62,6 +62,7 @@ std::vector<CsvCell> CsvTable::row(int index) const {
             width, separator_));
   }
   record.cells.resize(headers_.size(), CsvCell{.offset = std::min(record.next - 1, source_->text.size())});
+  for (CsvCell& cell : record.cells) cell.table = this;
   return std::move(record.cells);
 }
 
@@ -110,16 +111,19 @@ DecimalMark CsvTable::decimal_mark(const std::vector<CsvCell>& cells, int column
         cell_number(cell.text, DecimalMark::point) != cell_number(cell.text, DecimalMark::comma))
       doubtful = &cell;
   }
-  if (doubtful == nullptr || (separator_ == ',' && doubtful->text.find('.') != std::string::npos))
-    return DecimalMark::point;
+  if (doubtful == nullptr) return DecimalMark::point;
   for (const int i : indices(std::min(row_count(), 1000))) {
     for (const CsvCell& cell : row(i)) {
       if (const auto mark = decimal_mark_shown(cell.text); mark != DecimalMark::unknown) return mark;
     }
   }
+  // Spreadsheets that write decimal commas show it by another separator.
+  if ((separator_ == ',' || headers_.size() == 1) && doubtful->text.find('.') != std::string::npos)
+    return DecimalMark::point;
   fail(*doubtful, column,
-       fmt::format("{} may have decimals or a thousands mark; set 'decimal' to point or comma",
-                   in_quotes(doubtful->text)));
+       fmt::format("{} may have decimals or a thousands mark; {}", in_quotes(doubtful->text),
+                   has_decimal_key_ ? "set 'decimal' to point or comma"
+                                    : "leave out the thousands mark, or give a fourth decimal"));
 }
 
 Vector CsvTable::numbers(const std::vector<CsvCell>& cells, int column, DecimalMark mark) const {
@@ -152,7 +156,30 @@ Vector CsvTable::numbers(int column, DecimalMark mark) const {
   return numbers(cells, column, mark);
 }
 
-Location CsvTable::location(const CsvCell& cell) const { return locate(source_, cell.offset); }
+std::vector<std::vector<std::string>> CsvTable::plain_rows(DecimalMark mark) const {
+  std::vector<std::vector<std::string>> rows(rows_.size());
+  std::vector<std::vector<CsvCell>> numeric(headers_.size());  // By column; other cells are left empty.
+  for (const int i : indices(rows)) {
+    for (CsvCell& cell : row(i)) {
+      rows[i].push_back(cell.text);
+      // A leading apostrophe or bracket may be YAML or arithmetic here, and not a spreadsheet's mark.
+      if (cell.text.find_first_of("'(") == 0 || !is_cell_number(cell.text)) cell.text.clear();
+      numeric[rows[i].size() - 1].push_back(std::move(cell));
+    }
+  }
+  for (const int j : indices(numeric)) {
+    const Vector values = numbers(numeric[j], j, mark);
+    for (const int i : indices(values)) {
+      if (!std::isnan(values[i]) && plain_number(rows[i][j]) != values[i])
+        rows[i][j] = fmt::format("{}", values[i]);
+    }
+  }
+  return rows;
+}
+
+Location CsvTable::location(const CsvCell& cell) const {
+  return locate((cell.table != nullptr ? cell.table : this)->source_, cell.offset);
+}
 
 void CsvTable::fail(const CsvCell& cell, int column, const std::string& message) const {
   throw InputError(location(cell), column_label(column), message);

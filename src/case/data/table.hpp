@@ -14,9 +14,12 @@
 
 namespace schedctl {
 
+class CsvTable;
+
 struct CsvCell {
-  std::string text;        // Without its quotation marks, and trimmed.
-  std::size_t offset = 0;  // In the source.
+  std::string text;                 // Without its quotation marks, and trimmed.
+  std::size_t offset = 0;           // In the source.
+  const CsvTable* table = nullptr;  // Whose row it is: a column may run on through several files.
 };
 
 // What helps to tell the header from title rows above it.
@@ -24,6 +27,7 @@ struct TableHints {
   std::vector<std::string> headers;  // That the caller will ask for.
   // Used if there are none of those. With it, the file may also lack a header.
   std::function<bool(const std::vector<CsvCell>&)> is_data;
+  bool has_decimal_key = false;  // The user can say which mark the numbers have.
 };
 
 // Finds the separator and the header, and skips blank rows and repeats of the header. Rows and columns
@@ -50,7 +54,11 @@ class CsvTable {
   // Some cells of a column; NaN stands for "no value". They share one decimal mark.
   Vector numbers(const std::vector<CsvCell>& cells, int column,
                  DecimalMark mark = DecimalMark::unknown) const;
+  // Every row below the header, with the numbers among its cells respelt as programs read them: 1.200,5
+  // becomes 1200.5.
+  std::vector<std::vector<std::string>> plain_rows(DecimalMark mark = DecimalMark::unknown) const;
 
+  std::size_t bytes() const { return source_->text.size(); }
   Location location(const CsvCell& cell) const;
   [[noreturn]] void fail(const CsvCell& cell, int column, const std::string& message) const;
 
@@ -60,6 +68,7 @@ class CsvTable {
 
   std::shared_ptr<const Source> source_;
   char separator_ = ',';
+  bool has_decimal_key_;
   std::vector<std::string> headers_;
   std::size_t header_offset_ = 0;
   std::vector<std::size_t> rows_;  // Offsets.

@@ -18,28 +18,32 @@ using MomentKind = Zone::Moments::Kind;
 class ClockColumn {
  public:
   ClockColumn(const CsvTable& table, const std::vector<CsvCell>& cells, int column, const Field& options,
-              const Clock& clock)
+              const Clock& clock, const Series* series)
       : table_(table),
         cells_(cells),
         column_(column),
         options_(options),
         clock_(clock),
+        series_(series),
         zone_(options.has("timezone") ? Zone(options["timezone"]) : clock.zone()) {}
 
-  TimeColumn read(bool is_series) {
+  TimeColumn read() {
     parse_all();
     find_ranges();
     find_days(date_order());
     TimeColumn result{.by_clock = true, .zone = zone_.name()};
-    const bool numbered = is_series && numbers_hours_from_one();
+    const bool numbered = has_periods() || (series_ != nullptr && numbers_hours_from_one());
+    result.may_not_be_hours =
+        !has_periods() && days_.front() == days_.back() && std::ranges::all_of(stamps_, &Stamp::bare_hour);
     result.marks_ends = marks_ends_ =
         options_.text_or("stamp") == "end" && !numbered && !stamps_.front().is_range;
     for (const int i : indices(stamps_)) {
-      if (numbered) stamps_[i].seconds -= seconds_per_hour;
+      if (numbered)
+        stamps_[i].seconds = has_periods() ? period_start(i) : stamps_[i].seconds - seconds_per_hour;
       if (numbered) hours_of_day_[days_[i]].insert(static_cast<int>(stamps_[i].seconds / seconds_per_hour));
       walls_.push_back(days_[i] + stamps_[i].seconds);
     }
-    if (is_series) find_repeats();
+    if (series_ != nullptr) find_repeats();
     for (const int i : indices(stamps_)) {
       auto entry = numbered ? numbered_hour(i) : moment_of(i);
       entry.time = clock_.time_of(entry.time);
@@ -48,7 +52,33 @@ class ClockColumn {
     return result;
   }
 
+  Vector day_lengths() {
+    parse_all();
+    find_days(date_order());
+    Vector lengths;
+    for (const double day : days_) lengths.push_back(length_of(day));
+    return lengths;
+  }
+
  private:
+  bool has_periods() const { return series_ != nullptr && series_->period_seconds > 0; }
+  double length_of(double day) const {
+    return zone_.moments(day + seconds_per_day).first - zone_.moments(day).first;
+  }
+
+  double period_start(int row) const {
+    if (stamps_[row].year == 0 || stamps_[row].seconds != 0)
+      fail(row, "with numbered periods, expected a date alone, got " + in_quotes(cells_[row].text));
+    const double start = series_->period_starts[row];
+    if (start >= seconds_per_day && start >= length_of(days_[row])) {
+      fail(row,
+           fmt::format("this row has a period that starts {:g} hours into a day of {:g}; check "
+                       "period_minutes and 'timezone' (now {})",
+                       start / seconds_per_hour, length_of(days_[row]) / seconds_per_hour, zone_.name()));
+    }
+    return start;
+  }
+
   [[noreturn]] void fail(int row, const std::string& message) const {
     table_.fail(cells_[row], column_, message);
   }
@@ -58,8 +88,11 @@ class ClockColumn {
     for (const int i : indices(cells_)) {
       if (cells_[i].text.empty()) fail(i, "the time is missing");
       auto stamp = parse_stamp(cells_[i].text);
-      if (!stamp)
-        fail(i, "expected a date and time such as 2024-03-29 06:00, got " + in_quotes(cells_[i].text));
+      if (!stamp) {
+        const bool follows_hour = series_ != nullptr && i > 0 && stamps_.back().bare_hour;
+        fail(i, "expected a date and time such as 2024-03-29 06:00, got " + in_quotes(cells_[i].text) +
+                    (follows_hour ? "; if the numbers count shorter periods, set period_minutes" : ""));
+      }
       if (i > 0 && (stamp->year > 0) != (stamps_.front().year > 0))
         fail(i, "some rows have a date and some have none");
       stamps_.push_back(std::move(*stamp));
@@ -131,7 +164,7 @@ class ClockColumn {
     if (stamp == "end" || last->seconds >= seconds_per_day) return true;
     fail(0,
          "the hours may count from 0 or from 1; set 'stamp' to start if hour 1 starts at 01:00, or to end if "
-         "it ends then");
+         "it ends then; if they count shorter periods, set period_minutes");
   }
 
   // The rows of each wall time that occurs twice, in the order of time if the file's order shows it.
@@ -167,24 +200,40 @@ class ClockColumn {
     }
     if (found.kind == MomentKind::skipped) return {found.first, Doubt::skipped};
     if (!has_twin) return {found.first};
-    return {row == twins->second.front() ? found.first : found.second,
-            is_sorted_ ? Doubt::none : Doubt::order_unknown};
+    // Copies of a row share its moment, unless they are all that the file has for both.
+    const int first = twins->second.front();
+    const auto is_copy = [&](int other) { return series_->contents[other] == series_->contents[first]; };
+    if (std::ranges::all_of(twins->second, is_copy)) return {row == first ? found.first : found.second};
+    return {is_copy(row) ? found.first : found.second, is_sorted_ ? Doubt::none : Doubt::order_unknown};
   }
 
   // On days of 23 and 25 hours, some markets number the hours as they come and others follow the clock.
+  // Periods are numbered as they come, unless the day's numbers show otherwise.
+  bool follows_clock(double day) const {
+    const auto& hours = hours_of_day_.at(day);
+    const double length = length_of(day);
+    if (length < seconds_per_day) {
+      const bool skips_one =
+          *hours.rbegin() - *hours.begin() >= count_of(hours) && series_->period_seconds <= seconds_per_hour;
+      return hours.contains(23) || (has_periods() ? skips_one : hours.size() != 23);
+    }
+    if (length == seconds_per_day) return true;
+    const auto twins = repeats_.lower_bound(day);
+    const bool repeats_one =
+        twins != repeats_.end() && twins->first < day + seconds_per_day && twins->second.size() > 1;
+    return !hours.contains(24) && (!has_periods() || repeats_one || hours.contains(23));
+  }
+
   TimeColumn::Entry numbered_hour(int row) const {
-    const auto& hours = hours_of_day_.at(days_[row]);
-    const double midnight = zone_.moments(days_[row]).first;
-    const double length = zone_.moments(days_[row] + seconds_per_day).first - midnight;
-    const double in_sequence = midnight + stamps_[row].seconds;
-    if (length < seconds_per_day && !hours.contains(23) && hours.size() == 23) return {in_sequence};
-    if (length <= seconds_per_day || !hours.contains(24)) return moment_of(row);
-    const std::string hour_25 = options_.text_or("hour_25");
-    const bool is_extra = stamps_[row].seconds == seconds_per_day;
+    const double day = days_[row], seconds = stamps_[row].seconds;
+    if (follows_clock(day)) return moment_of(row);
+    const std::string hour_25 = options_.text_or("hour_25", has_periods() ? "last" : "");
+    const double in_sequence = zone_.moments(day).first + seconds;
+    if (length_of(day) < seconds_per_day) return {in_sequence};
     if (hour_25 != "repeated") return {in_sequence, hour_25.empty() ? Doubt::hour_25 : Doubt::none};
-    for (int hour = 0; is_extra && hour < 24; ++hour) {
-      const auto found = zone_.moments(days_[row] + hour * seconds_per_hour);
-      if (found.kind == MomentKind::repeated) return {found.second};
+    for (int hour = 0; seconds >= seconds_per_day && hour < 24; ++hour) {
+      const auto found = zone_.moments(day + hour * seconds_per_hour);
+      if (found.kind == MomentKind::repeated) return {found.second + seconds - seconds_per_day};
     }
     return moment_of(row);
   }
@@ -194,6 +243,7 @@ class ClockColumn {
   int column_;
   const Field& options_;
   const Clock& clock_;
+  const Series* series_;
   Zone zone_;
   std::vector<Stamp> stamps_;
   Vector days_, walls_;  // On the wall clock: each row's midnight, and its time.
@@ -212,16 +262,21 @@ DecimalMark decimal_mark_of(const Field& options) {
 }
 
 TimeColumn read_time_column(const CsvTable& table, const std::vector<CsvCell>& cells, int column,
-                            const Field& options, const Clock& clock, bool is_series) {
+                            const Field& options, const Clock& clock, const Series* series) {
   const std::string& first = cells.front().text;
-  if (parse_stamp(first) || !is_cell_number(first))
-    return ClockColumn(table, cells, column, options, clock).read(is_series);
+  if (parse_stamp(first) || !is_cell_number(first) || (series != nullptr && series->period_seconds > 0))
+    return ClockColumn(table, cells, column, options, clock, series).read();
   TimeColumn result{.marks_ends = options.text_or("stamp") == "end"};
   for (const double time : table.numbers(cells, column, decimal_mark_of(options))) {
     if (std::isnan(time)) table.fail(cells[result.entries.size()], column, "the time is missing");
     result.entries.push_back({time});
   }
   return result;
+}
+
+Vector day_lengths(const CsvTable& table, const std::vector<CsvCell>& cells, int column, const Field& options,
+                   const Clock& clock) {
+  return ClockColumn(table, cells, column, options, clock, nullptr).day_lengths();
 }
 
 }  // namespace schedctl
