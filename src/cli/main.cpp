@@ -1,9 +1,9 @@
 #include <cerrno>
-#include <csignal>
 #include <cstdio>
 #include <map>
 
 #include "base/progress.hpp"
+#include "base/startup.hpp"
 #include "cli/commands.hpp"
 #include "output/files.hpp"
 
@@ -42,10 +42,7 @@ ExitCode run_command_line(int count, const char* const* words) {
 }  // namespace schedctl
 
 int main(int count, char** words) {
-  // A closed pipe or a file size limit becomes an error to handle, not a sudden end.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
-  schedctl::catch_interrupts();
+  schedctl::prepare_process();
   try {
     return static_cast<int>(schedctl::run_command_line(count, words));
   } catch (...) {

@@ -31,6 +31,10 @@ SUNContext silent_context() {
 #if SUNDIALS_VERSION_MAJOR >= 7
   require_success(SUNContext_Create(SUN_COMM_NULL, &context));
   SUNContext_ClearErrHandlers(context);
+  // Warnings pass by the error handlers, to a logger that has no off switch.
+  SUNLogger logger = nullptr;
+  if (SUNContext_GetLogger(context, &logger) == 0 && logger != nullptr)
+    SUNLogger_SetWarningFilename(logger, "/dev/null");
 #else
   require_success(SUNContext_Create(nullptr, &context));
 #endif
