@@ -25,6 +25,9 @@ Reply new_command(const Request& request);
 Reply lookup_command(const Request& request);
 Reply export_map(const Request& request);  // export --format c
 
+// For a command that writes one file, once it has read its own.
+void refuse_to_replace_input(const std::string& out);
+
 // Saves offline work in `folder`; `simulate` first looks for it in the result folder. A sweep saves none, as
 // it is large and each point has its own.
 Workshop workshop_for(const Request& request, const std::filesystem::path& folder);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "case/files_read.hpp"
 #include "case/load.hpp"
 #include "cli/commands.hpp"
 #include "methods/method.hpp"
@@ -26,14 +27,17 @@ std::string model_text(const Case& input, const std::string& format, const Budge
 
 }  // namespace
 
+void refuse_to_replace_input(const std::string& out) {
+  if (was_read(out))
+    throw Failure(ExitCode::bad_input, "error: --out names the case file itself, or another of its inputs");
+}
+
 Reply export_command(const Request& request) {
-  std::error_code not_there;
-  if (fs::equivalent(request.out, request.subject, not_there))
-    throw Failure(ExitCode::bad_input, "error: --out names the case file itself");
   if (request.format == "c") return export_map(request);
   if (!request.map.empty()) throw Failure(ExitCode::bad_input, "error: --map goes with --format c");
   const Budget budget = request.budget();
   const Case input = ready_to_plan(load_case(request.subject, request.overrides), budget.deadline);
+  refuse_to_replace_input(request.out);
   replace_file(request.out,
                run_apart(budget.deadline, [&] { return model_text(input, request.format, budget); }));
 

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "case/field.hpp"
+#include "case/files_read.hpp"
 #include "case/load.hpp"
 #include "case/text.hpp"
 #include "cli/commands.hpp"
@@ -47,7 +48,9 @@ std::vector<Map> maps_named_by(const Request& request) {
   const bool is_folder = fs::is_directory(subject);
   if (!is_folder && subject.extension() != ".json") return maps_of_case(request);
   if (!request.overrides.empty()) refuse_request("--set changes a case, not maps that are saved");
-  return parametric::read_map_file(is_folder ? subject / parametric::map_file_name : subject);
+  const fs::path file = is_folder ? subject / parametric::map_file_name : subject;
+  note_file_read(file);
+  return parametric::read_map_file(file);
 }
 
 const Map& chosen_map(const std::vector<Map>& maps, const std::string& name) {
@@ -167,6 +170,7 @@ Reply lookup_command(const Request& request) {
 Reply export_map(const Request& request) {
   const std::vector<Map> maps = maps_named_by(request);
   const Map& map = chosen_map(maps, request.map.empty() ? "scheduler" : request.map);
+  refuse_to_replace_input(request.out);
   replace_file(request.out, to_c(map));
   Json summary = summary_head("export");
   summary.update({{"method", "explicit"},

@@ -38,7 +38,7 @@ Reply check_command(const Request& request) {
   const Budget budget = request.budget();
   const Case input = ready_to_plan(load_case(request.subject, request.overrides), budget.deadline);
   const Preview preview = preview_case(input, budget);
-  Reply reply{describe_preview(input, preview), preview_json(input, preview)};
+  Reply reply{describe_preview(input, preview), preview_json(input, preview), preview.warnings};
   if (!preview.obstacles.empty())
     reply.failure.emplace(ExitCode::no_plan,
                           std::string("error: ") + NoPlanError(false, preview.obstacles).what());

@@ -55,9 +55,11 @@ Reply publish_runs(const fs::path& parent, const std::vector<int>& made, int wan
   }
   Json summary = summarise_runs(runs);
   if (seconds) summary["seconds"] = *seconds;
-  if (count_of(made) < wanted)
+  if (count_of(made) < wanted) {
+    summary["complete"] = false;
     summary["warnings"].push_back(
         fmt::format("only {} of {} runs had finished at the stop", made.size(), wanted));
+  }
   write_file(folder.draft() / "runs.csv", to_csv(runs_table(runs)));
   const int shown = median_run(runs);
   write_file(folder.draft() / "report.html",

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "base/fingerprint.hpp"
+#include "case/files_read.hpp"
 #include "study/shard.hpp"
 
 namespace schedctl {
@@ -10,6 +11,7 @@ namespace {
 
 fs::path study_folder(const fs::path& out) { return out / ".schedctl-study"; }
 fs::path study_file(const fs::path& out) { return study_folder(out) / "study.json"; }
+fs::path inputs_file(const fs::path& out) { return study_folder(out) / "inputs.json"; }
 
 }  // namespace
 
@@ -18,6 +20,14 @@ fs::path parts_folder(const fs::path& out, const Json& study) {
 }
 
 fs::path begin_study(const fs::path& out, const Json& study) {
+  // `gather` does not read the case, but must not destroy it either.
+  const fs::path folder = fs::weakly_canonical(fs::absolute(out));
+  Json inputs = Json::array();
+  for (const fs::path& file : files_read()) {
+    const fs::path inside = file.lexically_relative(folder);
+    if (*inside.begin() != "..") inputs.push_back(inside.string());
+  }
+  if (!inputs.empty()) replace_file(inputs_file(out), json_text({{"files", inputs}}));
   replace_file(study_file(out), json_text(study));
   return parts_folder(out, study);
 }
@@ -36,6 +46,9 @@ Reply gather_command(const Request& request) {
   const std::string& out = request.subject;
   if (fs::exists(study_file(out))) {
     const Json study = read_json(study_file(out));
+    const Json inputs =
+        fs::exists(inputs_file(out)) ? read_json(inputs_file(out)).at("files") : Json::array();
+    for (const Json& name : inputs) note_file_read(fs::path(out) / name.get<std::string>());
     return study.at("kind") == "sweep" ? gather_sweep(out, study) : gather_simulation(out, study);
   }
   if (!fs::exists(fs::path(out) / "runs.csv")) {

@@ -129,8 +129,10 @@ class SweepRunner {
   void make_result(Request one, const fs::path& folder) const {
     ResultFolder result(folder);
     one.out = result.draft() / "result";
-    (one.simulate ? simulate_command : solve_command)(one);
+    const Reply reply = (one.simulate ? simulate_command : solve_command)(one);
     budget_.deadline.enforce();
+    // The profit of part of a simulation cannot be ranked with that of a whole one.
+    if (!Json::parse(reply.json).value("complete", true)) throw stopped("before the simulation had finished");
     for (const auto& entry : std::set<fs::path>(fs::directory_iterator(one.out), {}))
       fs::rename(entry, result.draft() / entry.filename());
     fs::remove(one.out);

@@ -1,9 +1,14 @@
 #include "output/csv.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 
 #include <fmt/format.h>
+
+#include "case/data/table.hpp"
+#include "case/text.hpp"
+#include "output/files.hpp"
 
 namespace schedctl {
 namespace {
@@ -71,6 +76,22 @@ TextRows parse_result_csv(std::string_view text) {
       rows.back().back() += letter;
     }
   }
+  return rows;
+}
+
+TextRows read_result_csv(const std::filesystem::path& file) {
+  const auto source = decode_source(file.string(), read_whole_file(file));
+  TextRows rows = parse_result_csv(source->text);
+  if (rows.empty() || rows[0].size() > 1) return rows;
+  const CsvTable table(source);
+  // Results have no thousands marks, so any comma inside a number is a decimal one.
+  const auto has_comma = [](const CsvCell& cell) {
+    return cell.text.find(',') != std::string::npos && is_cell_number(cell.text);
+  };
+  const bool commas = std::ranges::any_of(
+      indices(table.row_count()), [&](int r) { return std::ranges::any_of(table.row(r), has_comma); });
+  rows = table.plain_rows(commas ? DecimalMark::comma : DecimalMark::point);
+  rows.insert(rows.begin(), table.headers());
   return rows;
 }
 

@@ -84,7 +84,8 @@ std::string preview_json(const Case& input, const Preview& preview) {
   summary.update({{"name", input.name},
                   {"method", input.method},
                   {"products", Json::object()},
-                  {"obstacles", preview.obstacles}});
+                  {"obstacles", preview.obstacles},
+                  {"warnings", preview.warnings}});
   for (const int p : indices(input.products))
     summary["products"][input.products[p].name] = product_json(input, preview.products[p]);
   return json_text(summary);

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "case/load.hpp"
+#include "study/case_warnings.hpp"
 
 namespace schedctl {
 
@@ -21,6 +22,7 @@ Result assessed_result(Case input, Plan plan, Standard standard) {
                 std::move(plan), standard};
   result.assessment = assess_plan(result.input, Situation::at_start(result.input), result.plan, standard,
                                   result.plan.approximation ? &input : nullptr);
+  std::ranges::copy(case_warnings(input), std::back_inserter(result.assessment.warnings));
   return result;
 }
 

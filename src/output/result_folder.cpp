@@ -15,12 +15,15 @@
 
 #include <fmt/format.h>
 
+#include "case/files_read.hpp"
+
 namespace schedctl {
 namespace {
 
 using Names = std::set<fs::path>;  // Relative to a result folder.
 
 constexpr const char* own_files_list = ".schedctl-files";
+constexpr const char* lock_suffix = ".lock";
 
 fs::file_type type_of(const fs::path& path) {
   std::error_code unknown;
@@ -104,22 +107,43 @@ bool can_be_moved(const fs::path& folder) {
          access(folder.parent_path().c_str(), W_OK) == 0;
 }
 
-int lock_folder(const fs::path& folder) {
-  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+// The lock is on a file beside the draft, since over NFS a lock on a folder holds on one machine only.
+fs::path lock_file_of(const fs::path& draft) { return draft.string() + lock_suffix; }
+
+int take_lock(const fs::path& file, int flags) {
+  const int descriptor = open(file.c_str(), flags | O_RDWR | O_NOFOLLOW | O_CLOEXEC, 0666);
   if (descriptor < 0 || flock(descriptor, LOCK_EX | LOCK_NB) == 0) return descriptor;
   close(descriptor);
   return -1;
 }
 
-// A draft is locked as soon as it is made, so one that holds files and no lock is abandoned.
+void remove_draft(const fs::path& draft, int lock) {
+  std::error_code ignored;
+  fs::remove_all(draft, ignored);
+  if (lock >= 0) close(lock);  // NFS would keep a file that is open under another name.
+  fs::remove(lock_file_of(draft), ignored);
+}
+
+// A draft is made only once its lock is held, so one whose lock is free or gone is abandoned.
 void remove_abandoned_drafts(const fs::path& place, const std::string& prefix) {
   std::error_code ignored;
   for (const auto& entry : fs::directory_iterator(place, ignored)) {
-    if (!entry.path().filename().string().starts_with(prefix) || fs::is_empty(entry, ignored)) continue;
-    const int lock = lock_folder(entry);
-    if (lock < 0) continue;
-    fs::remove_all(entry, ignored);
-    close(lock);
+    if (!entry.path().filename().string().starts_with(prefix) || !entry.is_directory(ignored)) continue;
+    const int lock = take_lock(lock_file_of(entry), 0);
+    if (lock >= 0 || type_of(lock_file_of(entry)) == fs::file_type::not_found) remove_draft(entry, lock);
+  }
+}
+
+// A file of the earlier result may be this command's input. It stays; if a different one takes its name, it
+// stays as, for example, case.input.yaml.
+void keep_inputs(const fs::path& folder, const fs::path& draft) {
+  for (const fs::path& name : own_files(folder)) {
+    if (!was_read(folder / name)) continue;
+    const std::string text = read_whole_file(folder / name);
+    fs::path kept = draft / name;
+    while (fs::exists(kept) && read_whole_file(kept) != text)
+      kept.replace_extension(".input" + name.extension().string());
+    if (!fs::exists(kept)) write_file(kept, text);
   }
 }
 
@@ -152,8 +176,15 @@ void require_room_for_result(const fs::path& destination, Names files) {
   refuse_to_replace_others(folder, files);
 }
 
+bool was_written(const fs::path& folder, const std::string& name) {
+  return type_of(folder / own_files_list) == fs::file_type::regular &&
+         ('\n' + read_whole_file(folder / own_files_list)).find('\n' + name + '\n') != std::string::npos;
+}
+
 void remove_result(const fs::path& folder) {
-  remove_files(folder, own_files(folder));
+  const Names own = own_files(folder);
+  if (std::ranges::any_of(own, [&](const fs::path& name) { return was_read(folder / name); })) return;
+  remove_files(folder, own);
   rmdir(folder.c_str());
 }
 
@@ -165,18 +196,18 @@ ResultFolder::ResultFolder(const fs::path& destination) : destination_(resolved_
   remove_abandoned_drafts(place, prefix);
   draft_ = place / fmt::format("{}{:08x}", prefix, std::random_device{}());
   std::error_code error;
-  fs::create_directories(draft_, error);
-  if (error) fail_to("write to", destination, error.value());
-  lock_ = lock_folder(draft_);
+  fs::create_directories(place, error);
+  lock_ = take_lock(lock_file_of(draft_), O_CREAT | O_EXCL);
+  if (!error) fs::create_directory(draft_, error);
+  if (!error) return;
+  remove_draft(draft_, lock_);
+  fail_to("write to", destination, error.value());
 }
 
-ResultFolder::~ResultFolder() {
-  std::error_code ignored;
-  fs::remove_all(draft_, ignored);
-  if (lock_ >= 0) close(lock_);
-}
+ResultFolder::~ResultFolder() { remove_draft(draft_, lock_); }
 
 void ResultFolder::commit() {
+  keep_inputs(destination_, draft_);
   const Names names = files_under(draft_);
   write_file(draft_ / own_files_list, listed(names));
   const bool is_beside = draft_.parent_path() != destination_;

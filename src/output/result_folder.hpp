@@ -1,7 +1,8 @@
 // A result folder that is replaced whole or not at all.
 //
 // The files are written to a hidden draft folder, which then trades places with the destination in one
-// system call. A list in the folder names the files that schedctl wrote; no other is replaced or removed.
+// system call. A list in the folder names the files that schedctl wrote; no other is replaced or removed,
+// and none that the command has read is lost.
 #pragma once
 
 #include <set>
@@ -26,14 +27,18 @@ class ResultFolder {
   void move_file_by_file();
 
   fs::path destination_, draft_;
-  int lock_ = -1;  // Held on the draft, which tells it from one that a killed process has left.
+  int lock_ = -1;  // Tells the draft from one that a killed process has left.
 };
 
 // Throws, and changes nothing, if a result clearly could not be written there. For use before long
 // work. `files` are some that it will hold, besides the summary and the report.
 void require_room_for_result(const fs::path& destination, std::set<fs::path> files);
 
-// Removes the files that schedctl wrote there, and the folder if that empties it.
+// True if the folder's list names the file, whether or not it is still there.
+bool was_written(const fs::path& folder, const std::string& name);
+
+// Removes the files that schedctl wrote there, and the folder if that empties it. A result that holds one of
+// the command's inputs stays.
 void remove_result(const fs::path& folder);
 
 }  // namespace schedctl

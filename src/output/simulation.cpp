@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "case/document.hpp"
 #include "output/result_folder.hpp"
 #include "output/summary.hpp"
 #include "output/text.hpp"
@@ -62,13 +63,18 @@ Json worst_check_of(const std::vector<Json>& runs) {
 }
 
 std::vector<std::string> warnings_of(const std::vector<Json>& runs) {
-  if (runs.size() == 1) return runs[0].at("warnings");
-  std::vector<std::string> warnings;
+  std::vector<std::string> shared = runs[0].at("warnings");
+  for (const Json& run : runs) {
+    const std::vector<std::string> own = run.at("warnings");
+    std::erase_if(shared, [&](const std::string& text) { return std::ranges::count(own, text) == 0; });
+  }
+  std::vector<std::string> warnings = shared;
   int with_warnings = 0;
   for (const Json& run : runs) {
-    if (run.at("warnings").empty() || ++with_warnings > most_runs_quoted) continue;
-    warnings.push_back(run_folder(run.at("closed_loop").at("run")) + ": " +
-                       run.at("warnings")[0].get<std::string>());
+    std::vector<std::string> own = run.at("warnings");
+    std::erase_if(own, [&](const std::string& text) { return std::ranges::count(shared, text) > 0; });
+    if (own.empty() || ++with_warnings > most_runs_quoted) continue;
+    warnings.push_back(run_folder(run.at("closed_loop").at("run")) + ": " + own[0]);
   }
   if (with_warnings > most_runs_quoted)
     warnings.push_back(
@@ -92,6 +98,7 @@ void write_run(const fs::path& parent, int run, std::uint64_t seed, const RunRec
                             {"off_spec_steps", record.off_spec_steps},
                             {"plan_seconds", record.plan_seconds},
                             {"plan_gaps", record.plan_gaps}};
+  if (record.stopped) summary["complete"] = false;
   if (baseline) {
     summary["closed_loop"]["expected_value_profit"] = result_of(*baseline).assessment.expected.profit();
     if (baseline->failed_replans > 0)
@@ -100,6 +107,7 @@ void write_run(const fs::path& parent, int run, std::uint64_t seed, const RunRec
   }
   ResultFolder folder(parent / run_folder(run));
   write_result(folder.draft(), result, summary);
+  if (!record.design.controllers.empty()) write_file(folder.draft() / design_file, to_yaml(record.design));
   folder.commit();
 }
 
@@ -114,6 +122,8 @@ Json summarise_runs(const std::vector<Json>& runs) {
                   {"profit_interval", interval_json(profits)},
                   {"runs", runs.size()},
                   {"seed", runs[0].at("closed_loop").at("seed")}});
+  if (std::ranges::any_of(runs, [](const Json& run) { return run.contains("complete"); }))
+    summary["complete"] = false;
   if (has_baseline(runs[0])) {
     Vector gains = figures_at(runs, "/closed_loop/expected_value_profit");
     std::ranges::transform(profits, gains, gains.begin(), std::minus{});

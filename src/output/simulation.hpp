@@ -8,6 +8,9 @@
 
 namespace schedctl {
 
+// In the folder of a run under controllers: the case from which they took their models.
+inline constexpr const char* design_file = "design.yaml";
+
 // "run-<n>".
 std::string run_folder(int run);
 

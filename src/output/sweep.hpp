@@ -13,9 +13,12 @@ struct SweepPoint {
   std::optional<double> seconds;
   std::string folder;   // Where its result is, or would have been.
   std::string message;  // Why there is none.
+  std::vector<std::string> warnings;
+  std::optional<double> plant_profit;  // Of a plan on an approximate model.
 };
 
 Json to_json(const SweepPoint& point);
+// From that, or from the summary of the point's result.
 SweepPoint sweep_point_from(const Json& record);
 
 struct Sweep {
@@ -31,6 +34,7 @@ struct Sweep {
 };
 
 Table sweep_table(const Sweep& sweep);
+std::vector<std::string> sweep_warnings(const Sweep& sweep);
 Json summarise_sweep(const Sweep& sweep);
 std::string describe_sweep(const Sweep& sweep);
 // The first points as people read them, after a header.

@@ -99,13 +99,15 @@ std::string sweep_report(const Sweep& sweep) {
   if (const auto best = sweep.best()) {
     headlines.push_back(
         {"Best profit", readable(sweep.points[*best - 1].profit.value_or(0)), sweep.label(*best)});
+    if (const auto on_plant = sweep.points[*best - 1].plant_profit)
+      headlines.push_back({"On the true plant", readable(*on_plant), "that plan, with no replanning"});
     for (const int key : indices(sweep.combinations.keys())) charts += to_html(profit_chart(sweep, key));
     if (count_of(sweep.points) > most_points_plotted)
       charts += html_note(fmt::format("The charts show the first {} points.", most_points_plotted));
   }
   return html_page(sweep.name.empty() ? "Sweep" : sweep.name, "",
-                   html_headlines(headlines) + html_section("Profit", charts) +
-                       html_section("Points", points_table(sweep)));
+                   html_headlines(headlines) + html_warnings(sweep_warnings(sweep)) +
+                       html_section("Profit", charts) + html_section("Points", points_table(sweep)));
 }
 
 }  // namespace schedctl

@@ -87,7 +87,12 @@ std::string status_text(const Result& result) {
   const auto gap = gap_of(result.plan);
   std::string status = status_name(result.plan.status);
   if (!gap || !result.plan.bound) return status;
-  return fmt::format("{}, within {:.2g} % of the bound {}", status, 100 * *gap, readable(*result.plan.bound));
+  // The bound is on the objective, which differs from the profit by any steering terms.
+  const std::string objective = readable(result.plan.objective);
+  const bool is_profit = objective == readable(result.assessment.expected.profit());
+  return fmt::format("{}, {}within {:.2g} % of {} bound {}", status,
+                     is_profit ? "" : "with the objective " + objective + ", which is not the profit, ",
+                     100 * *gap, is_profit ? "the" : "its", readable(*result.plan.bound));
 }
 
 std::string plant_profit_text(const PlantOutcome& outcome) {

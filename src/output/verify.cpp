@@ -9,35 +9,35 @@
 #include "output/simulation.hpp"
 #include "output/summary.hpp"
 #include "output/tables.hpp"
+#include "output/verify_claims.hpp"
 
 namespace schedctl {
 namespace {
 
-using Faults = std::vector<std::string>;
-
-// Integration on another machine agrees far better than this.
-constexpr double figure_tolerance = 1e-6;
-
-bool agree(double claimed, double found, double size) {
-  return std::abs(claimed - found) <= figure_tolerance * std::max(size, std::abs(found));
-}
-
 void compare_table(const fs::path& folder, const Table& table, Faults& faults) {
-  const TextRows rows = parse_result_csv(read_whole_file(folder / table.file_name));
+  const TextRows rows = read_result_csv(folder / table.file_name);
   const bool same_shape =
       rows.size() == table.rows.size() + 1 && rows[0] == table.columns &&
       std::ranges::all_of(rows, [&](const auto& row) { return row.size() == rows[0].size(); });
   if (!same_shape)
     return faults.push_back(table.file_name + " does not have the rows and columns that it should");
-  for (const int c : indices(table.columns)) {
-    double size = 0;
-    for (const auto& row : table.rows) {
-      if (const auto* number = std::get_if<double>(&row[c])) size = std::fmax(size, std::abs(*number));
+  Vector sizes(table.columns.size());
+  for (const auto& row : table.rows) {
+    for (const int c : indices(row)) {
+      if (const auto* number = std::get_if<double>(&row[c]))
+        sizes[c] = std::fmax(sizes[c], std::abs(*number));
     }
+  }
+  // A column of differences, such as shortages, may hold nothing but the rounding of the others, which a
+  // spreadsheet changes when it keeps 15 digits.
+  const double least_size = 1e-6 * std::ranges::max(sizes);
+  for (const int c : indices(table.columns)) {
+    const double size = std::max(sizes[c], least_size);
     for (const int r : indices(table.rows)) {
       const std::string &claimed = rows[r + 1][c], found = cell_text(table.rows[r][c]);
       const auto* number = std::get_if<double>(&table.rows[r][c]);
-      if (claimed == found || (number && agree(exact_number(claimed).value_or(NAN), *number, size))) continue;
+      if (claimed == found || (number && figures_agree(exact_number(claimed).value_or(NAN), *number, size)))
+        continue;
       faults.push_back(fmt::format("{}, row {}: {} is '{}', but should be '{}'", table.file_name, r + 2,
                                    table.columns[c], claimed, found));
     }
@@ -52,7 +52,8 @@ void compare_field(const std::string& key, const Json& claimed, const Json& foun
       const Json claimed_part = found.is_array() ? claimed[std::stoi(name)] : claimed.value(name, Json());
       compare_field(key + "." + name, claimed_part, part, size, faults);
     }
-  } else if (found.is_number() && claimed.is_number() ? !agree(claimed, found, size) : claimed != found) {
+  } else if (found.is_number() && claimed.is_number() ? !figures_agree(claimed, found, size)
+                                                      : claimed != found) {
     faults.push_back(
         fmt::format("summary.json claims that {} is {}, but it is {}", key, claimed.dump(), found.dump()));
   }
@@ -73,18 +74,11 @@ void compare_summary(const Json& claimed, Json found, Faults& faults) {
   }
 }
 
-void check_claim_of_optimality(const Plan& plan, Faults& faults) {
-  if (plan.status == Status::optimal && !plan.bound)
-    faults.emplace_back("summary.json claims that the plan is optimal, but gives no bound");
-  if (plan.bound && *plan.bound < plan.objective - 1e-4 * std::abs(plan.objective) - 1e-9)
-    faults.emplace_back("summary.json gives a bound below its own objective");
-}
-
 Plan read_plan(const fs::path& folder, const Case& input, const Json& summary) {
   Plan plan = plan_from_summary(input, summary);
   for (const int n : indices(plan.scenarios)) {
     const std::string name = (plan.scenarios.size() > 1 ? scenario_folder(n) + "/" : "") + "trajectory.csv";
-    const TextRows rows = parse_result_csv(read_whole_file(folder / name));
+    const TextRows rows = read_result_csv(folder / name);
     try {
       plan.scenarios[n].trajectory = read_trajectory(input, rows);
     } catch (const std::runtime_error& error) {
@@ -95,26 +89,23 @@ Plan read_plan(const fs::path& folder, const Case& input, const Json& summary) {
 }
 
 Faults verify_result(const fs::path& folder, const Json& summary) {
+  Faults faults;
+  if (summary.contains("model"))
+    check_model_of_case(load_case(folder / "case.yaml"), load_case(folder / "model.yaml"), faults);
+  if (!faults.empty()) return faults;
   const Result result = read_result(folder);
-  Faults faults = result.assessment.faults;
+  faults = result.assessment.faults;
   if (!faults.empty()) return faults;
   for (const Table& table : result_tables(result)) compare_table(folder, table, faults);
   compare_summary(summary, summarise(result), faults);
-  check_claim_of_optimality(result.plan, faults);
+  check_claim_of_optimality(result, faults);
+  if (result.standard == Standard::record) check_moves_of_run(folder, result, summary, faults);
+  check_maps(folder, faults);
   return faults;
 }
 
-// The summary of a folder inside the result, if that folder passes.
-std::optional<Json> verified_part(const fs::path& folder, const std::string& name, Faults& faults) {
-  const bool is_inside =
-      !name.empty() && name.find_first_of("/.") == std::string::npos && !fs::is_symlink(folder / name);
-  const Faults own = is_inside ? verify_folder(folder / name) : Faults{"this is not a folder of the result"};
-  for (const std::string& fault : own) faults.push_back(name + ": " + fault);
-  return own.empty() ? std::optional(read_json(folder / name / "summary.json")) : std::nullopt;
-}
-
 Faults verify_simulation(const fs::path& folder, const Json& summary) {
-  const TextRows rows = parse_result_csv(read_whole_file(folder / "runs.csv"));
+  const TextRows rows = read_result_csv(folder / "runs.csv");
   if (rows.size() < 2) return {"runs.csv lists no run"};
   Faults faults;
   std::vector<Json> runs;
@@ -124,27 +115,19 @@ Faults verify_simulation(const fs::path& folder, const Json& summary) {
   if (!faults.empty()) return faults;
   compare_table(folder, runs_table(runs), faults);
   compare_summary(summary, summarise_runs(runs), faults);
-  return faults;
-}
-
-Faults verify_sweep(const fs::path& folder, const Json& summary) {
-  const TextRows rows = parse_result_csv(read_whole_file(folder / "sweep.csv"));
-  const std::size_t keys = summary.at("keys").size();
-  const bool is_whole = std::ranges::all_of(rows, [&](const auto& row) { return row.size() == keys + 4; });
-  if (!is_whole || rows.empty() || summary.at("points") != rows.size() - 1)
-    return {"sweep.csv does not have the rows and columns that it should"};
-  Faults faults;
-  for (const auto& row : std::span(rows).subspan(1)) {
-    const std::string &status = row[keys], &profit = row[keys + 1], &name = row.back();
-    if (profit.empty() && name.empty()) continue;
-    const auto own = verified_part(folder, name, faults);
-    if (own && (own->at("status") != status || own->at("profit") != or_null(exact_number(profit))))
-      faults.push_back(fmt::format("sweep.csv does not give the status and profit that {} holds", name));
-  }
+  check_maps(folder, faults);
   return faults;
 }
 
 }  // namespace
+
+std::optional<Json> verified_part(const fs::path& folder, const std::string& name, Faults& faults) {
+  const bool is_inside =
+      !name.empty() && name.find_first_of("/.") == std::string::npos && !fs::is_symlink(folder / name);
+  const Faults own = is_inside ? verify_folder(folder / name) : Faults{"this is not a folder of the result"};
+  for (const std::string& fault : own) faults.push_back(name + ": " + fault);
+  return own.empty() ? std::optional(read_json(folder / name / "summary.json")) : std::nullopt;
+}
 
 Result read_result(const fs::path& folder) {
   const Json summary = read_json(folder / "summary.json");

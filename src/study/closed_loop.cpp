@@ -26,6 +26,7 @@ class SimulatedRun {
         replanner_(replanner),
         draw_(std::move(draw)),
         record_{.input = realised_case(input, draw_, input.simulation.steps),
+                .design = input,
                 .plan_seconds = {replanner.first().seconds}},
         running_(replanner.first()),
         policy_(replanner.policy(input)),
@@ -56,6 +57,11 @@ class SimulatedRun {
       take_step(k);
       if (lateness == Lateness::hurry) time_left.report(k + 1);
     }
+    if (plans_cut_short_ > 0 && !interrupted()) {
+      record_.warnings.push_back(fmt::format(
+          "{} of {} plans were cut short at their share of the time limit, which is half for the first",
+          plans_cut_short_, record_.plan_seconds.size()));
+    }
     if (policy_) policy_->describe_in(record_.notes);
     record_.happened = plant_.record();
     record_.off_spec_steps = plant_.off_spec_steps();
@@ -76,6 +82,7 @@ class SimulatedRun {
 
   void end_early(int k) {
     record_.input = realised_case(input_, draw_, k);
+    record_.stopped = true;
     record_.warnings.push_back(fmt::format("the run was stopped at time {:g} of {:g}", input_.time.at(k),
                                            input_.time.at(input_.simulation.steps)));
   }
@@ -88,6 +95,7 @@ class SimulatedRun {
   void replan(const Budget& budget) {
     Replan made = replanner_.next(known_, running_, budget);
     record_.plan_seconds.push_back(made.seconds);
+    plans_cut_short_ += made.cut_short ? 1 : 0;
     if (made.plan) {
       running_ = std::move(made);
       note_gap();
@@ -144,6 +152,7 @@ class SimulatedRun {
   Draw draw_;
   RunRecord record_;
   Replan running_;
+  int plans_cut_short_ = running_.cut_short ? 1 : 0;
   std::unique_ptr<Policy> policy_;
   Vector sizes_;
   ControlSystem controls_;

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "base/errors.hpp"
 #include "base/progress.hpp"
 #include "case/load.hpp"
 #include "study/failure.hpp"
@@ -35,14 +36,24 @@ RunRecord run_with_draw(const Case& input, Replanner& shared, const Draw& draw, 
   return run_closed_loop(drawn, own ? *own : shared, draw, budget, lateness);
 }
 
+// A run in a hurry keeps half its time for the steps and replans that follow.
+Replanner first_planner(const Case& input, const MonteCarlo& study, const Budget& budget) {
+  const double share = budget.deadline.seconds_left() / (study.hurry ? 2 : 1);
+  const Budget own{budget.deadline.within(share), budget.jobs};
+  try {
+    return {input, make_planner(input), own, study.workshop};
+  } catch (const LimitError&) {
+    if (budget.deadline.passed() || !own.deadline.passed()) throw;
+    throw LimitError(fmt::format(
+        "the first plan may take half of the time limit, and none was found in those {:.3g} s", share));
+  }
+}
+
 void run_all(const Case& input, const MonteCarlo& study, const Budget& budget, const RunKeeper& keep) {
-  const Budget for_first_plan{
-      study.hurry ? budget.deadline.within(budget.deadline.seconds_left() / 2) : budget.deadline,
-      budget.jobs};
   const Case expected = study.with_baseline ? expected_value_case(input) : input;
   std::vector<Replanner> planners;
-  planners.emplace_back(input, make_planner(input), for_first_plan, study.workshop);
-  if (study.with_baseline) planners.emplace_back(expected, make_planner(expected), for_first_plan);
+  planners.push_back(first_planner(input, study, budget));
+  if (study.with_baseline) planners.emplace_back(expected, make_planner(expected), budget);
   const int count = count_of(study.runs);
   for (const int i : indices(count > 1 && runs_can_meet(input) ? count_of(planners) : 0))
     planners[i].share_through(study.scratch / std::to_string(i));

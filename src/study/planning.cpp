@@ -19,7 +19,12 @@ Case with_start_resolved(const Case& input, const Deadline& deadline) {
 Case ready_to_plan(const Case& input, const Deadline& deadline) {
   require_signals_cover(input, input.time.steps);
   Case ready = input.plant.start_at ? with_start_resolved(input, deadline) : input;
-  make_planner(ready);
+  // Even this can take long, for a controller with a long horizon, and it has no result to save at a stop.
+  const auto validate = [&] {
+    make_planner(ready);
+    return std::string();
+  };
+  run_apart(deadline, validate, 0);
   return ready;
 }
 

@@ -10,8 +10,10 @@
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "market/ledger.hpp"
+#include "plan/check.hpp"
 #include "search/reachability.hpp"
 #include "study/capacity.hpp"
+#include "study/case_warnings.hpp"
 #include "study/failure.hpp"
 
 namespace schedctl {
@@ -99,10 +101,33 @@ void find_overload(const Case& input, const Situation& now, Preview& preview) {
   }
 }
 
+// The first step can mend a start outside a limit only if the limit is judged at its end, or if the value
+// moves at once with an input.
+void check_start(const Case& input, const std::string& name, const Expr& variable, const Limits& limits,
+                 Preview& preview) {
+  const Vector point = input.point(0, input.initial_state(), input.initial_inputs());
+  const double value = evaluate(variable, point);
+  const auto [low, high] = limits.at(point);
+  const double excess = std::max(low - value, value - high);
+  if (!(excess > limit_tolerance * std::max(std::abs(value), 1e-3))) return;
+  const Layout layout = input.layout();
+  const bool follows_input = std::ranges::any_of(
+      variables_in(variable), [&](int v) { return v >= layout.input(0) && v < layout.signal(0); });
+  const bool may_recover = follows_input || input.rules.on_spec == OnSpec::at_step_end;
+  (may_recover ? preview.warnings : preview.obstacles)
+      .push_back(fmt::format("{} starts at {:.6g}, which is {:.4g} {} of {:.6g}", name, value, excess,
+                             value < low ? "under its minimum" : "over its maximum",
+                             value < low ? low : high));
+}
+
 Preview preview_here(const Case& input, const Budget& budget) {
   const Situation now = Situation::at_start(input);
   const Scales scales = find_scales(input);
-  Preview preview;
+  Preview preview{.warnings = case_warnings(input)};
+  for (const int i : indices(input.plant.states))
+    check_start(input, input.plant.states[i].name, Expr::variable(i), input.plant.states[i].limits, preview);
+  for (const Output& output : input.plant.outputs)
+    check_start(input, output.name, output.value, output.limits, preview);
   for (const int p : indices(input.products)) {
     progress("finding the steady state of " + input.products[p].name);
     preview.products.push_back(preview_product(input, scales, p));

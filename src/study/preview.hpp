@@ -22,11 +22,12 @@ struct ProductPreview {
 
 struct Preview {
   std::vector<ProductPreview> products;
-  std::vector<std::string> obstacles;  // Firm orders, amounts and rules that cannot be met.
+  std::vector<std::string> obstacles;  // Limits, firm orders, amounts and rules that cannot be met.
+  std::vector<std::string> warnings;
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(products, obstacles);
+    archive(products, obstacles, warnings);
   }
 };
 

@@ -60,6 +60,7 @@ Replanner::Replanner(const Case& input, std::unique_ptr<Planner> planner, const 
   planner_->prepare(workshop, budget);
   if (!policy(input)) first_.plan = planner_->plan(Situation::at_start(input), nullptr, budget);
   first_.seconds = clock.seconds();
+  first_.cut_short = budget.deadline.passed();
 }
 
 void Replanner::share_through(const std::filesystem::path& folder) {
@@ -76,6 +77,7 @@ Replan Replanner::next(const Situation& now, const Replan& running, const Budget
   }
   Replan made = running.plan ? solve(now, *running.plan, budget) : Replan{};
   made.lineage = lineage;
+  made.cut_short = budget.deadline.passed();
   is_instant_ = made.plan && made.seconds < instant_seconds;
   if (shared && !budget.deadline.passed()) shared->write(made);
   return made;

@@ -11,11 +11,12 @@ struct Replan {
   std::optional<Plan> plan;
   std::string failure;  // If there is no plan.
   double seconds = 0;
+  bool cut_short = false;   // Its deadline had passed when it was made.
   std::size_t lineage = 0;  // A hash of every situation that led to it.
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(plan, failure, seconds, lineage);
+    archive(plan, failure, seconds, cut_short, lineage);
   }
 };
 

@@ -89,8 +89,10 @@ TEST_F(Program, WritesWhatWasSimulatedBeforeAnInterrupt) {
     const Ended ended = finish(program);
     EXPECT_EQ(ended.code, 130) << controlled;
     EXPECT_THAT(ended.err, HasSubstr("the run was stopped at time"));
+    EXPECT_THAT(read("out/summary.json"), HasSubstr("\"complete\": false"));
     EXPECT_TRUE(succeeds("verify out"));
   }
+  EXPECT_TRUE(follows_schema({"out", "out/run-1"}));
 }
 
 TEST_F(Program, RefusesASimulationThatOutlastsItsSignals) {

@@ -86,15 +86,81 @@ TEST_F(Program, WritesIntoTheWorkingFolder) {
 TEST_F(Program, ReportsASolverCrashAndLeavesNoChildBehind) {
   for (const int signal : {SIGSEGV, SIGKILL, SIGINT}) {
     const pid_t program = start(long_solve);
-    std::vector<pid_t> solvers;
-    ASSERT_TRUE(eventually([&] { return !(solvers = followers_of(program)).empty(); }));
-    kill(signal == SIGSEGV ? solvers[0] : program, signal);
+    // The first child may end by itself before the signal reaches it.
+    ASSERT_TRUE(eventually([&] {
+      const std::vector<pid_t> solvers = followers_of(program);
+      if (!solvers.empty()) kill(signal == SIGSEGV ? solvers[0] : program, signal);
+      return signal == SIGSEGV ? read("stderr.txt").find("error") != std::string::npos : !solvers.empty();
+    }));
     const Ended ended = finish(program);
     EXPECT_EQ(ended.code, signal == SIGSEGV ? 1 : 128 + signal);
     EXPECT_THAT(ended.err, HasSubstr(signal == SIGSEGV ? "crashed" : signal == SIGINT ? "interrupted" : ""));
     EXPECT_TRUE(eventually([&] { return followers_of(program).empty(); }));
     EXPECT_FALSE(exists("out"));
   }
+}
+
+TEST_F(Program, SeesACrashEvenIfItsParentIgnoredChildren) {
+  const pid_t program = start_shell("exec env --ignore-signal=CHLD \"$schedctl\" " + long_solve);
+  ASSERT_TRUE(eventually([&] {
+    if (const auto solvers = followers_of(program); !solvers.empty()) kill(solvers[0], SIGKILL);
+    return read("stderr.txt").find("error") != std::string::npos;
+  }));
+  EXPECT_THAT(finish(program).err, HasSubstr("crashed (Killed)"));
+}
+
+// The controller's matrices take far longer than the limit to work out.
+TEST_F(Program, StopsWhileItStillValidatesAMethod) {
+  const std::string mpc =
+      "lag.yaml --set method.type=drto-milp --set 'controllers={c: {type: mpc, prediction_steps: 2000, "
+      "control_steps: 2000, outputs: {x: {weight: 1, setpoint: {min: 0, max: 3}}}, inputs: {u: {move_weight: "
+      "1}}}}'";
+  // A process that went on working would pass this limit on its CPU time, and be ended by a signal.
+  const Ended ended = finish(start_shell("ulimit -t 3; exec \"$schedctl\" solve --time-limit 0.3 " + mpc));
+  EXPECT_EQ(ended.code, 4) << ended.err;
+}
+
+TEST_F(Program, NeverLosesItsOwnInput) {
+  ASSERT_TRUE(succeeds("solve lag.yaml --out out"));
+  const std::string input = "# Mine.\n" + read("out/case.yaml");
+  write("out/case.yaml", input);
+  ASSERT_TRUE(succeeds("simulate out/case.yaml --out out"));
+  EXPECT_EQ(read("out/case.yaml"), input);
+  ASSERT_TRUE(succeeds("simulate out/case.yaml --out out --shard 1/1"));
+  ASSERT_TRUE(succeeds("gather out"));
+  EXPECT_EQ(read("out/case.yaml"), input);
+  write("outer.yaml", "include: [out/case.yaml]\n");
+  EXPECT_EQ(run("export outer.yaml --format nl --out out/case.yaml").code, 2);
+  ASSERT_TRUE(succeeds("solve outer.yaml --set products.B.price=6 --out out"));
+  EXPECT_EQ(read("out/case.input.yaml"), input);
+  EXPECT_TRUE(succeeds("verify out"));
+
+  ASSERT_TRUE(succeeds("sweep lag.yaml --vary products.B.price=6 --out sweep"));
+  const std::string point = "sweep/" + rows("sweep/sweep.csv")[1].back() + "/case.yaml";
+  ASSERT_TRUE(succeeds("sweep " + point + " --vary products.B.price=7 --out sweep"));
+  EXPECT_TRUE(exists(point));
+}
+
+TEST_F(Program, WarnsOfWhatACaseProbablyDoesNotMean) {
+  write("floor.csv", "t,v\n0,0\n0.5,0\n1,0\n1.5,0.4\n2,0\n2.5,0\n3,0\n3.5,0\n4,0\n4.5,0\n");
+  const std::string floor = " --set plant.states.x.min=floor --set ";
+  const std::map<std::string, std::string> doubts{
+      {floor + "'signals.floor={steps: [[0, 0], [1, 0.4], [1.5, 0]]}'",
+       "plant.states.x.min uses the signal floor, which jumps inside the step from 1 to 2 h; the limit there "
+       "is 0.2"},
+      {floor + "'signals.floor={csv: floor.csv, time: t, value: v}'",
+       "from 1 to 2 h; the limit there is 0.2"},
+      {floor + "'signals.floor={steps: [[0, 0], [1, 0.4]], repeat_every: 2.5}'", "from 2 to 3 h"},
+      {" --set 'orders=[{product: A, due: 4.5, amount: 5}]'", "none of A can be sold"}};
+  for (const auto& [options, warning] : doubts) {
+    EXPECT_THAT(run("check lag.yaml" + options).err, HasSubstr(warning));
+    ASSERT_TRUE(succeeds("solve lag.yaml --out out" + options));
+    EXPECT_THAT(read("out/summary.json"), HasSubstr(warning));
+  }
+  const Ended sound = run("check lag.yaml --set 'orders=[{product: A, due: 4, amount: 5}]'" + floor +
+                          "'signals.floor={steps: [[0, 0], [1, 0.4], [1.5, 0.4], [4.5, 0]]}'");
+  EXPECT_EQ(sound.code, 0);
+  EXPECT_THAT(sound.err, Not(HasSubstr("warning")));
 }
 
 TEST_F(Program, KeepsAwkwardNamesAsText) {
@@ -120,11 +186,15 @@ TEST_F(Program, ChecksACaseWithoutSolvingIt) {
   EXPECT_EQ(unneeded.code, 0);
   EXPECT_THAT(unneeded.out, HasSubstr("B: cannot be held"));
   EXPECT_FALSE(exists("results"));
+  const Ended mendable = run("check lag.yaml --set plant.states.x.min=1.05 --set rules.on_spec=at-step-end");
+  EXPECT_EQ(mendable.code, 0);
+  EXPECT_THAT(mendable.err, HasSubstr("warning: x starts at 1"));
 
   const std::map<std::string, std::string> obstacles{
       {"--set plant.inputs.u.max=1.5 --set products.B.min_amount=1", "B needs u of at least 1.9"},
       {"--set 'orders=[{product: B, due: 2, amount: 14, firm: true}]'",
        "the order of B due at 2 is at least 4 short"},
+      {"--set plant.states.x.min=1.25", "x starts at 1, which is 0.25 under its minimum of 1.25"},
       {"--set products.A.min_amount=25 --set products.B.min_amount=25", "take at least 5 h to make"}};
   for (const auto& [options, message] : obstacles) {
     const Ended ended = run("check lag.yaml " + options);

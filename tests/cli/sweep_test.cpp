@@ -97,6 +97,33 @@ TEST_F(Sweeps, SimulateTheRowsOfAFile) {
   EXPECT_TRUE(succeeds("verify out"));
 }
 
+TEST_F(Sweeps, DoNotRankASimulationThatWasCutOff) {
+  ASSERT_TRUE(succeeds(
+      "sweep lag.yaml --simulate --vary simulation.duration=1,100000 --point-time-limit 4 --out out"));
+  EXPECT_THAT(rows("out/sweep.csv")[2], ElementsAre("100000", "time-limit", "", testing::_, ""));
+  EXPECT_EQ(figure("out", "/best/point"), 1);
+}
+
+TEST_F(Sweeps, ShowTheirPointsWarningsAndProfitsOnThePlant) {
+  // The model's gain is too high, so the plant stays below B's band, and only the feed is paid for.
+  write("model.yaml", R"(include: [lag.yaml]
+plant: {outputs: null}
+method: {type: linear-mpcc, model: {operating_point: {x: 1, u: 1}, transfer_functions: {x: {u: {gain: 2, time_constants: [0.5]}}}}}
+)");
+  const Ended ended = run("sweep model.yaml --vary products.B.price=5,6 --out out");
+  ASSERT_EQ(ended.code, 0) << ended.err;
+  EXPECT_GT(figure("out", "/best/profit"), 170);
+  EXPECT_LT(figure("out", "/best/plant_profit"), 0);
+  EXPECT_LT(figure("out", "/results/0/plant_profit"), 0);
+  EXPECT_THAT(ended.out, HasSubstr("on the true plant"));
+  for (const std::string& shown : {ended.err, read("out/report.html"), read("out/summary.json")})
+    EXPECT_THAT(shown, HasSubstr("at products.B.price=6: on the true plant this plan earns"));
+  EXPECT_THAT(rows("out/sweep.csv")[0],
+              ElementsAre("products.B.price", "status", "profit", "seconds", "folder"));
+  EXPECT_TRUE(follows_schema({"out"}));
+  EXPECT_TRUE(succeeds("verify out"));
+}
+
 // Stand-ins for Slurm's commands, which run each job at once; scripts/test-slurm uses the real ones.
 TEST_F(Sweeps, KeepValuesAsTextInTheJobScriptAndRespectTheArraySize) {
   write("bin/scontrol", "#!/bin/sh\necho 'MaxArraySize            = 2'\n");

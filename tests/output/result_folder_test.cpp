@@ -76,6 +76,13 @@ TEST_F(ResultFolders, SurviveAKillWhileWritingAndClearTheDraftLater) {
   EXPECT_EQ(visible(), (Files{{"out/summary.json", "new"}}));
 }
 
+TEST_F(ResultFolders, LeaveADraftThatIsStillInUse) {
+  const ResultFolder other(folder / "results/out");
+  write_file(other.draft() / "summary.json", "half");
+  publish({{"summary.json", "new"}});
+  EXPECT_EQ(read_whole_file(other.draft() / "summary.json"), "half");
+}
+
 TEST(ResultCsv, ReadsBackAwkwardTextAndExactNumbersAndDefusesFormulas) {
   const Table table{"", {"a,\"b\"", "n"}, {{"two\nlines", 0.1 + 0.2}, {"=1+1", "-5"}, {"", -1e-300}}};
   const TextRows rows = parse_result_csv(to_csv(table));
