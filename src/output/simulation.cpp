@@ -153,7 +153,9 @@ Table runs_table(const std::vector<Json>& runs) {
   add_column("run", "/closed_loop/run");
   add_column("profit", "/profit");
   if (has_baseline(runs[0])) add_column("expected_value_profit", "/closed_loop/expected_value_profit");
-  for (const std::string key : {"sales", "holding", "shortage"}) add_column(key, "/breakdown/" + key);
+  for (const auto& account : runs[0].at("breakdown").items()) {
+    if (account.value().is_number()) add_column(account.key(), "/breakdown/" + account.key());
+  }
   for (const std::string& key : run_counts) add_column(key, "/closed_loop/" + key);
   const Json factors = runs[0].value("factors", Json::object());
   for (const auto& factor : factors.items())

@@ -63,12 +63,15 @@ Table schedule_table(const Case& input, const Trajectory& trajectory) {
 
 Table inventory_table(const Case& input, const Accounts& accounts) {
   Table table{"inventory.csv", {"time", "product", "stock", "delivered", "shortage"}};
+  const bool backlogs = std::ranges::count(accounts_in_use(input), Account::late) > 0;
+  if (backlogs) table.columns.emplace_back("owed");
   for (const int k : indices(input.time.steps + 1)) {
     for (const int p : indices(accounts.stocks)) {
       const auto& [stock, owed, delivered, shortage] = accounts.stocks[p];
       if (stock.empty()) continue;
       table.rows.push_back(
           {grid_time(input, k), input.products[p].name, stock[k], delivered[k], shortage[k]});
+      if (backlogs) table.rows.back().emplace_back(owed[k]);
     }
   }
   return table;

@@ -122,6 +122,9 @@ std::string describe_result(const Result& result) {
   }
   if (const TextRows runs = schedule_rows(result); runs.size() > 1) {
     text += "\n" + first_rows(runs, most_runs_shown, "schedule.csv");
+    if (input.changeovers.exist() &&
+        std::ranges::count(stored_runs(result.likeliest().trajectory), 0.0, &StoredRun::amount) > 0)
+      text += "A run that stores nothing still counts for the changeovers.\n";
   } else if (!input.products.empty()) {
     text += "Nothing is stored.\n";
   }

@@ -131,11 +131,12 @@ class Timeline {
       chart.areas.push_back({times,
                              {-run.line - 0.36, -run.line + 0.36},
                              palette_colour(run.product),
-                             0.8,
+                             run.amount > 0 ? 0.8 : 0.3,
                              name,
                              fmt::format("{} of {}, from {} to {} {}", readable(run.amount), name,
                                          readable(times.low), readable(times.high), input_.time.unit)});
     }
+    if (std::ranges::count(runs_, 0.0, &StoredRun::amount) > 0) chart.title += "; a pale run stores nothing";
     chart.height = 40 * count_of(chart.y_names);
     return {chart};
   }
@@ -172,6 +173,7 @@ class Timeline {
     Chart::Series stock{"stock", history.stock, palette_colour(product), false, true, {}, history.stock};
     for (const int k : indices(stock.y)) stock.just_before[k] += history.delivered[k];
     chart.series.push_back(std::move(stock));
+    if (input_.products[product].late_cost) chart.series.push_back({"owed", history.owed, "#cc79a7"});
     if (input_.products[product].demand_rate)
       chart.series.push_back({"shortage", history.shortage, limit_colour, true});
     std::set<int> due_steps;
@@ -179,11 +181,13 @@ class Timeline {
       if (order.product == product && order.due_step <= input_.time.steps) due_steps.insert(order.due_step);
     }
     for (const int k : due_steps) {
-      const double wanted = history.delivered[k] + history.shortage[k];
-      if (wanted == 0) continue;
-      chart.dots.push_back(
-          {input_.time.at(k), wanted, history.shortage[k] > 1e-6 * wanted ? limit_colour : ink_colour,
-           fmt::format("ordered {}, delivered {}", readable(wanted), readable(history.delivered[k]))});
+      // What was owed from before leaves first.
+      const double unmet = history.shortage[k] + history.owed[k];
+      const double wanted = history.delivered[k] + unmet - (k > 0 ? history.owed[k - 1] : 0);
+      if (wanted <= 1e-12 * unmet) continue;
+      chart.dots.push_back({input_.time.at(k), wanted, unmet > 1e-6 * wanted ? limit_colour : ink_colour,
+                            fmt::format("ordered {}, delivered {}", readable(wanted),
+                                        readable(std::max(0.0, wanted - unmet)))});
     }
     if (!chart.dots.empty()) chart.keys = {{"order met", ink_colour}, {"order short", limit_colour}};
     return chart;

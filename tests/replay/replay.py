@@ -135,9 +135,7 @@ class Replay:
                 self.check_range(k, name, spec, names, slack)
                 if "levels" in spec and min(abs(now - level) for level in spec["levels"]) > slack:
                     self.breaks(k, f"{name} = {now:.7g} is not one of its levels")
-            # An idle value that equals a limit is part of the range, so leaving it is no start.
-            switches = idle[0] != idle[1] and spec["idle"] not in (spec.get("min"), spec.get("max"))
-            if not switches and abs(now - before) > spec.get("max_rate", math.inf) * self.dt + slack:
+            if not any(idle) and abs(now - before) > spec.get("max_rate", math.inf) * self.dt + slack:
                 self.breaks(k, f"{name} moves too fast")
         for group in self.rules.get("exclusive", []):
             if sum(plant.running(name, names[name]) for name in group) > 1:

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "case/case.hpp"
 #include "plan/money.hpp"
 
 namespace schedctl {
