@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 #include <set>
 
 #include <fmt/format.h>
@@ -20,10 +19,13 @@ struct SweepRow {
 };
 
 // A spreadsheet that saves the file again may respell numbers, true and false, and drop an apostrophe.
+std::string plain_spelling(const std::string& value) {
+  const auto number = exact_number(value);
+  return number ? fmt::format("{:.12g}", *number + 0.0) : lower_case(trimmed(cell_text(value)));
+}
+
 bool same_value(const std::string& one, const std::string& other) {
-  const auto a = exact_number(one), b = exact_number(other);
-  const auto spelling = [](const std::string& text) { return lower_case(trimmed(cell_text(text))); };
-  return a && b ? std::abs(*a - *b) <= 1e-13 * std::abs(*b) : spelling(one) == spelling(other);
+  return plain_spelling(one) == plain_spelling(other);
 }
 
 bool same_figure(std::optional<double> claimed, std::optional<double> found) {
@@ -75,23 +77,21 @@ bool can_compare(const std::string& given, const std::string& held) {
 }
 
 // A point's saved case is resolved, which rewrites or removes some keys. One that came through shows it by
-// differing between the points, and by holding a value that was given.
+// taking as many values in the cases as in the table, some of them the same.
 void compare_with_cases(const std::string& key, int column, const std::vector<SweepRow>& rows,
                         const std::map<int, std::vector<std::string>>& held, Faults& faults) {
   std::set<std::string> seen, given;
   Faults found;
-  int agreeing = 0;
   for (const auto& [r, values] : held) {
     const std::string &own = values[column], &claimed = rows[r].values[column];
     if (!can_compare(claimed, own)) continue;
-    seen.insert(own);
-    given.insert(claimed);
-    agreeing += same_value(claimed, own) ? 1 : 0;
+    seen.insert(plain_spelling(own));
+    given.insert(plain_spelling(claimed));
     if (!same_value(claimed, own))
       found.push_back(fmt::format("sweep.csv, row {}: {} is {}, but {} was solved with {}", r + 2, key,
                                   claimed, rows[r].point.folder, own));
   }
-  if (seen.size() > 1 && (agreeing > 0 || std::ranges::equal(seen, given, same_value)))
+  if (seen.size() > 1 && seen.size() == given.size() && std::ranges::find_first_of(seen, given) != seen.end())
     faults.insert(faults.end(), found.begin(), found.end());
 }
 

@@ -1,5 +1,8 @@
 // The market's keys in closed loop and in the result files. The lag plant makes 10 in each of four steps, and
 // needs the first to reach B.
+#include "output/summary.hpp"
+#include "output/text.hpp"
+#include "support/lag_plant.hpp"
 #include "support/program.hpp"
 #include "support/replay.hpp"
 
@@ -33,15 +36,10 @@ TEST_F(MarketResults, ASimulationGoesOnMakingWhatIsOwed) {
   EXPECT_THAT(read("out/report.html"), AllOf(HasSubstr("owed"), HasSubstr("ordered 25, delivered 0")));
 }
 
-TEST_F(MarketResults, ASimulationRemembersTheLastProduct) {
-  const std::string history = "history: {main: {product: A}}\n";
-  make("simulate", history + "changeovers: [{cost: 20}]\n");
+TEST_F(MarketResults, ASimulationPaysOnceForTheChangeFromItsHistory) {
+  make("simulate", "history: {main: {product: A}}\nchangeovers: [{cost: 20}]\n");
   EXPECT_NEAR(figure("out", "/breakdown/sales"), 150, 1e-3);
   EXPECT_THAT(column("runs.csv", "changeovers"), ElementsAre(20));
-  // The plant starts between the bands, so the first replan comes after a step with no run.
-  make("simulate", history + "changeovers: [{cost: 200}]\nplant: {states: {x: {initial: 1.5}}}\n");
-  EXPECT_NEAR(figure("out", "/breakdown/sales"), 60, 1e-3);
-  EXPECT_THAT(column("runs.csv", "changeovers"), ElementsAre(0));
 }
 
 TEST_F(MarketResults, ASimulationValuesItsEndStockAndSellsTheRestOffGrade) {
@@ -54,11 +52,16 @@ off_grade: {price: 0.5}
 }
 
 TEST_F(MarketResults, ARunThatStoresNothingIsShownAsSuch) {
-  make("solve", R"(products: {A: {max_amount: 0}, C: {spec: {x: {min: 2.8}}}}
-history: {main: {product: C}}
-changeovers: [{from: C, to: B, forbidden: true}]
-)");
-  EXPECT_THAT(column("schedule.csv", "amount"), Pointwise(DoubleNear(1e-3), Vector{0, 20}));
+  Scenario bridge = lag_scenario({1, 1, 2, 2, 2}, "A-BB");
+  bridge.trajectory.stored[0][0].amount = 0;
+  const Result result = checked_result(lag_case({"history.main.product=B", "changeovers=[{cost: 3}]"}),
+                                       {.scenarios = {bridge}});
+  write_result(folder / "out", result, summarise(result));
+  EXPECT_TRUE(succeeds("verify out"));
+  EXPECT_EQ(replay_faults(folder / "out"), "");
+  EXPECT_EQ(figure("out", "/breakdown/changeovers"), 6);
+  EXPECT_THAT(column("schedule.csv", "amount"), ElementsAre(0, 20));
+  EXPECT_THAT(describe_result(result), HasSubstr("A run that stores nothing"));
   EXPECT_THAT(read("out/report.html"), HasSubstr("a pale run stores nothing"));
 }
 

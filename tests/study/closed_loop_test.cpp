@@ -71,6 +71,19 @@ class ClosedLoopRun : public Program {
   static double drift_of(const Situation& now) { return now.drift[0]; }
 };
 
+// The first step, from x = 2, is off specification and starts no run.
+TEST_F(ClosedLoopRun, CarriesTheLastProductThroughAGap) {
+  simulate({"plant.states.x.initial=2", "history.main.product=B", "changeovers=[{cost: 1}]"},
+           [](const Situation& now) { return now.lines[0].last_product; });
+  EXPECT_EQ(read("seen.csv"), "1\n1\n0\n0\n");
+}
+
+TEST_F(ClosedLoopRun, CarriesWhatIsOwed) {
+  simulate({"products.A.late_cost=1", "orders=[{product: A, due: 1, amount: 25}]"},
+           [](const Situation& now) { return std::round(now.owed[0]); });
+  EXPECT_EQ(read("seen.csv"), "0\n15\n5\n0\n");
+}
+
 TEST_F(ClosedLoopRun, FindsNoDriftInAnExactModel) {
   EXPECT_EQ(simulate({}, drift_of).off_spec_steps, 0);
   EXPECT_THAT(seen(), ElementsAre(0, 0, 0, 0));
