@@ -81,10 +81,17 @@ Axis parse_axis(const std::string& argument) {
 Axis read_axis(const std::string& file) {
   const CsvTable table = read_table(file);
   if (table.row_count() == 0) throw InputError({}, "--from", file + " has no combinations below its header");
-  for (const int c : indices(table.headers())) {
-    if (table.headers()[c].empty()) table.fail(table.row(0)[c], c, "this column has no key in the header");
+  Axis axis{table.headers(), table.plain_rows()};
+  // Spreadsheets leave columns with nothing in them.
+  for (int c = count_of(axis.keys) - 1; c >= 0; --c) {
+    if (!axis.keys[c].empty()) continue;
+    axis.keys.erase(axis.keys.begin() + c);
+    for (const int r : indices(axis.rows)) {
+      if (!axis.rows[r][c].empty()) table.fail(table.row(r)[c], c, "this column has no key in the header");
+      axis.rows[r].erase(axis.rows[r].begin() + c);
+    }
   }
-  return {table.headers(), table.plain_rows()};
+  return axis;
 }
 
 Combinations::Combinations(std::vector<Axis> axes) : axes_(std::move(axes)) {

@@ -31,6 +31,8 @@ TEST_F(CaseFiles, GiveCombinationsAsASpreadsheetSavesThem) {
   EXPECT_THAT(axis.keys, ElementsAre("a.b", "c"));
   EXPECT_EQ(axis.rows, (AxisRows{{"2.5", "on-spec"}, {"3", ""}}));
   EXPECT_THAT(Combinations({axis}).overrides(2), ElementsAre("a.b=3"));
+  EXPECT_EQ(read_axis(write("gaps.csv", "a,,b,c,\n1,,2,3,\n")).rows, (AxisRows{{"1", "2", "3"}}));
+  EXPECT_THROW(read_axis(write("keyless.csv", "a,,b\n1,5,2\n")), InputError);
   EXPECT_EQ(read_axis(write("one.csv", "rules.finish\nfree\nperiodic\n")).rows,
             (AxisRows{{"free"}, {"periodic"}}));
 }
