@@ -21,10 +21,10 @@ from pathlib import Path
 
 import numpy as np
 from loops import make_loops
-from market import AMOUNT_SLACK, product_accounts
 from model import Names, Plant, load_case, off_spec, signal_mean, value
 from rules import check_runs, check_spells
 from scipy.integrate import solve_ivp
+from stock import AMOUNT_SLACK, product_accounts
 
 BAND_SLACK = 0.01   # of a band's width
 LIMIT_SLACK = 1e-3  # of a limited variable's size

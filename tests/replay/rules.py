@@ -3,7 +3,7 @@ import itertools
 import math
 from collections import Counter
 
-from market import changeover_cost
+from stock import changeover_cost
 
 
 def spells(values):
