@@ -29,6 +29,7 @@ Transcription::Transcription(Model& model, const Problem& input, const Scales& s
   const Plant& plant = input.plant;
   for (const int j : indices(plant.inputs)) {
     const Input& u = plant.inputs[j];
+    was_idle_.push_back(u.switching && u.switching->is_idle(last_inputs[j]));
     limited_inputs_.push_back(
         limited("inputs", u.name, Expr::variable(input.layout().input(j)), u.limits, scales.inputs[j]));
   }
@@ -73,34 +74,71 @@ int Transcription::extend(const Stretch& stretch) {
     start[layout.input(j)] = model_.add_variable({"input", input_.plant.inputs[j].name, label},
                                                  {.start = inputs[j], .scale = scales_.inputs[j]});
   }
-  for (const Limited& input : limited_inputs_)
-    keep_within_limits(input, start, label, -1, stretch.input_margin);
-  limit_moves(start, length, label);
+  for (const int j : indices(layout.inputs)) {
+    const Limited& moved = limited_inputs_[j];
+    if (stretch.modes.empty() || !stretch.modes[j]) {
+      keep_within_limits(moved, start, label, -1, stretch.input_margin);
+    } else if (const Interval range = stretch.modes[j]->range; range.low == range.high) {
+      model_.tighten(as_variable(start[layout.input(j)]).value(), range);
+    } else {
+      keep_within({"limit", moved.name, label}, moved.keys, moved.value, start, range, moved.scale);
+    }
+  }
+  limit_moves(start, stretch, label);
 
   const auto guess = [&](double fraction) {
     return guess_.states_at(std::lerp(stretch.start, stretch.end, fraction));
   };
   const Element& element =
       elements_.emplace_back(collocation_.add_element(model_, label, start, length, guess, stretch.finer));
-  const int last_point = count_of(element.sites) - 1;
-  for (const Limited& variable : limited_paths_) {
-    if (input_.rules.on_spec == OnSpec::throughout) {
-      for (int point = variable.jumps_at_step_start ? 0 : 1; point < last_point; ++point) {
-        keep_within_limits(variable, element.sites[point], label, point, stretch.limit_margin);
-      }
-    }
-    keep_within_limits(variable, element.end, label, last_point, stretch.limit_margin);
-  }
+  for (const Limited& variable : limited_paths_) limit_path(variable, element, stretch);
   last_ = element.end;
   last_length_ = length;
   return label;
 }
 
-// |u - u before| <= max_rate * (the time between the middles of the two elements)
-void Transcription::limit_moves(const Site& start, const Linear& length, int label) {
+void Transcription::limit_path(const Limited& variable, const Element& element, const Stretch& stretch) {
+  std::vector<Site> between;
+  std::vector<const Site*> sites;
+  if (input_.rules.on_spec == OnSpec::throughout) {
+    for (int point = variable.jumps_at_step_start ? 0 : 1; point + 1 < count_of(element.sites); ++point)
+      sites.push_back(&element.sites[point]);
+    for (const double fraction : stretch.limit_fractions)
+      between.push_back(collocation_.site_at(element, fraction));
+    for (const Site& site : between) sites.push_back(&site);
+  }
+  sites.push_back(&element.end);
+  if (!breach_cost_) {
+    for (const int point : indices(sites))
+      keep_within_limits(variable, *sites[point], element.label, point, stretch.limit_margin);
+    return;
+  }
+  for (const bool is_upper : {false, true}) {
+    const double limit =
+        constant_at(is_upper ? variable.limits.max : variable.limits.min, element.end).value();
+    if (std::isinf(limit)) continue;
+    const Name name{"breach", variable.name, element.label};
+    const Var distance = model_.add_variable(name, {.bounds = {0, infinity}, .scale = variable.scale});
+    model_.add_to_objective(-*breach_cost_ / variable.scale * distance);
+    breaches_.push_back({variable.name, element.label, is_upper, limit, distance});
+    for (const Site* site : sites) {
+      collocation_.terms().require(model_, name, variable.value, *site,
+                                   is_upper ? Interval{-infinity, limit} : Interval{limit, infinity},
+                                   variable.scale, (is_upper ? -1 : 1) * distance);
+    }
+  }
+}
+
+// |u - u before| <= max_rate * (the time between the middles of the two elements), but for a start or a stop.
+void Transcription::limit_moves(const Site& start, const Stretch& stretch, int label) {
+  const Linear length = stretch.length * input_.time.step;
   for (const int j : indices(input_.plant.inputs)) {
     const Input& u = input_.plant.inputs[j];
-    if (std::isinf(u.max_rate)) continue;
+    const bool is_idle =
+        u.switching && u.switching->idle && (stretch.modes.empty() || stretch.modes[j].value().is_idle);
+    const bool was_idle = was_idle_[j];
+    was_idle_[j] = is_idle;
+    if (std::isinf(u.max_rate) || is_idle || was_idle) continue;
     const int at = input_.layout().input(j);
     const Linear move = start[at] - last_[at];
     const Linear most = u.max_rate * (length + last_length_) / 2;
@@ -150,7 +188,7 @@ void Transcription::keep_in_band(int product, const Band& band, const Site& site
   const double width = band.width();
   const Interval limits{band.limits.low + rule.margin * width, band.limits.high - rule.margin * width};
   const double scale = 10 * width;
-  const std::string prefix = "products." + input_.products[product].name + ".spec." + band.variable;
+  const std::string prefix = "products." + input_.products[product].name + ".spec." + band.quality;
   const auto keys = band.target ? LimitLedger::Keys{prefix + ".tolerance", prefix + ".tolerance"}
                                 : LimitLedger::min_and_max(prefix);
   if (!rule.slack) {
@@ -167,7 +205,7 @@ void Transcription::keep_in_band(int product, const Band& band, const Site& site
 void Transcription::hold_bands(int element, int product, const BandRule& rule) {
   const Element& held = elements_[element];
   const int last_point = count_of(held.sites) - 1;
-  for (const Band& band : input_.lines.front().recipes[product].value().bands) {
+  for (const Band& band : input_.lines[rule.line].recipes[product].value().bands) {
     keep_in_band(product, band, held.end, element, last_point, rule);
     if (input_.rules.on_spec == OnSpec::at_step_end) continue;
     for (int point = rule.at_start || depends_on_held_values(band.value) ? 0 : 1; point < last_point;
@@ -199,8 +237,8 @@ void Transcription::charge_moves(const std::map<int, double>& costs) {
   }
 }
 
-void Transcription::end_in_bands(int product, double margin) {
-  for (const Band& band : input_.lines.front().recipes[product].value().bands) {
+void Transcription::end_in_bands(int product, double margin, int line) {
+  for (const Band& band : input_.lines[line].recipes[product].value().bands) {
     keep_in_band(product, band, last_, count_of(elements_) - 1, -1, {.margin = margin});
   }
 }

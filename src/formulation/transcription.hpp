@@ -10,6 +10,12 @@ namespace schedctl {
 
 class Transcription {
  public:
+  // What a switching input is held to over one element.
+  struct Mode {
+    Interval range;
+    bool is_idle = false;
+  };
+
   // Times are in steps from the plan's start; `start` and `end` place the guess.
   struct Stretch {
     double start = 0, end = 0;
@@ -18,6 +24,9 @@ class Transcription {
     double limit_margin = 0;  // Kept from the limits of states and outputs, as a share of their scale.
     std::optional<Resolution> finer;
     double input_margin = 0;  // The same for inputs.
+    // By input. One that switches and has no mode here may take any value between its modes.
+    std::vector<std::optional<Mode>> modes;
+    Vector limit_fractions;  // Of the element, besides the collocation points, where limits must hold.
   };
 
   struct BandRule {
@@ -26,18 +35,33 @@ class Transcription {
     // Fractions of the element, besides the collocation points, where the polynomial must not bulge out.
     std::span<const double> between;
     std::optional<Var> slack;  // Widens the bands, in shares of their width.
+    int line = 0;
+  };
+
+  // How far a limit of a state or an output is passed over one element.
+  struct Breach {
+    std::string name;
+    int element = 0;
+    bool is_upper = false;
+    double limit = 0;
+    Var distance;
   };
 
   // The model, the collocation and the guess must outlive this.
   Transcription(Model& model, const Problem& input, const Scales& scales, Collocation& collocation,
                 const Profile& guess, const Vector& states, const Vector& last_inputs);
 
+  // From here on the limits of states and outputs may be passed, at this cost per element and share of the
+  // variable's scale. The signals in them must be constants of the model.
+  void soften_limits(double cost) { breach_cost_ = cost; }
+  const std::vector<Breach>& breaches() const { return breaches_; }
+
   // Adds an element at the end of the path, and returns its index.
   int extend(const Stretch& stretch);
   void hold_bands(int element, int product, const BandRule& rule);
   // Charges each move of the inputs so far, by input and unit.
   void charge_moves(const std::map<int, double>& costs);
-  void end_in_bands(int product, double margin);
+  void end_in_bands(int product, double margin, int line = 0);
   void end_at(const Vector& states);
 
   const std::vector<Element>& elements() const { return elements_; }
@@ -69,7 +93,8 @@ class Transcription {
   void keep_within_limits(const Limited& variable, const Site& site, int label, int point, double margin);
   void keep_in_band(int product, const Band& band, const Site& site, int label, int point,
                     const BandRule& rule);
-  void limit_moves(const Site& start, const Linear& length, int label);
+  void limit_path(const Limited& variable, const Element& element, const Stretch& stretch);
+  void limit_moves(const Site& start, const Stretch& stretch, int label);
 
   Model& model_;
   const Problem& input_;
@@ -78,6 +103,9 @@ class Transcription {
   const Profile& guess_;
   Site last_;  // The layout at the end of the path so far.
   Linear last_length_;
+  std::vector<bool> was_idle_;  // By input, in the last element; true too where that is left open.
+  std::optional<double> breach_cost_;
+  std::vector<Breach> breaches_;
   Vector first_inputs_;  // Before the path starts.
   std::vector<Limited> limited_inputs_, limited_paths_;
   std::vector<Element> elements_;

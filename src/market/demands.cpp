@@ -51,6 +51,14 @@ std::vector<Demand> demands_on(const Problem& input, const Situation& now, int p
   return demands;
 }
 
+Demand drawn_together(const Demand& earlier, Demand later) {
+  const double before = earlier.levels[0].amount;
+  double& amount = later.levels[0].amount;
+  if (before > 0) later.price = (earlier.price * before + later.price * amount) / (before + amount);
+  amount += before;
+  return later;
+}
+
 bool delivers_every_step(const Product& product) { return product.demand_rate || product.late_cost; }
 
 bool delivers_every_step(const Problem& input) {

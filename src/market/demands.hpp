@@ -25,6 +25,9 @@ struct Demand {
 std::vector<Demand> demands_on(const Problem& input, const Situation& now, int product,
                                const Vector& factors);
 
+// The demand rate of several steps, drawn at their end at its mean price.
+Demand drawn_together(const Demand& earlier, Demand later);
+
 // The orders of a product that a plan made now must serve, by index, in the order they fall due.
 std::vector<int> open_orders(const Problem& input, const Situation& now, int product);
 

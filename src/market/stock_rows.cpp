@@ -144,15 +144,6 @@ class StockTree {
   int stock_limits_ = 0;
 };
 
-// The demand rate of several steps, drawn at their end at its mean price.
-Demand drawn_together(const Demand& earlier, Demand later) {
-  const double before = earlier.levels[0].amount;
-  double& amount = later.levels[0].amount;
-  if (before > 0) later.price = (earlier.price * before + later.price * amount) / (before + amount);
-  amount += before;
-  return later;
-}
-
 }  // namespace
 
 std::string describe_shortfall(const Problem& input, int product, std::optional<int> order, double missing) {

@@ -165,7 +165,10 @@ class SteadyProblem {
       const Product* sold = query_.at.product && query_.aim == SteadyQuery::Aim::profitable
                                 ? &input_.products[*query_.at.product]
                                 : nullptr;
-      const double price = sold ? std::max(0.0, evaluate(sold->price, start_) + sold->shortage_cost) : 0;
+      // Far past the plant's usual money, a price only says "as much as can be", and would drown the costs.
+      const double highest_price = 100 * scales_.money_rate / scales_.throughput;
+      const Expr gain = sold ? sold->price + sold->shortage_cost - input_.off_grade_price.value_or(0) : 0;
+      const double price = std::clamp(evaluate(gain, start_), 0.0, highest_price);
       terms_.add(model, price * throughput_ - input_.net_cost_rate(), site, {objective_row});
       model.set_objective_scale(scales_.money_rate);
       return;

@@ -7,18 +7,18 @@
 
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
+#include "search/pattern/phase_model.hpp"
 
 namespace schedctl {
 namespace {
 
-std::optional<Draft> solve_draft(const Setting& setting, const Schedule& schedule, const Profile& guess,
-                                 const PhaseOptions& options, NlpOptions solver) {
-  const PhaseModel phases(setting, schedule, guess, options);
+template <class PatternModel>
+std::optional<Draft> solve_draft(const Setting& setting, const Schedule& schedule, const PatternModel& phases,
+                                 const char* label, const NlpOptions& solver) {
   const auto result = solve_nlp(phases.model(), solver);
   std::optional<Draft> draft;
   if (result.solution) draft = phases.draft(*result.solution);
-  progress(fmt::format("{}: {}; {} after {} iterations",
-                       options.mesh == MeshKind::sliding ? "in continuous time" : "trial",
+  progress(fmt::format("{}: {}; {} after {} iterations", label,
                        (draft ? draft->schedule : schedule).text(setting.input, setting.now.first_step),
                        draft ? fmt::format("{:.6g}", draft->score) : result.message, result.iterations));
   return draft;
@@ -169,14 +169,14 @@ bool is_short(const Setting& setting) { return setting.steps() <= 60; }
 std::optional<Draft> slide_boundaries(const Setting& setting, const Schedule& schedule, const Profile& guess,
                                       PhaseOptions options, const Deadline& deadline) {
   constexpr int most_meshes = 3;
-  options.mesh = MeshKind::sliding;
   options.resolution.points = std::max(2, options.resolution.points - 1);
   std::optional<Draft> best;
   for (const int round : indices(most_meshes)) {
     const Schedule from = best ? best->schedule : schedule;
-    options.dues_first = round % 2 == 0;
+    const MeshKind kind = round % 2 == 0 ? MeshKind::sliding_after_dues : MeshKind::sliding_before_dues;
     auto draft = solve_draft(
-        setting, from, best ? best->profile : guess, options,
+        setting, from, PhaseModel(setting, from, best ? best->profile : guess, kind, options),
+        "in continuous time",
         {.deadline = deadline, .tolerance = 1e-4, .max_iterations = 120, .barrier = best ? 1e-3 : 1e-2});
     if (!draft) break;
     best = std::move(draft);
@@ -195,7 +195,7 @@ Schedule with_passing_runs(const Setting& setting, const Draft& draft) {
                  p, setting.point(k, draft.profile.states_at(time), draft.profile.inputs_at(k + 0.5))) <= 0;
     };
     for (const int p : indices(setting.products()))
-      pattern[k] = holds(p, k) && holds(p, k + 1) ? p : pattern[k];
+      pattern[k] = p != setting.filler() && holds(p, k) && holds(p, k + 1) ? p : pattern[k];
   }
   Schedule schedule = Schedule::from_pattern(pattern);
   schedule.runs.insert(schedule.runs.end(), draft.schedule.runs.begin(), draft.schedule.runs.end());
@@ -231,15 +231,20 @@ Schedule round_to_grid(const Setting& setting, const Schedule& schedule) {
   return setting.made_lawful(schedule.with_boundaries(times));
 }
 
+std::optional<Draft> try_schedule(const Setting& setting, const Schedule& schedule, const Profile& guess,
+                                  const PhaseOptions& options, const Deadline& deadline) {
+  const NlpOptions solver{.deadline = deadline, .tolerance = 1e-6, .max_iterations = 100, .barrier = 1e-3};
+  // States that jump need elements of one step.
+  if (std::ranges::any_of(setting.input.plant.states, [](const State& x) { return x.next.has_value(); }))
+    return solve_draft(setting, schedule, GridModel(setting, pattern_of(setting, {schedule}), guess, options),
+                       "trial", solver);
+  return solve_draft(setting, schedule, PhaseModel(setting, schedule, guess, MeshKind::coarse, options),
+                     "trial", solver);
+}
+
 std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& schedule, const Profile& guess,
                                        const BoundarySearch& search, const Budget& budget) {
-  PhaseOptions options = search.options;
-  const bool has_jumps =
-      std::ranges::any_of(setting.input.plant.states, [](const State& x) { return x.next.has_value(); });
-  options.mesh = has_jumps ? MeshKind::exact : MeshKind::coarse;
-  const NlpOptions solver{
-      .deadline = budget.deadline, .tolerance = 1e-6, .max_iterations = 100, .barrier = 1e-3};
-  auto best = solve_draft(setting, schedule, guess, options, solver);
+  auto best = try_schedule(setting, schedule, guess, search.options, budget.deadline);
   if (!best) return std::nullopt;
   BoundaryMoves moves(setting, search);
   moves.note(schedule, best);
@@ -252,7 +257,8 @@ std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& s
     const auto schedules = moves.propose(*best, stride, batch);
     if (schedules.empty()) stride /= 2;
     auto drafts = parallel_map(count_of(schedules), budget, [&](int t) {
-      return solve_draft(setting, schedules[t], fit_profile(setting, *best, schedules[t]), options, solver);
+      return try_schedule(setting, schedules[t], fit_profile(setting, *best, schedules[t]), search.options,
+                          budget.deadline);
     });
     for (const int t : indices(schedules)) {
       auto draft = drafts[t].value_or(std::nullopt);

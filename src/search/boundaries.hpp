@@ -18,6 +18,10 @@ Schedule with_passing_runs(const Setting& setting, const Draft& draft);
 // The nearest schedule on the grid that leaves each gap about as long.
 Schedule round_to_grid(const Setting& setting, const Schedule& schedule);
 
+// Solves a schedule on the grid, roughly: on a coarse mesh, and with no check.
+std::optional<Draft> try_schedule(const Setting& setting, const Schedule& schedule, const Profile& guess,
+                                  const PhaseOptions& options, const Deadline& deadline);
+
 struct BoundarySearch {
   PhaseOptions options;
   int most_trials = 0;

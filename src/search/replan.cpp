@@ -15,18 +15,6 @@ bool is_due(const Setting& setting, const Trajectory& running, int period) {
   return setting.now.first_step / period != running.first_step / period;
 }
 
-Draft remainder_of(const Setting& setting, const Trajectory& running) {
-  const int elapsed = setting.now.first_step - running.first_step;
-  std::vector<int> pattern = pattern_of(running, elapsed);
-  // A rolling horizon goes on as the last plan ended.
-  pattern.resize(setting.steps(), pattern.back());
-  Draft draft{Schedule::from_pattern(pattern), {{{0, setting.now.state, running.inputs[elapsed]}}}};
-  draft.schedule = setting.made_lawful(draft.schedule);
-  for (int k = elapsed; k < running.steps(); ++k)
-    draft.profile.samples.push_back({k + 1.0 - elapsed, running.states[k + 1], running.inputs[k]});
-  return draft;
-}
-
 }  // namespace
 
 bool needs_fresh_start(const Setting& setting, const Plan& previous) {
@@ -54,17 +42,20 @@ Realization carry_forward(const Setting& setting, const Plan& previous, PhaseOpt
                           const Budget& budget) {
   const Trajectory& running = previous.scenarios.front().trajectory;
   if (setting.now.first_step - running.first_step >= running.steps()) return {};
-  Draft draft = remainder_of(setting, running);
+  GridPattern pattern = pattern_of(setting, running, setting.now.first_step - running.first_step);
+  Profile guess = profile_of(running, setting.now.first_step - running.first_step);
   // The plant may be a little off the plan, and cannot be back inside the margins at once.
   constexpr int steps_to_recover = 8;
   options.elastic_steps = steps_to_recover;
-  if (is_due(setting, running, setting.input.time.steps / 24) && !draft.schedule.runs.empty()) {
-    PhaseOptions trials = options;
-    trials.elastic_steps = 0;
-    if (auto moved = search_boundaries(setting, draft.schedule, draft.profile, {trials, 6}, budget))
-      draft = std::move(*moved);
+  const Schedule schedule = schedule_of(setting, pattern);
+  if (is_due(setting, running, setting.input.time.steps / 24) && !schedule.runs.empty() &&
+      setting.lines() == 1 && pattern.modes.empty()) {
+    if (auto moved = search_boundaries(setting, schedule, guess, {options, 6}, budget)) {
+      pattern = pattern_of(setting, {moved->schedule});
+      guess = std::move(moved->profile);
+    }
   }
-  return realize(setting, draft.schedule, draft.profile, options, 1e-4, budget.deadline);
+  return realize(setting, pattern, guess, options, 1e-4, budget.deadline);
 }
 
 }  // namespace schedctl

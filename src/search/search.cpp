@@ -2,23 +2,34 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
+#include <utility>
 
 #include <fmt/format.h>
 
-#include "base/parallel.hpp"
-#include "base/progress.hpp"
-#include "search/boundaries.hpp"
-#include "search/sequencing/annealing.hpp"
-#include "solvers/milp.hpp"
+#include "search/improve/constant_inputs.hpp"
+#include "search/improve/pattern_milp.hpp"
+#include "search/improve/rounding.hpp"
+#include "search/pattern/explain.hpp"
+#include "search/proposals.hpp"
+#include "search/sequence_search.hpp"
 
 namespace schedctl {
 namespace {
 
-constexpr double rough_barrier = 1e-2, close_barrier = 1e-4;
+// Ipopt's first barrier parameter, by how good the guess is.
+constexpr double blind_barrier = 0.1, rough_barrier = 1e-2, close_barrier = 1e-4;
+// Of the horizon's money: the most by which the estimate may miss the NLP's score and still be relied on.
+constexpr double estimate_tolerance = 2e-4;
+// The linearised MILP's size, as steps times the square of the states and one. Up to the first it is cheap
+// enough to try on any plant; past the second its dense blocks make it too slow for all.
+constexpr double small_milp = 1000, largest_milp = 2e5;
+
+using Outlook = ProfitEstimate::Outlook;
 
 class PlanSearch {
  public:
-  PlanSearch(const Setting& setting, const Groundwork& groundwork, const SearchOptions& options,
+  PlanSearch(const Setting& setting, std::span<const Groundwork> groundwork, const SearchOptions& options,
              const Budget& budget)
       : setting_(setting),
         groundwork_(groundwork),
@@ -27,33 +38,239 @@ class PlanSearch {
         budget_(budget) {}
 
   Realization run() {
-    const Schedule nothing = setting_.made_lawful({});
-    if (setting_.products() > 0) {
-      const Schedule start =
-          options_.from_slots ? slot_start(setting_, groundwork_, options_.slots, budget_.deadline) : nothing;
-      if (options_.linking && !options_.links_compete) {
-        follow_links(start);
-      } else if (options_.slots.every_product_once) {
-        compare({draft_of(start)});
-      } else {
-        std::vector<Draft> drafts;
-        for (const auto& schedule :
-             propose_sequences(setting_, groundwork_, start, options_.sequences, budget_))
-          drafts.push_back(draft_of(schedule));
-        if (options_.linking) drafts.push_back(linked_from(drafts.front().schedule));
-        compare(drafts);
-      }
+    require_possible_start(setting_);
+    for (round_ = 0; round_ < options_.effort && (round_ == 0 || !budget_.deadline.passed()); ++round_) {
+      if (setting_.products() > 0) propose_runs();
+      if (round_ == 0 && !best_.plan) make_nothing();
+      if (!options_.improve && options_.linking) break;
+      if (round_ == 0) pass_through_products();
+      if (!options_.slots.every_product_once) improve();
     }
-    if (!best_.plan)
-      keep_if_better(realize(setting_, nothing, draft_of(nothing).profile, phases_, 0.1, budget_.deadline));
-    describe_links();
+    if (best_.plan) describe_in(*best_.plan);
     return std::move(best_);
   }
 
  private:
+  // Proposing.
+
+  void propose_runs() {
+    const std::vector<Schedule> start = starting_schedules();
+    if (options_.linking && !options_.links_compete) {
+      const Draft linked = linked_from(start.front());
+      if (options_.improve) return compare({linked});
+      attempt(pattern_of(setting_, {linked.schedule}), linked.profile, rough_barrier);
+    } else if (options_.slots.every_product_once) {
+      compare({draft_of(start.front())});
+    } else {
+      anneal_from(start);
+      if (options_.linking && !has_tried_links_) {
+        const Draft linked = linked_from(best_.draft ? best_.draft->schedule : start.front());
+        attempt(pattern_of(setting_, {linked.schedule}), linked.profile, rough_barrier);
+      }
+    }
+  }
+
+  // Annealing soon forgets its start, so for that the slot model is solved only where it is small.
+  std::vector<Schedule> starting_schedules() const {
+    const bool needs_slots = (options_.linking && !options_.links_compete) ||
+                             options_.slots.every_product_once || options_.slots.slots;
+    if (options_.from_slots && setting_.lines() == 1 &&
+        (needs_slots || (setting_.due_steps().empty() && !delivers_every_step(setting_.input))))
+      return {slot_start(setting_, groundwork_.front(), options_.slots, budget_.deadline)};
+    return no_runs();
+  }
+
+  std::vector<Schedule> no_runs() const {
+    std::vector<Schedule> schedules;
+    for (const int l : indices(setting_.lines())) schedules.push_back(setting_.line(l).made_lawful({}));
+    return schedules;
+  }
+
+  std::vector<Proposal> annealed(const std::vector<Schedule>& start, const std::vector<Outlook>& outlooks,
+                                 int coolings, int most) {
+    const unsigned seed = std::exchange(next_seed_, next_seed_ + count_of(outlooks));
+    return propose_sequences(setting_, groundwork_, start, outlooks, {seed, coolings}, most, budget_);
+  }
+
+  Proposal best_annealed(const std::vector<Schedule>& start, int seeds, int coolings) {
+    return std::ranges::max(annealed(start, std::vector<Outlook>(seeds), coolings, seeds), {},
+                            [&](const Proposal& proposal) { return merit(setting_, proposal.estimate); });
+  }
+
+  // Where the NLP bears the estimate out, annealing longer is the cheapest way to a better plan. Elsewhere
+  // the NLP must compare several sequences, and move their boundaries itself.
+  void anneal_from(const std::vector<Schedule>& start) {
+    const Proposal first = best_annealed(start, 2, 1);
+    // A limit may pass before the search ends, and should then find a plan.
+    const bool moves_boundaries = setting_.lines() == 1 && !changes_at_once();
+    if (!moves_boundaries || std::isfinite(budget_.deadline.seconds_left())) attempt(first);
+    is_estimate_true_ = !setting_.input.has_switching() && bears_out(first, moves_boundaries);
+    if (is_estimate_true_) {
+      constexpr int seeds = 4, coolings = 3;
+      const Proposal longer = best_annealed(first.lines, seeds, coolings);
+      const bool is_better = merit(setting_, longer.estimate) > merit(setting_, first.estimate);
+      if (is_better && attempt(longer)) return;
+      if (attempt(first) && !is_better) return;
+      is_estimate_true_ = false;
+    }
+    std::vector<Proposal> proposals = annealed(start, varied_outlooks(), 1, options_.sequences);
+    if (!moves_boundaries) {
+      for (const Proposal& proposal :
+           proposals | std::views::take(changes_at_once() ? 1 : options_.sequences))
+        attempt(proposal);
+      return;
+    }
+    const auto is_like_first = [&](const Proposal& other) {
+      return other.lines.front().changes() == first.lines.front().changes();
+    };
+    if (std::ranges::none_of(proposals, is_like_first)) {
+      if (count_of(proposals) == options_.sequences) proposals.pop_back();
+      proposals.insert(proposals.begin(), first);
+    }
+    std::vector<Draft> drafts;
+    for (const Proposal& proposal : proposals) drafts.push_back(draft_of(proposal.lines.front()));
+    if (options_.linking) drafts.push_back(linked_from(drafts.front().schedule));
+    compare(drafts);
+  }
+
+  bool agrees(const Estimate& estimate, const std::optional<Draft>& draft) const {
+    const double penalty = shortfall_penalty(setting_.scales) * estimate.missing;
+    return draft && !draft->is_late() &&
+           std::abs(draft->score - estimate.profit + penalty) <=
+               estimate_tolerance * (setting_.step_money() * setting_.steps() + penalty);
+  }
+
+  // Whether the NLP earns what the estimate says, and finds no transition that is a step shorter than it
+  // allows.
+  bool bears_out(const Proposal& proposal, bool moves_boundaries) const {
+    if (!moves_boundaries) return agrees(proposal.estimate, best_.draft);
+    const Draft guess = draft_of(proposal.lines.front());
+    const auto tried = try_schedule(setting_, guess.schedule, guess.profile, phases_, budget_.deadline);
+    if (!agrees(proposal.estimate, tried)) return false;
+    const auto slid = can_slide(setting_) ? slide_boundaries(setting_, guess.schedule, tried->profile,
+                                                             phases_, budget_.deadline)
+                                          : std::nullopt;
+    const ProfitEstimate estimate(setting_, groundwork_, {});
+    constexpr double doubt = 0.1;  // In steps: the sliding mesh is coarse.
+    for (int r = 1; slid && r < count_of(slid->schedule.runs); ++r) {
+      const Run &before = slid->schedule.runs[r - 1], &after = slid->schedule.runs[r];
+      if (before.product != after.product && whole_steps(setting_, after.start - before.end + doubt) <
+                                                 estimate.gap(0, before.product, after.product))
+        return false;
+    }
+    return true;
+  }
+
+  // True if no change of product takes over a step. Each step can then be chosen by itself, and sequences
+  // matter little.
+  bool changes_at_once() const {
+    return std::ranges::all_of(groundwork_, [&](const Groundwork& line) {
+      return std::ranges::all_of(indices((setting_.products() + 1) * setting_.products()), [&](int pair) {
+        const auto& transition = line.transitions.at(pair / setting_.products(), pair % setting_.products());
+        return !transition || transition->steps <= 1;
+      });
+    });
+  }
+
   Draft draft_of(const Schedule& schedule) const {
-    return {schedule, guess_profile(setting_, groundwork_.operations, groundwork_.transitions, schedule),
-            -infinity};
+    return {schedule, guess_profile(setting_, groundwork_, {schedule}), -infinity};
+  }
+
+  // The starting schedule, if the links do not converge.
+  Draft linked_from(const Schedule& start) {
+    const Draft first = draft_of(start);
+    has_tried_links_ = true;
+    linked_ = continue_links(setting_, start, first.profile, options_.linking.value(), phases_.band_margin,
+                             budget_.deadline);
+    return linked_ ? Draft{linked_->schedule, linked_->profile, -infinity} : first;
+  }
+
+  void compare(const std::vector<Draft>& candidates) {
+    for (const Draft& draft :
+         compare_sequences(setting_, candidates, phases_, options_.slots.every_product_once, budget_)) {
+      if (attempt(pattern_of(setting_, {draft.schedule}), draft.profile, close_barrier, draft.score)) break;
+    }
+  }
+
+  void make_nothing() {
+    const std::vector<Schedule> schedules = no_runs();
+    GridPattern pattern = pattern_of(setting_, schedules);
+    for (const int l : indices(schedules))
+      std::ranges::replace(pattern.products[l], setting_.line(l).filler(), no_product);
+    attempt(pattern, guess_profile(setting_, groundwork_, schedules), blind_barrier);
+    const bool lacks_amounts = best_.draft && !best_.draft->missing.empty();
+    if (!best_.plan && !lacks_amounts)
+      keep_if_better(start_from_simulation(setting_, phases_, budget_.deadline));
+  }
+
+  // A product with no steady state gets a run where the best path comes nearest its bands, or at the very
+  // end.
+  void pass_through_products() {
+    for (const int p : indices(setting_.lines() == 1 ? setting_.products() : 0)) {
+      if (groundwork_.front().operations.by_product[p].exists() || !best_.draft || !can_slide(setting_))
+        continue;
+      const Draft known = *best_.draft;
+      const int nearest = std::ranges::min(indices(setting_.steps()), {}, [&](int k) {
+        return setting_.excursion(
+            p, setting_.point(k, known.profile.states_at(k + 0.5), known.profile.inputs_at(k + 0.5)));
+      });
+      std::vector<Draft> drafts;
+      const int length =
+          std::min(setting_.steps(), std::max(setting_.input.rules.min_run_steps, setting_.steps() / 20));
+      for (const int start :
+           std::set{std::min(nearest, setting_.steps() - length), setting_.steps() - length}) {
+        std::vector<int> products = best_.pattern.products.front();
+        std::fill_n(products.begin() + start, length, p);
+        const Schedule schedule = schedule_of(setting_, made_lawful(setting_, {{products}, {no_product}}));
+        if (auto slid = slide_boundaries(setting_, schedule, known.profile, phases_, budget_.deadline);
+            slid && slid->score > known.score)
+          drafts.push_back(std::move(*slid));
+      }
+      if (!drafts.empty()) compare(drafts);
+    }
+  }
+
+  // Realising.
+
+  bool attempt(const Proposal& proposal) {
+    return attempt(pattern_of(setting_, proposal.lines), guess_profile(setting_, groundwork_, proposal.lines),
+                   rough_barrier, proposal.estimate.missing > 0 ? -infinity : proposal.estimate.profit);
+  }
+
+  // Returns whether the pattern could be kept as it is. `promise` is what it is expected to earn.
+  bool attempt(const GridPattern& pattern, const Profile& guess, double barrier, double promise = -infinity) {
+    if (const auto known = std::ranges::find(tried_, pattern, &Tried::pattern); known != tried_.end())
+      return known->was_kept;
+    Realization result = realize(setting_, pattern, guess, phases_, barrier, budget_.deadline);
+    const bool is_solved = result.draft && !result.draft->is_late() && result.pattern == pattern;
+    const bool lacks_amounts = result.draft && !result.draft->missing.empty();
+    const bool is_relaxed = setting_.input.has_switching() && pattern.modes.empty();
+    const bool was_kept = is_solved && (result.plan || lacks_amounts || is_relaxed);
+    tried_.push_back({pattern, was_kept});
+    if (is_relaxed && result.draft && !result.draft->is_late()) {
+      choose_modes(result.pattern, result.draft->profile);
+      return was_kept;
+    }
+    if (result.failed_check) promise = result.draft.value().score;
+    if ((result.failed_check || !result.draft) && promise > lost_promise_) {
+      lost_promise_ = promise;
+      loss_ = result.failure;
+    }
+    if (!is_relaxed || !result.draft) keep_if_better(std::move(result));
+    return was_kept;
+  }
+
+  // The MILP sees start costs and shortest spells; rounding sees none of the money, but follows a curved
+  // plant better.
+  void choose_modes(GridPattern pattern, const Profile& relaxed) {
+    pattern.modes = round_modes(setting_, relaxed);
+    const auto proposed =
+        milp_size() <= largest_milp
+            ? propose_pattern(setting_, pattern, relaxed, neighbourhood(first_reach), budget_.deadline)
+            : std::nullopt;
+    const bool was_kept = proposed && attempt(proposed->pattern, proposed->profile, rough_barrier);
+    if (!was_kept || !proposed->is_linear) attempt(pattern, relaxed, rough_barrier);
+    if (was_kept && proposed->is_linear) linearised_at_ = proposed->pattern;
   }
 
   void keep_if_better(Realization attempt) {
@@ -61,104 +278,98 @@ class PlanSearch {
     if (attempt.beats(best_) || (!best_.draft && !attempt.failure.empty())) best_ = std::move(attempt);
   }
 
-  // The starting schedule, if the links do not converge.
-  Draft linked_from(const Schedule& start) {
-    const Draft first = draft_of(start);
-    linked_ = continue_links(setting_, start, first.profile, options_.linking.value(), phases_.band_margin,
-                             budget_.deadline);
-    return linked_ ? Draft{linked_->schedule, linked_->profile, -infinity} : first;
+  // Improving.
+
+  static constexpr double first_reach = 0.5, least_reach = 0.05;
+
+  double milp_size() const { return setting_.steps() * std::pow(count_of(setting_.now.state) + 1, 2); }
+
+  Neighbourhood neighbourhood(double reach) const {
+    return {reach, setting_.products() == 1 || changes_at_once(), round_ + 1};
   }
 
-  void follow_links(const Schedule& start) {
-    const Draft draft = linked_from(start);
-    if (options_.improve) {
-      compare({draft});
-    } else {
-      keep_if_better(
-          realize(setting_, draft.schedule, draft.profile, phases_, rough_barrier, budget_.deadline));
+  // Whether the linearised MILP can see something that annealing and the moves of boundaries cannot.
+  bool is_worth_linearising() const {
+    if (milp_size() > largest_milp * (round_ + 1)) return false;
+    if (setting_.input.has_switching()) return true;
+    if (setting_.products() == 0) return false;
+    return neighbourhood(first_reach).is_open ||
+           (!is_estimate_true_ && (setting_.lines() > 1 || round_ > 0 || milp_size() <= small_milp));
+  }
+
+  // Returns whether it gained, or nothing if no pattern was proposed.
+  std::optional<bool> try_neighbourhood(const Neighbourhood& near) {
+    if (!best_.draft || best_.draft->is_late() || budget_.deadline.passed()) return std::nullopt;
+    const auto proposed =
+        propose_pattern(setting_, best_.pattern, best_.draft->profile, near, budget_.deadline);
+    if (!proposed) return std::nullopt;
+    const double before = best_.draft->score;
+    attempt(proposed->pattern, proposed->profile, near.reach ? rough_barrier : close_barrier);
+    if (near.reach && proposed->is_linear) linearised_at_ = proposed->pattern;
+    return best_.draft.value().score > before + 1e-6 * setting_.step_money();
+  }
+
+  // A linearisation that promises what the NLP cannot keep is trusted less far the next time.
+  void improve() {
+    constexpr int most_passes = 8;
+    if (round_ > 0) linearised_at_.reset();
+    double reach = first_reach;
+    for (int pass = 0; pass < most_passes && reach >= least_reach && is_worth_linearising() &&
+                       linearised_at_ != best_.pattern;
+         ++pass) {
+      const std::optional<bool> has_gained = try_neighbourhood(neighbourhood(reach));
+      if (!has_gained) break;
+      if (!*has_gained) reach /= 3;
     }
+    for (int pass = 0;
+         pass < most_passes && setting_.products() > 0 && try_neighbourhood({}).value_or(false);)
+      ++pass;
   }
 
-  void describe_links() {
-    if (!best_.plan || !options_.linking || setting_.products() == 0) return;
-    if (!linked_) {
-      best_.plan->warnings.emplace_back(
+  // Reporting.
+
+  void describe_in(Plan& plan) const {
+    const auto warn = [&](const std::string& text) {
+      plan.status = Status::feasible;
+      plan.warnings.push_back(text);
+    };
+    if (budget_.deadline.passed()) {
+      warn(stopped_early);
+    } else if (lost_promise_ >
+               plan.objective + 5e-3 * std::max(std::abs(plan.objective), setting_.step_money())) {
+      warn(fmt::format(
+          "a schedule that promised {:.6g} could not be made into a plan, so this one is a fallback: {}",
+          lost_promise_, loss_));
+    }
+    if (has_tried_links_ && !linked_) {
+      plan.warnings.emplace_back(
           "the linking function's NLP did not converge, so the plan comes from the starting schedule");
-    } else if (options_.linking->function == Linking::Function::complementarity) {
-      best_.plan->details["complementarity_violation"] = linked_->violation;
+    } else if (linked_ && options_.linking->function == Linking::Function::complementarity) {
+      plan.details["complementarity_violation"] = linked_->violation;
     }
   }
 
-  // A continuous demand draws on stock at every step, which ties every element to the grid.
-  bool can_slide() const { return !delivers_every_step(setting_.input); }
-
-  // The first draft is made into a plan at once, so that an interrupt finds one.
-  std::vector<Draft> rank_in_continuous_time(std::vector<Draft> drafts) {
-    using Outcome = std::variant<Realization, std::optional<Draft>>;
-
-    auto outcomes = parallel_map(1 + (can_slide() ? count_of(drafts) : 0), budget_, [&](int task) -> Outcome {
-      const Draft& draft = drafts[std::max(task - 1, 0)];
-      if (task == 0)
-        return realize(setting_, draft.schedule, draft.profile, phases_, rough_barrier, budget_.deadline);
-      return slide_boundaries(setting_, draft.schedule, draft.profile, phases_, budget_.deadline);
-    });
-    if (outcomes[0]) keep_if_better(std::get<0>(std::move(*outcomes[0])));
-    for (int task = 1; task < count_of(outcomes); ++task) {
-      if (outcomes[task] && std::get<1>(*outcomes[task]))
-        drafts[task - 1] = *std::get<1>(std::move(*outcomes[task]));
-    }
-    std::ranges::stable_sort(drafts, std::greater(), &Draft::score);
-    // Times from rest cannot tell that the way from one product to another leads through a third.
-    const Schedule passing = with_passing_runs(setting_, drafts.front());
-    if (can_slide() && !options_.slots.every_product_once &&
-        passing.changes() != drafts.front().schedule.changes()) {
-      if (auto richer =
-              slide_boundaries(setting_, passing, drafts.front().profile, phases_, budget_.deadline)) {
-        drafts.insert(std::ranges::upper_bound(drafts, richer->score, std::greater(), &Draft::score),
-                      std::move(*richer));
-      }
-    }
-    return drafts;
-  }
-
-  // The grid can only cost a sequence profit, so one that cannot beat the best on the grid even in
-  // continuous time is left out.
-  void compare(const std::vector<Draft>& candidates) {
-    const int most_on_grid = is_short(setting_) ? 6 : 2;
-    std::vector<Draft> on_grid;
-    const double worthwhile = is_short(setting_) ? 0 : 0.1 * setting_.step_money();
-    double to_beat = -infinity;
-    for (const Draft& draft : rank_in_continuous_time(candidates)) {
-      const bool has_slid = can_slide() && std::isfinite(draft.score);
-      if (count_of(on_grid) == most_on_grid || (has_slid && draft.score < to_beat + worthwhile)) continue;
-      const Schedule rounded = round_to_grid(setting_, draft.schedule);
-      BoundarySearch search{phases_,
-                            (setting_.coarse_steps() == 1 ? 3 : 1) * (24 + 8 * count_of(rounded.runs)),
-                            !options_.slots.every_product_once, to_beat};
-      if (has_slid) search.continuous = draft.schedule;
-      auto found =
-          search_boundaries(setting_, rounded, fit_profile(setting_, draft, rounded), search, budget_);
-      if (found && !found->is_late()) to_beat = std::max(to_beat, found->score);
-      on_grid.push_back(found ? std::move(*found)
-                              : Draft{rounded, fit_profile(setting_, draft, rounded), -infinity});
-    }
-    std::ranges::stable_sort(on_grid, std::greater(), &Draft::score);
-    for (const Draft& draft : on_grid) {
-      Realization attempt =
-          realize(setting_, draft.schedule, draft.profile, phases_, close_barrier, budget_.deadline);
-      const bool is_as_drafted = attempt.plan && attempt.draft->schedule == draft.schedule;
-      keep_if_better(std::move(attempt));
-      if (is_as_drafted) break;
-    }
-  }
+  struct Tried {
+    GridPattern pattern;
+    bool was_kept;
+  };
 
   const Setting& setting_;
-  const Groundwork& groundwork_;
+  std::span<const Groundwork> groundwork_;
   const SearchOptions& options_;
   PhaseOptions phases_;
   const Budget& budget_;
+  int round_ = 0;
+  unsigned next_seed_ = 1;
+  bool is_estimate_true_ = false, has_tried_links_ = false;
+  std::vector<Tried> tried_;
   Realization best_;
+  std::optional<GridPattern>
+      linearised_at_;  // On a linear plant the MILP would only find this pattern again.
   std::optional<LinkedDraft> linked_;
+  double lost_promise_ =
+      -infinity;  // The most that a pattern promised on which the solver or the check failed.
+  std::string loss_;
 };
 
 }  // namespace
@@ -170,48 +381,8 @@ std::vector<OptionSpec> search_option_specs() {
       {"band_fraction", OptionSpec::Number{1, {0.05, 1}}, "The share of each band that the plan may use."}};
 }
 
-// The best of the annealer's proposals under each outlook in turn, then the second best, and so on.
-std::vector<Schedule> propose_sequences(const Setting& setting, const Groundwork& groundwork,
-                                        const Schedule& start, int most, const Budget& budget) {
-  progress("annealing");
-  const std::vector<ProfitEstimate::Outlook> outlooks{{1, false}, {0.75, false}, {1, true}, {0.5, false}};
-  const auto rankings = parallel_map(count_of(outlooks), budget, [&](int o) {
-    return anneal(setting,
-                  ProfitEstimate(setting, groundwork.operations, groundwork.transitions, outlooks[o]), start,
-                  o + 1, budget.deadline);
-  });
-  // A proposal this far behind the best is not expected to catch up.
-  const double within = setting.step_money() * std::max(2.0, 0.015 * setting.steps());
-  std::vector<Schedule> chosen;
-  for (const int rank : indices(most)) {
-    for (const auto& ranking : rankings) {
-      if (!ranking || rank >= count_of(*ranking) || count_of(chosen) == most) continue;
-      const auto& [schedule, estimate] = (*ranking)[rank];
-      const bool is_new = std::ranges::find(chosen, schedule.changes(), &Schedule::changes) == chosen.end();
-      if (is_new && estimate >= ranking->front().estimate - within) chosen.push_back(schedule);
-    }
-  }
-  if (chosen.empty()) chosen.push_back(start);
-  return chosen;
-}
-
-Schedule slot_start(const Setting& setting, const Groundwork& groundwork, const SlotOptions& options,
-                    const Deadline& deadline) {
-  // The model has a variable for each slot and pair of products.
-  constexpr int most_products_in_slots = 12;
-  if (setting.products() > most_products_in_slots)
-    return transpose_to_grid(setting, nearest_product_first(setting, groundwork.transitions));
-  progress("slot model");
-  const SlotModel slots(setting, groundwork.operations, groundwork.transitions, options);
-  const auto result = solve_milp(slots.model(), {.deadline = deadline.within(deadline.seconds_left() / 4),
-                                                 .gap = 1e-2,
-                                                 .max_nodes = 200,
-                                                 .search = MilpOptions::Search::plain});
-  return transpose_to_grid(setting, result.solution ? slots.schedule(*result.solution) : Schedule());
-}
-
-Realization search_plan(const Setting& setting, const Groundwork& groundwork, const SearchOptions& options,
-                        const Budget& budget) {
+Realization search_plan(const Setting& setting, std::span<const Groundwork> groundwork,
+                        const SearchOptions& options, const Budget& budget) {
   return PlanSearch(setting, groundwork, options, budget).run();
 }
 

@@ -1,4 +1,8 @@
-// The search for a plan from nothing: which products, in what order, and when.
+// The search for a plan from nothing. It maximises the profit over the pattern (each line's product and each
+// input's mode in every step) and the moves, subject to the plant's equations, limits and rules.
+//
+// Patterns are proposed in several ways, and all are realised in one: the NLP, then the check. The best so
+// far is then improved until no way gains.
 #pragma once
 
 #include "search/linking.hpp"
@@ -13,23 +17,19 @@ struct SearchOptions {
   bool from_slots = true;
   bool improve = true;  // Whether run ends are moved after the linking functions have chosen a pattern.
   int sequences = 0;    // To compare on the plant's own equations.
+  int effort = 1;       // Rounds of the whole search, each with new seeds.
   SlotOptions slots;
   PhaseOptions phases;
 };
 
-// The slot model's schedule on the grid, after a bounded search; for many products, a quick tour of them.
-Schedule slot_start(const Setting& setting, const Groundwork& groundwork, const SlotOptions& options,
-                    const Deadline& deadline);
+inline constexpr const char* stopped_early =
+    "the search was stopped early, so a better plan may have been missed";
 
 // The keys `sequences` and `band_fraction`.
 std::vector<OptionSpec> search_option_specs();
 
-// The annealer's schedules for at most that many sequences, the most promising first; never none.
-std::vector<Schedule> propose_sequences(const Setting& setting, const Groundwork& groundwork,
-                                        const Schedule& start, int most, const Budget& budget);
-
 // The best of all attempts; it has no plan if none passed the check.
-Realization search_plan(const Setting& setting, const Groundwork& groundwork, const SearchOptions& options,
-                        const Budget& budget);
+Realization search_plan(const Setting& setting, std::span<const Groundwork> groundwork,
+                        const SearchOptions& options, const Budget& budget);
 
 }  // namespace schedctl

@@ -34,6 +34,11 @@ std::vector<int> merge_positions(const std::vector<Position>& positions, int row
   return places;
 }
 
+// Users know the subject of a row or a variable, and nothing else of its name.
+std::string in_plain_words(const Name& name) {
+  return name.subject.empty() ? "an expression" : "an expression for " + name.subject;
+}
+
 int first_non_finite(std::span<const double> values) {
   const auto found = std::ranges::find_if(values, [](double value) { return !std::isfinite(value); });
   return found == values.end() ? -1 : static_cast<int>(found - values.begin());
@@ -117,7 +122,7 @@ void ScaledProblem::move_to(std::span<const double> z) {
 }
 
 void ScaledProblem::note_undefined(int slot) {
-  last_undefined_ = slot < count_of(model_.rows()) ? model_.rows()[slot].name.text() : "the objective";
+  last_undefined_ = slot < count_of(model_.rows()) ? in_plain_words(model_.rows()[slot].name) : "a cost";
   const auto feeds_slot = [&](const Target& target) {
     return target.weight != 0 && slot_of(target.row) == slot;
   };
@@ -127,8 +132,9 @@ void ScaledProblem::note_undefined(int slot) {
   for (const Linear& argument : std::ranges::find_if(model_.calls(), feeds)->arguments) {
     if (argument.terms.size() != 1) continue;
     const int variable = argument.terms.front().variable;
+    if (model_.variables()[variable].name.subject.empty()) continue;
     last_undefined_ += fmt::format("{}{} = {:.6g}", std::exchange(separator, ", "),
-                                   model_.variables()[variable].name.text(), point_[variable]);
+                                   model_.variables()[variable].name.subject, point_[variable]);
   }
 }
 
@@ -217,8 +223,8 @@ bool ScaledProblem::hessian(double objective_factor, std::span<const double> mul
   for (const auto& [from, to, factor] : hessian_scatter_) entries[to] += factor * tape_outputs_[from];
   const int undefined = first_non_finite(entries);
   if (undefined >= 0) {
-    last_undefined_ =
-        "the second derivative in " + model_.variables()[hessian_positions_[undefined].row].name.text();
+    last_undefined_ = "a second derivative of " +
+                      in_plain_words(model_.variables()[hessian_positions_[undefined].row].name);
   }
   return undefined < 0;
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/errors.hpp"
+#include "case/document.hpp"
 #include "search/pattern/explain.hpp"
 #include "search/replan.hpp"
 #include "search/search.hpp"
@@ -23,6 +24,7 @@ SearchOptions search_options(const Options& options) {
   SearchOptions search{.from_slots = options.word("initializer") == "slots",
                        .improve = options.flag("improve"),
                        .sequences = options.integer("sequences"),
+                       .effort = options.integer("effort"),
                        .slots = slot_options(options),
                        .phases = {.resolution = {options.integer("collocation_points")},
                                   .band_margin = (1 - options.number("band_fraction")) / 2}};
@@ -46,7 +48,14 @@ class DiscreteNlp : public Planner {
       : input_(input),
         options_(options),
         preferences_(read_preferences(input)),
-        search_(search_options(options)) {}
+        search_(search_options(options)) {
+    for (const auto& [is_given, key] : {std::pair(search_.linking.has_value(), "linking"),
+                                        {search_.slots.every_product_once, "every_product_once"},
+                                        {search_.slots.slots.has_value(), "slots"}}) {
+      if (is_given && input.lines.size() > 1)
+        reject(input, std::string("method.") + key, "this is for one line; leave it out");
+    }
+  }
 
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
     const Setting setting(input_, now, scales(), preferences_);
@@ -77,7 +86,7 @@ class DiscreteNlp : public Planner {
     }
     PhaseOptions options = search_.phases;
     options.resolution = best.resolution;
-    return PhaseModel(setting, draft.schedule, draft.profile, options).model();
+    return GridModel(setting, best.pattern, draft.profile, options).model();
   }
 
  private:
@@ -103,16 +112,11 @@ class DiscreteNlp : public Planner {
   Realization plan_afresh(const Setting& setting, const SearchOptions& search, Realization fallback,
                           const Budget& budget) const {
     try {
-      const Groundwork groundwork = lay_groundwork(setting, options_, budget);
+      const auto groundwork = lay_groundwork_of_lines(setting, options_, budget);
       Realization best = search_plan(setting, groundwork, search, budget);
       if (fallback.plan && fallback.beats(best)) return fallback;
       if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
-      groundwork.describe_in(*best.plan, setting);
-      if (budget.deadline.passed()) {
-        best.plan->status = Status::feasible;
-        best.plan->warnings.emplace_back(
-            "the search was stopped early, so a better plan may have been missed");
-      }
+      describe_groundwork(setting, groundwork, *best.plan);
       return best;
     } catch (const LimitError&) {
       if (!fallback.plan) throw;
@@ -148,6 +152,8 @@ Method discrete_nlp_method() {
        "Whether the search starts from the slot model's schedule or from no runs."},
       {"improve", OptionSpec::Flag{true}, "Moves run ends after a linking function has chosen a pattern."},
 
+      {"effort", OptionSpec::Number{1, {1, 1000}, true},
+       "Rounds of the search. More takes longer, and never earns less."},
       {"collocation_points", OptionSpec::Number{3, {1, 5}, true},
        "Radau points in a step to begin with; more are used if the check needs them."},
 
@@ -163,8 +169,8 @@ Method discrete_nlp_method() {
           },
           {Feature::varying_input_limits, Feature::orders, Feature::amount_limits, Feature::max_stock,
            Feature::run_rules, Feature::finish_on_spec, Feature::finish_periodic, Feature::no_changeover,
-           Feature::no_states, Feature::late_cost, Feature::end_stock, Feature::off_grade,
-           Feature::changeovers, Feature::history}};
+           Feature::no_states, Feature::several_lines, Feature::switching, Feature::late_cost,
+           Feature::end_stock, Feature::off_grade, Feature::changeovers, Feature::history}};
 }
 
 }  // namespace schedctl

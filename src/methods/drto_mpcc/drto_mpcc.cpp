@@ -11,6 +11,7 @@
 #include "methods/drto_mpcc/proposals.hpp"
 #include "methods/drto_mpcc/steering.hpp"
 #include "search/pattern/explain.hpp"
+#include "search/search.hpp"
 
 namespace schedctl {
 namespace {
@@ -54,6 +55,8 @@ class DrtoMpcc : public Planner {
     const Setting setting(input_, now, law_.scales(), preferences_);
     const NmpcLoop loop = make_loop(setting, previous);
     const Groundwork groundwork = closed_loop_groundwork(setting, loop, budget);
+    require_possible_start(setting);
+    is_cut_short_ = false;
     Realization best;
     int tried = 0;
     for (const LoopSchedule& proposal : proposals(setting, groundwork, budget)) {
@@ -62,8 +65,12 @@ class DrtoMpcc : public Planner {
       Realization attempt = steer(setting, loop, proposal, groundwork.operations, budget.deadline);
       if (attempt.beats(best) || !best.draft) best = std::move(attempt);
     }
-    if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
-    groundwork.describe_in(*best.plan, setting);
+    if (!best.plan) explain_no_plan(setting, {&groundwork, 1}, best, budget.deadline);
+    describe_groundwork(setting, {&groundwork, 1}, *best.plan);
+    if (budget.deadline.passed() || is_cut_short_) {
+      best.plan->status = Status::feasible;
+      best.plan->warnings.emplace_back(stopped_early);
+    }
     return std::move(*best.plan);
   }
 
@@ -73,7 +80,7 @@ class DrtoMpcc : public Planner {
     const Groundwork groundwork = closed_loop_groundwork(setting, loop, budget);
     const Schedule schedule = proposals(setting, groundwork, budget).front().schedule;
     const auto start = loop.follow(loop.setpoints_for(schedule, groundwork.operations), budget.deadline);
-    if (!start) explain_no_plan(setting, groundwork, {.failure = loop_failure}, budget.deadline);
+    if (!start) explain_no_plan(setting, {&groundwork, 1}, {.failure = loop_failure}, budget.deadline);
     return SteeringModel(setting, loop, nmpc_, schedule, *start, pairs(looseness_by_stage.back()),
                          band_margin())
         .model();
@@ -130,14 +137,17 @@ class DrtoMpcc : public Planner {
 
   // The loop's first run is a plan already, and the MPCC's start.
   Realization steer(const Setting& setting, const NmpcLoop& loop, const LoopSchedule& proposal,
-                    const Operations& operations, const Deadline& deadline) const {
+                    const Operations& operations, const Deadline& deadline) {
     const Schedule& schedule = proposal.schedule;
     const auto start = first_run(setting, loop, proposal, operations, deadline);
     if (!start) return {.failure = loop_failure};
     const auto candidates = candidate_products(schedule, setting.steps());
     Realization best = harvest(setting, start->trajectory, candidates);
-    if (best.plan && !proposal.is_hurried)
-      best.plan->warnings.emplace_back("no better set points than the products' steady values were found");
+    if (best.plan) {
+      best.plan->warnings.emplace_back(
+          proposal.is_hurried ? "no better set points were found than those that first reached the bands"
+                              : "no better set points than the products' steady values were found");
+    }
 
     // Any set points can be put to the real loop, so even a stage that does not converge may give the best
     // plan.
@@ -155,6 +165,7 @@ class DrtoMpcc : public Planner {
       progress(fmt::format("{}, complementarity {:g}: {} in {} iterations",
                            schedule.text(input_, setting.now.first_step), looseness, result.message,
                            result.iterations));
+      is_cut_short_ |= result.termination == Termination::time_limit;
       const auto real = last ? loop.follow(steering.setpoints(*last), deadline) : std::nullopt;
       if (!real) continue;
       Realization steered = harvest(setting, real->trajectory, candidates);
@@ -179,6 +190,7 @@ class DrtoMpcc : public Planner {
   Preferences preferences_;
   NmpcLaw law_;
   EmbeddedNmpc nmpc_;
+  bool is_cut_short_ = false;  // A solve of the plan being made ran out of its share of the time.
 };
 
 }  // namespace

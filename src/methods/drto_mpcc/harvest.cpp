@@ -28,8 +28,12 @@ Realization harvest(const Setting& setting, Trajectory trajectory, std::vector<i
                 .factors = setting.factors,
                 .preferences = &setting.preferences};
   std::iota(market.ends.begin(), market.ends.end(), 1);
-  for (const StepReplay& step : replay.steps)
-    model.add_to_objective(-std::reduce(step.costs.begin(), step.costs.end()));
+  for (const int k : indices(replay.steps)) {
+    const StepReplay& step = replay.steps[k];
+    const double off_grade = off_grade_price_in_step(input, setting.now.first_step + k, setting.factors);
+    model.add_to_objective(off_grade * step.flow.front() - std::reduce(step.costs.begin(), step.costs.end()));
+  }
+  model.add_to_objective(-setting.changeover_cost(schedule));
   const double scale = setting.scales.throughput * input.time.step;
   for (const Run& run : schedule.runs) {
     for (int k = static_cast<int>(run.start); k < run.end; ++k) {
@@ -54,8 +58,7 @@ Realization harvest(const Setting& setting, Trajectory trajectory, std::vector<i
     const double amount = (*solved.solution)[lot.amount];
     stored[lot.interval].front() = {lot.product, amount < 1e-6 * scale ? 0 : amount};
   }
-  clear_empty_steps(setting, scenario.trajectory);
-  const CheckReport report = check_scenario(input, setting.now, scenario);
+  const CheckReport report = settle_and_check(setting, scenario);
   if (report.passed()) {
     result.plan = Plan{.scenarios = {std::move(scenario)}, .objective = solved.solution->objective};
   } else {

@@ -5,6 +5,7 @@
 #include "case/document.hpp"
 #include "methods/linear_mpcc/linear_model.hpp"
 #include "search/pattern/explain.hpp"
+#include "search/proposals.hpp"
 #include "search/search.hpp"
 
 namespace schedctl {
@@ -30,11 +31,11 @@ class LinearMpcc : public Planner {
     const Situation start = in_model_terms(now, previous);
     const Scales scales = find_scales(linear().model);
     const Setting setting(linear().model, start, scales, preferences_);
-    const Groundwork groundwork = lay_groundwork(setting, options_, budget);
+    const auto groundwork = lay_groundwork_of_lines(setting, options_, budget);
     Realization best = search_plan(setting, groundwork, search_, budget);
     if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
     Plan plan = std::move(*best.plan);
-    groundwork.describe_in(plan, setting);
+    describe_groundwork(setting, groundwork, plan);
     warn_unless_every_product_once(setting, search_.slots, best.draft.value().schedule, plan);
     plan.details.insert(linear().details.begin(), linear().details.end());
     std::ranges::copy(linear().warnings, std::back_inserter(plan.warnings));
@@ -107,7 +108,7 @@ Method linear_mpcc_method() {
           },
           {Feature::varying_input_limits, Feature::orders, Feature::amount_limits, Feature::max_stock,
            Feature::run_rules, Feature::finish_on_spec, Feature::finish_periodic, Feature::no_changeover,
-           Feature::no_states, Feature::late_cost, Feature::end_stock, Feature::off_grade,
+           Feature::no_states, Feature::switching, Feature::late_cost, Feature::end_stock, Feature::off_grade,
            Feature::changeovers, Feature::history}};
 }
 

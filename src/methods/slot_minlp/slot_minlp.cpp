@@ -20,6 +20,7 @@ class SlotMinlp : public Planner {
     const Scales scales = find_scales(input_);
     const Setting setting(input_, now, scales);
     const Groundwork groundwork = lay_groundwork(setting, options_, budget);
+    require_possible_start(setting);
     constexpr int most_reserve_steps = 3;
     Realization best;
     for (SlotOptions slots = slot_options(options_); slots.reserve_steps <= most_reserve_steps && !best.plan;
@@ -27,8 +28,8 @@ class SlotMinlp : public Planner {
       Realization attempt = plan_slots(setting, groundwork, slots, budget.deadline);
       if (slots.reserve_steps == 0 || attempt.beats(best)) best = std::move(attempt);
     }
-    if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
-    groundwork.describe_in(*best.plan, setting);
+    if (!best.plan) explain_no_plan(setting, {&groundwork, 1}, best, budget.deadline);
+    describe_groundwork(setting, {&groundwork, 1}, *best.plan);
     warn_unless_every_product_once(setting, slot_options(options_), best.draft.value().schedule, *best.plan);
     return std::move(*best.plan);
   }
@@ -56,7 +57,7 @@ class SlotMinlp : public Planner {
     }
     const Schedule schedule = transpose_to_grid(setting, slots.schedule(*solved.solution));
     const Profile guess = guess_profile(setting, groundwork.operations, groundwork.transitions, schedule);
-    Realization realized = realize(setting, schedule, guess, {}, 1e-2, deadline);
+    Realization realized = realize(setting, pattern_of(setting, {schedule}), guess, {}, 1e-2, deadline);
     if (auto& plan = realized.plan) {
       plan->status = Status::feasible;
       plan->objective = solved.solution->objective;

@@ -1,20 +1,70 @@
 #include "search/pattern/explain.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/errors.hpp"
+#include "plan/check.hpp"
+#include "solvers/nlp.hpp"
 
 namespace schedctl {
 namespace {
 
-std::string cause_of(const Setting& setting, const Groundwork& groundwork, const Draft& draft,
+// Says so if a forbidden changeover keeps the product from following what the best schedule makes.
+std::optional<std::string> forbidden_way(const Setting& setting, const Draft& draft, int product) {
+  const auto& products = setting.input.products;
+  std::vector<int> made = draft.schedule.sequence();
+  for (const auto& line : setting.now.lines) made.push_back(line.last_product);
+  std::set<std::string> pairs;
+  for (const int other : made) {
+    if (other == no_product) continue;
+    if (setting.input.changeovers.forbid(other, product))
+      pairs.insert(products[other].name + " to " + products[product].name);
+    if (setting.input.changeovers.forbid(product, other))
+      pairs.insert(products[product].name + " to " + products[other].name);
+  }
+  if (pairs.empty()) return std::nullopt;
+  return fmt::format("no sequence was found that makes it in time while the changeover from {} is forbidden",
+                     fmt::join(pairs, ", and from "));
+}
+
+// With nothing to make and every limit soft: the worst breach of each limit that still cannot be kept.
+std::vector<std::string> limits_out_of_reach(const Setting& setting, const Deadline& deadline) {
+  const Profile guess{{{0, setting.now.state, setting.now.inputs}}};
+  const GridModel soft(setting, pattern_of(setting, std::vector<Schedule>(setting.lines())), guess, {},
+                       GridModel::PlantLimits::soft);
+  const auto solution = solve_nlp(soft.model(), {.deadline = deadline}).solution;
+  if (!solution) return {};
+  std::map<std::pair<std::string, bool>, const Transcription::Breach*> worst;
+  for (const auto& breach : soft.breaches()) {
+    if ((*solution)[breach.distance] < 1e-5 * soft.model()[breach.distance].scale) continue;
+    const auto*& known = worst[{breach.name, breach.is_upper}];
+    if (known == nullptr || (*solution)[breach.distance] > (1 + 1e-6) * (*solution)[known->distance])
+      known = &breach;
+  }
+  std::vector<std::string> reasons;
+  for (const auto* breach : worst | std::views::values) {
+    reasons.push_back(fmt::format(
+        "{} cannot be kept {} of {:.6g} in the step from time {:.6g}; the nearest plan found is {:.3g} {} it",
+        breach->name, breach->is_upper ? "under its max" : "above its min", breach->limit,
+        setting.input.time.at(setting.now.first_step + breach->element), (*solution)[breach->distance],
+        breach->is_upper ? "over" : "under"));
+  }
+  return reasons;
+}
+
+std::string cause_of(const Setting& setting, std::span<const Groundwork> lines, const Draft& draft,
                      const Missing& missing) {
   const Problem& input = setting.input;
   const int p = missing.product;
   const std::string& name = input.products[p].name;
-  if (auto obstacle = groundwork.obstacle(setting, p)) return *obstacle;
+  if (auto reason = obstacle(setting, lines, p)) return *reason;
+  if (auto reason = forbidden_way(setting, draft, p)) return *reason;
+  if (lines.size() > 1) return "the lines have too little time or capacity for it";
+  const Groundwork& groundwork = lines.front();
 
   const double due =
       missing.order ? input.orders[*missing.order].due_step - setting.now.first_step : setting.steps();
@@ -44,7 +94,37 @@ std::string cause_of(const Setting& setting, const Groundwork& groundwork, const
 
 }  // namespace
 
-void explain_no_plan(const Setting& setting, const Groundwork& groundwork, const Realization& best,
+void require_possible_start(const Setting& setting) {
+  const Problem& input = setting.input;
+  std::vector<std::string> reasons;
+  const Vector start = setting.point(0, setting.now.state, setting.now.inputs);
+  for (const int i : indices(input.rules.on_spec == OnSpec::throughout ? count_of(input.plant.states) : 0)) {
+    const auto [low, high] = input.plant.states[i].limits.at(start);
+    const double limit = start[i] < low ? low : high, distance = std::max(low - start[i], start[i] - high);
+    if (distance <= limit_tolerance * std::max(std::abs(limit), setting.scales.states[i])) continue;
+    reasons.push_back(fmt::format("{} starts at {:.6g}, which is {:.3g} {} of {:.6g}",
+                                  input.plant.states[i].name, start[i], distance,
+                                  start[i] < low ? "under its min" : "over its max", limit));
+  }
+  for (const int j : indices(input.plant.inputs)) {
+    const Input& moved = input.plant.inputs[j];
+    const double move = moved.max_rate * input.time.step;
+    Interval reach{setting.now.inputs[j], setting.now.inputs[j]};
+    for (const int k : indices(moved.switching ? 0 : setting.steps())) {
+      const auto [low, high] = moved.limits.at(setting.point(k));
+      reach = {std::max(reach.low - move, low), std::min(reach.high + move, high)};
+      if (reach.low <= reach.high + 1e-9 * setting.scales.inputs[j]) continue;
+      reasons.push_back(
+          fmt::format("{} misses its limits of {:.6g} to {:.6g} by {:.3g} in the step from time {:.6g}{}",
+                      moved.name, low, high, reach.low - reach.high,
+                      input.time.at(setting.now.first_step + k), low > high ? "" : ", at its max_rate"));
+      break;
+    }
+  }
+  if (!reasons.empty()) throw NoPlanError(true, reasons);
+}
+
+void explain_no_plan(const Setting& setting, std::span<const Groundwork> groundwork, const Realization& best,
                      const Deadline& deadline) {
   deadline.enforce();
   if (best.failed_check) throw std::runtime_error(best.failure);
@@ -57,12 +137,14 @@ void explain_no_plan(const Setting& setting, const Groundwork& groundwork, const
   }
   if (!reasons.empty()) throw NoPlanError(false, reasons);
 
-  if (!groundwork.operations.idle.exists()) {
+  reasons = limits_out_of_reach(setting, deadline);
+  if (!reasons.empty()) throw NoPlanError(false, reasons);
+  if (setting.lines() == 1 && !groundwork.front().operations.idle.exists()) {
     reasons.push_back(
         explain_no_steady_state(setting.input, setting.scales, steady_query(setting, std::nullopt, 0)));
   }
   for (const int p : indices(setting.input.rules.finish == Finish::on_spec ? setting.products() : 0)) {
-    if (auto obstacle = groundwork.obstacle(setting, p)) reasons.push_back(*obstacle);
+    if (auto reason = obstacle(setting, groundwork, p)) reasons.push_back(*reason);
   }
   reasons.push_back(best.failure);
   throw NoPlanError(false, reasons);

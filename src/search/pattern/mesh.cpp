@@ -26,9 +26,8 @@ Vector graded_shares(int steps, int smallest, double growth, int largest) {
 Vector element_shares(const Setting& setting, double length, bool is_run, MeshKind kind) {
   constexpr int least_sliding_elements = 3, most_gap_elements = 24;
   const int steps =
-      std::max(static_cast<int>(std::lround(length)), kind == MeshKind::sliding ? least_sliding_elements : 0);
+      std::max(static_cast<int>(std::lround(length)), kind != MeshKind::coarse ? least_sliding_elements : 0);
   if (steps == 0) return {};
-  if (kind == MeshKind::exact) return graded_shares(steps, 1, 0, 1);
   if (is_run) return graded_shares(steps, 1, 0.7, setting.coarse_steps());
   return graded_shares(steps, std::clamp(steps / most_gap_elements, 1, setting.coarse_steps()), 0.17,
                        setting.coarse_steps());
@@ -36,7 +35,8 @@ Vector element_shares(const Setting& setting, double length, bool is_run, MeshKi
 
 }  // namespace
 
-Mesh make_mesh(const Setting& setting, const Schedule& schedule, MeshKind kind, bool dues_first) {
+Mesh make_mesh(const Setting& setting, const Schedule& schedule, MeshKind kind) {
+  const bool dues_first = kind != MeshKind::sliding_before_dues;
   const Vector boundaries = schedule.boundaries(setting.steps());
   Mesh mesh{.knots = {{0, 0}}};
   auto due = setting.due_steps().begin();

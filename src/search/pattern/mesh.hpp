@@ -6,9 +6,12 @@
 namespace schedctl {
 
 enum class MeshKind {
-  sliding,  // The schedule's boundaries are variables; elements stretch with them.
-  coarse,   // On the grid, with long elements far from any boundary.
-  exact     // One element for each step.
+  // The schedule's boundaries are variables; elements stretch with them. A boundary cannot slide past a due
+  // date,
+  // so where the two coincide it may move to one side only.
+  sliding_after_dues,
+  sliding_before_dues,
+  coarse  // On the grid, with long elements far from any boundary.
 };
 
 struct Mesh {
@@ -26,7 +29,6 @@ struct Mesh {
   std::vector<Segment> segments;
 };
 
-// A boundary cannot slide past a due date; where the two coincide, `dues_first` says which comes first.
-Mesh make_mesh(const Setting& setting, const Schedule& schedule, MeshKind kind, bool dues_first = true);
+Mesh make_mesh(const Setting& setting, const Schedule& schedule, MeshKind kind);
 
 }  // namespace schedctl

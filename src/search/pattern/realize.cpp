@@ -9,28 +9,10 @@
 #include "base/progress.hpp"
 #include "plan/check.hpp"
 #include "search/pattern/negligible.hpp"
+#include "search/pattern/storage.hpp"
 
 namespace schedctl {
 namespace {
-
-std::vector<int> pattern_of(const Schedule& schedule, int steps) {
-  std::vector<int> pattern(steps, no_product);
-  for (const Run& run : schedule.runs)
-    std::fill_n(pattern.begin() + std::lround(run.start), std::lround(run.length()), run.product);
-  return pattern;
-}
-
-// The schedule without the steps whose elastic bands were left.
-Schedule without_steps_off_band(const Setting& setting, const Schedule& schedule, const Vector& slacks,
-                                double margin) {
-  std::vector<int> pattern = pattern_of(schedule, setting.steps());
-  for (const int k : indices(pattern)) {
-    if (slacks[k] > margin + band_tolerance / 4) pattern[k] = no_product;
-  }
-  Schedule kept = Schedule::from_pattern(pattern);
-  kept.finish = schedule.finish;
-  return setting.made_lawful(kept);
-}
 
 // More points pay while the error is small; a large one means dynamics much faster than a step.
 bool refine(Resolution& resolution, double error_over_tolerance) {
@@ -74,20 +56,36 @@ bool back_off(Vector& margins, const CheckReport& report, double StepReplay::*ex
   return true;
 }
 
-std::string describe_failure(const SolveResult& result) {
-  std::string text = result.message;
-  constexpr int most_named = 3;
-  for (const int v : indices(std::min(count_of(result.violations), most_named))) {
-    text += (v == 0 ? "; least well met: " : ", ") + result.violations[v].name;
+// A margin would give up as much all through the step. Where an excursion is large, its own point is held
+// instead.
+bool hold_peaks(PhaseOptions& options, const CheckReport& report) {
+  constexpr double large = 5;        // In tolerances.
+  constexpr double distinct = 1e-3;  // Of a step.
+  bool is_added = false;
+  for (const int k : indices(report.steps)) {
+    const StepReplay& step = report.steps[k];
+    for (const auto& [excursion, fraction] :
+         {std::pair(step.band_excursion / band_tolerance, step.band_fraction),
+          {step.limit_excursion / limit_tolerance, step.limit_fraction}}) {
+      if (excursion <= (options.fractions.contains(k) ? 1 : large) || fraction < distinct ||
+          fraction > 1 - distinct)
+        continue;
+      Vector& held = options.fractions[k];
+      if (std::ranges::any_of(held,
+                              [at = fraction](double known) { return std::abs(known - at) < distinct; }))
+        continue;
+      held.push_back(fraction);
+      is_added = true;
+    }
   }
-  return text;
+  return is_added;
 }
 
 class Realizer {
  public:
-  Realizer(const Setting& setting, Schedule schedule, Profile guess, PhaseOptions options, double barrier)
+  Realizer(const Setting& setting, GridPattern pattern, Profile guess, PhaseOptions options, double barrier)
       : setting_(setting),
-        schedule_(std::move(schedule)),
+        pattern_(std::move(pattern)),
         guess_(std::move(guess)),
         options_(std::move(options)),
         elastic_steps_(options_.elastic_steps),
@@ -96,26 +94,27 @@ class Realizer {
   // One solve; true if another is worth making.
   bool attempt(const Deadline& deadline) {
     result_.failed_check = false;
-    const PhaseModel phases(setting_, schedule_, guess_, options_);
+    const GridModel phases(setting_, pattern_, guess_, options_);
     const auto warm = std::exchange(warm_start_, std::nullopt);
     auto solved = solve_nlp(phases.model(), {.deadline = deadline,
                                              .max_iterations = 300,
                                              .barrier = warm ? 1e-5 : barrier_,
                                              .warm_start = warm ? &*warm : nullptr});
-    progress(fmt::format("on the grid: {}; {} in {} iterations",
-                         schedule_.text(setting_.input, setting_.now.first_step), solved.message,
+    progress(fmt::format("on the grid: {}; {} in {} iterations", text_of(setting_, pattern_), solved.message,
                          solved.iterations));
     if (!solved.solution) {
-      result_.failure = describe_failure(solved);
+      result_.failure = "no way was found to keep the plant within its limits: " + solved.message;
       return solved.termination != Termination::time_limit && (warm || loosen());
     }
     result_.draft = phases.draft(*solved.solution);
     result_.resolution = options_.resolution;
     guess_ = result_.draft->profile;
     barrier_ = std::min(barrier_, 1e-3);
-    if (const Schedule repaired = repair(phases, *solved.solution); repaired != schedule_) {
-      guess_ = fit_profile(setting_, *result_.draft, repaired);
-      schedule_ = repaired;
+    result_.pattern = pattern_;
+    if (const GridPattern repaired = repair(phases, *solved.solution); repaired != pattern_) {
+      if (result_.draft->is_late())
+        guess_ = fit_profile(setting_, *result_.draft, schedule_of(setting_, repaired));
+      pattern_ = repaired;
       options_.elastic_steps = elastic_steps_;
       result_.failure = "the plant could not keep any schedule that was tried";
       return true;
@@ -126,7 +125,8 @@ class Realizer {
                       result_.draft->lateness.back() * setting_.input.time.step, setting_.input.time.unit);
       return false;
     }
-    return result_.draft->missing.empty() && check(phases, std::move(solved));
+    const bool is_relaxed = setting_.input.has_switching() && pattern_.modes.empty();
+    return result_.draft->missing.empty() && !is_relaxed && check(phases, std::move(solved));
   }
 
   Realization take() { return std::move(result_); }
@@ -134,27 +134,36 @@ class Realizer {
  private:
   // After a failed solve: start further from the limits, then make every band elastic.
   bool loosen() {
-    const bool can_be_more_elastic = !schedule_.runs.empty() && options_.elastic_steps < setting_.steps();
+    const bool has_runs = std::ranges::max(std::views::join(pattern_.products)) != no_product;
+    const bool can_be_more_elastic = has_runs && options_.elastic_steps < setting_.steps();
     if (can_be_more_elastic) options_.elastic_steps = setting_.steps();
     return std::exchange(barrier_, 0.1) < 0.1 || can_be_more_elastic;
   }
 
-  Schedule repair(const PhaseModel& phases, const Solution& solution) const {
-    if (result_.draft->is_late()) return widen_late_gaps(setting_, *result_.draft);
-    return without_steps_off_band(setting_, schedule_, phases.band_slacks(solution), options_.band_margin);
+  GridPattern repair(const GridModel& model, const Solution& solution) const {
+    const Draft& draft = result_.draft.value();
+    if (!draft.is_late()) return model.pattern_kept(solution);
+    const Schedule widened = widen_late_gaps(setting_, draft);
+    if (widened == draft.schedule) return pattern_;
+    GridPattern repaired = pattern_of(setting_, {widened});
+    repaired.modes = pattern_.modes;
+    return repaired;
   }
 
   // Keeps the plan if it passes; otherwise prepares a better attempt, if there is one.
-  bool check(const PhaseModel& phases, SolveResult solved) {
+  bool check(const GridModel& phases, SolveResult solved) {
     Scenario scenario{.factors = setting_.factors, .trajectory = phases.trajectory(*solved.solution)};
     integrate_negligible_states(setting_, scenario.trajectory);
-    const CheckReport report = check_scenario(setting_.input, setting_.now, scenario);
+    const CheckReport report = settle_and_check(setting_, scenario);
     if (report.passed()) {
+      // A run that stored nothing and bridged nothing has gone, and its changeovers with it.
+      result_.draft->score +=
+          fixed_cost(setting_, pattern_) - fixed_cost(setting_, pattern_of(setting_, scenario.trajectory));
       result_.plan =
           Plan{.scenarios = {std::move(scenario)},
                .status = solved.termination == Termination::locally_optimal ? Status::locally_optimal
                                                                             : Status::feasible,
-               .objective = solved.solution->objective,
+               .objective = result_.draft->score,
                .binding_limits = phases.binding_limits(*solved.solution)};
       return false;
     }
@@ -163,6 +172,7 @@ class Realizer {
     progress(fmt::format("refining after {} faults; the worst step error is {:.2g}", report.faults.size(),
                          report.worst_step_error()));
     if (report.worst_step_error() <= step_tolerance) {
+      if (hold_peaks(options_, report)) return true;
       const bool bands = back_off(options_.band_margins, report, &StepReplay::band_excursion, band_tolerance);
       const bool limits =
           back_off(options_.limit_margins, report, &StepReplay::limit_excursion, limit_tolerance);
@@ -175,7 +185,7 @@ class Realizer {
   }
 
   const Setting& setting_;
-  Schedule schedule_;
+  GridPattern pattern_;
   Profile guess_;
   PhaseOptions options_;
   int elastic_steps_;
@@ -191,13 +201,20 @@ bool Realization::beats(const Realization& other) const {
   return draft && (!other.draft || draft->score > other.draft->score);
 }
 
-Realization realize(const Setting& setting, Schedule schedule, Profile guess, PhaseOptions options,
+Realization realize(const Setting& setting, GridPattern pattern, Profile guess, PhaseOptions options,
                     double barrier, const Deadline& deadline) {
   constexpr int most_attempts = 20;
-  options.mesh = MeshKind::exact;
-  Realizer realizer(setting, std::move(schedule), std::move(guess), std::move(options), barrier);
+  if (setting.lines() > 1) options.elastic_steps = setting.steps();
+  Realizer realizer(setting, std::move(pattern), std::move(guess), std::move(options), barrier);
   for (int attempt = 0; attempt < most_attempts && realizer.attempt(deadline);) ++attempt;
   return realizer.take();
+}
+
+Profile profile_of(const Trajectory& trajectory, int from) {
+  Profile profile{{{0, trajectory.states[from], trajectory.inputs[from]}}};
+  for (int k = from; k < trajectory.steps(); ++k)
+    profile.samples.push_back({k + 1.0 - from, trajectory.states[k + 1], trajectory.inputs[k]});
+  return profile;
 }
 
 Schedule widen_late_gaps(const Setting& setting, const Draft& draft) {

@@ -1,7 +1,8 @@
-// From a schedule on the grid to a plan that passes the check.
+// From a pattern to a plan that passes the check.
 #pragma once
 
-#include "search/pattern/phase_model.hpp"
+#include "search/pattern/grid_model.hpp"
+#include "solvers/nlp.hpp"
 
 namespace schedctl {
 
@@ -11,20 +12,25 @@ struct Realization {
   Resolution resolution;       // That the check needed.
   std::string failure;         // Why there is no plan, unless the draft tells.
   bool failed_check = false;
+  GridPattern pattern;  // Of the draft.
 
   // A plan beats no plan; then the higher score wins.
   bool beats(const Realization& other) const;
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(plan, draft, resolution, failure, failed_check);
+    archive(plan, draft, resolution, failure, failed_check, pattern);
   }
 };
 
-// Solves on the grid and checks. Where the plant cannot keep the schedule, runs are shortened; where the
-// check finds fault, the collocation is refined or the bands are backed off. `barrier` is as in NlpOptions.
-Realization realize(const Setting& setting, Schedule schedule, Profile guess, PhaseOptions options,
+// Solves on the grid and checks. Where the plant cannot keep the pattern, runs are shortened; where the
+// check finds fault, the collocation is refined or the bands are backed off. `barrier` is as in NlpOptions. A
+// pattern whose modes are relaxed gives a draft and no plan.
+Realization realize(const Setting& setting, GridPattern pattern, Profile guess, PhaseOptions options,
                     double barrier, const Deadline& deadline);
+
+// From step `from` of the trajectory on, with time counted from there.
+Profile profile_of(const Trajectory& trajectory, int from = 0);
 
 // The draft's schedule with each late gap widened at the cheaper side.
 Schedule widen_late_gaps(const Setting& setting, const Draft& draft);

@@ -1,13 +1,14 @@
+// From a solver's amounts to those that a plan writes down.
 #pragma once
 
+#include "plan/check.hpp"
 #include "search/sequencing/setting.hpp"
 
 namespace schedctl {
 
-// The product stored in each step, from step `from` of the trajectory on.
-std::vector<int> pattern_of(const Trajectory& trajectory, int from = 0);
-
-// Takes the product's name off steps in which nothing is stored, as far as the run rules allow.
-void clear_empty_steps(const Setting& setting, Trajectory& trajectory);
+// Checks the scenario, once rounding has been taken out of its amounts: no step stores more than it truly
+// makes, no demand is short by a trace, and steps that store nothing leave their runs as far as the rules
+// allow.
+CheckReport settle_and_check(const Setting& setting, Scenario& scenario);
 
 }  // namespace schedctl

@@ -1,9 +1,12 @@
 #include "search/sequencing/annealing.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
-#include <random>
 #include <utility>
+
+#include "market/rows.hpp"
 
 namespace schedctl {
 namespace {
@@ -13,72 +16,108 @@ namespace {
 struct Block {
   int product, length, idle;
 };
-using Blocks = std::vector<Block>;
 
-class Annealer {
+struct LineBlocks {
+  std::vector<Block> blocks;
+  int spare = 0;  // The steps left over after the last run.
+};
+
+// A linear congruential generator: cheaper than the standard distributions, and the same with every library.
+class Dice {
  public:
-  Annealer(const Setting& setting, const ProfitEstimate& estimate, unsigned seed)
-      : setting_(setting), estimate_(estimate), random_(seed) {}
+  explicit Dice(unsigned seed) : state_(seed * 0x9e3779b97f4a7c15) {}
 
-  Blocks blocks_of(const Schedule& schedule) const {
-    Blocks blocks;
-    double time = 0;
-    for (const Run& run : schedule.runs) {
-      const int gap =
-          estimate_.gap(blocks.empty() ? setting_.products() : blocks.back().product, run.product);
-      blocks.push_back({run.product, static_cast<int>(run.length()),
-                        std::max(0, static_cast<int>(run.start - time) - gap)});
-      time = run.end;
-    }
-    return blocks;
+  int below(int count) { return static_cast<int>(next() * count >> 32); }
+  double uniform() { return (static_cast<double>(next()) + 0.5) / 0x1p32; }
+  // From 1 up to about `most`, each order of magnitude as likely as the next.
+  int any_size(int most) {
+    const int magnitude = 1 << below(std::bit_width(static_cast<unsigned>(std::max(most, 1))));
+    return magnitude + below(magnitude);
   }
 
-  // The steps left over after the last run; negative if too many are used. Empty if a transition is
-  // impossible.
-  std::optional<int> lay_out(const Blocks& blocks, std::vector<Run>& runs) const {
+ private:
+  std::uint64_t next() {
+    state_ = state_ * 6364136223846793005 + 1442695040888963407;
+    return state_ >> 32;
+  }
+
+  std::uint64_t state_;
+};
+
+// The moves on one line.
+class LineMoves {
+ public:
+  LineMoves(const Setting& setting, const ProfitEstimate& estimate, int line, Dice& dice)
+      : setting_(setting.line(line)),
+        estimate_(estimate),
+        line_(line),
+        dice_(dice),
+        to_go_(setting_.now.run_steps_to_go(setting_.input, 0)) {
+    for (const int p : indices(setting.products())) {
+      if (setting_.can_make(p) && p != setting_.filler()) makes_.push_back(p);
+    }
+  }
+
+  LineBlocks blocks_of(const Schedule& schedule) const {
+    LineBlocks line;
+    double time = 0;
+    for (const Run& run : schedule.runs) {
+      const int least =
+          gap(line.blocks.empty() ? setting_.products() : line.blocks.back().product, run.product);
+      line.blocks.push_back({run.product, static_cast<int>(run.length()),
+                             std::max(0, static_cast<int>(run.start - time) - least)});
+      time = run.end;
+    }
+    return line;
+  }
+
+  // Gives or takes steps, first around block `near`, until the spare ones are left over. Then tests the
+  // rules.
+  bool fit(LineBlocks& line, int near, std::vector<Run>& runs) {
+    auto& blocks = line.blocks;
+    auto left = steps_left(blocks);
+    if (!left) return false;
+    for (int tries = 0; *left != line.spare && !blocks.empty() && tries < 4; ++tries) {
+      const int count = count_of(blocks);
+      Block& block = blocks[dice_.below(3) > 0 ? std::clamp(near + dice_.below(3) - 1, 0, count - 1)
+                                               : dice_.below(count)];
+      const int surplus = *left - line.spare;
+      const bool moves_idle = surplus < 0 ? block.idle > 0 : dice_.below(3) == 0;
+      int& steps = moves_idle ? block.idle : block.length;
+      const int changed =
+          std::max(moves_idle ? 0 : std::min(steps, setting_.input.rules.min_run_steps), steps + surplus);
+      *left -= changed - steps;
+      steps = changed;
+    }
+    line.spare = *left;
+    if (*left < 0) return false;
     runs.clear();
     int time = 0, last = setting_.products();
     for (const auto& [product, length, idle] : blocks) {
-      const int gap = estimate_.gap(last, product);
-      if (gap < 0) return std::nullopt;
-      time += idle + gap + length;
+      time += idle + gap(std::exchange(last, product), product) + length;
       runs.push_back({product, static_cast<double>(time - length), static_cast<double>(time)});
-      last = product;
     }
-    return setting_.steps() - time - std::max(0, estimate_.gap(last, setting_.products()));
+    return keeps_rules(runs);
   }
 
-  // Gives or takes steps until `spare` are left over, then tests the rules.
-  bool fit(Blocks& blocks, int spare, std::vector<Run>& runs) {
-    auto left = lay_out(blocks, runs);
-    for (int tries = 0; left && *left != spare && !blocks.empty() && tries < 4; ++tries) {
-      Block& block = blocks[below(count_of(blocks))];
-      if (*left < spare && block.idle > 0) {
-        block.idle = std::max(0, block.idle + *left - spare);
-      } else {
-        block.length = std::max(setting_.input.rules.min_run_steps, block.length + *left - spare);
-      }
-      left = lay_out(blocks, runs);
-    }
-    return left && *left >= 0 &&
-           std::ranges::all_of(runs, [&](const Run& run) { return keeps_rules(run, runs); });
-  }
-
-  // Changes the blocks, and perhaps the steps to leave over.
-  void mutate(Blocks& blocks, int& spare) {
-    const int count = count_of(blocks);
-    const int kind = count == 0 ? 0 : below(20);
-    if (kind >= 10) return trade_steps(blocks, spare);
-    if (kind == 9) return merge_neighbours(blocks);
-    if (kind <= 2) return insert(blocks, spare);
-    const auto one = blocks.begin() + below(count), other = blocks.begin() + below(count);
+  // Returns the block around which it changed the line.
+  int mutate(LineBlocks& line) {
+    auto& blocks = line.blocks;
+    if (makes_.empty()) return 0;
+    const int kind = blocks.empty() ? 0 : dice_.below(20);
+    if (kind >= 10) return trade_steps(line);
+    if (kind <= 2)
+      return insert(line, any_product(),
+                    setting_.input.rules.min_run_steps - 1 + dice_.any_size(setting_.steps() / 2));
+    const int at = dice_.below(count_of(blocks));
+    const auto one = blocks.begin() + at, other = blocks.begin() + dice_.below(count_of(blocks));
     const auto first = std::min(one, other), last = std::max(one, other);
     switch (kind) {
       case 3:
         blocks.erase(one);
         break;
       case 4:
-        one->product = below(setting_.products());
+        one->product = any_product();
         break;
       case 5:
         std::iter_swap(one, other);
@@ -89,66 +128,81 @@ class Annealer {
       case 7:
         std::reverse(first, last + 1);
         break;
+      case 8:
+        std::rotate(first, dice_.below(2) == 0 ? first + 1 : last, last + 1);
+        break;
       default:
-        std::rotate(first, below(2) == 0 ? first + 1 : last, last + 1);
+        break;
     }
-    if (below(2) == 0) merge_neighbours(blocks);
+    if (kind == 9 || dice_.below(2) == 0) merge_neighbours(blocks);
+    return at;
   }
 
-  bool accepts(double gain, double temperature) {
-    return gain >= 0 || uniform() < std::exp(gain / temperature);
-  }
-
- private:
-  int below(int count) { return static_cast<int>(random_() % count); }
-  double uniform() { return static_cast<double>(random_()) / std::mt19937::max(); }
-  // From 1 up to `most`, each order of magnitude as likely as the next.
-  int any_size(int most) { return static_cast<int>(std::pow(most + 1.0, 0.9999 * uniform())); }
-
-  bool keeps_rules(const Run& run, const std::vector<Run>& runs) const {
-    if (run.length() < setting_.shortest(run)) return false;
-    if (&run != runs.data() && setting_.forbidden_window(*std::prev(&run), run)) return false;
-    const auto counts = [&](const Run& other) {
-      return other.product == run.product && !setting_.continues_a_run(other);
-    };
-    return !setting_.input.rules.max_runs ||
-           std::ranges::count_if(runs, counts) <= setting_.runs_left(run.product);
-  }
-
-  void trade_steps(Blocks& blocks, int& spare) {
-    const auto pick = [&](int near) -> int& {
-      if (below(8) == 0) return spare;
-      Block& block = blocks[std::clamp(near, 0, count_of(blocks) - 1)];
-      return below(4) == 0 ? block.idle : block.length;
-    };
-    const int at = below(count_of(blocks));
-    int& giver = pick(at);
-    int& taker = pick(below(2) == 0 ? at + below(3) - 1 : below(count_of(blocks)));
-    const int steps = std::min(giver, any_size(setting_.steps() / 2));
-    giver -= steps;
-    taker += steps;
-  }
-
-  // A new run, between two others or in the middle of one.
-  void insert(Blocks& blocks, int& spare) {
-    Block fresh{below(setting_.products()),
-                setting_.input.rules.min_run_steps - 1 + any_size(setting_.steps() / 2), 0};
-    auto at = blocks.begin() + below(count_of(blocks) + 1);
-    if (at != blocks.end() && at->length > 1 && below(2) == 0) {
-      const Block head{at->product, 1 + below(at->length - 1), std::exchange(at->idle, 0)};
+  // A new run, between two others or in the middle of one. Returns its place.
+  int insert(LineBlocks& line, int product, int length) {
+    auto& blocks = line.blocks;
+    auto at = blocks.begin() + dice_.below(count_of(blocks) + 1);
+    if (at != blocks.end() && at->length > 1 && dice_.below(2) == 0) {
+      const Block head{at->product, 1 + dice_.below(at->length - 1), std::exchange(at->idle, 0)};
       at->length -= head.length;
       at = blocks.insert(at, head) + 1;
       // The new run and its transitions replace the middle of the old one.
-      const int needed = fresh.length + estimate_.gap(head.product, fresh.product) +
-                         estimate_.gap(fresh.product, head.product);
+      const int needed = length + gap(head.product, product) + gap(product, head.product);
       if (at->length > needed) at->length -= needed;
     }
-    blocks.insert(at, fresh);
-    if (below(2) == 0) spare = std::max(0, spare - 2 * fresh.length);
+    at = blocks.insert(at, {product, length, 0});
+    if (dice_.below(2) == 0) line.spare = std::max(0, line.spare - 2 * length);
+    return static_cast<int>(at - blocks.begin());
+  }
+
+ private:
+  int gap(int from, int to) const { return estimate_.gap(line_, from, to); }
+  int any_product() { return makes_[dice_.below(count_of(makes_))]; }
+
+  // Negative if too many are used. Empty if a transition is impossible.
+  std::optional<int> steps_left(const std::vector<Block>& blocks) const {
+    int left = setting_.steps(), last = setting_.products();
+    for (const auto& [product, length, idle] : blocks) {
+      const int least = gap(std::exchange(last, product), product);
+      if (least < 0) return std::nullopt;
+      left -= idle + least + length;
+    }
+    return left - std::max(0, gap(last, setting_.products()));
+  }
+
+  bool keeps_rules(const std::vector<Run>& runs) const {
+    const Rules& rules = setting_.input.rules;
+    if (to_go_ > 0 && (runs.empty() || !setting_.continues_a_run(runs.front()))) return false;
+    return std::ranges::all_of(runs, [&](const Run& run) {
+      if (run.length() < rules.min_run_steps && run.length() < setting_.shortest(run)) return false;
+      if (!rules.no_changeover.empty() && &run != runs.data() &&
+          setting_.forbidden_window(*std::prev(&run), run))
+        return false;
+      const auto counts = [&](const Run& other) {
+        return other.product == run.product && !setting_.continues_a_run(other);
+      };
+      return !rules.max_runs || std::ranges::count_if(runs, counts) <= setting_.runs_left(run.product);
+    });
+  }
+
+  int trade_steps(LineBlocks& line) {
+    const int count = count_of(line.blocks);
+    const auto pick = [&](int near) -> int& {
+      if (dice_.below(8) == 0) return line.spare;
+      Block& block = line.blocks[std::clamp(near, 0, count - 1)];
+      return dice_.below(4) == 0 ? block.idle : block.length;
+    };
+    const int at = dice_.below(count);
+    int& giver = pick(at);
+    int& taker = pick(dice_.below(2) == 0 ? at + dice_.below(3) - 1 : dice_.below(count));
+    const int steps = std::min(giver, dice_.below(2) == 0 ? 1 : dice_.any_size(setting_.steps() / 2));
+    giver -= steps;
+    taker += steps;
+    return at;
   }
 
   // Fills the pauses between runs of one product.
-  static void merge_neighbours(Blocks& blocks) {
+  static void merge_neighbours(std::vector<Block>& blocks) {
     for (int b = count_of(blocks) - 1; b > 0; --b) {
       if (blocks[b].product != blocks[b - 1].product) continue;
       blocks[b - 1].length += blocks[b].idle + 1 + blocks[b].length;
@@ -158,68 +212,192 @@ class Annealer {
 
   const Setting& setting_;
   const ProfitEstimate& estimate_;
-  std::mt19937 random_;
+  int line_;
+  Dice& dice_;
+  int to_go_;
+  std::vector<int> makes_;
 };
 
 // The best schedule for each sequence; only the leading sequences are kept.
 class Leaders {
  public:
-  void offer(const std::vector<Run>& runs, double estimate) {
+  void offer(const LineRunLists& runs, Estimate estimate, double value) {
     constexpr int most = 8;
-    if (count_of(leaders_) == most && estimate <= leaders_.back().estimate) return;
-    const std::vector<int> changes = Schedule{runs}.changes();
-    const auto same = std::ranges::find_if(
-        leaders_, [&](const Proposal& known) { return known.schedule.changes() == changes; });
-    if (same != leaders_.end() && estimate <= same->estimate) return;
+    if (count_of(leaders_) == most && value <= leaders_.back().value) return;
+    const std::uint64_t sequence = sequence_of(runs);
+    const auto same = std::ranges::find(leaders_, sequence, &Leader::sequence);
+    if (same != leaders_.end() && value <= same->value) return;
     if (same != leaders_.end()) leaders_.erase(same);
-    leaders_.insert(std::ranges::upper_bound(leaders_, estimate, std::greater(), &Proposal::estimate),
-                    {{runs}, estimate});
+    leaders_.insert(std::ranges::upper_bound(leaders_, value, std::greater(), &Leader::value),
+                    {runs, estimate, value, sequence});
     if (count_of(leaders_) > most) leaders_.pop_back();
   }
-  std::vector<Proposal> take() { return std::move(leaders_); }
+
+  std::vector<Proposal> proposals(const Setting& setting) const {
+    std::vector<Proposal> found;
+    for (const Leader& leader : leaders_) {
+      found.push_back({.estimate = leader.estimate});
+      for (const int l : indices(leader.runs))
+        found.back().lines.push_back(setting.line(l).made_lawful({leader.runs[l]}));
+    }
+    return found;
+  }
 
  private:
-  std::vector<Proposal> leaders_;
+  struct Leader {
+    LineRunLists runs;
+    Estimate estimate;
+    double value;
+    std::uint64_t sequence;
+  };
+
+  // A hash of the products in order, in which a pause does not count.
+  static std::uint64_t sequence_of(const LineRunLists& runs) {
+    std::uint64_t hash = 0;
+    for (const auto& line : runs) {
+      hash = hash * 1000003 + 1;
+      for (int last = no_product; const Run& run : line) {
+        if (std::exchange(last, run.product) != run.product) hash = hash * 1000003 + 2 + run.product;
+      }
+    }
+    return hash;
+  }
+
+  std::vector<Leader> leaders_;
 };
+
+class Annealer {
+ public:
+  Annealer(const Setting& setting, const ProfitEstimate& estimate, const std::vector<Schedule>& start,
+           unsigned seed)
+      : setting_(setting), estimate_(estimate), dice_(seed), runs_(start.size()) {
+    for (const int l : indices(start)) {
+      LineMoves& moves = moves_.emplace_back(setting, estimate, l, dice_);
+      LineBlocks& line = lines_.emplace_back(moves.blocks_of(start[l]));
+      if (moves.fit(line, 0, runs_[l])) continue;
+      line = moves.blocks_of(setting.line(l).made_lawful({}));
+      line.spare = setting.steps();
+      if (!moves.fit(line, 0, runs_[l])) runs_[l].clear();
+    }
+    current_ = estimate(runs_);
+    leaders_.offer(runs_, current_, merit(setting, current_));
+  }
+
+  // A high price on what is missing would bar the way between feasible schedules, so it rises only as the
+  // temperature falls.
+  void cool(int moves) {
+    // In a typical step's money. At first a loss of 1.5 % of the horizon's money is taken one time in e.
+    const double hottest = 0.015 * std::max(setting_.steps(), 50), coldest = 0.002;
+    const double first_price = 0.02 * shortfall_penalty(setting_.scales),
+                 last_price = shortfall_penalty(setting_.scales);
+    const double cooling = std::pow(coldest / hottest, 1.0 / moves),
+                 rising = std::pow(last_price / first_price, 1.0 / moves);
+    double temperature = hottest * setting_.step_money(), price = first_price;
+    for (int move = 0; move < moves; ++move, temperature *= cooling, price *= rising) {
+      if (try_move()) {
+        const Estimate trial = estimate_(runs_);
+        const double gain = trial.profit - current_.profit - price * (trial.missing - current_.missing);
+        leaders_.offer(runs_, trial, merit(setting_, trial));
+        constexpr double hopeless = -20;  // e to this power is no chance at all.
+        if (gain >= 0 || (gain > hopeless * temperature && dice_.uniform() < std::exp(gain / temperature))) {
+          current_ = trial;
+          continue;
+        }
+      }
+      undo();
+    }
+  }
+
+  const Leaders& leaders() const { return leaders_; }
+
+ private:
+  struct Saved {
+    int line = 0;
+    LineBlocks blocks;
+    std::vector<Run> runs;
+  };
+
+  void save(int line) {
+    Saved& saved = saved_[saved_count_++];
+    saved.line = line;
+    saved.blocks = lines_[line];
+    saved.runs.swap(runs_[line]);
+  }
+
+  void undo() {
+    for (Saved& saved : std::span(saved_).first(saved_count_)) {
+      std::swap(saved.blocks, lines_[saved.line]);
+      saved.runs.swap(runs_[saved.line]);
+    }
+  }
+
+  bool try_move() {
+    saved_count_ = 0;
+    const int count = count_of(lines_), one = dice_.below(count);
+    save(one);
+    if (count == 1 || dice_.below(4) > 0)
+      return moves_[one].fit(lines_[one], moves_[one].mutate(lines_[one]), runs_[one]);
+    const int other = (one + 1 + dice_.below(count - 1)) % count;
+    save(other);
+    const auto [near_one, near_other] = exchange_runs(one, other);
+    return moves_[one].fit(lines_[one], near_one, runs_[one]) &&
+           moves_[other].fit(lines_[other], near_other, runs_[other]);
+  }
+
+  // Between two lines. Returns the blocks around which it changed each.
+  std::pair<int, int> exchange_runs(int one, int other) {
+    auto &mine = lines_[one].blocks, &theirs = lines_[other].blocks;
+    const int kind = dice_.below(5);
+    if (kind == 0 || mine.empty() || theirs.empty()) {
+      // From here on, each does what the other would have done.
+      const int from = dice_.below(std::min(count_of(mine), count_of(theirs)) + 1);
+      mine.swap(theirs);
+      std::swap_ranges(mine.begin(), mine.begin() + from, theirs.begin());
+      return {from, from};
+    }
+    const int a = dice_.below(count_of(mine)), b = dice_.below(count_of(theirs));
+    if (kind == 1) return {moves_[one].mutate(lines_[one]), moves_[other].mutate(lines_[other])};
+    if (kind == 2) std::swap(mine[a].product, theirs[b].product);
+    if (kind == 3) std::swap(mine[a], theirs[b]);
+    if (kind <= 3) return {a, b};
+    const Block moved = mine[a];
+    mine.erase(mine.begin() + a);
+    return {a, moves_[other].insert(lines_[other], moved.product, moved.length)};
+  }
+
+  const Setting& setting_;
+  const ProfitEstimate& estimate_;
+  Dice dice_;
+  std::vector<LineMoves> moves_;
+  std::vector<LineBlocks> lines_;
+  LineRunLists runs_;
+  Estimate current_;
+  std::array<Saved, 2> saved_;  // The lines that the trial move has changed, as they were.
+  int saved_count_ = 0;
+  Leaders leaders_;
+};
+
+// A cooling's length grows with the choices: products, and the due dates that make their order matter.
+int moves_in_a_cooling(const Setting& setting) {
+  constexpr double per_choice = 2000, most = 400000;
+  const double choices = setting.products() + std::min(count_of(setting.due_steps()), 20) / 2.0;
+  const double size = std::pow(choices, 1.5) * std::max(1.0, setting.steps() / 200.0) * setting.lines();
+  return static_cast<int>(std::min(most, per_choice * size));
+}
 
 }  // namespace
 
-std::vector<Proposal> anneal(const Setting& setting, const ProfitEstimate& estimate, const Schedule& start,
-                             unsigned seed, const Deadline& deadline) {
-  Annealer annealer(setting, estimate, seed);
-  std::vector<Run> runs;
-  Blocks current = annealer.blocks_of(start), trial;
-  if (!annealer.fit(current, 0, runs)) current.clear();
-  int spare = annealer.lay_out(current, runs).value();
-  double value = estimate(runs);
-  Leaders leaders;
-  leaders.offer(runs, value);
+double merit(const Setting& setting, const Estimate& estimate) {
+  return estimate.profit - 1e4 * shortfall_penalty(setting.scales) * estimate.missing;
+}
 
-  constexpr int coolings = 4;
-  const double choices = setting.products() + std::min(count_of(setting.due_steps()), 20) / 2.0;
-  const int moves = static_cast<int>(
-      std::min(400000.0, 2500 * std::pow(choices, 1.5) * std::max(1.0, setting.steps() / 200.0)));
-  const double hottest = 0.015 * setting.step_money() * std::max(setting.steps(), 50),
-               coldest = 0.005 * setting.step_money();
-  for (int cooling = 0; cooling < coolings && !deadline.passed(); ++cooling) {
-    for (int move = 0; move < moves; ++move) {
-      trial = current;
-      int trial_spare = spare;
-      annealer.mutate(trial, trial_spare);
-      if (!annealer.fit(trial, trial_spare, runs)) continue;
-      const double trial_value = estimate(runs);
-      leaders.offer(runs, trial_value);
-      if (!annealer.accepts(trial_value - value,
-                            hottest * std::pow(coldest / hottest, static_cast<double>(move) / moves)))
-        continue;
-      current.swap(trial);
-      spare = annealer.lay_out(current, runs).value();
-      value = trial_value;
-    }
-  }
-  auto proposals = leaders.take();
-  for (Proposal& proposal : proposals) proposal.schedule = setting.made_lawful(proposal.schedule);
-  return proposals;
+std::vector<Proposal> anneal(const Setting& setting, const ProfitEstimate& estimate,
+                             const std::vector<Schedule>& start, AnnealingOptions options,
+                             const Deadline& deadline) {
+  Annealer annealer(setting, estimate, start, options.seed);
+  for (int cooling = 0; cooling < options.coolings && !deadline.passed(); ++cooling)
+    annealer.cool(moves_in_a_cooling(setting));
+  return annealer.leaders().proposals(setting);
 }
 
 }  // namespace schedctl

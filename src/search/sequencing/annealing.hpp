@@ -1,3 +1,5 @@
+// Simulated annealing over runs: their lines, products, order, number and lengths. It maximises the estimate,
+// less a price on what is missing, subject to the transition times and the run rules.
 #pragma once
 
 #include "search/sequencing/estimate.hpp"
@@ -5,18 +7,27 @@
 namespace schedctl {
 
 struct Proposal {
-  Schedule schedule;
-  double estimate = 0;
+  std::vector<Schedule> lines;
+  Estimate estimate;
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(schedule, estimate);
+    archive(lines, estimate);
   }
 };
 
-// Simulated annealing over runs: their products, order, number and lengths. Returns the best schedule
-// met for each of the best sequences, best first. The result depends on the seed, not on the clock.
-std::vector<Proposal> anneal(const Setting& setting, const ProfitEstimate& estimate, const Schedule& start,
-                             unsigned seed, const Deadline& deadline);
+// For ranking: nothing makes up for what is missing.
+double merit(const Setting& setting, const Estimate& estimate);
+
+struct AnnealingOptions {
+  unsigned seed = 1;
+  int coolings = 1;  // Each starts hot, from where the last one ended.
+};
+
+// Returns the best schedules met for each of the best sequences, best first. The result depends on the seed,
+// not on the clock.
+std::vector<Proposal> anneal(const Setting& setting, const ProfitEstimate& estimate,
+                             const std::vector<Schedule>& start, AnnealingOptions options,
+                             const Deadline& deadline);
 
 }  // namespace schedctl

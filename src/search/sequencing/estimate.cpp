@@ -4,250 +4,145 @@
 #include <cmath>
 
 #include "expr/tape.hpp"
-#include "market/rows.hpp"
 
 namespace schedctl {
 namespace {
 
-constexpr int sampled_outcomes = 7;
-constexpr double pause_penalty = 0.5;  // In a typical step's money.
+constexpr int remembered_estimates = 1 << 14;
+// The most by which idling is doubted for each pause between runs of one product, in a typical step's money.
+constexpr double largest_pause_cost = 0.5;
 
-// The level at a quantile of an order's distribution.
-const Order::Level& level_at(const Order& order, double quantile) {
-  for (const auto& level : order.levels) {
-    quantile -= level.probability;
-    if (quantile < 0) return level;
-  }
-  return order.levels.back();
+// The finaliser of SplitMix64.
+std::uint64_t mixed(std::uint64_t bits) {
+  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+  return bits ^ (bits >> 31);
 }
+
+// What a step costs in which no run is under way, less what the filler earns in it.
+class GapCost {
+ public:
+  explicit GapCost(const Setting& line) : line_(line), rates_(expressions(line)) {}
+
+  double operator()(int k, const SteadyState& at, bool is_in_filler_bands = true) const {
+    const Vector rates = rates_(line_.point(k, at.states, at.inputs));
+    return (rates[0] - (is_in_filler_bands ? std::max(0.0, rates[1]) : 0)) * line_.input.time.step;
+  }
+
+ private:
+  static std::vector<Expr> expressions(const Setting& line) {
+    const Problem& input = line.input;
+    if (line.filler() == no_product) return {input.net_cost_rate(), 0};
+    const Expr gain = input.products[line.filler()].price - input.off_grade_price.value_or(0);
+    return {input.net_cost_rate(), gain * line.recipe(line.filler()).throughput};
+  }
+
+  const Setting& line_;
+  Tape rates_;
+};
 
 }  // namespace
 
-ProfitEstimate::ProfitEstimate(const Setting& setting, const Operations& operations,
-                               const Transitions& transitions, Outlook outlook)
-    : setting_(setting), links_(setting.products() + 1, std::vector<Link>(setting.products() + 1)) {
-  const Tape cost_rate(std::vector{setting.input.net_cost_rate()});
-  for (const int from : indices(links_)) {
-    for (const int to : indices(links_)) {
+ProfitEstimate::ProfitEstimate(const Setting& setting, std::span<const Groundwork> groundwork,
+                               Outlook outlook)
+    : setting_(setting), remembered_(remembered_estimates), hashes_(setting.products()) {
+  for (const int l : indices(groundwork)) lines_.push_back(rates_of(setting.line(l), groundwork[l], outlook));
+  for (const int p : indices(setting.products())) products_.emplace_back(setting, groundwork, p);
+  // Each line's costs hold those of the others as they stand now.
+  for (const int l : indices(setting.lines() > 1 ? setting.lines() : 0)) {
+    const Tape rates(
+        std::vector{setting.line(l).input.net_cost_rate() - setting.input.net_cost_rate() / setting.lines()});
+    for (const int k : indices(setting.steps()))
+      cost_counted_twice_ +=
+          rates(setting.point(k, setting.now.state, setting.now.inputs))[0] * setting.input.time.step;
+  }
+}
+
+ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Groundwork& groundwork,
+                                                   Outlook outlook) {
+  const auto& [operations, transitions, details] = groundwork;
+  const GapCost gap_cost(line);
+  LineRates rates{.links = std::vector(line.products() + 1, std::vector<Link>(line.products() + 1))};
+  for (const int from : indices(rates.links)) {
+    for (const int to : indices(rates.links)) {
       const auto& transition = transitions.at(from, to);
-      if (!transition) continue;
-      Link& link = links_[from][to];
-      link.steps = to == transitions.home()
-                       ? static_cast<int>(std::ceil(transition->steps))
-                       : whole_steps(setting, outlook.transition_share * transition->steps);
-      const bool must_pause = to != transitions.home() &&
-                              (from == to || (from == transitions.present() && !setting.can_start_with(to)));
-      if (must_pause) link.steps = std::max(link.steps, 1);
-      const auto [states, inputs] = transition->mean();
-      for (const int k : indices(setting.steps()))
-        link.cost.append(cost_rate(setting.point(k, states, inputs))[0] * setting.input.time.step);
+      const bool goes_home = to == transitions.home(), is_first = from == transitions.present();
+      Link& link = rates.links[from][to];
+      if (!goes_home)
+        link.changeover =
+            line.input.changeovers.cost(is_first ? line.now.lines.front().last_product : from, to);
+      if (!transition || link.changeover == infinity || to == line.filler()) continue;
+      const double steps = outlook.transition_share ? *outlook.transition_share * transition->steps
+                                                    : transition->steps - transition->lead;
+      link.steps = goes_home ? static_cast<int>(std::ceil(transition->steps - transition->lead))
+                             : whole_steps(line, steps);
+      if (!goes_home && (from == to || (is_first && !line.can_start_with(to))))
+        link.steps = std::max(link.steps, 1);
+      const SteadyState mean = transition->mean();
+      for (const int k : indices(line.steps())) link.cost.append(gap_cost(k, mean));
     }
   }
-  for (const int p : indices(setting.products()))
-    goods_.push_back(describe_goods(p, operations.by_product[p]));
-  for (const int k : indices(setting.steps())) {
-    double cheapest = outlook.idles_cheaply && operations.idle.exists() ? operations.idle.cost[k] : infinity;
+  for (const int k : indices(line.steps())) {
+    const Operation& idle = operations.idle;
+    double cheapest =
+        outlook.idles_cheaply && idle.exists() ? gap_cost(k, idle.points[idle.point_at[k]], false) : infinity;
     for (const Operation& operation : operations.by_product) {
-      if (operation.exists()) cheapest = std::min(cheapest, operation.thrifty_cost[k]);
+      if (!operation.exists()) continue;
+      const int at = operation.point_at[k];
+      cheapest =
+          std::min({cheapest, gap_cost(k, operation.thrifty_points[at]), gap_cost(k, operation.points[at])});
     }
-    idle_cost_.append(std::isfinite(cheapest) ? cheapest : 0);
+    rates.idle_cost.append(std::isfinite(cheapest) ? cheapest : 0);
   }
+  for (const int p : indices(line.products())) {
+    const Link& pause = rates.links[p][p];
+    const double saving =
+        pause.steps < 0 ? 0 : pause.cost.over(0, line.steps()) - rates.idle_cost.over(0, line.steps());
+    // The slight cost keeps a run whole where a pause would change nothing.
+    rates.pause_cost.push_back(std::clamp(2 * saving / line.steps(), 1e-6 * line.step_money(),
+                                          largest_pause_cost * line.step_money()));
+  }
+  return rates;
 }
 
-ProfitEstimate::Goods ProfitEstimate::describe_goods(int product, const Operation& operation) const {
-  Goods goods{.amount = remaining_amount(setting_.input, setting_.now, product),
-              .stocked = setting_.input.is_stocked(product),
-              .demands = list_demands(product)};
-  if (const auto target = setting_.preferences.amount_targets.find(product);
-      target != setting_.preferences.amount_targets.end()) {
-    goods.target = target->second;
-    // Past the target's range, a product whose penalty outweighs its price is as good as capped.
-    if (goods.target.above >= evaluate(setting_.input.products[product].price, setting_.point(0))) {
-      goods.amount.high = std::clamp(goods.target.range.high - setting_.now.produced[product],
-                                     goods.amount.low, goods.amount.high);
+Estimate ProfitEstimate::operator()(const LineRunLists& runs) const {
+  Estimate total{cost_counted_twice_};
+  for (const int p : indices(hashes_)) hashes_[p] = mixed(p + 1);
+  for (const int l : indices(runs)) {
+    const LineRates& line = lines_[l];
+    int last = setting_.products(), time = 0;
+    const auto cross_gap = [&](int to, int end) {
+      const Link& link = line.links[last][to];
+      const int moves_at = end - std::max(link.steps, 0);
+      total.profit -= link.changeover + line.idle_cost.over(time, moves_at) +
+                      (link.steps > 0 ? link.cost.over(moves_at, end) : 0);
+    };
+    for (const Run& run : runs[l]) {
+      cross_gap(run.product, static_cast<int>(run.start));
+      if (run.product == last) total.profit -= line.pause_cost[last];
+      last = run.product;
+      time = static_cast<int>(run.end);
+      hashes_[last] += mixed(static_cast<std::uint64_t>(l) << 48 | static_cast<std::uint64_t>(time) << 24 |
+                             static_cast<int>(run.start));
     }
+    cross_gap(setting_.products(), setting_.steps());
   }
-  const double forbidding =
-      10 * shortfall_penalty(setting_.scales) * setting_.scales.throughput * setting_.input.time.step;
-  for (const int k : indices(setting_.steps())) {
-    const bool holdable = operation.exists() && operation.holdable[k];
-    const double flow = holdable ? operation.flow[k] : 0;
-    goods.flow.append(flow);
-    const double thrifty_flow = holdable ? std::min(flow, operation.thrifty_flow[k]) : 0;
-    const double price = std::max(0.0, evaluate(setting_.input.products[product].price, setting_.point(k)));
-    goods.thrifty_flow.append(thrifty_flow);
-    goods.thrifty_cost.append(holdable ? operation.thrifty_cost[k] : forbidding);
-    goods.extra_cost.append(holdable ? operation.cost[k] - operation.thrifty_cost[k] : 0);
-    goods.thrifty_sales.append(price * thrifty_flow);
-    goods.extra_sales.append(price * (flow - thrifty_flow));
-  }
-  return goods;
-}
-
-// Uncertain orders are sampled on a lattice, and a continuous demand is drawn in a few portions.
-std::vector<ProfitEstimate::Demand> ProfitEstimate::list_demands(int product) const {
-  const Problem& input = setting_.input;
-  const Product& sold = input.products[product];
-  const auto orders = open_orders(input, setting_.now, product);
-  const bool is_uncertain =
-      std::ranges::any_of(orders, [&](int o) { return input.orders[o].levels.size() > 1; });
-  const int outcomes = is_uncertain ? sampled_outcomes : 1;
-  std::vector<Demand> demands;
-  for (const int n : indices(orders)) {
-    const Order& order = input.orders[orders[n]];
-    const int due = order.due_step - setting_.now.first_step;
-    const Vector& point = setting_.point(std::max(due - 1, 0));
-    Demand& demand =
-        demands.emplace_back(Demand{static_cast<double>(due), evaluate(sold.price, point), order.firm});
-    for (const int outcome : indices(outcomes)) {
-      const int stratum = (outcome * (1 + n % (sampled_outcomes - 1)) + n) % outcomes;
-      demand.amounts.push_back(evaluate(level_at(order, (stratum + 0.5) / outcomes).amount, point));
+  for (const int p : indices(products_)) {
+    Remembered& known = remembered_[hashes_[p] % remembered_estimates];
+    if (known.hash != hashes_[p]) {
+      campaigns_.clear();
+      for (const int l : indices(runs)) {
+        for (const Run& run : runs[l]) {
+          if (run.product == p)
+            campaigns_.push_back({l, static_cast<int>(run.start), static_cast<int>(run.end)});
+        }
+      }
+      known = {hashes_[p], products_[p](campaigns_)};
     }
+    total.profit += known.estimate.profit;
+    total.missing += known.estimate.missing;
   }
-  const int portion = 1 + setting_.steps() / 32;
-  for (int from = 0; sold.demand_rate && from < setting_.steps(); from += portion) {
-    const int to = std::min(from + portion, setting_.steps());
-    const Vector point = setting_.mean_point(from, to);
-    const double amount = std::max(0.0, evaluate(*sold.demand_rate, point)) * (to - from) * input.time.step;
-    demands.push_back(
-        {static_cast<double>(to), evaluate(sold.price, point), false, Vector(outcomes, amount)});
-  }
-  // End stock is valued after the last demand, so there must be one.
-  if (demands.empty() && input.is_stocked(product)) demands.push_back({0, 0, false, {0}});
-  std::ranges::stable_sort(demands, {}, &Demand::due);
-  return demands;
-}
-
-double ProfitEstimate::operator()(const std::vector<Run>& runs) const {
-  double profit = 0, time = 0;
-  int last = setting_.products();
-  const auto cross_gap = [&](int to, double end) {
-    const Link& link = links_[last][to];
-    const double moves_at = end - std::max(link.steps, 0);
-    profit -= idle_cost_.over(time, moves_at) + (link.steps > 0 ? link.cost.over(moves_at, end) : 0);
-  };
-  for (const Run& run : runs) {
-    cross_gap(run.product, run.start);
-    // In a short pause the plant cannot get far enough from the product to save what idling promises.
-    if (run.product == last) profit -= pause_penalty * setting_.step_money();
-    profit -= goods_[run.product].thrifty_cost.over(run.start, run.end);
-    last = run.product;
-    time = run.end;
-  }
-  cross_gap(setting_.products(), setting_.steps());
-
-  for (const int p : indices(goods_)) {
-    const Goods& goods = goods_[p];
-    profit -= penalty_on_amount(p, runs);
-    if (!goods.stocked) profit += sold_as_made(p, runs);
-    const int outcomes = goods.demands.empty() ? 0 : count_of(goods.demands.front().amounts);
-    for (const int outcome : indices(outcomes)) profit += sold_from_stock(p, runs, outcome) / outcomes;
-  }
-  return profit;
-}
-
-double ProfitEstimate::penalty_on_amount(int product, const std::vector<Run>& runs) const {
-  const Goods& goods = goods_[product];
-  if (goods.amount.low == 0 && goods.target.below == 0) return 0;
-  const double made = flow_in(product, runs);
-  return shortfall_penalty(setting_.scales) * std::max(0.0, goods.amount.low - made) +
-         goods.target.below * std::max(0.0, goods.target.range.low - setting_.now.produced[product] - made);
-}
-
-double ProfitEstimate::flow_in(int product, const std::vector<Run>& runs) const {
-  double flow = 0;
-  for (const Run& run : runs)
-    flow += run.product == product ? goods_[product].flow.over(run.start, run.end) : 0;
-  return flow;
-}
-
-// Under a max_amount, the portions with the best mean price, net of extra cost, are sold first.
-double ProfitEstimate::sold_as_made(int product, const std::vector<Run>& runs) const {
-  const Goods& goods = goods_[product];
-  auto& prices_and_flows = scratch_;
-  prices_and_flows.clear();
-  for (const Run& run : runs) {
-    if (run.product != product) continue;
-    const auto in_run = [&](const Cumulative& series) { return series.over(run.start, run.end); };
-    const double thrifty = in_run(goods.thrifty_flow), extra = in_run(goods.flow) - thrifty;
-    const double extra_gain = in_run(goods.extra_sales) - in_run(goods.extra_cost);
-    if (thrifty > 0) prices_and_flows.emplace_back(in_run(goods.thrifty_sales) / thrifty, thrifty);
-    if (extra > 0 && extra_gain > 0) prices_and_flows.emplace_back(extra_gain / extra, extra);
-  }
-  if (prices_and_flows.size() > 1) std::ranges::sort(prices_and_flows, std::greater());
-  double sales = 0, room = goods.amount.high;
-  for (const auto& [price, flow] : prices_and_flows) {
-    sales += price * std::min(flow, room);
-    room = std::max(0.0, room - flow);
-  }
-  return sales;
-}
-
-// Beyond the cost of thrifty operation.
-double ProfitEstimate::cost_of_making(int product, const std::vector<Run>& runs, double amount) const {
-  const Goods& goods = goods_[product];
-  double flow = 0, thrifty = 0, extra_cost = 0;
-  for (const Run& run : runs) {
-    if (run.product != product) continue;
-    flow += goods.flow.over(run.start, run.end);
-    thrifty += goods.thrifty_flow.over(run.start, run.end);
-    extra_cost += goods.extra_cost.over(run.start, run.end);
-  }
-  return amount > thrifty && flow > thrifty
-             ? extra_cost * std::min(1.0, (amount - thrifty) / (flow - thrifty))
-             : 0;
-}
-
-// Each demand takes all that could have been made by then. What it takes was made as late as possible,
-// which a second pass works out backwards for the cost of holding.
-double ProfitEstimate::sold_from_stock(int product, const std::vector<Run>& runs, int outcome) const {
-  const Goods& goods = goods_[product];
-  const Product& sold = setting_.input.products[product];
-  auto& dues_and_amounts = scratch_;
-  dues_and_amounts.clear();
-  const auto target = setting_.preferences.stock_targets.find(product);
-  const auto [share_to_leave, cost_of_lack] =
-      target == setting_.preferences.stock_targets.end() ? Preferences::StockTarget{} : target->second;
-  double money = 0, taken = 0, lack = 0;
-  for (const Demand& demand : goods.demands) {
-    double made = 0;
-    for (const Run& run : runs) {
-      if (run.product == product && run.start < demand.due)
-        made += goods.flow.over(run.start, std::min(run.end, demand.due));
-    }
-    const double wanted = demand.amounts[outcome];
-    const double sent = std::min(
-        {wanted, sold.max_stock, setting_.now.stock[product] + std::min(made, goods.amount.high) - taken});
-    taken += sent;
-    money += demand.price * sent -
-             (sold.shortage_cost + (demand.firm ? shortfall_penalty(setting_.scales) : 0)) * (wanted - sent);
-    dues_and_amounts.emplace_back(demand.due, sent);
-    lack = std::max(lack, share_to_leave * wanted - (setting_.now.stock[product] + made - taken));
-  }
-  money -= cost_of_lack * lack;
-  if (const auto kept = setting_.preferences.end_stock.find(product);
-      kept != setting_.preferences.end_stock.end()) {
-    money += kept->second.value * std::min({kept->second.up_to, sold.max_stock,
-                                            setting_.now.stock[product] + flow_in(product, runs) - taken});
-  }
-  money -= cost_of_making(product, runs, taken - setting_.now.stock[product]);
-  if (sold.holding_cost == 0) return money;
-
-  double free_until = setting_.steps();
-  auto run = runs.rbegin();
-  for (auto [due, left] : std::views::reverse(dues_and_amounts)) {
-    free_until = std::min(free_until, due);
-    while (left > 0 && run != runs.rend()) {
-      const double end = std::min(run->end, free_until);
-      const double rate = run->product == product ? goods.flow.over(run->start, run->end) / run->length() : 0;
-      const double steps = rate > 0 ? std::clamp(left / rate, 0.0, std::max(0.0, end - run->start)) : 0;
-      money -= sold.holding_cost * setting_.input.time.step * rate * steps * (due - end + steps / 2);
-      if (steps > 0) free_until = end - steps;
-      left = steps > 0 && steps == left / rate ? 0 : left - rate * steps;
-      if (left > 0) ++run;
-    }
-  }
-  return money;
+  return total;
 }
 
 }  // namespace schedctl

@@ -2,68 +2,62 @@
 // hundreds of thousands.
 #pragma once
 
-#include "search/sequencing/transitions.hpp"
+#include "search/sequencing/groundwork.hpp"
+#include "search/sequencing/product_estimate.hpp"
 
 namespace schedctl {
+
+using LineRunLists = std::vector<std::vector<Run>>;  // By line.
 
 class ProfitEstimate {
  public:
   // How the estimate leans where it cannot know.
   struct Outlook {
-    double transition_share = 1;  // A plan can prepare for a transition, and so beat its time from rest.
+    // A plan can prepare for a transition, and so beat its time from rest. This is the share of that time
+    // that it needs; absent, the time for which the transition from rest is off specification.
+    std::optional<double> transition_share;
     bool idles_cheaply = false;  // Idle time costs as the cheapest steady state, not as the cheapest product.
+
+    bool operator==(const Outlook&) const = default;
   };
 
-  ProfitEstimate(const Setting& setting, const Operations& operations, const Transitions& transitions,
-                 Outlook outlook);
+  ProfitEstimate(const Setting& setting, std::span<const Groundwork> groundwork, Outlook outlook);
 
   // The least whole steps between runs, with origins and destinations as in Transitions; negative if there is
-  // no way.
-  int gap(int from, int to) const { return links_[from][to].steps; }
+  // no way, or the changeover is forbidden.
+  int gap(int line, int from, int to) const { return lines_[line].links[from][to].steps; }
+
   // The runs must lie on the grid and leave those gaps.
-  double operator()(const std::vector<Run>& runs) const;
+  Estimate operator()(const LineRunLists& runs) const;
 
  private:
-  // sums[k] is the total over the steps before k.
-  struct Cumulative {
-    Vector sums{0};
-    void append(double value) { sums.push_back(sums.back() + value); }
-    double over(double from, double to) const {
-      return sums[static_cast<int>(to)] - sums[static_cast<int>(from)];
-    }
-  };
   struct Link {
     int steps = -1;
+    double changeover = 0;
     Cumulative cost;
   };
-  struct Demand {
-    double due, price;
-    bool firm;
-    Vector amounts;  // In each of the product's equally likely outcomes.
-  };
-  // A run costs at least its thrifty operation. Flow beyond that one's costs extra, in proportion.
-  struct Goods {
-    Cumulative flow, thrifty_flow, thrifty_cost, extra_cost;
-    Cumulative thrifty_sales, extra_sales;
-    Interval amount;
-    Preferences::AmountTarget target;
-    bool stocked = false;
-    std::vector<Demand> demands;  // By due step.
+
+  struct LineRates {
+    std::vector<std::vector<Link>> links;
+    Cumulative idle_cost;
+    Vector pause_cost;  // By product: what idling promises and a short pause cannot save.
   };
 
-  Goods describe_goods(int product, const Operation& operation) const;
-  std::vector<Demand> list_demands(int product) const;
-  double flow_in(int product, const std::vector<Run>& runs) const;
-  double penalty_on_amount(int product, const std::vector<Run>& runs) const;
-  double sold_as_made(int product, const std::vector<Run>& runs) const;
-  double cost_of_making(int product, const std::vector<Run>& runs, double amount) const;
-  double sold_from_stock(int product, const std::vector<Run>& runs, int outcome) const;
+  // Most trials change the runs of few products, so each product's estimates are kept by a hash of its runs.
+  struct Remembered {
+    std::uint64_t hash = 0;
+    Estimate estimate;
+  };
+
+  static LineRates rates_of(const Setting& line, const Groundwork& groundwork, Outlook outlook);
 
   const Setting& setting_;
-  std::vector<std::vector<Link>> links_;
-  std::vector<Goods> goods_;
-  Cumulative idle_cost_;
-  mutable std::vector<std::pair<double, double>> scratch_;
+  std::vector<LineRates> lines_;
+  double cost_counted_twice_ = 0;
+  std::vector<ProductEstimate> products_;
+  mutable std::vector<Remembered> remembered_;
+  mutable std::vector<std::uint64_t> hashes_;
+  mutable std::vector<Campaign> campaigns_;
 };
 
 }  // namespace schedctl

@@ -148,14 +148,14 @@ std::vector<std::optional<Vector>> roomy_points(const Setting& setting, const Op
   return points;
 }
 
-struct StepResponse {
+struct SimulatedStep {
   double log_size, time;
 };
 
 // From each product to each other, and half of the way; empty unless all of them settle.
-std::vector<StepResponse> simulate_steps(const Setting& setting, const LinearizingLoop& loop,
+std::vector<SimulatedStep> simulate_steps(const Setting& setting, const LinearizingLoop& loop,
                                          const std::vector<std::optional<Vector>>& points, double bandwidth) {
-  std::vector<StepResponse> responses;
+  std::vector<SimulatedStep> responses;
   for (const int from : indices(points)) {
     for (const int to : indices(points)) {
       if (!points[from] || !points[to]) continue;
@@ -178,7 +178,7 @@ std::vector<StepResponse> simulate_steps(const Setting& setting, const Linearizi
 }
 
 // Least squares; also returns the mean time.
-double fit_logarithm(const std::vector<StepResponse>& responses, LogarithmicFit& fit) {
+double fit_logarithm(const std::vector<SimulatedStep>& responses, LogarithmicFit& fit) {
   double mean_size = 0, mean_time = 0, covariance = 0, variance = 0;
   for (const auto& [log_size, time] : responses) {
     mean_size += log_size / count_of(responses);

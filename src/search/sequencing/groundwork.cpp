@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "base/matrix.hpp"
 #include "base/progress.hpp"
+#include "plan/runs.hpp"
 #include "search/sequencing/feedback_linearization.hpp"
 
 namespace schedctl {
@@ -47,20 +49,46 @@ Groundwork lay_groundwork(const Setting& setting, const Options& options, const 
   return groundwork;
 }
 
-std::optional<std::string> Groundwork::obstacle(const Setting& setting, int product) const {
-  if (!operations.by_product[product].exists()) {
-    return explain_no_steady_state(setting.input, setting.scales, steady_query(setting, product, 0));
-  }
-  const auto leads_there = [&](int from) { return from != product && transitions.at(from, product); };
-  if (std::ranges::any_of(indices(setting.products() + 1), leads_there)) return std::nullopt;
-  return "no way was found to bring the plant to " + setting.input.products[product].name;
+std::vector<Groundwork> lay_groundwork_of_lines(const Setting& setting, const Options& options,
+                                                const Budget& budget) {
+  std::vector<Groundwork> lines;
+  for (const int l : indices(setting.lines()))
+    lines.push_back(lay_groundwork(setting.line(l), options, budget));
+  return lines;
 }
 
-void Groundwork::describe_in(Plan& plan, const Setting& setting) const {
-  if (setting.products() > 0) plan.tables.push_back(transitions.table(setting));
-  plan.details.insert(details.begin(), details.end());
+std::optional<std::string> obstacle(const Setting& setting, std::span<const Groundwork> lines, int product) {
+  std::optional<std::string> reason;
+  for (const int l : indices(lines)) {
+    const Setting& line = setting.line(l);
+    const auto leads_there = [&](int from) {
+      return from != product && lines[l].transitions.at(from, product);
+    };
+    if (std::ranges::any_of(indices(setting.products() + 1), leads_there)) return std::nullopt;
+    if (reason || !line.can_make(product)) continue;
+    reason = lines[l].operations.by_product[product].exists()
+                 ? "no way was found to bring the plant to " + setting.input.products[product].name
+                 : explain_no_steady_state(line.input, line.scales, steady_query(line, product, 0));
+  }
+  return reason;
+}
+
+void describe_groundwork(const Setting& setting, std::span<const Groundwork> lines, Plan& plan) {
+  if (setting.products() == 0) return;
+  Table all;
+  for (const int l : indices(lines)) {
+    Table table = lines[l].transitions.table(setting.line(l));
+    if (lines.size() > 1) {
+      table.columns.insert(table.columns.begin(), "line");
+      for (auto& row : table.rows) row.insert(row.begin(), setting.input.lines[l].name);
+    }
+    all = {table.file_name, table.columns, stacked(std::move(all.rows), table.rows)};
+    plan.details.insert(lines[l].details.begin(), lines[l].details.end());
+  }
+  plan.tables.push_back(std::move(all));
   for (const int p : indices(setting.products())) {
-    if (const auto reason = obstacle(setting, p)) plan.warnings.push_back(*reason);
+    if (std::ranges::max(amounts_made(plan.scenarios.front().trajectory, p)) > 0) continue;
+    if (const auto reason = obstacle(setting, lines, p)) plan.warnings.push_back(*reason);
   }
 }
 

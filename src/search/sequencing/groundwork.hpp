@@ -10,11 +10,6 @@ struct Groundwork {
   Operations operations;
   Transitions transitions;
   std::map<std::string, Cell> details;
-
-  // Adds transitions.csv, the figures of the fit, and a warning for each product that is out of reach.
-  void describe_in(Plan& plan, const Setting& setting) const;
-  // Why a product cannot be made, if that is known.
-  std::optional<std::string> obstacle(const Setting& setting, int product) const;
 };
 
 // The `method` keys that lay_groundwork and slot_options read.
@@ -25,5 +20,13 @@ void warn_unless_every_product_once(const Setting& setting, const SlotOptions& o
                                     const Schedule& schedule, Plan& plan);
 
 Groundwork lay_groundwork(const Setting& setting, const Options& options, const Budget& budget);
+
+// By line.
+std::vector<Groundwork> lay_groundwork_of_lines(const Setting& setting, const Options& options,
+                                                const Budget& budget);
+// Why no line can make a product, if that is known.
+std::optional<std::string> obstacle(const Setting& setting, std::span<const Groundwork> lines, int product);
+// Adds transitions.csv, the figures of the fit, and a warning for each product that is out of reach.
+void describe_groundwork(const Setting& setting, std::span<const Groundwork> lines, Plan& plan);
 
 }  // namespace schedctl

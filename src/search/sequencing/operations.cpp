@@ -94,6 +94,7 @@ std::vector<int> solve_representatives(const Setting& setting, std::optional<int
 Operation find_operation(const Setting& setting, std::optional<int> product,
                          const Representatives& representatives) {
   Operation operation;
+  if (product && !setting.can_make(*product)) return operation;
   auto found = solve_representatives(setting, product, representatives.steps, false, operation);
   if (!operation.exists())
     found = solve_representatives(setting, product, representatives.steps, true, operation);

@@ -3,10 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
+#include <utility>
 
+#include "base/matrix.hpp"
 #include "case/document.hpp"
+#include "market/demands.hpp"
 #include "market/stock_rows.hpp"
 #include "plan/check.hpp"
+#include "plant/linearisation.hpp"
 
 namespace schedctl {
 namespace {
@@ -26,7 +30,104 @@ int find_coarse_steps(const std::vector<Vector>& points) {
   return std::max(1, static_cast<int>(steps));
 }
 
+std::vector<bool> variables_of_first_line(const Problem& input) {
+  std::vector<bool> acts(input.layout().size());
+  for (const auto& recipe : input.lines.front().recipes) {
+    if (!recipe) continue;
+    std::vector<Expr> terms{recipe->throughput};
+    for (const Band& band : recipe->bands) terms.push_back(band.value);
+    for (const Expr& term : terms) {
+      for (const int v : variables_behind(input, term)) acts[v] = true;
+    }
+  }
+  return acts;
+}
+
+// The other lines' states stand still, and their part of the costs with them. Their inputs stay free where a
+// limit is shared, so the line may count on all of it.
+Problem problem_of_line(Problem input, const Situation& now, int line) {
+  input.lines = {input.lines[line]};
+  const std::vector<bool> acts = variables_of_first_line(input);
+  const Vector present = stacked(now.state, now.inputs);
+  std::vector<Expr> own = variables_from(0, count_of(present));
+  for (const int v : indices(present)) own[v] = acts[v] ? own[v] : present[v];
+  for (Cost& cost : input.costs) cost.rate = substitute(cost.rate, own);
+  for (const int i : indices(now.state)) {
+    State& state = input.plant.states[i];
+    if (!acts[i]) state = {.name = state.name, .initial = now.state[i]};
+  }
+  std::set<int> shared;
+  for (Output& output : input.plant.outputs) {
+    const std::vector<int> used = variables_in(output.value);
+    if (std::ranges::none_of(used, [&](int v) { return v < count_of(present) && acts[v]; }))
+      output.limits = {};
+    if (!output.limits.min.is(-infinity) || !output.limits.max.is(infinity))
+      shared.insert(used.begin(), used.end());
+  }
+  for (const int j : indices(now.inputs)) {
+    const int v = input.layout().input(j);
+    if (!acts[v] && !shared.contains(v)) input.plant.inputs[j].limits = {present[v], present[v]};
+  }
+  return input;
+}
+
+bool holds_bands_of(const Recipe& wide, const Recipe& narrow) {
+  return std::ranges::all_of(wide.bands, [&](const Band& outer) {
+    return std::ranges::any_of(narrow.bands, [&](const Band& inner) {
+      return inner.variable == outer.variable && inner.limits.low >= outer.limits.low &&
+             inner.limits.high <= outer.limits.high;
+    });
+  });
+}
+
+int find_filler(const Problem& input, const Vector& mean_point) {
+  if (input.changeovers.exist() || input.rules.max_runs || !input.rules.no_changeover.empty())
+    return no_product;
+  const auto& recipes = input.lines.front().recipes;
+  if (std::ranges::count_if(recipes, [](const auto& recipe) { return recipe.has_value(); }) < 2)
+    return no_product;
+  int filler = no_product;
+  double best_price = std::max(0.0, evaluate(input.off_grade_price.value_or(0), mean_point));
+  for (const int p : indices(recipes)) {
+    const Product& product = input.products[p];
+    const double price = evaluate(product.price, mean_point);
+    if (!recipes[p] || input.is_stocked(p) || product.min_amount > 0 || product.max_amount < infinity ||
+        price <= best_price)
+      continue;
+    if (!std::ranges::all_of(
+            recipes, [&](const auto& other) { return !other || holds_bands_of(*recipes[p], *other); }))
+      continue;
+    filler = p;
+    best_price = price;
+  }
+  return filler;
+}
+
 }  // namespace
+
+struct Setting::LineAlone {
+  LineAlone(const Setting& whole, int line)
+      : input(problem_of_line(whole.input, whole.now, line)),
+        now(situation_of(whole, line)),
+        setting(input, now, whole.scales, whole.preferences) {}
+
+  Situation situation_of(const Setting& whole, int line) const {
+    Situation own = whole.now;
+    own.lines = {own.lines[line]};
+    for (const int i : indices(own.drift)) {
+      if (input.plant.states[i].slope.is(0)) own.drift[i] = 0;
+    }
+    return own;
+  }
+
+  Problem input;
+  Situation now;
+  Setting setting;
+};
+
+Setting::~Setting() = default;
+
+const Setting& Setting::line(int l) const { return lines_.empty() ? *this : lines_[l]->setting; }
 
 Setting::Setting(const Problem& case_input, const Situation& situation, const Scales& case_scales,
                  Preferences wishes)
@@ -62,6 +163,11 @@ Setting::Setting(const Problem& case_input, const Situation& situation, const Sc
     for (const int o : open_orders(input, now, p)) due.insert(input.orders[o].due_step - now.first_step);
   }
   std::ranges::copy_if(due, std::back_inserter(due_steps_), [&](int k) { return k > 0 && k < steps(); });
+
+  acts_on_line_ = variables_of_first_line(input);
+  if (preferences.amount_targets.empty()) filler_ = find_filler(input, mean_point(0, steps()));
+  for (const int l : indices(lines() > 1 ? lines() : 0))
+    lines_.push_back(std::make_unique<LineAlone>(*this, l));
 }
 
 Vector Setting::point(int k, const Vector& states, const Vector& inputs) const {
@@ -79,6 +185,7 @@ Vector Setting::mean_point(int from, int to) const {
 }
 
 double Setting::excursion(int product, const Vector& point) const {
+  if (!can_make(product)) return infinity;
   double worst = -infinity;
   for (const Band& band : recipe(product).bands)
     worst = std::max(worst, band.excursion(evaluate(band.value, point)));
@@ -86,6 +193,7 @@ double Setting::excursion(int product, const Vector& point) const {
 }
 
 bool Setting::can_start_with(int product) const {
+  if (!can_make(product)) return false;
   if (input.rules.on_spec == OnSpec::at_step_end) return true;
   const Vector start = point(0, now.state, now.inputs);
   const Layout layout = input.layout();
@@ -94,6 +202,14 @@ bool Setting::can_start_with(int product) const {
     return std::ranges::any_of(variables_in(band.value), is_input) ||
            band.excursion(evaluate(band.value, start)) <= band_tolerance;
   });
+}
+
+double Setting::changeover_cost(const Schedule& schedule) const {
+  double cost = 0;
+  int last = now.lines.front().last_product;
+  for (const Run& run : schedule.runs)
+    cost += input.changeovers.cost(std::exchange(last, run.product), run.product);
+  return cost;
 }
 
 int Setting::runs_left(int product) const {
@@ -114,7 +230,11 @@ bool Setting::allows(const Schedule& schedule) const {
 
 Schedule Setting::made_lawful(Schedule schedule) const {
   std::vector<Run> merged;
+  const double to_go = now.run_steps_to_go(input, 0);
+  if (to_go > 0) merged.push_back({now.lines.front().product, 0, to_go});
   for (Run run : schedule.runs) {
+    run.start = std::max(run.start, to_go);
+    if (to_go > 0 && run.end <= to_go) continue;
     if (run.start == 0 && !can_start_with(run.product)) run.start = 1;
     if (!merged.empty() && merged.back().product == run.product && merged.back().end >= run.start) {
       merged.back().end = run.end;
@@ -132,9 +252,11 @@ Schedule Setting::made_lawful(Schedule schedule) const {
       merged.erase(std::ranges::min_element(merged, {}, counted_length));
     }
   }
-  // Only going without the new product is sure to keep a change out of a forbidden time.
-  for (int r = 1; r < count_of(merged);) {
-    if (forbidden_window(merged[r - 1], merged[r])) {
+  // Only going without the new product is sure to avoid a forbidden change.
+  for (int r = 0; r < count_of(merged);) {
+    const int last = r > 0 ? merged[r - 1].product : now.lines.front().last_product;
+    if (input.changeovers.forbid(last, merged[r].product) ||
+        (r > 0 && forbidden_window(merged[r - 1], merged[r]))) {
       merged.erase(merged.begin() + r);
     } else {
       ++r;
@@ -144,6 +266,7 @@ Schedule Setting::made_lawful(Schedule schedule) const {
 
   if (input.rules.finish != Finish::on_spec || products() == 0) return {schedule.runs};
   if (!schedule.runs.empty()) schedule.finish = schedule.runs.back().product;
+  if (filler_ != no_product) schedule.finish = filler_;
   if (schedule.finish == no_product) {
     const Vector start = point(0, now.state, now.inputs);
     schedule.finish = std::ranges::min(indices(products()), {}, [&](int p) { return excursion(p, start); });

@@ -6,8 +6,9 @@
 
 namespace schedctl {
 
-// One planning task on a single line, with what every stage of the search needs to know of it.
-// Steps count from the plan's start.
+// One planning task, with what every stage of the search needs to know of it. Steps count from the plan's
+// start. What concerns products and runs speaks of the first line; `line` gives each line a setting of its
+// own.
 class Setting {
  public:
   Setting(const Problem& case_input, const Situation& situation, const Scales& case_scales,
@@ -18,6 +19,20 @@ class Setting {
   const Scales& scales;
   const Vector factors;
   const Preferences preferences;
+
+  ~Setting();
+  Setting(const Setting&) = delete;
+  Setting& operator=(const Setting&) = delete;
+
+  int lines() const { return count_of(input.lines); }
+  // The task of one line alone, on the part of the plant that acts on it.
+  const Setting& line(int l) const;
+  // Whether a state or an input, numbered as in the layout, acts on the line's qualities or its throughput.
+  bool acts_on_line(int variable) const { return acts_on_line_[variable]; }
+  bool can_make(int product) const { return input.lines.front().recipes[product].has_value(); }
+  // A product, sold as it is made, whose bands hold those of every other, and which no limit or rule rations.
+  // It takes whatever the line makes between runs, and so needs no place in a sequence. Or no_product.
+  int filler() const { return filler_; }
 
   int steps() const { return now.steps; }
   int products() const { return count_of(input.products); }
@@ -43,7 +58,10 @@ class Setting {
   bool continues_a_run(const Run& run) const {
     return run.start == 0 && now.lines.front().product == run.product;
   }
-  int shortest(const Run& run) const { return continues_a_run(run) ? 1 : input.rules.min_run_steps; }
+  int shortest(const Run& run) const {
+    return continues_a_run(run) ? std::max(1, now.run_steps_to_go(input, 0)) : input.rules.min_run_steps;
+  }
+  double changeover_cost(const Schedule& schedule) const;
   // How many new runs of a product the rules leave.
   int runs_left(int product) const;
   // The window of rules.no_changeover, in steps, that the change between two runs falls in, if any.
@@ -56,6 +74,11 @@ class Setting {
   Schedule made_lawful(Schedule schedule) const;
 
  private:
+  struct LineAlone;
+
+  std::vector<std::unique_ptr<LineAlone>> lines_;  // Empty if there is only one.
+  std::vector<bool> acts_on_line_;
+  int filler_ = no_product;
   std::vector<Vector> points_;
   std::vector<std::shared_ptr<const Curve>> curves_;
   int coarse_steps_ = 1;

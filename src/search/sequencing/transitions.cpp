@@ -53,6 +53,20 @@ std::optional<Transition> solve_transition(const Setting& setting, const SteadyS
   return transition;
 }
 
+// By linear interpolation between the profile's samples.
+double time_in_bands(const Setting& setting, int product, int k, const Profile& profile) {
+  const auto& samples = profile.samples;
+  for (int n = 1; n < count_of(samples); ++n) {
+    const auto excursion = [&](int at) {
+      return setting.excursion(product, setting.point(k, samples[at].states, samples[n].inputs));
+    };
+    const double before = excursion(n - 1), after = excursion(n);
+    if (after > 0)
+      return std::lerp(samples[n - 1].time, samples[n].time, before < 0 ? before / (before - after) : 0);
+  }
+  return samples.back().time;
+}
+
 void append_steady(Profile& profile, const Operation& operation, double from, double to) {
   for (int k = static_cast<int>(from); k < to; ++k) {
     const SteadyState& steady = operation.points[operation.point_at[k]];
@@ -90,7 +104,7 @@ Table Transitions::table(const Setting& setting) const {
   for (const int row : indices(products_ + 1)) {
     const int from = (row + products_) % (products_ + 1);
     for (const int to : indices(products_)) {
-      if (from == to) continue;
+      if (from == to || !setting.can_make(to) || (from != present() && !setting.can_make(from))) continue;
       const auto& transition = at(from, to);
       table.rows.push_back({from == present() ? Cell() : products[from].name, products[to].name,
                             transition ? transition->steps * setting.input.time.step : Cell()});
@@ -141,8 +155,13 @@ Transitions fastest_transitions(const Setting& setting, const Operations& operat
                               to < products ? std::optional(to) : std::nullopt, budget.deadline);
   });
   budget.deadline.enforce();
-  for (const int w : indices(wanted))
-    known.at(wanted[w].first, wanted[w].second) = std::move(found[w].value());
+  for (const int w : indices(wanted)) {
+    const auto [from, to] = wanted[w];
+    auto& transition = known.at(from, to) = std::move(found[w].value());
+    if (transition && from < products)
+      transition->lead =
+          time_in_bands(setting, from, operations.by_product[from].typical_step, transition->profile);
+  }
   return known;
 }
 

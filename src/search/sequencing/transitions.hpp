@@ -10,12 +10,14 @@ struct Transition {
   double steps = 0;  // Not a whole number.
   Profile profile;   // From time 0 to `steps`.
 
+  double lead = 0;  // The first steps, in which the plant is still in the bands that it leaves.
+
   // States and inputs averaged over the transition, for pricing it.
   SteadyState mean() const;
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(steps, profile);
+    archive(steps, profile, lead);
   }
 };
 

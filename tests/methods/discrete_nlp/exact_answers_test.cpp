@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 
 #include "case/load.hpp"
-#include "search/pattern/storage.hpp"
+#include "search/pattern/grid_pattern.hpp"
 #include "solvers/milp.hpp"
 #include "support/planning.hpp"
 

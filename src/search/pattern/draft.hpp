@@ -1,0 +1,65 @@
+// A solved NLP, before any check.
+#pragma once
+
+#include "formulation/collocation.hpp"
+#include "formulation/profile.hpp"
+#include "market/rows.hpp"
+#include "search/sequencing/setting.hpp"
+
+namespace schedctl {
+
+struct Missing {
+  int product = 0;
+  std::optional<int> order;  // Absent: the product's min_amount.
+  double amount = 0;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(product, order, amount);
+  }
+};
+
+std::vector<Missing> missing_amounts(const Model& model, const std::vector<Shortfall>& shortfalls,
+                                     const Solution& solution);
+
+// A solved schedule.
+struct Draft {
+  Schedule schedule;  // Of the first line.
+  Profile profile;
+  double score = 0;  // Profit, less the penalties on lateness and on what is missing.
+  Vector lateness;   // By gap: the steps by which it is too short.
+  std::vector<Missing> missing;
+  // By boundary, on a coarse mesh: the score's gain per step by which it moves later. It is not sure
+  // where a boundary meets a due date.
+  Vector prices;
+  std::vector<bool> price_is_sure;
+
+  bool is_late() const;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(schedule, profile, score, lateness, missing, prices, price_is_sure);
+  }
+};
+
+// What is by step concerns a GridModel only.
+struct PhaseOptions {
+  Resolution resolution;
+  double band_margin = 0;              // As a share of each band's width.
+  Vector band_margins, limit_margins;  // More of it, by step; may be empty.
+  std::map<int, Resolution> finer;     // By step.
+  std::map<int, Vector> fractions;     // By step: further points in it at which limits and bands must hold.
+  double input_reserve = 0;  // Of each input's scale, kept from its limits once the next plan is due.
+  int elastic_steps = 0;     // Over this many first steps, bands may be left at a penalty.
+};
+
+// A gap that is too short makes an NLP infeasible, which a solver is slow to show. Letting the gap's clock
+// run slow, at a penalty, keeps it feasible and tells how many steps are missing. Returns those steps, by
+// gap.
+std::vector<Linear> add_lateness(Model& model, const Setting& setting, const Schedule& schedule);
+Vector lateness_in(const Solution& solution, const std::vector<Linear>& lateness);
+
+// Fractions of a step, besides its collocation points, at which a run's bands are kept.
+std::span<const double> band_samples(bool is_at_edge_of_run);
+
+}  // namespace schedctl

@@ -1,0 +1,157 @@
+#include "search/pattern/grid_model.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "plan/check.hpp"
+#include "search/sequencing/transitions.hpp"
+
+namespace schedctl {
+namespace {
+
+// In a typical step's money, per band width and step outside an elastic band: an exact penalty, far above
+// what leaving the band could earn.
+constexpr double band_penalty = 20;
+// The same per step, and per share of a variable's scale beyond a soft limit.
+constexpr double breach_penalty = 1e3;
+
+double margin_at(const Vector& margins, int step) { return margins.empty() ? 0 : margins[step]; }
+
+}  // namespace
+
+GridModel::GridModel(const Setting& setting, GridPattern pattern, const Profile& guess, PhaseOptions options,
+                     PlantLimits limits)
+    : setting_(setting),
+      pattern_(std::move(pattern)),
+      schedule_(schedule_of(setting, pattern_)),
+      options_(std::move(options)),
+      collocation_(setting.input, setting.scales, {options_.resolution, true, setting.now.drift}),
+      path_(model_, setting.input, setting.scales, collocation_, guess, setting.now.state,
+            setting.now.inputs),
+      lots_(setting, model_, collocation_),
+      lateness_(schedule_.runs.size() + 1),
+      held_(setting.lines(), std::vector<Held>(setting.steps())) {
+  model_.set_objective_scale(setting.step_money() * (limits == PlantLimits::soft ? breach_penalty : 1));
+  if (limits == PlantLimits::soft) path_.soften_limits(breach_penalty * setting.step_money());
+  // Lines share one clock, so only a single line's may run slow.
+  if (setting.lines() == 1 && !setting.now.state.empty())
+    lateness_ = add_lateness(model_, setting, schedule_);
+  const Vector boundaries = schedule_.boundaries(setting.steps());
+  for (int k = 0, phase = 0; k < setting.steps(); ++k) {
+    while (boundaries[phase + 1] <= k) ++phase;
+    add_step(k, phase % 2 == 1 ? 1 : 1 + lateness_[phase / 2] / (boundaries[phase + 1] - boundaries[phase]));
+  }
+  add_finish();
+  market_ = lots_.sell(path_.ledger());
+  model_.add_to_objective(-fixed_cost(setting, pattern_));
+}
+
+void GridModel::add_step(int k, const Linear& length) {
+  const Problem& input = setting_.input;
+  Transcription::Stretch stretch{static_cast<double>(k), k + 1.0, length, site_of(setting_.point(k)),
+                                 margin_at(options_.limit_margins, k)};
+  if (options_.finer.contains(k)) stretch.finer = options_.finer.at(k);
+  if (options_.fractions.contains(k)) stretch.limit_fractions = options_.fractions.at(k);
+  if (k >= input.replanning.every_steps) stretch.input_margin = options_.input_reserve;
+  stretch.modes.resize(pattern_.modes.size());
+  for (const int j : indices(pattern_.modes)) {
+    if (const auto& switching = input.plant.inputs[j].switching) {
+      const int mode = pattern_.modes[j][k];
+      stretch.modes[j] = {switching->mode_range(mode, setting_.point(k)), mode == switching->idle_mode()};
+    }
+  }
+  path_.extend(stretch);
+  for (const int line : indices(setting_.lines())) {
+    const int product = pattern_.products[line][k];
+    if (product == no_product) continue;
+    hold_product(line, k);
+    held_[line][k].lot = lots_.store(line, product, path_.elements()[k], stretch.exogenous, k + 1);
+  }
+  if (delivers_every_step(input) || std::ranges::binary_search(setting_.due_steps(), k + 1))
+    lots_.close_interval(k + 1);
+}
+
+void GridModel::hold_product(int line, int k) {
+  const std::vector<int>& products = pattern_.products[line];
+  std::optional<Var>& slack = held_[line][k].slack;
+  if (k < options_.elastic_steps) {
+    slack = model_.add_variable({"off_band", "", k, line}, {.bounds = {0, infinity}});
+    model_.add_to_objective(-band_penalty * setting_.step_money() * *slack);
+  }
+  const bool starts_run = k == 0 || products[k - 1] != products[k];
+  const bool ends_run = k + 1 == setting_.steps() || products[k + 1] != products[k];
+  Vector between = options_.fractions.contains(k) ? options_.fractions.at(k) : Vector();
+  if (products[k] != setting_.line(line).filler())
+    std::ranges::copy(band_samples(starts_run || ends_run), std::back_inserter(between));
+  path_.hold_bands(k, products[k],
+                   {.margin = std::min(0.49, options_.band_margin + margin_at(options_.band_margins, k)),
+                    .at_start = starts_run || held_[line][k - 1].slack || slack,
+                    .between = between,
+                    .slack = slack,
+                    .line = line});
+}
+
+void GridModel::add_finish() {
+  const Expr cost_rate = setting_.input.net_cost_rate();
+  for (const Element& element : path_.elements())
+    collocation_.add_integral(model_, cost_rate, element, {objective_row, -1});
+  path_.charge_moves(setting_.preferences.move_costs);
+  if (setting_.input.rules.finish == Finish::periodic) path_.end_at(home_state(setting_));
+  for (const int line : indices(setting_.lines())) {
+    const bool is_held_there = held_[line].back().lot >= 0 && !held_[line].back().slack;
+    if (pattern_.finish[line] != no_product && !is_held_there)
+      path_.end_in_bands(pattern_.finish[line], options_.band_margin, line);
+  }
+}
+
+Draft GridModel::draft(const Solution& solution) const {
+  Vector times(setting_.steps() + 1);
+  std::iota(times.begin(), times.end(), 0);
+  const std::size_t boundaries = 2 * schedule_.runs.size() + 2;
+  return {.schedule = schedule_,
+          .profile = path_.profile(solution.values, times),
+          .score = market_.score(solution),
+          .lateness = lateness_in(solution, lateness_),
+          .missing = missing_amounts(model_, market_.shortfalls, solution),
+          .prices = Vector(boundaries),
+          .price_is_sure = std::vector<bool>(boundaries)};
+}
+
+// Each step of a lot stores the same share of its output.
+Trajectory GridModel::trajectory(const Solution& solution) const {
+  const double noise = 1e-6 * setting_.scales.throughput * setting_.input.time.step;
+  Trajectory trajectory = path_.trajectory(solution.values, setting_.now.first_step);
+  for (const int line : indices(held_)) {
+    Vector flows(setting_.steps());
+    std::map<int, double> lot_flows;
+    for (const int k : indices(flows)) {
+      if (held_[line][k].lot < 0) continue;
+      const Expr& throughput =
+          setting_.input.lines[line].recipes[pattern_.products[line][k]].value().throughput;
+      flows[k] = collocation_.integral(throughput, path_.elements()[k], solution.values);
+      if (flows[k] < noise) flows[k] = 0;
+      lot_flows[held_[line][k].lot] += flows[k];
+    }
+    for (const int k : indices(flows)) {
+      const int lot = held_[line][k].lot;
+      if (lot < 0) continue;
+      const double share = flows[k] > 0 ? std::min(1.0, solution[lots_[lot].amount] / lot_flows[lot]) : 0;
+      trajectory.stored[k][line] = {lots_[lot].product, share < 1e-6 ? 0 : share * flows[k]};
+    }
+  }
+  return trajectory;
+}
+
+GridPattern GridModel::pattern_kept(const Solution& solution) const {
+  GridPattern kept = pattern_;
+  for (const int line : indices(held_)) {
+    for (const int k : indices(setting_.steps())) {
+      const auto& slack = held_[line][k].slack;
+      if (slack && solution[*slack] > options_.band_margin + band_tolerance / 4)
+        kept.products[line][k] = no_product;
+    }
+  }
+  return made_lawful(setting_, std::move(kept));
+}
+
+}  // namespace schedctl

@@ -1,0 +1,53 @@
+// The plant's optimal operation for a given pattern, with one element for each step. A product's
+// specification and an input's mode are then plain bounds.
+#pragma once
+
+#include "formulation/transcription.hpp"
+#include "search/pattern/draft.hpp"
+#include "search/pattern/grid_pattern.hpp"
+#include "search/pattern/lots.hpp"
+
+namespace schedctl {
+
+class GridModel {
+ public:
+  // With soft limits the model only tells how nearly those of states and outputs can be kept.
+  enum class PlantLimits { hard, soft };
+
+  GridModel(const Setting& setting, GridPattern pattern, const Profile& guess, PhaseOptions options,
+            PlantLimits limits = PlantLimits::hard);
+
+  const Model& model() const { return model_; }
+  Draft draft(const Solution& solution) const;
+  Trajectory trajectory(const Solution& solution) const;
+  // The pattern without the steps whose elastic bands were left.
+  GridPattern pattern_kept(const Solution& solution) const;
+  std::vector<BindingLimit> binding_limits(const Solution& solution) const {
+    return path_.ledger().binding(model_, solution);
+  }
+  const std::vector<Transcription::Breach>& breaches() const { return path_.breaches(); }
+
+ private:
+  struct Held {
+    int lot = -1;
+    std::optional<Var> slack;  // Of an elastic band, as a share of its width.
+  };
+
+  void add_step(int k, const Linear& length);
+  void hold_product(int line, int k);
+  void add_finish();
+
+  const Setting& setting_;
+  GridPattern pattern_;
+  Schedule schedule_;  // Of the first line.
+  PhaseOptions options_;
+  Model model_;
+  Collocation collocation_;
+  Transcription path_;
+  Lots lots_;
+  std::vector<Linear> lateness_;
+  std::vector<std::vector<Held>> held_;  // [line][step]
+  MarketRows market_;
+};
+
+}  // namespace schedctl

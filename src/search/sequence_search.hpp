@@ -1,0 +1,17 @@
+// The best schedules on the grid for one line's candidate sequences, found on the plant's own equations.
+#pragma once
+
+#include "search/boundaries.hpp"
+
+namespace schedctl {
+
+// Optimises each candidate's boundaries in continuous time, rounds the best of them to the grid, and moves
+// their boundaries by whole steps. Returns coarse drafts, best first. With `keeps_runs`, no run is added or
+// dropped.
+std::vector<Draft> compare_sequences(const Setting& setting, std::vector<Draft> candidates,
+                                     const PhaseOptions& options, bool keeps_runs, const Budget& budget);
+
+// Stock that may leave at every step ties every element to the grid.
+bool can_slide(const Setting& setting);
+
+}  // namespace schedctl
