@@ -158,32 +158,6 @@ void check_changeovers(const Problem& input, const Situation& now, const Traject
   }
 }
 
-// A spell that the horizon cuts off may be short.
-void check_switching(const Problem& input, const Situation& now, const Trajectory& trajectory,
-                     Faults& faults) {
-  const auto& inputs = input.plant.inputs;
-  for (const auto& [j, is_running, first, steps] : spells_in(input, now, trajectory)) {
-    const int shortest = is_running ? inputs[j].switching->min_on_steps : inputs[j].switching->min_off_steps;
-    if (steps >= shortest || first + steps == trajectory.steps()) continue;
-    faults.push_back(at_time(input, now.first_step + first + steps,
-                             fmt::format("{} has been {} for {} of the {} steps that its {} asks",
-                                         inputs[j].name, is_running ? "running" : "idle", steps, shortest,
-                                         is_running ? "min_on_steps" : "min_off_steps")));
-  }
-  for (const auto& members : input.rules.exclusive) {
-    for (const int k : indices(trajectory.steps())) {
-      std::vector<std::string> running;
-      for (const int j : members) {
-        if (!inputs[j].switching->is_idle(trajectory.inputs[k][j])) running.push_back(inputs[j].name);
-      }
-      if (running.size() < 2) continue;
-      faults.push_back(at_time(
-          input, now.first_step + k,
-          fmt::format("{} and {} run at once, which rules.exclusive forbids", running[0], running[1])));
-    }
-  }
-}
-
 void check_periodic_finish(const Problem& input, const Situation& now, const Trajectory& trajectory,
                            Faults& faults) {
   const Vector home = input.replanning.shrinking ? input.initial_state() : now.state;
@@ -278,13 +252,40 @@ Faults off_spec_finish(const Problem& input, const Scenario& scenario) {
   return faults;
 }
 
+// A spell that the horizon cuts off may be short.
+Faults switching_faults(const Problem& input, const Situation& now, const Trajectory& trajectory) {
+  Faults faults;
+  const auto& inputs = input.plant.inputs;
+  for (const auto& [j, is_running, first, steps] : spells_in(input, now, trajectory)) {
+    const int shortest = is_running ? inputs[j].switching->min_on_steps : inputs[j].switching->min_off_steps;
+    if (steps >= shortest || first + steps == trajectory.steps()) continue;
+    faults.push_back(at_time(input, now.first_step + first + steps,
+                             fmt::format("{} has been {} for {} of the {} steps that its {} asks",
+                                         inputs[j].name, is_running ? "running" : "idle", steps, shortest,
+                                         is_running ? "min_on_steps" : "min_off_steps")));
+  }
+  for (const auto& members : input.rules.exclusive) {
+    for (const int k : indices(trajectory.steps())) {
+      std::vector<std::string> running;
+      for (const int j : members) {
+        if (!inputs[j].switching->is_idle(trajectory.inputs[k][j])) running.push_back(inputs[j].name);
+      }
+      if (running.size() < 2) continue;
+      faults.push_back(at_time(
+          input, now.first_step + k,
+          fmt::format("{} and {} run at once, which rules.exclusive forbids", running[0], running[1])));
+    }
+  }
+  return faults;
+}
+
 Faults rule_faults(const Problem& input, const Situation& now, const Scenario& scenario, Standard standard) {
   Faults faults;
   check_move_rates(input, now, scenario.trajectory, faults);
   check_firm_orders(input, now, scenario, faults);
   check_stock_limits(input, now, scenario, faults);
   check_changeovers(input, now, scenario.trajectory, faults);
-  check_switching(input, now, scenario.trajectory, faults);
+  std::ranges::copy(switching_faults(input, now, scenario.trajectory), std::back_inserter(faults));
   if (standard == Standard::plan) check_runs(input, now, scenario.trajectory, faults);
   if (standard == Standard::record && !input.replanning.shrinking) return faults;
   check_amounts(input, now, scenario, faults);

@@ -12,8 +12,12 @@ std::vector<std::string> shape_faults(const Problem& input, const Situation& now
 // Limits of inputs and ranges of set points.
 std::vector<std::string> input_faults(const Problem& input, const Scenario& scenario);
 
-// Move rates, amounts, runs, firm orders and the finish. A record is not held to the rules that apply to
-// each plan of a closed loop.
+// Shortest spells and rules.exclusive. It looks at the inputs alone.
+std::vector<std::string> switching_faults(const Problem& input, const Situation& now,
+                                          const Trajectory& trajectory);
+
+// Those, move rates, amounts, runs, firm orders and the finish. A record is not held to the rules that apply
+// to each plan of a closed loop.
 std::vector<std::string> rule_faults(const Problem& input, const Situation& now, const Scenario& scenario,
                                      Standard standard);
 

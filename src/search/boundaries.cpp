@@ -7,6 +7,7 @@
 
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
+#include "search/boundary_moves.hpp"
 #include "search/pattern/phase_model.hpp"
 
 namespace schedctl {
@@ -24,7 +25,8 @@ std::optional<Draft> solve_draft(const Setting& setting, const Schedule& schedul
   return draft;
 }
 
-// True if a phase changed so much that its mesh no longer suits it, or a due date may be holding it back.
+}  // namespace
+
 bool needs_new_mesh(const Setting& setting, const Schedule& before, const Schedule& after) {
   const Vector from = before.boundaries(setting.steps()), to = after.boundaries(setting.steps());
   for (const int b : indices(count_of(from) - 1)) {
@@ -36,148 +38,21 @@ bool needs_new_mesh(const Setting& setting, const Schedule& before, const Schedu
   return false;
 }
 
-// Each solved trial gives its score and the slope of the score in every boundary. The score is close to
-// concave in the boundaries, so the least of these tangent planes nearby is an optimistic forecast for a
-// schedule not yet tried, and only schedules whose forecast beats the best score need a solve.
-class BoundaryMoves {
- public:
-  BoundaryMoves(const Setting& setting, const BoundarySearch& search) : setting_(setting), search_(search) {}
-
-  void note(const Schedule& schedule, std::optional<Draft> draft) {
-    tried_.push_back(schedule);
-    if (!draft) return;
-    draft->profile = {};
-    solved_.push_back(std::move(*draft));
-  }
-
-  // The most promising schedules not yet tried, at most `count`.
-  std::vector<Schedule> propose(const Draft& best, int stride, int count) const {
-    const double to_beat =
-        std::max(best.score, search_.to_beat) + 2e-5 * setting_.step_money() * setting_.steps();
-    std::vector<Hope> hopes;
-    if (best.is_late()) hopes.push_back({infinity, widen_late_gaps(setting_, best)});
-    // A schedule that was just too tight may be one move from a better one, so all have their neighbours
-    // forecast.
-    for (const Draft& centre : solved_) {
-      if (has_same_products(centre.schedule, best.schedule))
-        add_neighbours(centre.schedule, stride, to_beat, hopes);
-    }
-    std::ranges::stable_sort(hopes, std::greater(), &Hope::score);
-    for (const int r : indices(search_.may_drop_runs ? count_of(best.schedule.runs) : 0)) {
-      if (best.schedule.runs[r].length() > setting_.input.rules.min_run_steps) continue;
-      Schedule without = best.schedule;
-      without.runs.erase(without.runs.begin() + r);
-      hopes.push_back({to_beat, setting_.made_lawful(without)});
-    }
-
-    std::vector<Schedule> chosen;
-    for (const Hope& hope : hopes) {
-      const auto teaches_the_same = [&](const Schedule& other) {
-        return other == hope.schedule || shortens_one_gap(best.schedule, hope.schedule, other);
-      };
-      if (std::ranges::find(tried_, hope.schedule) != tried_.end() ||
-          std::ranges::any_of(chosen, teaches_the_same))
-        continue;
-      chosen.push_back(hope.schedule);
-      if (count_of(chosen) == count) break;
-    }
-    return chosen;
-  }
-
- private:
-  struct Hope {
-    double score;
-    Schedule schedule;
-  };
-
-  static bool has_same_products(const Schedule& one, const Schedule& other) {
-    return std::ranges::equal(one.runs, other.runs, {}, &Run::product, &Run::product);
-  }
-
-  // Shifts each range of boundaries by up to three strides.
-  void add_neighbours(const Schedule& centre, int stride, double to_beat, std::vector<Hope>& hopes) const {
-    const Vector from = centre.boundaries(setting_.steps());
-    for (int first = 1; first + 1 < count_of(from); ++first) {
-      for (const int strides : {-1, 1, -2, 2, -3, 3}) {
-        // Of two equal hopes the nearer is the surer.
-        const double distance_cost = 0.02 * setting_.step_money() * stride * (std::abs(strides) - 1);
-        Vector to = from;
-        for (int last = first; last + 1 < count_of(from); ++last) {
-          to[last] += strides * stride;
-          if (!is_plausible(centre, from, to, first, stride) || !is_plausible(centre, from, to, last, stride))
-            continue;
-          const double score = forecast(centre, to, stride) - distance_cost;
-          if (score > to_beat && setting_.allows(centre.with_boundaries(to)))
-            hopes.push_back({score, centre.with_boundaries(to)});
-        }
-      }
-    }
-  }
-
-  // Judges the gap at a boundary. Slopes do not foretell where a gap becomes too short, nor what an empty
-  // one costs once opened; the solution in continuous time does, unless steps are large.
-  bool is_plausible(const Schedule& centre, const Vector& from, const Vector& to, int boundary,
-                    int stride) const {
-    const int gap = boundary / 2;
-    const double before = from[2 * gap + 1] - from[2 * gap], after = to[2 * gap + 1] - to[2 * gap];
-    if (std::abs(after - before) > stride) return false;
-    if (is_short(setting_) || after == before) return true;
-    if (after > before) return before > 0;
-    if (!search_.continuous || !has_same_products(centre, *search_.continuous)) return true;
-    const Vector ideal = search_.continuous->boundaries(setting_.steps());
-    return after > 0.95 * (ideal[2 * gap + 1] - ideal[2 * gap]) - 0.4;
-  }
-
-  double forecast(const Schedule& near, const Vector& boundaries, int stride) const {
-    const double doubt = setting_.coarse_steps() == 1 ? 0.05 * setting_.step_money() : 0;
-    double hope = infinity;
-    for (const Draft& known : solved_) {
-      if (!has_same_products(known.schedule, near)) continue;
-      double plane = known.score + doubt;
-      for (int b = 1; b + 1 < count_of(boundaries); ++b) {
-        const Run& run = known.schedule.runs[(b - 1) / 2];
-        const double move = boundaries[b] - (b % 2 == 1 ? run.start : run.end);
-        plane += known.prices[b] * move +
-                 (known.price_is_sure[b] ? 0 : 0.3 * setting_.step_money() * std::abs(move));
-        if (std::abs(move) > 4 * stride) plane = infinity;
-      }
-      hope = std::min(hope, plane);
-    }
-    return hope;
-  }
-
-  bool shortens_one_gap(const Schedule& from, const Schedule& one, const Schedule& other) const {
-    if (one.runs.size() != from.runs.size() || other.runs.size() != from.runs.size()) return false;
-    const Vector a = one.boundaries(setting_.steps()), b = other.boundaries(setting_.steps()),
-                 old = from.boundaries(setting_.steps());
-    for (int g = 0; g + 1 < count_of(old); g += 2) {
-      if (std::max(a[g + 1] - a[g], b[g + 1] - b[g]) < old[g + 1] - old[g]) return true;
-    }
-    return false;
-  }
-
-  const Setting& setting_;
-  const BoundarySearch& search_;
-  std::vector<Schedule> tried_;
-  std::vector<Draft> solved_;
-};
-
-}  // namespace
+double worthwhile_gain(const Setting& setting) { return 2e-5 * setting.step_money() * setting.steps(); }
 
 bool is_short(const Setting& setting) { return setting.steps() <= 60; }
 
 std::optional<Draft> slide_boundaries(const Setting& setting, const Schedule& schedule, const Profile& guess,
-                                      PhaseOptions options, const Deadline& deadline) {
-  constexpr int most_meshes = 3;
+                                      PhaseOptions options, const Deadline& deadline, Meshes meshes) {
   options.resolution.points = std::max(2, options.resolution.points - 1);
   std::optional<Draft> best;
-  for (const int round : indices(most_meshes)) {
+  for (int round = meshes.first; round < meshes.end; ++round) {
     const Schedule from = best ? best->schedule : schedule;
     const MeshKind kind = round % 2 == 0 ? MeshKind::sliding_after_dues : MeshKind::sliding_before_dues;
     auto draft = solve_draft(
         setting, from, PhaseModel(setting, from, best ? best->profile : guess, kind, options),
         "in continuous time",
-        {.deadline = deadline, .tolerance = 1e-4, .max_iterations = 120, .barrier = best ? 1e-3 : 1e-2});
+        {.deadline = deadline, .tolerance = 1e-4, .max_iterations = 120, .barrier = round > 0 ? 1e-3 : 1e-2});
     if (!draft) break;
     best = std::move(draft);
     if (!needs_new_mesh(setting, from, best->schedule)) break;
@@ -251,7 +126,7 @@ std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& s
 
   constexpr int batch = 2;  // Fixed, so that the result does not depend on the number of processes.
   int stride = std::max(1, setting.coarse_steps() / 8);
-  const int patience = (setting.coarse_steps() == 1 ? 3 : 1) * (8 + 2 * count_of(schedule.runs));
+  const int patience = 6 + count_of(schedule.runs);  // Trials without a worthwhile gain.
   for (int trials = 0, last_gain = 0; trials < std::min(search.most_trials, last_gain + patience) &&
                                       stride > 0 && !budget.deadline.passed();) {
     const auto schedules = moves.propose(*best, stride, batch);
@@ -265,8 +140,9 @@ std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& s
       moves.note(schedules[t], draft);
       if (!draft || (draft->is_late() == best->is_late() ? draft->score <= best->score : draft->is_late()))
         continue;
+      if (best->is_late() || draft->score > best->score + worthwhile_gain(setting))
+        last_gain = trials + batch;
       best = std::move(draft);
-      last_gain = trials + batch;
     }
     trials += count_of(schedules);
   }

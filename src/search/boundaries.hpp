@@ -2,15 +2,27 @@
 #pragma once
 
 #include "search/pattern/realize.hpp"
+#include "search/sequencing/estimate.hpp"
 
 namespace schedctl {
 
 // On a short horizon one step is a large change, which slopes foretell less well, but trials are cheap.
 bool is_short(const Setting& setting);
 
-// Optimises the boundaries in continuous time.
+// A smaller gain does not pay for a solve.
+double worthwhile_gain(const Setting& setting);
+
+// True if a phase changed so much that its mesh no longer suits it, or a due date may be holding it back.
+bool needs_new_mesh(const Setting& setting, const Schedule& before, const Schedule& after);
+
+// Which of the successive meshes to solve on.
+struct Meshes {
+  int first = 0, end = 3;
+};
+
+// Optimises the boundaries in continuous time, on a new mesh for as long as one is needed.
 std::optional<Draft> slide_boundaries(const Setting& setting, const Schedule& schedule, const Profile& guess,
-                                      PhaseOptions options, const Deadline& deadline);
+                                      PhaseOptions options, const Deadline& deadline, Meshes meshes = {});
 
 // The draft's schedule with a run wherever a gap's path stays in some product's bands for long enough.
 Schedule with_passing_runs(const Setting& setting, const Draft& draft);
@@ -28,6 +40,7 @@ struct BoundarySearch {
   bool may_drop_runs = true;
   double to_beat = -infinity;  // The score of another sequence; moves that cannot reach it are not tried.
   std::optional<Schedule> continuous;  // The same runs with their best boundaries off the grid, if known.
+  const ProfitEstimate* estimate = nullptr;
 };
 
 // Moves boundaries by whole steps while that pays. Returns the best draft, on a coarse mesh.

@@ -10,6 +10,7 @@
 #include "search/improve/constant_inputs.hpp"
 #include "search/improve/pattern_milp.hpp"
 #include "search/improve/rounding.hpp"
+#include "search/improve/switch_times.hpp"
 #include "search/pattern/explain.hpp"
 #include "search/proposals.hpp"
 #include "search/sequence_search.hpp"
@@ -101,10 +102,16 @@ class PlanSearch {
   // the NLP must compare several sequences, and move their boundaries itself.
   void anneal_from(const std::vector<Schedule>& start) {
     const Proposal first = best_annealed(start, 2, 1);
-    // A limit may pass before the search ends, and should then find a plan.
     const bool moves_boundaries = setting_.lines() == 1 && !changes_at_once();
+    // A time limit may pass before the search ends, and should then find a plan.
     if (!moves_boundaries || std::isfinite(budget_.deadline.seconds_left())) attempt(first);
-    is_estimate_true_ = !setting_.input.has_switching() && bears_out(first, moves_boundaries);
+    std::optional<Draft> tried = best_.draft;
+    if (moves_boundaries) {
+      const Draft guess = draft_of(first.lines.front());
+      tried = try_schedule(setting_, guess.schedule, guess.profile, phases_, budget_.deadline);
+    }
+    is_estimate_true_ = !setting_.input.has_switching() && agrees(first.estimate, tried) &&
+                        !(moves_boundaries && can_hurry(*tried));
     if (is_estimate_true_) {
       constexpr int seeds = 4, coolings = 3;
       const Proposal longer = best_annealed(first.lines, seeds, coolings);
@@ -130,7 +137,7 @@ class PlanSearch {
     std::vector<Draft> drafts;
     for (const Proposal& proposal : proposals) drafts.push_back(draft_of(proposal.lines.front()));
     if (options_.linking) drafts.push_back(linked_from(drafts.front().schedule));
-    compare(drafts);
+    compare(drafts, tried);
   }
 
   bool agrees(const Estimate& estimate, const std::optional<Draft>& draft) const {
@@ -140,15 +147,10 @@ class PlanSearch {
                estimate_tolerance * (setting_.step_money() * setting_.steps() + penalty);
   }
 
-  // Whether the NLP earns what the estimate says, and finds no transition that is a step shorter than it
-  // allows.
-  bool bears_out(const Proposal& proposal, bool moves_boundaries) const {
-    if (!moves_boundaries) return agrees(proposal.estimate, best_.draft);
-    const Draft guess = draft_of(proposal.lines.front());
-    const auto tried = try_schedule(setting_, guess.schedule, guess.profile, phases_, budget_.deadline);
-    if (!agrees(proposal.estimate, tried)) return false;
-    const auto slid = can_slide(setting_) ? slide_boundaries(setting_, guess.schedule, tried->profile,
-                                                             phases_, budget_.deadline)
+  // Whether some transition, once prepared for, is a step shorter than the estimate allows.
+  bool can_hurry(const Draft& draft) const {
+    const auto slid = can_slide(setting_) ? slide_boundaries(setting_, draft.schedule, draft.profile, phases_,
+                                                             budget_.deadline, {0, 1})
                                           : std::nullopt;
     const ProfitEstimate estimate(setting_, groundwork_, {});
     constexpr double doubt = 0.1;  // In steps: the sliding mesh is coarse.
@@ -156,9 +158,9 @@ class PlanSearch {
       const Run &before = slid->schedule.runs[r - 1], &after = slid->schedule.runs[r];
       if (before.product != after.product && whole_steps(setting_, after.start - before.end + doubt) <
                                                  estimate.gap(0, before.product, after.product))
-        return false;
+        return true;
     }
-    return true;
+    return false;
   }
 
   // True if no change of product takes over a step. Each step can then be chosen by itself, and sequences
@@ -185,9 +187,17 @@ class PlanSearch {
     return linked_ ? Draft{linked_->schedule, linked_->profile, -infinity} : first;
   }
 
-  void compare(const std::vector<Draft>& candidates) {
-    for (const Draft& draft :
-         compare_sequences(setting_, candidates, phases_, options_.slots.every_product_once, budget_)) {
+  void compare(const std::vector<Draft>& candidates, const std::optional<Draft>& known = std::nullopt) {
+    const ProfitEstimate estimate(setting_, groundwork_, {});
+    const auto is_held = [&](const Draft& draft) {
+      return std::ranges::all_of(draft.schedule.runs, [&](const Run& run) {
+        return groundwork_.front().operations.by_product[run.product].exists();
+      });
+    };
+    const BoundarySearch search{.options = phases_,
+                                .may_drop_runs = !options_.slots.every_product_once,
+                                .estimate = std::ranges::all_of(candidates, is_held) ? &estimate : nullptr};
+    for (const Draft& draft : compare_sequences(setting_, candidates, known, search, budget_)) {
       if (attempt(pattern_of(setting_, {draft.schedule}), draft.profile, close_barrier, draft.score)) break;
     }
   }
@@ -280,7 +290,7 @@ class PlanSearch {
 
   // Improving.
 
-  static constexpr double first_reach = 0.5, least_reach = 0.05;
+  static constexpr double first_reach = 0.5, least_reach = 0.1;
 
   double milp_size() const { return setting_.steps() * std::pow(count_of(setting_.now.state) + 1, 2); }
 
@@ -319,7 +329,12 @@ class PlanSearch {
          ++pass) {
       const std::optional<bool> has_gained = try_neighbourhood(neighbourhood(reach));
       if (!has_gained) break;
-      if (!*has_gained) reach /= 3;
+      if (!*has_gained) reach /= 4;
+    }
+    if (setting_.input.has_switching() && !linearised_at_ && best_.draft) {
+      if (const auto moved =
+              shift_switches(setting_, best_.pattern, *best_.draft, phases_, round_ + 1, budget_.deadline))
+        attempt(moved->first, moved->second, close_barrier);
     }
     for (int pass = 0;
          pass < most_passes && setting_.products() > 0 && try_neighbourhood({}).value_or(false);)

@@ -7,15 +7,38 @@
 namespace schedctl {
 namespace {
 
+// All get one solve, and only the leaders those further ones that refine it.
 void rank_in_continuous_time(const Setting& setting, std::vector<Draft>& drafts, const PhaseOptions& options,
                              const Budget& budget) {
-  auto slid = parallel_map(count_of(drafts), budget, [&](int d) {
-    return slide_boundaries(setting, drafts[d].schedule, drafts[d].profile, options, budget.deadline);
-  });
-  for (const int d : indices(drafts)) {
-    if (slid[d] && *slid[d]) drafts[d] = std::move(**slid[d]);
-  }
-  std::ranges::stable_sort(drafts, std::greater(), &Draft::score);
+  constexpr int leaders = 2;
+  using Slid = std::pair<Draft, bool>;  // And whether it needs a new mesh.
+  std::vector<Slid> ranked;
+  for (Draft& draft : drafts) ranked.emplace_back(std::move(draft), true);
+  const auto slide = [&](int count, Meshes meshes) {
+    auto slid = parallel_map(std::min(count, count_of(ranked)), budget, [&](int d) {
+      const auto& [draft, is_wanted] = ranked[d];
+      return is_wanted
+                 ? slide_boundaries(setting, draft.schedule, draft.profile, options, budget.deadline, meshes)
+                 : std::nullopt;
+    });
+    for (const int d : indices(slid)) {
+      if (!slid[d] || !*slid[d]) continue;
+      ranked[d].second = needs_new_mesh(setting, ranked[d].first.schedule, (*slid[d])->schedule);
+      ranked[d].first = std::move(**slid[d]);
+    }
+    std::ranges::stable_sort(ranked, std::greater(), [](const Slid& entry) { return entry.first.score; });
+  };
+  slide(count_of(ranked), {0, 1});
+  slide(leaders, {.first = 1});
+  for (const int d : indices(ranked)) drafts[d] = std::move(ranked[d].first);
+}
+
+// The steps by which rounding has lengthened the gaps.
+double steps_lost(const Schedule& continuous, const Schedule& rounded) {
+  double lost = 0;
+  for (const Run& run : continuous.runs) lost += run.length();
+  for (const Run& run : rounded.runs) lost -= run.length();
+  return std::max(lost, 0.0);
 }
 
 // Times from rest cannot tell that the way from one product to another leads through a third.
@@ -33,27 +56,43 @@ void add_passing_runs(const Setting& setting, std::vector<Draft>& ranked, const 
 bool can_slide(const Setting& setting) { return !delivers_every_step(setting.input); }
 
 std::vector<Draft> compare_sequences(const Setting& setting, std::vector<Draft> candidates,
-                                     const PhaseOptions& options, bool keeps_runs, const Budget& budget) {
+                                     std::optional<Draft> known, BoundarySearch search,
+                                     const Budget& budget) {
+  const PhaseOptions& options = search.options;
   if (can_slide(setting)) rank_in_continuous_time(setting, candidates, options, budget);
-  if (can_slide(setting) && !keeps_runs) add_passing_runs(setting, candidates, options, budget.deadline);
+  if (can_slide(setting) && search.may_drop_runs)
+    add_passing_runs(setting, candidates, options, budget.deadline);
   // On a short horizon rounding changes the ranking more.
-  const int most_on_grid = is_short(setting) ? 6 : 2;
-  const double worthwhile = is_short(setting) ? 0 : 0.1 * setting.step_money();
+  const int most_on_grid = is_short(setting) ? 4 : 2;
+  const double margin = is_short(setting) ? worthwhile_gain(setting) : 0.1 * setting.step_money();
   std::vector<Draft> on_grid;
-  double to_beat = -infinity;
+  const auto move_boundaries = [&](const Schedule& schedule, const Profile& guess) {
+    search.most_trials = 24 + 8 * count_of(schedule.runs);
+    auto found = search_boundaries(setting, schedule, guess, search, budget);
+    if (found && !found->is_late()) search.to_beat = std::max(search.to_beat, found->score);
+    on_grid.push_back(found ? std::move(*found) : Draft{schedule, guess, -infinity});
+  };
+  if (known && known->is_late()) known.reset();
+  if (known) search.to_beat = known->score;
+  // The grid can only cost a sequence profit. Each is expected to lose at least half as much, for each step
+  // that rounding takes from its runs, as the one before it did.
+  double loss_per_step = 0;
   for (const Draft& draft : candidates) {
-    // The grid can only cost a sequence profit, so one that loses even in continuous time is left out.
-    const bool has_slid = can_slide(setting) && std::isfinite(draft.score);
-    if (count_of(on_grid) == most_on_grid || (has_slid && draft.score < to_beat + worthwhile)) continue;
     const Schedule rounded = round_to_grid(setting, draft.schedule);
-    const Profile guess = fit_profile(setting, draft, rounded);
-    BoundarySearch search{options, (setting.coarse_steps() == 1 ? 3 : 1) * (24 + 8 * count_of(rounded.runs)),
-                          !keeps_runs, to_beat};
-    if (has_slid) search.continuous = draft.schedule;
-    auto found = search_boundaries(setting, rounded, guess, search, budget);
-    if (found && !found->is_late()) to_beat = std::max(to_beat, found->score);
-    on_grid.push_back(found ? std::move(*found) : Draft{rounded, guess, -infinity});
+    const bool has_slid = can_slide(setting) && std::isfinite(draft.score);
+    const double lost = steps_lost(draft.schedule, rounded);
+    if (count_of(on_grid) == most_on_grid ||
+        (has_slid && draft.score - loss_per_step * lost < search.to_beat + margin))
+      continue;
+    search.continuous = has_slid ? std::optional(draft.schedule) : std::nullopt;
+    move_boundaries(rounded, fit_profile(setting, draft, rounded));
+    const Draft& found = on_grid.back();
+    if (has_slid && std::isfinite(found.score) && !found.is_late() && found.missing.empty())
+      loss_per_step = std::max(0.0, draft.score - found.score) / std::max(lost, 1.0) / 2;
   }
+  search.continuous.reset();
+  // Sliding cannot take a boundary far past a due date, so the known schedule may have its own gains to make.
+  if (known && known->score > search.to_beat - margin) move_boundaries(known->schedule, known->profile);
   std::ranges::stable_sort(on_grid, std::greater(), &Draft::score);
   return on_grid;
 }

@@ -16,9 +16,9 @@ namespace schedctl {
 namespace {
 
 constexpr int steps_near_an_end = 2;
-constexpr double worthwhile_gain = 1e-4;  // Of the profit.
-// Branch and bound gets this many nodes on the whole horizon. Where that proves nothing, it goes on in
-// windows of steps, each half over the last, with the choices outside them fixed.
+constexpr double least_gain = 1e-4;  // Of the profit.
+// Branch and bound gets this many nodes on the whole horizon. Where that proves nothing and the model is
+// exact, it goes on in windows of steps, each half over the last, with the choices outside them fixed.
 constexpr int nodes_on_the_horizon = 50, nodes_in_a_window = 100, window_steps = 24;
 
 using Edge = LinearPath::Edge;
@@ -88,7 +88,9 @@ class PatternMilp {
     const double before = best_ ? best_->objective : -infinity;
     const int steps = setting_.steps();
     const bool is_proven = improve_within(0, steps, nodes_on_the_horizon * (best_ ? 1 : 10), deadline);
-    for (int first = 0; best_ && !is_proven && first + window_steps / 2 < steps; first += window_steps / 2)
+    for (int first = 0; best_ && !is_proven && (path_.is_linear() || !neighbourhood_.reach) &&
+                        first + window_steps / 2 < steps;
+         first += window_steps / 2)
       improve_within(first, first + window_steps, nodes_in_a_window, deadline);
     if (!best_ || best_->objective <= before + 1e-6 * setting_.step_money()) return std::nullopt;
     progress(fmt::format("{}: {:.6g} in place of {:.6g}", neighbourhood_.reach ? "linearised" : "relabelled",
@@ -215,11 +217,10 @@ class PatternMilp {
       if (step < first || step >= end)
         model.tighten(variable, {values[variable.index], values[variable.index]});
     }
-    MilpOptions options{
-        .deadline = deadline, .gap = worthwhile_gain, .max_nodes = nodes * neighbourhood_.effort};
+    MilpOptions options{.deadline = deadline, .gap = least_gain, .max_nodes = nodes * neighbourhood_.effort};
     if (best_)
-      options.cutoff = best_->objective +
-                       std::max(worthwhile_gain * std::abs(best_->objective), 1e-4 * setting_.step_money());
+      options.cutoff =
+          best_->objective + std::max(least_gain * std::abs(best_->objective), 1e-4 * setting_.step_money());
     return solve_milp(model, options);
   }
 

@@ -113,7 +113,7 @@ Estimate ProfitEstimate::operator()(const LineRunLists& runs) const {
     int last = setting_.products(), time = 0;
     const auto cross_gap = [&](int to, int end) {
       const Link& link = line.links[last][to];
-      const int moves_at = end - std::max(link.steps, 0);
+      const int moves_at = std::max(time, end - std::max(link.steps, 0));
       total.profit -= link.changeover + line.idle_cost.over(time, moves_at) +
                       (link.steps > 0 ? link.cost.over(moves_at, end) : 0);
     };

@@ -27,7 +27,7 @@ class ProfitEstimate {
   // no way, or the changeover is forbidden.
   int gap(int line, int from, int to) const { return lines_[line].links[from][to].steps; }
 
-  // The runs must lie on the grid and leave those gaps.
+  // The runs must lie on the grid. A shorter gap is not seen as a fault.
   Estimate operator()(const LineRunLists& runs) const;
 
  private:
