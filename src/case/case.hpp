@@ -9,7 +9,9 @@ namespace schedctl {
 struct Simulation {
   int steps = 1;  // `duration`; by default one horizon.
   std::map<std::string, double> true_parameters;
-  // By state index: the standard deviation of the error in each measurement.
+  // What has a sensor, counting the states and then the outputs. Empty: every state, with no estimator.
+  std::vector<int> measured;
+  // By the same number: the standard deviation of the error in each measurement.
   std::map<int, double> noise;
 };
 

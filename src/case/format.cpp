@@ -184,9 +184,9 @@ Shape signal() {
   });
   const Shape steps = record({
       must("steps", list(list(number(), {2, 2}), {1, infinity}),
-           "Pairs [time, value]; each value holds until the next time."),
+           "Pairs [time or date, value]; each value holds until the next time."),
       may("repeat_every", positive(), "The period after which the steps start again."),
-      may("until", number(), "The time at which the last value ends. Default: never."),
+      may("until", number(), "The time or date at which the last value ends. Default: never."),
   });
   const Shape random = record({
       must("min", number(), "The lowest value."),
@@ -380,7 +380,9 @@ Shape simulation() {
           "Parameters in which the simulated plant differs from its model."),
       may("disturbances", named(signal()),
           "Signals added to the time derivatives of states, unknown to the planner."),
-      may("noise", named(not_negative()), "The standard deviation of the error in each state's measurement."),
+      may("measured", list(text(), {1, infinity}),
+          "The states and outputs that have sensors; an estimator supplies the rest. Default: every state."),
+      may("noise", named(not_negative()), "The standard deviation of the error in each measurement."),
   });
 }
 

@@ -1,3 +1,6 @@
+#include <algorithm>
+
+#include "base/matrix.hpp"
 #include "case/reading.hpp"
 
 namespace schedctl {
@@ -24,8 +27,18 @@ void read_simulation(const Reading& reading) {
   reading.mistakes.for_each(*field, "disturbances", [&](const Field& entry) {
     reading.result.plant.disturbances[entry.key_index_in(states, "state")] = read_signal(entry);
   });
+  const auto readable = stacked(states, names_of(input.plant.outputs));
+  reading.mistakes.for_each(*field, "measured", [&](const Field& entry) {
+    const int sensor = entry.index_in(readable, "state or output");
+    if (std::ranges::count(simulation.measured, sensor) > 0) entry.fail("this is listed twice");
+    simulation.measured.push_back(sensor);
+  });
   reading.mistakes.for_each(*field, "noise", [&](const Field& entry) {
-    simulation.noise[entry.key_index_in(states, "state")] = entry.number();
+    const int sensor = entry.key_index_in(readable, "state or output");
+    if (field->has("measured") ? std::ranges::count(simulation.measured, sensor) == 0
+                               : sensor >= count_of(states))
+      entry.fail_at_key("this has no sensor; list it in simulation.measured");
+    simulation.noise[sensor] = entry.number();
   });
 
   const double step = reading.root["time"]["step"].number();

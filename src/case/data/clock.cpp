@@ -51,15 +51,22 @@ std::optional<int> Zone::offset_of(const Stamp& stamp, double wall) const {
   return found == hours.end() ? std::nullopt : std::optional(found->second * seconds_per_hour);
 }
 
-std::string Zone::text_of(double moment) const {
+std::string Zone::iso_text_of(double moment) const {
   const double utc = std::floor(std::clamp(moment + 0.5, -1e10, 1e11));
-  const std::chrono::seconds wall(static_cast<std::int64_t>(utc) +
-                                  (rules_ ? rules_->period_at(utc).offset : fixed_offset_));
+  const int offset = rules_ ? rules_->period_at(utc).offset : fixed_offset_;
+  const std::chrono::seconds wall(static_cast<std::int64_t>(utc) + offset);
   const auto midnight = date::floor<date::days>(wall);
   const date::year_month_day day{date::sys_days(midnight)};
-  const auto minutes = (wall - midnight).count() / 60;
-  return fmt::format("{}-{:02}-{:02} {:02}:{:02}", int{day.year()}, unsigned{day.month()},
-                     unsigned{day.day()}, minutes / 60, minutes % 60);
+  const auto seconds = (wall - midnight).count();
+  return fmt::format("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}{}{:02}:{:02}", int{day.year()},
+                     unsigned{day.month()}, unsigned{day.day()}, seconds / seconds_per_hour,
+                     seconds / 60 % 60, seconds % 60, offset < 0 ? '-' : '+',
+                     std::abs(offset) / seconds_per_hour, std::abs(offset) / 60 % 60);
+}
+
+std::string Zone::text_of(double moment) const {
+  const std::string iso = iso_text_of(moment);
+  return iso.substr(0, 10) + ' ' + iso.substr(11, 5);
 }
 
 Clock::Clock(const Field& time) : unit_(time["unit"].text()) {

@@ -25,6 +25,8 @@ class Zone {
   std::optional<int> offset_of(const Stamp& stamp, double wall) const;
   // As 2024-03-29 06:00.
   std::string text_of(double moment) const;
+  // As 2024-03-29T06:00:00+01:00.
+  std::string iso_text_of(double moment) const;
 
  private:
   std::string name_ = "UTC";
@@ -44,6 +46,10 @@ class Clock {
   double time_of(double moment) const { return (moment - start_.value_or(0)) / unit_seconds_; }
   // As a date if there is a start, and otherwise as a number with its unit.
   std::string text_of(double time) const;
+  // ISO 8601, in local time with its offset. There must be a start.
+  std::string iso_text_of(double time) const {
+    return zone_.iso_text_of(start_.value() + time * unit_seconds_);
+  }
   // The time of a date written in the case file.
   double time_at(const Field& date) const;
 

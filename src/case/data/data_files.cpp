@@ -130,24 +130,59 @@ class DataFiles {
   int files_ = 0, values_ = 0;
 };
 
+// Turns the dates that the case file holds into times.
+class Dates {
+ public:
+  Dates(const Node& document, Mistakes& mistakes) : mistakes_(mistakes) {
+    mistakes.attempt([&] { clock_.emplace(Field(document)["time"]); });
+  }
+
+  void resolve_orders(Node* orders) {
+    if (orders == nullptr || orders->kind != Node::Kind::list) return;
+    for (const int i : indices(orders->children)) {
+      Node& order = orders->children[i];
+      if (order.find("csv") == nullptr) resolve(order.find("due"), fmt::format("orders[{}].due", i), true);
+    }
+  }
+
+  void resolve_signals(Node* section, const std::string& path) {
+    if (section == nullptr) return;
+    for (Node& signal : section->children) {
+      Node* steps = signal.find("steps");
+      if (steps == nullptr) continue;
+      resolve(signal.find("until"), path + "." + signal.key + ".until", false);
+      for (const int i : indices(steps->children)) {
+        auto& pair = steps->children[i].children;
+        if (!pair.empty() && looks_like_date(pair.front().text))
+          resolve(&pair.front(), fmt::format("{}.{}.steps[{}][0]", path, signal.key, i), false);
+      }
+    }
+  }
+
+ private:
+  void resolve(Node* date, const std::string& path, bool is_order) {
+    if (date == nullptr || !looks_like_date(date->text)) return;
+    date->broken = !clock_ || !mistakes_.attempt([&] {
+      const Field field(*date, path);
+      const double time = clock_->time_at(field);
+      if (is_order && time < 0)
+        field.fail("this order is due before the plan starts, at " + clock_->text_of(0));
+      date->text = yaml_number(time);
+    });
+  }
+
+  Mistakes& mistakes_;
+  std::optional<Clock> clock_;
+};
+
 }  // namespace
 
 void resolve_dates(Node& document, Mistakes& mistakes) {
-  std::optional<Clock> clock;
-  mistakes.attempt([&] { clock.emplace(Field(document)["time"]); });
-  Node* orders = document.find("orders");
-  if (orders == nullptr || orders->kind != Node::Kind::list) return;
-  for (const int i : indices(orders->children)) {
-    Node& order = orders->children[i];
-    Node* due = order.find("due");
-    if (due == nullptr || order.find("csv") != nullptr || !looks_like_date(due->text)) continue;
-    due->broken = !clock || !mistakes.attempt([&] {
-      const Field field(*due, fmt::format("orders[{}].due", i));
-      const double time = clock->time_at(field);
-      if (time < 0) field.fail("this order is due before the plan starts, at " + clock->text_of(0));
-      due->text = yaml_number(time);
-    });
-  }
+  Dates dates(document, mistakes);
+  dates.resolve_orders(document.find("orders"));
+  dates.resolve_signals(document.find("signals"), "signals");
+  if (Node* simulation = document.find("simulation"))
+    dates.resolve_signals(simulation->find("disturbances"), "simulation.disturbances");
 }
 
 std::vector<std::string> read_data_files(Node& document, Mistakes& mistakes) {

@@ -5,7 +5,7 @@
 
 namespace schedctl {
 
-// For a conformed document: checks the clock, and turns each order's date into a time.
+// For a conformed document: checks the clock, and turns the dates of orders and `steps` into times.
 void resolve_dates(Node& document, Mistakes& mistakes);
 
 // For one whose numbers are worked out too. Returns warnings of what may have been misread.
