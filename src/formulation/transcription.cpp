@@ -101,7 +101,8 @@ void Transcription::limit_path(const Limited& variable, const Element& element, 
   std::vector<Site> between;
   std::vector<const Site*> sites;
   if (input_.rules.on_spec == OnSpec::throughout) {
-    for (int point = variable.jumps_at_step_start ? 0 : 1; point + 1 < count_of(element.sites); ++point)
+    for (int point = variable.jumps_at_step_start || breach_cost_ ? 0 : 1;
+         point + 1 < count_of(element.sites); ++point)
       sites.push_back(&element.sites[point]);
     for (const double fraction : stretch.limit_fractions)
       between.push_back(collocation_.site_at(element, fraction));
@@ -120,7 +121,8 @@ void Transcription::limit_path(const Limited& variable, const Element& element, 
     const Name name{"breach", variable.name, element.label};
     const Var distance = model_.add_variable(name, {.bounds = {0, infinity}, .scale = variable.scale});
     model_.add_to_objective(-*breach_cost_ / variable.scale * distance);
-    breaches_.push_back({variable.name, element.label, is_upper, limit, distance});
+    breaches_.push_back({variable.name, is_upper ? variable.keys.high : variable.keys.low, element.label,
+                         is_upper, limit, distance});
     for (const Site* site : sites) {
       collocation_.terms().require(model_, name, variable.value, *site,
                                    is_upper ? Interval{-infinity, limit} : Interval{limit, infinity},

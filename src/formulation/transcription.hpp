@@ -40,7 +40,7 @@ class Transcription {
 
   // How far a limit of a state or an output is passed over one element.
   struct Breach {
-    std::string name;
+    std::string name, key;  // The key is as plant.states.T.min.
     int element = 0;
     bool is_upper = false;
     double limit = 0;

@@ -24,7 +24,8 @@ class StockTree {
         product_(product),
         setting_(setting),
         sold_(input.products[product]),
-        branches_{{1, now.stock[product], now.owed[product]}} {
+        branches_{{1, now.stock[product], now.owed[product]}},
+        unavoidable_(now.stock[product] - now.owed[product]) {
     terms_.profit -= holding_to_end(input, now, product, 0) * now.stock[product];
   }
 
@@ -70,6 +71,7 @@ class StockTree {
       }
     }
     branches_ = std::move(outcomes);
+    unavoidable_ -= demand.lowest();
   }
 
   InventoryTerms take_terms() {
@@ -92,7 +94,7 @@ class StockTree {
 
   // Stock only grows between deliveries, so it needs a limit only just before each, and at the end.
   void limit_stock(const Branch& branch, int k) {
-    const double most = sold_.max_stock;
+    const double most = std::max(sold_.max_stock, unavoidable_);
     if (std::isfinite(most) && !branch.stock.terms.empty())
       model_.require(name("max_stock", k, stock_limits_++), branch.stock <= most, setting_.amount_scale);
   }
@@ -139,7 +141,8 @@ class StockTree {
   const InventorySetting& setting_;
   const Product& sold_;
   std::vector<Branch> branches_;
-  int time_ = 0;  // The grid step that the branches have reached.
+  double unavoidable_;  // The stock if nothing is made. A replan may start with more than max_stock.
+  int time_ = 0;        // The grid step that the branches have reached.
   InventoryTerms terms_;
   int stock_limits_ = 0;
 };

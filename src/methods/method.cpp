@@ -11,6 +11,7 @@
 #include "methods/drto_mpcc/drto_mpcc.hpp"
 #include "methods/explicit/explicit.hpp"
 #include "methods/linear_mpcc/linear_mpcc.hpp"
+#include "methods/recovery.hpp"
 #include "methods/slot_minlp/slot_minlp.hpp"
 #include "plant/defined.hpp"
 
@@ -53,7 +54,7 @@ std::unique_ptr<Planner> make_planner(const Problem& input) {
   for (const auto& method : all_methods()) {
     if (method.name == input.method) {
       refuse_unkept_features(input, method);
-      return method.make_planner(input, read_options(input, method.options));
+      return recovering_planner(input, method);
     }
     names += (names.empty() ? "" : ", ") + method.name;
   }

@@ -160,8 +160,9 @@ class Replay {
       const double excursion =
           sign * (*extreme - limit) / (limit == 0 ? size : std::max(std::abs(limit), 0.01 * size));
       if (excursion > limit_tolerance) {
-        breaches().push_back(timed(fmt::format("{} = {:.7g} is {} of {:.7g}", name, *extreme,
-                                               sign > 0 ? "over its maximum" : "under its minimum", limit)));
+        (now_.may_recover ? report_.breaches : breaches())
+            .push_back(timed(fmt::format("{} = {:.7g} is {} of {:.7g}", name, *extreme,
+                                         sign > 0 ? "over its maximum" : "under its minimum", limit)));
       }
       if (excursion <= replay.limit_excursion) continue;
       replay.limit_excursion = excursion;

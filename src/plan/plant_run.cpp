@@ -65,6 +65,7 @@ void PlantRun::follow(const Scenario& plan, const Vector& measured) {
     note_history(line, products[line], stored[line], step);
   }
   ++now_.first_step;
+  now_.may_recover = true;
 }
 
 Vector PlantRun::choose_inputs(const Trajectory& plan, int row, const Vector& measured) {

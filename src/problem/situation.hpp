@@ -37,6 +37,11 @@ struct Situation {
   // By controller: what it carries from step to step. Empty before its first move.
   std::vector<Vector> controller_memory;
 
+  // The plant may be past a limit, or bound to pass one. A plan then returns to it as fast as it can, and the
+  // check reports its breaches of limits as warnings.
+  bool may_recover = false;
+  bool search_afresh = false;  // Even where the plan before still holds.
+
   static Situation at_start(const Problem& input);
   // Known factors at their values and the others at their expectation.
   Vector likely_factors(const Problem& input) const;
@@ -49,7 +54,7 @@ struct Situation {
   template <class Archive>
   void serialize(Archive& archive) {
     archive(first_step, steps, state, inputs, stock, owed, produced, lines, spell_steps, known_factors, drift,
-            controller_memory);
+            controller_memory, may_recover, search_afresh);
   }
 };
 

@@ -32,10 +32,11 @@ bool needs_new_mesh(const Setting& setting, const Schedule& before, const Schedu
   for (const int b : indices(count_of(from) - 1)) {
     const double old_length = from[b + 1] - from[b], length = to[b + 1] - to[b];
     if (length > 1.5 * old_length + std::max(1.5, setting.steps() / 100.0)) return true;
-    if (std::ranges::any_of(setting.due_steps(), [&](int due) { return std::abs(due - to[b]) < 1e-3; }))
-      return true;
   }
-  return false;
+  return std::ranges::any_of(after.runs, [&](const Run& run) {
+    return std::ranges::any_of(setting.due_steps(run.product),
+                               [&](int due) { return std::abs(due - run.end) < 1e-3; });
+  });
 }
 
 double worthwhile_gain(const Setting& setting) { return 2e-5 * setting.step_money() * setting.steps(); }

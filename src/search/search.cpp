@@ -40,18 +40,30 @@ class PlanSearch {
 
   Realization run() {
     require_possible_start(setting_);
+    // Each round's plan is calmed, so that a later round, whose plan may lose more by that, can only add to
+    // the result.
+    Realization result;
     for (round_ = 0; round_ < options_.effort && (round_ == 0 || !budget_.deadline.passed()); ++round_) {
-      if (setting_.products() > 0) propose_runs();
-      if (round_ == 0 && !best_.plan) make_nothing();
-      if (!options_.improve && options_.linking) break;
-      if (round_ == 0) pass_through_products();
-      if (!options_.slots.every_product_once) improve();
+      const double before = best_.plan ? best_.plan->objective : -infinity;
+      search_once();
+      if (!best_.plan || best_.plan->objective == before) continue;
+      if (Realization calm = calmed(setting_, best_, options_.calm, budget_.deadline); calm.beats(result))
+        result = std::move(calm);
     }
-    if (best_.plan) describe_in(*best_.plan);
-    return std::move(best_);
+    if (!result.plan) return std::move(best_);
+    describe_in(*result.plan);
+    return result;
   }
 
  private:
+  void search_once() {
+    if (setting_.products() > 0) propose_runs();
+    if (round_ == 0 && !best_.plan) make_nothing();
+    if (options_.slots.every_product_once || (options_.linking && !options_.improve)) return;
+    if (round_ == 0) pass_through_products();
+    improve();
+  }
+
   // Proposing.
 
   void propose_runs() {
@@ -113,13 +125,14 @@ class PlanSearch {
     is_estimate_true_ = !setting_.input.has_switching() && agrees(first.estimate, tried) &&
                         !(moves_boundaries && can_hurry(*tried));
     if (is_estimate_true_) {
-      constexpr int seeds = 4, coolings = 3;
+      constexpr int seeds = 4, coolings = 6;
       const Proposal longer = best_annealed(first.lines, seeds, coolings);
       const bool is_better = merit(setting_, longer.estimate) > merit(setting_, first.estimate);
       if (is_better && attempt(longer)) return;
       if (attempt(first) && !is_better) return;
       is_estimate_true_ = false;
     }
+    if (changes_at_once() && best_.plan) return;  // The MILP does the rest.
     std::vector<Proposal> proposals = annealed(start, varied_outlooks(), 1, options_.sequences);
     if (!moves_boundaries) {
       for (const Proposal& proposal :
@@ -393,6 +406,8 @@ std::vector<OptionSpec> search_option_specs() {
   return {
       {"sequences", OptionSpec::Number{5, {1, 32}, true},
        "The most sequences of products to compare on the equations."},
+      {"calm", OptionSpec::Number{0.0005, {0, 1}},
+       "The share of the profit that may be given up for calmer moves."},
       {"band_fraction", OptionSpec::Number{1, {0.05, 1}}, "The share of each band that the plan may use."}};
 }
 

@@ -18,6 +18,7 @@ struct SearchOptions {
   bool improve = true;  // Whether run ends are moved after the linking functions have chosen a pattern.
   int sequences = 0;    // To compare on the plant's own equations.
   int effort = 1;       // Rounds of the whole search, each with new seeds.
+  double calm = 0;      // The share of the profit that may be given up for calmer moves.
   SlotOptions slots;
   PhaseOptions phases;
 };
@@ -25,7 +26,7 @@ struct SearchOptions {
 inline constexpr const char* stopped_early =
     "the search was stopped early, so a better plan may have been missed";
 
-// The keys `sequences` and `band_fraction`.
+// The keys `sequences`, `calm` and `band_fraction`.
 std::vector<OptionSpec> search_option_specs();
 
 // The best of all attempts; it has no plan if none passed the check.

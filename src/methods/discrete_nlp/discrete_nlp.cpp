@@ -25,6 +25,7 @@ SearchOptions search_options(const Options& options) {
                        .improve = options.flag("improve"),
                        .sequences = options.integer("sequences"),
                        .effort = options.integer("effort"),
+                       .calm = options.number("calm"),
                        .slots = slot_options(options),
                        .phases = {.resolution = {options.integer("collocation_points")},
                                   .band_margin = (1 - options.number("band_fraction")) / 2}};
@@ -62,11 +63,12 @@ class DiscreteNlp : public Planner {
     if (previous == nullptr) return finished(setting, plan_afresh(setting, search_, {}, budget));
 
     SearchOptions search = search_;
-    search.phases.resolution = resolution_of(*previous);
+    if (previous->details.contains("collocation_points")) search.phases.resolution = resolution_of(*previous);
     const SearchOptions wary =
         is_model_off(now) ? with_reserves(search, options_.number("input_reserve")) : search;
     Realization carried = carry_forward(setting, *previous, wary.phases, budget);
-    if (carried.plan && !needs_fresh_start(setting, *previous)) return finished(setting, std::move(carried));
+    if (carried.plan && !now.search_afresh && !needs_fresh_start(setting, *previous))
+      return finished(setting, std::move(carried));
     if (carried.plan || !is_model_off(now))
       return finished(setting, plan_afresh(setting, wary, std::move(carried), budget));
     // The reserves themselves may be what stands in the way.

@@ -20,6 +20,7 @@ class LinearMpcc : public Planner {
         search_{.linking = Linking{Linking::Function::complementarity, Complementarity::chosen(options)},
                 .links_compete = true,
                 .sequences = options.integer("sequences"),
+                .calm = options.number("calm"),
                 .slots = slot_options(options),
                 .phases = {.band_margin = (1 - options.number("band_fraction")) / 2}} {
     if (input.products.empty())

@@ -19,7 +19,8 @@ constexpr int steps_near_an_end = 2;
 constexpr double least_gain = 1e-4;  // Of the profit.
 // Branch and bound gets this many nodes on the whole horizon. Where that proves nothing and the model is
 // exact, it goes on in windows of steps, each half over the last, with the choices outside them fixed.
-constexpr int nodes_on_the_horizon = 50, nodes_in_a_window = 100, window_steps = 24;
+constexpr int nodes_on_the_horizon = 250, nodes_in_a_window = 100;
+constexpr int least_window_steps = 24, most_windows_abreast = 6, most_sweeps = 3;
 
 using Edge = LinearPath::Edge;
 
@@ -86,12 +87,14 @@ class PatternMilp {
     for (const Binary& choice : choices_) known[choice.variable.index] = choice.was_chosen ? 1 : 0;
     best_ = solve_within(0, 0, known, nodes_in_a_window, deadline).solution;
     const double before = best_ ? best_->objective : -infinity;
-    const int steps = setting_.steps();
-    const bool is_proven = improve_within(0, steps, nodes_on_the_horizon * (best_ ? 1 : 10), deadline);
-    for (int first = 0; best_ && !is_proven && (path_.is_linear() || !neighbourhood_.reach) &&
-                        first + window_steps / 2 < steps;
-         first += window_steps / 2)
-      improve_within(first, first + window_steps, nodes_in_a_window, deadline);
+    const bool is_proven = improve_within(0, setting_.steps(), nodes_on_the_horizon, deadline);
+    if (!best_ && !is_proven) {
+      search_ = MilpOptions::Search::full;  // CBC's own heuristics are slow, but find solutions that
+                                            // branching does not.
+      improve_within(0, setting_.steps(), nodes_on_the_horizon, deadline);
+      search_ = MilpOptions::Search::plain;
+    }
+    if (best_ && !is_proven && (path_.is_linear() || !neighbourhood_.reach)) sweep_windows(deadline);
     if (!best_ || best_->objective <= before + 1e-6 * setting_.step_money()) return std::nullopt;
     progress(fmt::format("{}: {:.6g} in place of {:.6g}", neighbourhood_.reach ? "linearised" : "relabelled",
                          best_->objective, before));
@@ -217,7 +220,10 @@ class PatternMilp {
       if (step < first || step >= end)
         model.tighten(variable, {values[variable.index], values[variable.index]});
     }
-    MilpOptions options{.deadline = deadline, .gap = least_gain, .max_nodes = nodes * neighbourhood_.effort};
+    MilpOptions options{.deadline = deadline,
+                        .gap = least_gain,
+                        .max_nodes = nodes * neighbourhood_.effort,
+                        .search = search_};
     if (best_)
       options.cutoff =
           best_->objective + std::max(least_gain * std::abs(best_->objective), 1e-4 * setting_.step_money());
@@ -231,6 +237,19 @@ class PatternMilp {
     if (result.solution && (!best_ || result.solution->objective > best_->objective))
       best_ = std::move(result.solution);
     return result.termination == Termination::optimal || result.termination == Termination::infeasible;
+  }
+
+  void sweep_windows(const Deadline& deadline) {
+    const int width = std::max(least_window_steps, setting_.steps() / most_windows_abreast);
+    // Unless something has changed since its last solve, a window would only give the same again.
+    std::map<int, double> solved_at;
+    for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+      for (int first = 0; first + width / 2 < setting_.steps(); first += width / 2) {
+        if (solved_at.contains(first) && solved_at[first] == best_->objective) continue;
+        improve_within(first, first + width, nodes_in_a_window, deadline);
+        solved_at[first] = best_->objective;
+      }
+    }
   }
 
   GridPattern pattern_in(const Solution& solution) const {
@@ -260,6 +279,7 @@ class PatternMilp {
   std::vector<LineRuns::Table> stored_;  // By line.
   std::vector<Binary> choices_;
   std::optional<Solution> best_;
+  MilpOptions::Search search_ = MilpOptions::Search::plain;
 };
 
 }  // namespace

@@ -7,8 +7,7 @@
 #include <fmt/ranges.h>
 
 #include "base/errors.hpp"
-#include "plan/check.hpp"
-#include "solvers/nlp.hpp"
+#include "search/pattern/breaches.hpp"
 
 namespace schedctl {
 namespace {
@@ -31,29 +30,13 @@ std::optional<std::string> forbidden_way(const Setting& setting, const Draft& dr
                      fmt::join(pairs, ", and from "));
 }
 
-// With nothing to make and every limit soft: the worst breach of each limit that still cannot be kept.
-std::vector<std::string> limits_out_of_reach(const Setting& setting, const Deadline& deadline) {
-  const Profile guess{{{0, setting.now.state, setting.now.inputs}}};
-  const GridModel soft(setting, pattern_of(setting, std::vector<Schedule>(setting.lines())), guess, {},
-                       GridModel::PlantLimits::soft);
-  const auto solution = solve_nlp(soft.model(), {.deadline = deadline}).solution;
-  if (!solution) return {};
-  std::map<std::pair<std::string, bool>, const Transcription::Breach*> worst;
-  for (const auto& breach : soft.breaches()) {
-    if ((*solution)[breach.distance] < 1e-5 * soft.model()[breach.distance].scale) continue;
-    const auto*& known = worst[{breach.name, breach.is_upper}];
-    if (known == nullptr || (*solution)[breach.distance] > (1 + 1e-6) * (*solution)[known->distance])
-      known = &breach;
-  }
-  std::vector<std::string> reasons;
-  for (const auto* breach : worst | std::views::values) {
-    reasons.push_back(fmt::format(
-        "{} cannot be kept {} of {:.6g} in the step from time {:.6g}; the nearest plan found is {:.3g} {} it",
-        breach->name, breach->is_upper ? "under its max" : "above its min", breach->limit,
-        setting.input.time.at(setting.now.first_step + breach->element), (*solution)[breach->distance],
-        breach->is_upper ? "over" : "under"));
-  }
-  return reasons;
+std::string worst_step_of(const Setting& setting, const BrokenLimit& broken) {
+  const auto worst = std::ranges::max_element(broken.distances);
+  const int k = static_cast<int>(worst - broken.distances.begin());
+  return fmt::format(
+      "{} cannot be kept {} of {:.6g} in the step from time {:.6g}; the nearest plan found is {:.4g} {} it",
+      broken.name, broken.is_upper ? "under its max" : "above its min", broken.limits[k],
+      setting.input.time.at(setting.now.first_step + k), *worst, broken.is_upper ? "over" : "under");
 }
 
 std::string cause_of(const Setting& setting, std::span<const Groundwork> lines, const Draft& draft,
@@ -96,16 +79,7 @@ std::string cause_of(const Setting& setting, std::span<const Groundwork> lines, 
 
 void require_possible_start(const Setting& setting) {
   const Problem& input = setting.input;
-  std::vector<std::string> reasons;
-  const Vector start = setting.point(0, setting.now.state, setting.now.inputs);
-  for (const int i : indices(input.rules.on_spec == OnSpec::throughout ? count_of(input.plant.states) : 0)) {
-    const auto [low, high] = input.plant.states[i].limits.at(start);
-    const double limit = start[i] < low ? low : high, distance = std::max(low - start[i], start[i] - high);
-    if (distance <= limit_tolerance * std::max(std::abs(limit), setting.scales.states[i])) continue;
-    reasons.push_back(fmt::format("{} starts at {:.6g}, which is {:.3g} {} of {:.6g}",
-                                  input.plant.states[i].name, start[i], distance,
-                                  start[i] < low ? "under its min" : "over its max", limit));
-  }
+  std::vector<std::string> reasons = breaches_at_start(input, setting.now);
   for (const int j : indices(input.plant.inputs)) {
     const Input& moved = input.plant.inputs[j];
     const double move = moved.max_rate * input.time.step;
@@ -137,7 +111,8 @@ void explain_no_plan(const Setting& setting, std::span<const Groundwork> groundw
   }
   if (!reasons.empty()) throw NoPlanError(false, reasons);
 
-  reasons = limits_out_of_reach(setting, deadline);
+  for (const BrokenLimit& broken : least_breaches(setting, deadline))
+    reasons.push_back(worst_step_of(setting, broken));
   if (!reasons.empty()) throw NoPlanError(false, reasons);
   if (setting.lines() == 1 && !groundwork.front().operations.idle.exists()) {
     reasons.push_back(

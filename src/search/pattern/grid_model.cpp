@@ -42,6 +42,7 @@ GridModel::GridModel(const Setting& setting, GridPattern pattern, const Profile&
     add_step(k, phase % 2 == 1 ? 1 : 1 + lateness_[phase / 2] / (boundaries[phase + 1] - boundaries[phase]));
   }
   add_finish();
+  list_moves_in_runs();
   market_ = lots_.sell(path_.ledger());
   model_.add_to_objective(-fixed_cost(setting, pattern_));
 }
@@ -65,10 +66,10 @@ void GridModel::add_step(int k, const Linear& length) {
     const int product = pattern_.products[line][k];
     if (product == no_product) continue;
     hold_product(line, k);
-    held_[line][k].lot = lots_.store(line, product, path_.elements()[k], stretch.exogenous, k + 1);
+    held_[line][k].lot = lots_.store(line, product, path_.elements()[k], stretch.exogenous, k + 1,
+                                     delivers_every_step(input) ? k + 1 : setting_.next_due(product, k + 1));
   }
-  if (delivers_every_step(input) || std::ranges::binary_search(setting_.due_steps(), k + 1))
-    lots_.close_interval(k + 1);
+  if (delivers_every_step(input)) lots_.close_interval(k + 1);
 }
 
 void GridModel::hold_product(int line, int k) {
@@ -104,13 +105,54 @@ void GridModel::add_finish() {
   }
 }
 
+void GridModel::list_moves_in_runs() {
+  const Expr square = pow(Expr::variable(0), 2);
+  const Layout layout = setting_.input.layout();
+  moves_.assign(layout.inputs, std::vector<Linear>(setting_.steps()));
+  for (const int j : indices(moves_)) {
+    for (int k = 1; k < setting_.steps(); ++k) {
+      const auto goes_on = [&](int line) {
+        const std::vector<int>& products = pattern_.products[line];
+        const bool is_in_a_run = products[k] != no_product && products[k] != setting_.line(line).filler();
+        return setting_.products() == 0 || (is_in_a_run && products[k] == products[k - 1]) ||
+               (setting_.lines() > 1 && !setting_.line(line).acts_on_line(layout.input(j)));
+      };
+      const bool switches = !pattern_.modes.empty() && !pattern_.modes[j].empty() &&
+                            pattern_.modes[j][k] != pattern_.modes[j][k - 1];
+      if (switches || !std::ranges::all_of(indices(setting_.lines()), goes_on)) continue;
+      const auto& elements = path_.elements();
+      moves_[j][k] = (elements[k].end[layout.input(j)] - elements[k - 1].end[layout.input(j)]) /
+                     setting_.scales.inputs[j];
+      if (options_.roughness_cost > 0)
+        collocation_.terms().add(model_, square, {moves_[j][k]}, {objective_row, -options_.roughness_cost});
+    }
+  }
+}
+
+double GridModel::roughness(const Solution& solution) const {
+  double sum = 0;
+  for (const Linear& move : std::views::join(moves_)) sum += std::pow(solution[move], 2);
+  return sum;
+}
+
+bool GridModel::rings(const Solution& solution) const {
+  constexpr double visible = 0.05;
+  return std::ranges::any_of(moves_, [&](const std::vector<Linear>& moves) {
+    return std::ranges::any_of(indices(count_of(moves) - 2), [&](int k) {
+      const double sign = solution[moves[k]] > 0 ? 1 : -1;
+      return std::min({sign * solution[moves[k]], -sign * solution[moves[k + 1]],
+                       sign * solution[moves[k + 2]]}) > visible;
+    });
+  });
+}
+
 Draft GridModel::draft(const Solution& solution) const {
   Vector times(setting_.steps() + 1);
   std::iota(times.begin(), times.end(), 0);
   const std::size_t boundaries = 2 * schedule_.runs.size() + 2;
   return {.schedule = schedule_,
           .profile = path_.profile(solution.values, times),
-          .score = market_.score(solution),
+          .score = market_.score(solution) + options_.roughness_cost * roughness(solution),
           .lateness = lateness_in(solution, lateness_),
           .missing = missing_amounts(model_, market_.shortfalls, solution),
           .prices = Vector(boundaries),

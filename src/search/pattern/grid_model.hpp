@@ -25,6 +25,10 @@ class GridModel {
   std::vector<BindingLimit> binding_limits(const Solution& solution) const {
     return path_.ledger().binding(model_, solution);
   }
+  // The sum of the squared moves inside runs, in scales of the inputs.
+  double roughness(const Solution& solution) const;
+  // Whether some input zigzags there: up, down and up again, or the reverse, in steps in a row.
+  bool rings(const Solution& solution) const;
   const std::vector<Transcription::Breach>& breaches() const { return path_.breaches(); }
 
  private:
@@ -36,6 +40,7 @@ class GridModel {
   void add_step(int k, const Linear& length);
   void hold_product(int line, int k);
   void add_finish();
+  void list_moves_in_runs();
 
   const Setting& setting_;
   GridPattern pattern_;
@@ -48,6 +53,7 @@ class GridModel {
   std::vector<Linear> lateness_;
   std::vector<std::vector<Held>> held_;  // [line][step]
   MarketRows market_;
+  std::vector<std::vector<Linear>> moves_;  // [input][step], scaled; 0 where a run or a mode starts or ends.
 };
 
 }  // namespace schedctl

@@ -1,6 +1,8 @@
 // What the elements of a path store, as the lots of a market.
 #pragma once
 
+#include <set>
+
 #include "formulation/collocation.hpp"
 #include "market/rows.hpp"
 #include "search/sequencing/setting.hpp"
@@ -12,10 +14,12 @@ class Lots {
   // The model and the collocation must outlive this.
   Lots(const Setting& setting, Model& model, Collocation& collocation);
 
-  // Lets the line store up to the element's output, and returns the lot. `entry` is as in Lot. Neighbouring
-  // elements whose output is worth the same share one lot.
-  int store(int line, int product, const Element& element, const Site& exogenous, const Linear& entry);
-  // Something may leave stock at this grid step, which is where the last element ended.
+  // Lets the line store up to the element's output, and returns the lot. `entry` is as in Lot, and the lot
+  // serves what is due from grid step `in_stock_by` on. Neighbouring elements whose output is worth the same
+  // share one lot.
+  int store(int line, int product, const Element& element, const Site& exogenous, const Linear& entry,
+            int in_stock_by);
+  // Stock may leave at this grid step too, besides the due dates.
   void close_interval(int step);
   // After the last element.
   MarketRows sell(LimitLedger& ledger);
@@ -32,6 +36,7 @@ class Lots {
   Model& model_;
   Collocation& collocation_;
   Market market_;
+  std::set<int> ends_;
   std::vector<OpenLot> open_;  // By line.
 };
 

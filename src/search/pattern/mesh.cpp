@@ -39,7 +39,6 @@ Mesh make_mesh(const Setting& setting, const Schedule& schedule, MeshKind kind) 
   const bool dues_first = kind != MeshKind::sliding_before_dues;
   const Vector boundaries = schedule.boundaries(setting.steps());
   Mesh mesh{.knots = {{0, 0}}};
-  auto due = setting.due_steps().begin();
   for (const int phase : indices(count_of(boundaries) - 1)) {
     const int product = phase % 2 == 1 ? schedule.runs[phase / 2].product : no_product;
     const auto add_segment = [&](Mesh::Knot end) {
@@ -49,8 +48,13 @@ Mesh make_mesh(const Setting& setting, const Schedule& schedule, MeshKind kind) 
       mesh.knots.push_back(end);
     };
     const double end = boundaries[phase + 1];
-    for (; due != setting.due_steps().end() && *due < end + (dues_first ? 1e-3 : -1e-3); ++due)
-      add_segment({static_cast<double>(*due)});
+    constexpr double hair = 1e-3;
+    if (product != no_product) {
+      for (const int due : setting.due_steps(product)) {
+        if (due > boundaries[phase] + hair && due < end + (dues_first ? hair : -hair))
+          add_segment({static_cast<double>(due)});
+      }
+    }
     add_segment({end, phase + 1});
   }
   return mesh;

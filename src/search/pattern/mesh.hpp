@@ -6,9 +6,9 @@
 namespace schedctl {
 
 enum class MeshKind {
-  // The schedule's boundaries are variables; elements stretch with them. A boundary cannot slide past a due
-  // date,
-  // so where the two coincide it may move to one side only.
+  // The schedule's boundaries are variables; elements stretch with them. A run's end cannot slide past a due
+  // date of
+  // its own product, so where the two coincide it may move to one side only.
   sliding_after_dues,
   sliding_before_dues,
   coarse  // On the grid, with long elements far from any boundary.

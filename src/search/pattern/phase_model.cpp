@@ -33,6 +33,15 @@ PhaseModel::PhaseModel(const Setting& setting, const Schedule& schedule, const P
   model_.set_objective_scale(setting.step_money() * setting.steps() / count_of(pieces_));
 }
 
+// The first due date that a segment's output serves.
+int PhaseModel::in_stock_by(int s) const {
+  const int product = mesh_.segments[s].product;
+  if (product == no_product) return setting_.steps();
+  const Mesh::Knot &start = mesh_.knots[s], &end = mesh_.knots[s + 1];
+  if (end.boundary < 0) return static_cast<int>(end.time);
+  return setting_.next_due(product, start.boundary < 0 ? start.time + 0.5 : end.time - 2e-3);
+}
+
 // On a coarse mesh the boundaries are fixed variables, for the sake of their prices.
 void PhaseModel::add_knots() {
   const double steps = setting_.steps();
@@ -46,6 +55,7 @@ void PhaseModel::add_knots() {
     if (slides()) {
       bounds = {boundary == 1 && !setting_.can_start_with(schedule_.runs.front().product) ? 0.5 : 0, steps};
       if (boundary == 1 && setting_.now.run_steps_to_go(setting_.input, 0) > 0) bounds.high = 0;
+      if (boundary % 2 == 0) bounds.high = in_stock_by(k - 1);
       // A changeover stays on its own side of each forbidden time.
       const bool is_inner = boundary > 1 && boundary < 2 * count_of(schedule_.runs);
       for (const Interval window : setting_.no_changeover()) {
@@ -84,7 +94,6 @@ void PhaseModel::add_segment(int s) {
       boundaries[phase + 1] - boundaries[phase] >= setting_.input.rules.min_run_steps - 1 &&
       setting_.filler() != no_product && (phase > 0 || setting_.can_start_with(setting_.filler()));
   const int held_product = product == no_product && is_filled ? setting_.filler() : product;
-  const auto close_interval = [&](double time) { lots_.close_interval(static_cast<int>(std::lround(time))); };
   for (const int e : indices(count_of(shares) - 1)) {
     const auto time_at = [&](int edge) {
       return (1 - shares[edge]) * knot_times_[s] + shares[edge] * knot_times_[s + 1];
@@ -108,12 +117,12 @@ void PhaseModel::add_segment(int s) {
       if (!slides() && end - start < 1.5 && product != no_product)
         rule.between = band_samples(starts_run || end == boundaries[phase + 1]);
       path_.hold_bands(element, held_product, rule);
-      lots_.store(0, held_product, path_.elements()[element], held, (piece.start + piece.end + 1) / 2);
+      lots_.store(0, held_product, path_.elements()[element], held, (piece.start + piece.end + 1) / 2,
+                  draws_each_element ? static_cast<int>(std::lround(end)) : in_stock_by(s));
     }
     last_product_ = held_product;
-    if (draws_each_element) close_interval(end);
+    if (draws_each_element) lots_.close_interval(static_cast<int>(std::lround(end)));
   }
-  if (mesh_.knots[s + 1].boundary < 0) close_interval(mesh_.knots[s + 1].time);
 }
 
 // Signals follow their smooth curves as an element slides. On a coarse mesh, the curves' slopes enter
@@ -164,7 +173,8 @@ Draft PhaseModel::draft(const Solution& solution) const {
     const int boundary = mesh_.knots[k].boundary;
     boundaries[boundary] = std::max(boundaries[boundary - 1], solution[knot_times_[k]]);
     draft.prices[boundary] = solution.bound_prices[knot_times_[k].terms.front().variable];
-    draft.price_is_sure[boundary] = !std::ranges::binary_search(setting_.due_steps(), mesh_.knots[k].time);
+    draft.price_is_sure[boundary] = !std::ranges::binary_search(
+        setting_.due_steps(schedule_.runs[(boundary - 1) / 2].product), mesh_.knots[k].time);
   }
   draft.schedule = schedule_.with_boundaries(boundaries);
 

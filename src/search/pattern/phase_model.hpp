@@ -23,6 +23,7 @@ class PhaseModel {
   };
 
   bool slides() const { return kind_ != MeshKind::coarse; }
+  int in_stock_by(int s) const;
   void add_knots();
   void limit_sliding();
   void add_segment(int s);

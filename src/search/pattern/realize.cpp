@@ -129,6 +129,7 @@ class Realizer {
     return result_.draft->missing.empty() && !is_relaxed && check(phases, std::move(solved));
   }
 
+  void start_warm(Solution solution) { warm_start_ = std::move(solution); }
   Realization take() { return std::move(result_); }
 
  private:
@@ -165,6 +166,8 @@ class Realizer {
                                                                             : Status::feasible,
                .objective = result_.draft->score,
                .binding_limits = phases.binding_limits(*solved.solution)};
+      if (phases.rings(*solved.solution))
+        result_.ringing = {options_, *solved.solution, phases.roughness(*solved.solution)};
       return false;
     }
     result_.failed_check = true;
@@ -208,6 +211,26 @@ Realization realize(const Setting& setting, GridPattern pattern, Profile guess, 
   Realizer realizer(setting, std::move(pattern), std::move(guess), std::move(options), barrier);
   for (int attempt = 0; attempt < most_attempts && realizer.attempt(deadline);) ++attempt;
   return realizer.take();
+}
+
+// With a cost c on the roughness R, the new optimum earns at most c R less than the old one. Mostly it loses
+// far less, so a higher cost is tried first.
+Realization calmed(const Setting& setting, Realization plan, double share, const Deadline& deadline) {
+  constexpr int most_attempts = 3;
+  const double objective = plan.plan.value().objective, allowed = share * std::abs(objective);
+  if (!plan.ringing || allowed == 0) return plan;
+  for (const double boldness : {2, 1}) {
+    PhaseOptions options = plan.ringing->options;
+    options.roughness_cost = boldness * allowed / plan.ringing->roughness;
+    Realizer realizer(setting, plan.pattern, plan.draft.value().profile, options, 1e-4);
+    realizer.start_warm(plan.ringing->solution);
+    for (int attempt = 0; attempt < most_attempts && realizer.attempt(deadline);) ++attempt;
+    Realization calm = realizer.take();
+    if (!calm.plan || calm.plan->objective < objective - allowed) continue;
+    calm.plan->binding_limits = plan.plan->binding_limits;
+    return calm;
+  }
+  return plan;
 }
 
 Profile profile_of(const Trajectory& trajectory, int from) {

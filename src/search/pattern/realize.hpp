@@ -14,13 +14,16 @@ struct Realization {
   bool failed_check = false;
   GridPattern pattern;  // Of the draft.
 
+  // Of a plan whose inputs ring: how to solve it again, and its roughness.
+  struct Ringing {
+    PhaseOptions options;
+    Solution solution;
+    double roughness = 0;
+  };
+  std::optional<Ringing> ringing;
+
   // A plan beats no plan; then the higher score wins.
   bool beats(const Realization& other) const;
-
-  template <class Archive>
-  void serialize(Archive& archive) {
-    archive(plan, draft, resolution, failure, failed_check, pattern);
-  }
 };
 
 // Solves on the grid and checks. Where the plant cannot keep the pattern, runs are shortened; where the
@@ -28,6 +31,9 @@ struct Realization {
 // pattern whose modes are relaxed gives a draft and no plan.
 Realization realize(const Setting& setting, GridPattern pattern, Profile guess, PhaseOptions options,
                     double barrier, const Deadline& deadline);
+
+// The same pattern with calmer moves, for at most that share of the objective; as it is, if no input rings.
+Realization calmed(const Setting& setting, Realization plan, double share, const Deadline& deadline);
 
 // From step `from` of the trajectory on, with time counted from there.
 Profile profile_of(const Trajectory& trajectory, int from = 0);

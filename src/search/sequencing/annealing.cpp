@@ -285,7 +285,7 @@ class Annealer {
 
   // A high price on what is missing would bar the way between feasible schedules, so it rises only as the
   // temperature falls.
-  void cool(int moves) {
+  void cool(int moves, const Deadline& deadline) {
     // In a typical step's money. At first a loss of 1.5 % of the horizon's money is taken one time in e.
     const double hottest = 0.015 * std::max(setting_.steps(), 50), coldest = 0.002;
     const double first_price = 0.02 * shortfall_penalty(setting_.scales),
@@ -294,6 +294,7 @@ class Annealer {
                  rising = std::pow(last_price / first_price, 1.0 / moves);
     double temperature = hottest * setting_.step_money(), price = first_price;
     for (int move = 0; move < moves; ++move, temperature *= cooling, price *= rising) {
+      if (move % 4096 == 0 && deadline.passed()) return;
       if (try_move()) {
         const Estimate trial = estimate_(runs_);
         const double gain = trial.profit - current_.profit - price * (trial.missing - current_.missing);
@@ -396,7 +397,7 @@ std::vector<Proposal> anneal(const Setting& setting, const ProfitEstimate& estim
                              const Deadline& deadline) {
   Annealer annealer(setting, estimate, start, options.seed);
   for (int cooling = 0; cooling < options.coolings && !deadline.passed(); ++cooling)
-    annealer.cool(moves_in_a_cooling(setting));
+    annealer.cool(moves_in_a_cooling(setting), deadline);
   return annealer.leaders().proposals(setting);
 }
 

@@ -158,16 +158,26 @@ Setting::Setting(const Problem& case_input, const Situation& situation, const Sc
     curves_.push_back(is_constant ? nullptr : std::make_shared<Curve>(spacing / 2.0, spacing, controls[s]));
   }
 
-  std::set<int> due;
+  std::set<int> all;
   for (const int p : indices(products())) {
-    for (const int o : open_orders(input, now, p)) due.insert(input.orders[o].due_step - now.first_step);
+    std::set<int> own;
+    for (const int o : open_orders(input, now, p)) {
+      if (const int k = input.orders[o].due_step - now.first_step; k > 0 && k < steps()) own.insert(k);
+    }
+    own_due_steps_.emplace_back(own.begin(), own.end());
+    all.merge(own);
   }
-  std::ranges::copy_if(due, std::back_inserter(due_steps_), [&](int k) { return k > 0 && k < steps(); });
+  due_steps_.assign(all.begin(), all.end());
 
   acts_on_line_ = variables_of_first_line(input);
   if (preferences.amount_targets.empty()) filler_ = find_filler(input, mean_point(0, steps()));
   for (const int l : indices(lines() > 1 ? lines() : 0))
     lines_.push_back(std::make_unique<LineAlone>(*this, l));
+}
+
+int Setting::next_due(int product, double time) const {
+  const auto due = std::ranges::lower_bound(due_steps(product), time);
+  return due == due_steps(product).end() ? steps() : *due;
 }
 
 Vector Setting::point(int k, const Vector& states, const Vector& inputs) const {

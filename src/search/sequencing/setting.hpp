@@ -51,6 +51,10 @@ class Setting {
   // The grid steps strictly inside the plan at which some order falls due, rising.
   const std::vector<int>& due_steps() const { return due_steps_; }
 
+  const std::vector<int>& due_steps(int product) const { return own_due_steps_[product]; }
+  // The first of those at or after the time, or else the plan's end.
+  int next_due(int product, double time) const;
+
   // The worst excursion of a point from a product's bands, as a share of their width.
   double excursion(int product, const Vector& point) const;
   // True if the first step can be stored without the plant having to move first.
@@ -83,6 +87,7 @@ class Setting {
   std::vector<std::shared_ptr<const Curve>> curves_;
   int coarse_steps_ = 1;
   std::vector<int> due_steps_;
+  std::vector<std::vector<int>> own_due_steps_;  // By product.
   std::vector<Interval> no_changeover_;
 };
 

@@ -1,0 +1,137 @@
+#include "methods/recovery.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "case/document.hpp"
+#include "case/node.hpp"
+#include "search/pattern/breaches.hpp"
+
+namespace schedctl {
+namespace {
+
+// A plan that had to meet the least breach exactly would have no interior.
+constexpr double breach_margin = 0.02;
+
+// The easing is a signal in the case's own document, so that any model which a method derives from it has it
+// too. With a `delay`, each step gets the largest breach of that many steps before it, and half as much
+// again.
+Problem with_eased_limits(const Problem& input, const Situation& now, const std::vector<BrokenLimit>& broken,
+                          int delay) {
+  Node document = *input.document;
+  const Location at = document.at;
+  for (const BrokenLimit& limit : broken) {
+    const std::string side = limit.is_upper ? "max" : "min", signal = "recovery_" + limit.name + "_" + side;
+    Node steps = Node::empty(Node::Kind::list, at);
+    const auto hold_from = [&](int k, double value) {
+      Node& pair = steps.children.emplace_back(Node::empty(Node::Kind::list, at));
+      pair.children = {Node::of_number(input.time.at(k), at), Node::of_number(value, at)};
+    };
+    if (now.first_step > 0) hold_from(0, 0);
+    for (const int k : indices(now.steps)) {
+      const double distance = *std::max_element(limit.distances.begin() + std::max(0, k - delay),
+                                                limit.distances.begin() + k + 1);
+      hold_from(now.first_step + k, distance * (delay > 0 ? 1.5 : 1 + breach_margin));
+    }
+    document.section("signals").section(signal).set_keyword("steps", std::move(steps));
+    const std::size_t group = limit.key.find('.') + 1;
+    Node& variable = document.section("plant")
+                         .section(limit.key.substr(group, limit.key.find('.', group) - group))
+                         .section(limit.name);
+    const std::string eased =
+        fmt::format("({}) {} {}", variable.section(side).text, limit.is_upper ? '+' : '-', signal);
+    variable.set_keyword(side, Node::of_text(eased, at));
+  }
+  return read_problem(std::move(document));
+}
+
+std::string recovery_of(const Problem& input, const Situation& now, const BrokenLimit& limit, int delay) {
+  const auto last = std::ranges::find_if(std::views::reverse(limit.distances),
+                                         [](double distance) { return distance > 0; });
+  const int back = static_cast<int>(last.base() - limit.distances.begin()) + delay;
+  return fmt::format("recovering: {} is up to {:.3g} {}, and {}", limit.name,
+                     std::ranges::max(limit.distances), limit.is_upper ? "over its max" : "under its min",
+                     back >= now.steps ? "the plan brings it as near as it can"
+                                       : fmt::format("the plan brings it back by time {:.6g}",
+                                                     input.time.at(now.first_step + back)));
+}
+
+class RecoveringPlanner : public Planner {
+ public:
+  RecoveringPlanner(const Problem& input, const Method& method)
+      : input_(input), method_(method), planner_(planner_for(input)) {}
+
+  Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
+    if (!now.may_recover) return planner_->plan(now, previous, budget);
+    Situation strict = now;
+    strict.may_recover = false;
+    Plan plan = plan_or_recover(strict, previous, budget);
+    for (const int p : indices(input_.products)) {
+      const Product& product = input_.products[p];
+      if (now.stock[p] <= product.max_stock * (1 + 1e-6)) continue;
+      plan.warnings.push_back(
+          fmt::format("recovering: the stock of {} is {:.6g}, over its max_stock of {:.6g}; none is stored "
+                      "until there is room",
+                      product.name, now.stock[p], product.max_stock));
+    }
+    return plan;
+  }
+
+  Model model(const Situation& now, const Budget& budget) override { return planner_->model(now, budget); }
+  void prepare(const Workshop& workshop, const Budget& budget) override {
+    planner_->prepare(workshop, budget);
+  }
+  std::unique_ptr<Policy> policy(const Problem& foreseen) const override {
+    return planner_->policy(foreseen);
+  }
+
+ private:
+  std::unique_ptr<Planner> planner_for(const Problem& input) const {
+    return method_.make_planner(input, read_options(input, method_.options));
+  }
+
+  std::vector<BrokenLimit> unavoidable_breaches(const Situation& now, const Budget& budget) const {
+    const Scales scales = find_scales(input_);
+    return least_breaches(Setting(input_, now, scales), budget.deadline);
+  }
+
+  Plan plan_or_recover(const Situation& now, const Plan* previous, const Budget& budget) {
+    std::vector<BrokenLimit> broken;
+    if (!breaches_at_start(input_, now).empty()) broken = unavoidable_breaches(now, budget);
+    if (broken.empty()) {
+      try {
+        return planner_->plan(now, previous, budget);
+      } catch (const NoPlanError&) {
+        broken = unavoidable_breaches(now, budget);
+        if (broken.empty()) throw;
+      }
+    }
+    // Controllers, modes or firm orders may keep the method from being as fast as free inputs are.
+    for (int delay = 0;; delay = std::max(1, 3 * delay)) {
+      try {
+        const Problem eased = with_eased_limits(input_, now, broken, delay);
+        Plan plan = planner_for(eased)->plan(now, previous, budget);
+        plan.bound.reset();  // It was proven for the eased limits only.
+        if (plan.status == Status::optimal) plan.status = Status::feasible;
+        for (const BrokenLimit& limit : broken)
+          plan.warnings.push_back(recovery_of(input_, now, limit, delay));
+        return plan;
+      } catch (const NoPlanError&) {
+        if (delay >= now.steps) throw;
+      }
+    }
+  }
+
+  const Problem& input_;
+  const Method& method_;
+  std::unique_ptr<Planner> planner_;
+};
+
+}  // namespace
+
+std::unique_ptr<Planner> recovering_planner(const Problem& input, const Method& method) {
+  return std::make_unique<RecoveringPlanner>(input, method);
+}
+
+}  // namespace schedctl

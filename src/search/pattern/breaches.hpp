@@ -1,0 +1,22 @@
+// How nearly the limits of states and outputs can be kept, where they cannot be kept.
+#pragma once
+
+#include "base/deadline.hpp"
+#include "search/sequencing/setting.hpp"
+
+namespace schedctl {
+
+struct BrokenLimit {
+  std::string name, key;  // The key is as plant.states.T.min.
+  bool is_upper = false;
+  Vector limits, distances;  // By step; the distance is 0 where the limit is kept.
+};
+
+// Minimises the sum of the distances past the limits, with the inputs free and nothing to make. The search is
+// local.
+std::vector<BrokenLimit> least_breaches(const Setting& setting, const Deadline& deadline);
+
+// A line for each state that starts outside a limit which must hold throughout.
+std::vector<std::string> breaches_at_start(const Problem& input, const Situation& now);
+
+}  // namespace schedctl
