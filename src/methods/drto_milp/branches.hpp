@@ -14,7 +14,7 @@ class Branches {
   Branches(const DrtoProblem& problem, PlanSearch& search, int first_branching, int jobs);
 
   // False if something else ties them together, as a risk term does.
-  bool are_apart() const { return split(Vector(search_.model().guides.size())).size() > 1; }
+  bool are_apart() const { return split(Vector(search_.model().cuts.size())).size() > 1; }
 
   Solution search_and_bound(const Vector& prices) const;
   // With the shared decisions as they are in the plan, so that the branches cannot disagree.

@@ -84,11 +84,11 @@ class LegPricer {
     if (!step) return;
     StagedModel at_rest = staged_form(step->milp);
     const std::vector<Linear> before = entries_of(step->states[0]), after = entries_of(step->states[1]);
-    const int first_row = count_of(at_rest.guides);
+    const int first_row = count_of(at_rest.cuts);
     for (const int i : indices(before)) {
       const auto [low, high] = step->milp.range(before[i]);
       at_rest.model.require({"at_rest", "", i}, after[i] == before[i], high > low ? high - low : 1);
-      at_rest.guides.push_back(false);
+      at_rest.cuts.push_back(false);
     }
     at_rest.model.add_to_objective(-step->costs[0]);
     if (const auto rest = relax_staged(at_rest, {task_.deadline}).solution)

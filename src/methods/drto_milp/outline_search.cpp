@@ -35,7 +35,7 @@ StagedModel opening_of(const DrtoProblem& problem, const Pattern& pattern) {
     if (row.name.i >= 0 && row.name.i < count_of(pattern[0][0]))
       opening.model.require(row.name, row, row.scale);
   }
-  opening.guides.resize(opening.model.rows().size());
+  opening.cuts.resize(opening.model.rows().size());
   return opening;
 }
 

@@ -52,7 +52,7 @@ StagedOptions PlanSearch::part_of_search(double share_of_effort) const {
 StagedResult PlanSearch::seek_better(const StagedModel& staged, StagedOptions options) {
   options.cutoff = cutoff(options.gap);
   if (const auto bound = result_.best_bound)
-    options.enough = *bound - 0.999 * options_.gap * std::abs(*bound) / (1 + options_.gap);
+    options.target = *bound - 0.999 * options_.gap * std::abs(*bound) / (1 + options_.gap);
   StagedResult found = solve_staged(staged, options);
   count(found);
   return found;
@@ -69,12 +69,12 @@ std::optional<Solution> PlanSearch::any_within(const Bounds& bounds) {
 
 std::optional<Solution> PlanSearch::improve_within(const Bounds& bounds, const Vector& start,
                                                    double share_of_effort, const std::vector<int>& loose,
-                                                   bool guided) {
+                                                   bool with_cuts) {
   if (is_over()) return std::nullopt;
   const StagedModel staged = restricted(bounds, loose);
   StagedOptions options = part_of_search(share_of_effort);
   options.local_from = start;
-  options.guided = guided;
+  options.with_cuts = with_cuts;
   const StagedResult found = seek_better(staged, options);
   if (loose.empty()) keep(found.solution);
   return found.solution;

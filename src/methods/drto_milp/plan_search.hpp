@@ -30,7 +30,7 @@ class PlanSearch {
   // A local search from the start's saturation and segments, for a solution better than the best. With the
   // `loose` integers relaxed, what it finds is only a sketch, and is not kept.
   std::optional<Solution> improve_within(const Bounds& bounds, const Vector& start, double share_of_effort,
-                                         const std::vector<int>& loose, bool guided);
+                                         const std::vector<int>& loose, bool with_cuts);
   // Saturation and segments, from the start's, with which the `unwanted` variables come nearest to 0.
   std::optional<Solution> without(const std::vector<int>& unwanted, const Bounds& bounds,
                                   const Solution& start, const std::vector<int>& loose);

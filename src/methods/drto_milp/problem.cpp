@@ -107,12 +107,12 @@ std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTas
   return rows;
 }
 
-StagedModel staged_form(const BoundedModel& milp, std::vector<bool> guides) {
-  StagedModel staged{milp.model, std::vector<int>(milp.model.variables().size()), std::move(guides)};
-  staged.guides.resize(milp.model.rows().size());
+StagedModel staged_form(const BoundedModel& milp, std::vector<bool> cuts) {
+  StagedModel staged{milp.model, std::vector<int>(milp.model.variables().size()), std::move(cuts)};
+  staged.cuts.resize(milp.model.rows().size());
   for (const auto& [v, kind] : milp.choices())
-    staged.ranks[v] =
-        kind < Choice::hold ? static_cast<int>(kind) : StagedModel::detail + milp.model.variables()[v].name.i;
+    staged.ranks[v] = kind < Choice::hold ? static_cast<int>(kind)
+                                          : StagedModel::saturation_rank + milp.model.variables()[v].name.i;
   return staged;
 }
 

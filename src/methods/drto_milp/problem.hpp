@@ -50,8 +50,8 @@ struct DrtoProblem {
   std::vector<DrtoPath> paths;  // By leaf.
   std::vector<Shortfall> shortfalls;
   std::vector<Overrun> overruns;
-  int own_variables = 0;     // The rest serve only to tighten it.
-  std::vector<bool> guides;  // By row, as in StagedModel; rows past its end are none.
+  int own_variables = 0;   // The rest serve only to tighten it.
+  std::vector<bool> cuts;  // By row, as in StagedModel; rows past its end are none.
 };
 
 DrtoProblem build_problem(const DrtoTask& task);
@@ -60,7 +60,7 @@ DrtoProblem build_problem(const DrtoTask& task);
 void tighten_problem(DrtoProblem& problem, const DrtoTask& task, int jobs);
 
 // The runs are the shape, and all other choices the detail, ranked by step.
-StagedModel staged_form(const BoundedModel& milp, std::vector<bool> guides = {});
+StagedModel staged_form(const BoundedModel& milp, std::vector<bool> cuts = {});
 
 // The parts of it that have files of their own.
 

@@ -14,7 +14,7 @@ class ProblemSearch {
   ProblemSearch(const DrtoTask& task, const DrtoProblem& problem, bool is_replan, int jobs)
       : task_(task),
         problem_(problem),
-        search_(staged_form(problem.milp, problem.guides), search_limits(task, is_replan)),
+        search_(staged_form(problem.milp, problem.cuts), search_limits(task, is_replan)),
         jobs_(jobs),
         branching_(task.tree.first_branching(task.now.steps)) {}
 
@@ -46,11 +46,11 @@ class ProblemSearch {
   // Branching on when set points change seldom ends well in a local search. So it sketches a plan whose set
   // points are free, and then has them change where that plan's runs need it.
   bool improve_within(const Bounds& bounds, const Vector& start, double share_of_effort) {
-    // With so little left open, a tree's many guides cost more than they save.
-    const bool guided = !branching_;
+    // With so little left open, a tree's many cuts cost more than they save.
+    const bool with_cuts = !branching_;
     const std::vector<int> holds = choices_before(Choice::hold, task_.now.steps);
     const std::optional<Solution> found =
-        search_.improve_within(bounds, start, share_of_effort, holds, guided);
+        search_.improve_within(bounds, start, share_of_effort, holds, with_cuts);
     if (!found || holds.empty()) return found.has_value();
     const Pattern sketch = pattern_of(problem_, *found);
     const Bounds changes = changing_at_runs(task_, problem_, sketch);
@@ -62,7 +62,7 @@ class ProblemSearch {
     }
     const auto held = search_.without(unwanted, around, *found, loose);
     return held &&
-           search_.improve_within(both(around, changes), held->values, share_of_effort / 2, {}, guided);
+           search_.improve_within(both(around, changes), held->values, share_of_effort / 2, {}, with_cuts);
   }
 
   std::vector<int> choices_before(Choice kind, int step) const {

@@ -33,11 +33,11 @@ void tighten_problem(DrtoProblem& problem, const DrtoTask& task, int jobs) {
       const DrtoPath& path = problem.paths[leaf];
       const LineInScenario where = task.where(leaf, line);
       add_calm(milp, task, where, path, facts[leaf][line]);
-      problem.guides.resize(milp.model.rows().size(), false);
+      problem.cuts.resize(milp.model.rows().size(), false);
       add_yields(milp, task, where, path, facts[leaf][line]);
       add_changeovers(milp, task, where, path, facts[leaf][line], longest);
       for (const int p : indices(longest)) limit_run_length(milp, where, path.lines[line], p, longest[p]);
-      problem.guides.resize(milp.model.rows().size(), true);
+      problem.cuts.resize(milp.model.rows().size(), true);
     }
   }
 }

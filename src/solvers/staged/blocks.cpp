@@ -41,7 +41,7 @@ Partition find_partition(const Model& model, const std::vector<bool>& linking) {
 }  // namespace
 
 std::vector<Block> split_into_blocks(const StagedModel& staged, const std::vector<bool>& linking,
-                                     const Solution& priced) {
+                                     const Solution& dual) {
   const Model& model = staged.model;
   const auto [of_variable, of_row, count] = find_partition(model, linking);
   Vector gains(linking.size());
@@ -50,8 +50,8 @@ std::vector<Block> split_into_blocks(const StagedModel& staged, const std::vecto
   for (const int r : indices(of_row)) {
     for (const auto& [v, coefficient] : model.rows()[r].body.terms) {
       if (!linking[v] || of_row[r] == every_block) continue;
-      shares[of_row[r]][v] += priced.row_prices[r] * coefficient;
-      gains[v] -= priced.row_prices[r] * coefficient;
+      shares[of_row[r]][v] += dual.row_prices[r] * coefficient;
+      gains[v] -= dual.row_prices[r] * coefficient;
     }
   }
   std::vector<Block> blocks(count);
@@ -68,9 +68,9 @@ std::vector<Block> split_into_blocks(const StagedModel& staged, const std::vecto
       own.ranks.push_back(staged.ranks[v]);
       copies[v] = part.add_variable(model.variables()[v].name, model.variables()[v]);
       part.add_to_objective(gain * copies[v]);
-      worth += gain * priced.values[v];
+      worth += gain * dual.values[v];
     }
-    const double constant = b + 1 < count ? priced.objective / count - worth : level;
+    const double constant = b + 1 < count ? dual.objective / count - worth : level;
     part.add_to_objective(constant);
     level -= constant;
     for (const int r : indices(of_row)) {
@@ -78,7 +78,7 @@ std::vector<Block> split_into_blocks(const StagedModel& staged, const std::vecto
       Model::NamedRow row = model.rows()[r];
       for (auto& term : row.body.terms) term.variable = copies[term.variable].index;
       part.require(row.name, row, row.scale);
-      own.guides.push_back(staged.guides[r]);
+      own.cuts.push_back(staged.cuts[r]);
     }
   }
   return blocks;

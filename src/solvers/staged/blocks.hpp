@@ -1,4 +1,10 @@
-// A linear model split into blocks that only some linking variables tie together.
+// Lagrangian decomposition of a model whose blocks b are tied together only by linking variables y:
+//
+//   max  g'y + sum_b c_b'x_b   subject to   A_b x_b + B_b y <= a_b  for each b.
+//
+// Each block gets a copy y_b of y, and an objective  g_b'y_b + c_b'x_b.  If the g_b add up to g, every
+// solution of the whole is one of each block, and the blocks' objectives add up to its own. So the sum of
+// their bounds is a bound.
 #pragma once
 
 #include "solvers/staged/staged.hpp"
@@ -11,10 +17,11 @@ struct Block {
   std::vector<int> variables;  // What each of its variables is in the whole model.
 };
 
-// The blocks' objectives add up to the model's, so their bounds add up to a bound on it. The solution's row
-// prices share out the linking variables' worth (Lagrangian decomposition); with those of the relaxation, the
-// bound is at least as good as that. At the solution, each block's objective is an equal part of the whole.
+// With the row multipliers m of `dual`,  g_b = B_b'm_b  plus an equal share of what is left of g. With those
+// of the LP relaxation, the bound is at least as good as the relaxation's. Constants make each block's
+// objective an equal part of the whole at the values of `dual`, so that a relative gap means the same in
+// each.
 std::vector<Block> split_into_blocks(const StagedModel& staged, const std::vector<bool>& linking,
-                                     const Solution& priced);
+                                     const Solution& dual);
 
 }  // namespace schedctl

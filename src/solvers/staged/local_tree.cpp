@@ -1,9 +1,12 @@
+// A heuristic tree. Each node solves the LP with every complementarity pair held to a side, and improves the
+// sides by Relaxation::descend. That is a restriction and not a relaxation, so nothing is proven. But a
+// node's point is one that the controllers can really reach, and is a solution once its other integers are
+// whole.
 #include "solvers/staged/tree.hpp"
 
 namespace schedctl {
 namespace {
 
-// No switch is ever relaxed here, so a node is near what can really be done, and a whole one is a solution.
 class LocalTree : public Tree {
  public:
   LocalTree(const SparseMilp& milp, TreeGoal goal, Effort& effort) : Tree(milp, effort) { goal_ = goal; }
@@ -19,21 +22,21 @@ class LocalTree : public Tree {
     const std::vector<Restriction> restrictions = node.restrictions();
     Relaxation::End end =
         relaxation_.descend(restrictions, node.sides, node.basis ? *node.basis : Relaxation::Basis());
-    if (end == Relaxation::End::beaten && node.basis && !node.sides.empty()) {
+    if (end == Relaxation::End::pruned && node.basis && !node.sides.empty()) {
       const Relaxation::Sides before = node.sides;
       relaxation_.reach_for(restrictions, node.sides, *node.basis);
       if (node.sides != before) end = relaxation_.descend(restrictions, node.sides, {});
     }
     if (end != Relaxation::End::solved) return end;
     node.cost = relaxation_.cost();
-    return node.cost < goal_.cutoff ? end : Relaxation::End::beaten;
+    return node.cost < goal_.cutoff ? end : Relaxation::End::pruned;
   }
 
-  std::optional<Dichotomy> choose(const Node& node) override {
-    std::vector<Dichotomy> open = relaxation_.open_shape();
-    if (open.empty()) open = relaxation_.open_detail();
+  std::optional<Disjunction> choose(const Node& node) override {
+    std::vector<Disjunction> open = relaxation_.open_schedule();
+    if (open.empty()) open = relaxation_.open_saturation();
     if (!open.empty()) return first_by_rank(std::move(open), milp_);
-    accept({relaxation_.whole_values(), node.cost});
+    accept({relaxation_.integer_values(), node.cost});
     return std::nullopt;
   }
 };

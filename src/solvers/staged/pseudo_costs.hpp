@@ -10,9 +10,9 @@ class PseudoCosts {
  public:
   explicit PseudoCosts(int columns) : by_column_(columns) {}
 
-  void learn(const Dichotomy& choice, int side, double rise);
+  void learn(const Disjunction& choice, int side, double rise);
   // The one that is likely to raise the cost most on both its sides.
-  Dichotomy best_of(const std::vector<Dichotomy>& open) const;
+  Disjunction best_of(const std::vector<Disjunction>& open) const;
 
  private:
   struct Record {

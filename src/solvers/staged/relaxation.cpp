@@ -11,10 +11,16 @@
 namespace schedctl {
 namespace {
 
-constexpr double whole_within = 1e-7;
+constexpr double integer_within = 1e-7;
 constexpr double row_holds_within = 1e-7;
 constexpr int pivots_for_a_start = 12;  // What Clp's setting up costs.
 constexpr unsigned skip_matrix_checks = 128;
+constexpr double dual_tolerance = 1e-7;  // Clp's own: a smaller reduced cost is noise.
+// A pair's distances are shares of big-Ms, so they must be nearer to 0 than a fraction must.
+constexpr double complementary_within = integer_within / 100;
+constexpr double least_pivots =
+    1e3;  // Allowed to one LP however little effort is left, since half an LP shows nothing.
+constexpr int always_perturb = 50, automatic_scaling = 3;  // Clp's codes. These LPs are highly degenerate.
 
 double for_clp(double limit) { return std::clamp(limit, -COIN_DBL_MAX, COIN_DBL_MAX); }
 
@@ -59,24 +65,27 @@ Interval narrowed_to(Interval bounds, Interval range) {
 
 }  // namespace
 
-std::optional<Relaxation::Switch> Relaxation::as_switch(int column, const std::vector<int>& rows) const {
+// The pair whose binary is the column, if it has no cost and is only in two rows, each with one other
+// variable.
+std::optional<Relaxation::ComplementarityPair> Relaxation::as_pair(int column,
+                                                                   const std::vector<int>& rows) const {
   const auto& own = milp_.columns[column];
   if (own.cost != 0 || own.bounds.low != 0 || own.bounds.high != 1 || rows.size() != 2) return std::nullopt;
-  Switch found{column};
+  ComplementarityPair found{column};
   for (const int r : rows) {
-    const auto& [terms, limits, is_guide, origin] = milp_.rows[r];
+    const auto& [terms, limits, is_cut, origin] = milp_.rows[r];
     if (terms.size() != 2 || std::isfinite(limits.low) == std::isfinite(limits.high)) return std::nullopt;
     const auto& [binary, other] =
         terms[0].variable == column ? std::tie(terms[0], terms[1]) : std::tie(terms[1], terms[0]);
     if (milp_.columns[other.variable].rank) return std::nullopt;
     const double sign = std::isfinite(limits.high) ? 1 : -1, limit = sign > 0 ? limits.high : limits.low;
     const int hard_value = sign * binary.coefficient > 0 ? 1 : 0;
-    found.needs[hard_value] =
+    found.distances[hard_value] =
         sign / std::abs(binary.coefficient) *
         (other.coefficient * Var{other.variable} + (binary.coefficient * hard_value - limit));
-    found.sides[hard_value] = where_at_most(found.needs[hard_value], 0);
+    found.sides[hard_value] = where_at_most(found.distances[hard_value], 0);
   }
-  if (found.needs[0].terms.empty() || found.needs[1].terms.empty() ||
+  if (found.distances[0].terms.empty() || found.distances[1].terms.empty() ||
       found.sides[0].column == found.sides[1].column)
     return std::nullopt;
   return found;
@@ -89,21 +98,21 @@ Relaxation::Relaxation(const SparseMilp& milp, Effort& effort)
   std::vector<bool> merged(milp.rows.size());
   for (const int c : indices(milp.columns)) {
     if (!milp.columns[c].rank) continue;
-    const bool is_detail = milp.columns[c].rank >= StagedModel::detail;
-    const std::optional<Switch> found = is_detail ? as_switch(c, rows_of[c]) : std::nullopt;
+    const bool is_saturation = milp.columns[c].rank >= StagedModel::saturation_rank;
+    const std::optional<ComplementarityPair> found = is_saturation ? as_pair(c, rows_of[c]) : std::nullopt;
     if (!found) {
-      (is_detail ? detail_ : shape_).push_back(c);
+      (is_saturation ? saturation_columns_ : schedule_columns_).push_back(c);
       continue;
     }
     for (const int r : rows_of[c]) merged[r] = true;
-    for (const Linear& need : found->needs) {
-      const auto [column, range] = where_at_most(need, 1);
+    for (const Linear& distance : found->distances) {
+      const auto [column, range] = where_at_most(distance, 1);
       root_bounds_[column] = narrowed_to(root_bounds_[column], range);
     }
-    const Linear sum = found->needs[0] + found->needs[1];
+    const Linear sum = found->distances[0] + found->distances[1];
     rows.push_back({sum.terms, {-infinity, 1 - sum.constant}, false, milp.rows[rows_of[c][0]].origin});
     root_bounds_[c] = {0, 0};
-    switches_.push_back(*found);
+    pairs_.push_back(*found);
   }
   for (const int r : indices(merged)) {
     if (merged[r]) continue;
@@ -114,7 +123,7 @@ Relaxation::Relaxation(const SparseMilp& milp, Effort& effort)
   lp_->setLogLevel(0);
   load(*lp_, milp, root_bounds_, rows);
   lp_->scaling(0);  // The model has scales of its own, and Clp would work them out anew for each node.
-  lp_->setPerturbation(50);
+  lp_->setPerturbation(always_perturb);
   lp_->setSpecialOptions(lp_->specialOptions() | skip_matrix_checks);
   if (std::isfinite(effort.deadline.seconds_left()))
     lp_->setMaximumWallSeconds(std::max(effort.deadline.seconds_left(), 0.0) + 0.1);
@@ -125,14 +134,15 @@ Relaxation::~Relaxation() = default;
 Relaxation::End Relaxation::run_simplex(double cutoff, bool from_feasible_point) {
   lp_->setDualObjectiveLimit(for_clp(cutoff - milp_.constant));
   const double pivot = Effort::of_a_pivot(lp_->numberRows(), lp_->getNumElements());
-  lp_->setMaximumIterations(static_cast<int>(std::clamp((effort_.limit - effort_.spent) / pivot, 1e3, 1e9)));
+  lp_->setMaximumIterations(
+      static_cast<int>(std::clamp((effort_.limit - effort_.spent) / pivot, least_pivots, 1e9)));
   from_feasible_point ? lp_->primal() : lp_->dual();
   effort_.spent += pivot * (lp_->numberIterations() + pivots_for_a_start);
   values_.resize(milp_.columns.size());
   for (const int c : indices(values_))
     values_[c] = std::clamp(lp_->getColSolution()[c], lp_->columnLower()[c], lp_->columnUpper()[c]);
-  if (lp_->isProvenOptimal()) return cost() < cutoff ? End::solved : End::beaten;
-  if (lp_->isProvenPrimalInfeasible()) return End::beaten;
+  if (lp_->isProvenOptimal()) return cost() < cutoff ? End::solved : End::pruned;
+  if (lp_->isProvenPrimalInfeasible()) return End::pruned;
   return lp_->isProvenDualInfeasible() ? End::unbounded : End::failed;
 }
 
@@ -154,13 +164,13 @@ bool Relaxation::restrict_to(const std::vector<Restriction>& restrictions) {
 Relaxation::End Relaxation::solve(const std::vector<Restriction>& restrictions, const Basis& basis,
                                   double cutoff) {
   ++effort_.nodes;
-  if (!restrict_to(restrictions)) return End::beaten;
-  if (milp_.columns.empty()) return milp_.constant < cutoff ? End::solved : End::beaten;
+  if (!restrict_to(restrictions)) return End::pruned;
+  if (milp_.columns.empty()) return milp_.constant < cutoff ? End::solved : End::pruned;
   if (!basis.empty()) lp_->copyinStatus(basis.data());
   End end = run_simplex(cutoff);
   if ((end == End::failed || end == End::unbounded) && !effort_.is_used_up()) {
     lp_->allSlackBasis(true);
-    lp_->scaling(3);
+    lp_->scaling(automatic_scaling);
     end = run_simplex(cutoff);
     lp_->scaling(0);
   }
@@ -169,23 +179,23 @@ Relaxation::End Relaxation::solve(const std::vector<Restriction>& restrictions, 
 
 double Relaxation::gain_beyond(const Restriction& side) const {
   const double gain = std::isfinite(side.range.high) ? -reduced_cost(side.column) : reduced_cost(side.column);
-  return gain > 1e-7 ? gain : 0;
+  return gain > dual_tolerance ? gain : 0;
 }
 
-std::vector<Stake> Relaxation::stakes(const Sides& sides) const {
-  std::vector<Stake> all;
-  for (const int s : indices(switches_)) {
-    const Restriction& side = switches_[s].sides[sides[s]];
-    if (const double gain = gain_beyond(side); gain > 0) all.push_back({switches_[s].column, side, gain});
+std::vector<BindingSide> Relaxation::binding_sides(const Sides& sides) const {
+  std::vector<BindingSide> all;
+  for (const int s : indices(pairs_)) {
+    const Restriction& side = pairs_[s].sides[sides[s]];
+    if (const double gain = gain_beyond(side); gain > 0) all.push_back({pairs_[s].column, side, gain});
   }
   return all;
 }
 
 bool Relaxation::cross_where_it_pays(Sides& sides) const {
   bool any = false;
-  for (const int s : indices(switches_)) {
-    if (gain_beyond(switches_[s].sides[sides[s]]) == 0 ||
-        std::ranges::max(distances_of(switches_[s])) > whole_within)
+  for (const int s : indices(pairs_)) {
+    if (gain_beyond(pairs_[s].sides[sides[s]]) == 0 ||
+        std::ranges::max(distances_of(pairs_[s])) > integer_within)
       continue;
     sides[s] = !sides[s];
     any = true;
@@ -197,18 +207,20 @@ Relaxation::End Relaxation::descend(const std::vector<Restriction>& restrictions
                                     const Basis& basis) {
   const auto held = [&] {
     std::vector<Restriction> all = restrictions;
-    for (const int s : indices(switches_)) all.push_back(switches_[s].sides[sides[s]]);
+    for (const int s : indices(pairs_)) all.push_back(pairs_[s].sides[sides[s]]);
     return all;
   };
   End end = solve(held(), basis, infinity);
+  // A change of sides at a degenerate point may gain nothing at once, and yet open the way for the next.
   constexpr int most_rounds = 20, patience = 2;
+  constexpr double least_gain = 1e-5;  // Of the cost.
   for (int round = 0, stalls = 0; end == End::solved && round < most_rounds && stalls < patience; ++round) {
     const double before = cost();
     const Sides kept = sides;
     if (!cross_where_it_pays(sides)) break;
     // A column that is let go must start from the bound where it was held.
-    for (const int s : indices(switches_)) {
-      const auto [column, range] = switches_[s].sides[kept[s]];
+    for (const int s : indices(pairs_)) {
+      const auto [column, range] = pairs_[s].sides[kept[s]];
       if (sides[s] != kept[s])
         lp_->setColumnStatus(column,
                              std::isfinite(range.high) ? ClpSimplex::atLowerBound : ClpSimplex::atUpperBound);
@@ -217,7 +229,7 @@ Relaxation::End Relaxation::descend(const std::vector<Restriction>& restrictions
       sides = kept;
       return solve(held(), {}, infinity);
     }
-    stalls = cost() < before - 1e-5 * std::abs(before) ? 0 : stalls + 1;
+    stalls = cost() < before - least_gain * std::abs(before) ? 0 : stalls + 1;
   }
   return end;
 }
@@ -234,7 +246,7 @@ void Relaxation::reach_for(std::vector<Restriction> restrictions, Sides& sides, 
 
 Relaxation::Sides Relaxation::sides_in(const Vector& original_values) const {
   Sides sides;
-  for (const Switch& choice : switches_)
+  for (const ComplementarityPair& choice : pairs_)
     sides.push_back(original_values[milp_.columns[choice.column].origin] > 0.5);
   return sides;
 }
@@ -246,10 +258,10 @@ double Relaxation::least(const Linear& function) {
   return lp_->isProvenOptimal() ? function.constant + lp_->objectiveValue() : -infinity;
 }
 
-Vector Relaxation::row_prices() const {
-  Vector prices(milp_.rows.size());
-  for (const int r : indices(kept_rows_)) prices[kept_rows_[r]] = lp_->getRowPrice()[switches_.size() + r];
-  return prices;
+Vector Relaxation::row_multipliers() const {
+  Vector multipliers(milp_.rows.size());
+  for (const int r : indices(kept_rows_)) multipliers[kept_rows_[r]] = lp_->getRowPrice()[pairs_.size() + r];
+  return multipliers;
 }
 
 double Relaxation::cost() const {
@@ -282,20 +294,20 @@ Relaxation::Basis Relaxation::basis_like(const NamedBasis& other) const {
 
 std::vector<Interval> Relaxation::bounds() const {
   std::vector<Interval> all = milp_.bounds();
-  for (const int c : shape_) all[c] = {lp_->columnLower()[c], lp_->columnUpper()[c]};
+  for (const int c : schedule_columns_) all[c] = {lp_->columnLower()[c], lp_->columnUpper()[c]};
   return all;
 }
 
-std::optional<Dichotomy> Relaxation::fractional(int column) const {
+std::optional<Disjunction> Relaxation::fractional(int column) const {
   const double below = std::floor(values_[column]), share = values_[column] - below;
-  if (std::min(share, 1 - share) <= whole_within) return std::nullopt;
-  return Dichotomy{
+  if (std::min(share, 1 - share) <= integer_within) return std::nullopt;
+  return Disjunction{
       column, {{{column, {-infinity, below}}, {column, {below + 1, infinity}}}}, {share, 1 - share}};
 }
 
-std::vector<Dichotomy> Relaxation::open_shape() const {
-  std::vector<Dichotomy> open;
-  for (const int column : shape_) {
+std::vector<Disjunction> Relaxation::open_schedule() const {
+  std::vector<Disjunction> open;
+  for (const int column : schedule_columns_) {
     if (const auto found = fractional(column)) open.push_back(*found);
   }
   return open;
@@ -323,20 +335,20 @@ bool Relaxation::round_in_place(int column, Vector& bodies) {
   return false;
 }
 
-std::array<double, 2> Relaxation::distances_of(const Switch& choice) const {
-  return {choice.needs[0].at(values_), choice.needs[1].at(values_)};
+std::array<double, 2> Relaxation::distances_of(const ComplementarityPair& choice) const {
+  return {choice.distances[0].at(values_), choice.distances[1].at(values_)};
 }
 
-std::vector<Dichotomy> Relaxation::open_detail() {
-  std::vector<Dichotomy> open;
+std::vector<Disjunction> Relaxation::open_saturation() {
+  std::vector<Disjunction> open;
   Vector bodies(lp_->getRowActivity(), lp_->getRowActivity() + lp_->numberRows());
-  for (const int column : detail_) {
+  for (const int column : saturation_columns_) {
     const auto found = fractional(column);
     if (found && !round_in_place(column, bodies)) open.push_back(*found);
   }
-  for (const Switch& choice : switches_) {
+  for (const ComplementarityPair& choice : pairs_) {
     const auto distances = distances_of(choice);
-    if (std::ranges::min(distances) > whole_within / 100)
+    if (std::ranges::min(distances) > complementary_within)
       open.push_back({choice.column, choice.sides, distances});
   }
   return open;
@@ -344,15 +356,15 @@ std::vector<Dichotomy> Relaxation::open_detail() {
 
 Relaxation::Sides Relaxation::sides_by_slack() const {
   Sides sides;
-  for (const Switch& choice : switches_) sides.push_back(distances_of(choice)[1] <= whole_within);
+  for (const ComplementarityPair& choice : pairs_) sides.push_back(distances_of(choice)[1] <= integer_within);
   return sides;
 }
 
-WholeValues Relaxation::whole_values() const {
-  WholeValues whole = milp_.removed;
-  for (const int column : stacked(shape_, detail_))
+IntegerValues Relaxation::integer_values() const {
+  IntegerValues whole = milp_.removed;
+  for (const int column : stacked(schedule_columns_, saturation_columns_))
     whole[milp_.columns[column].origin] = std::round(values_[column]);
-  for (const Switch& choice : switches_) {
+  for (const ComplementarityPair& choice : pairs_) {
     const auto [off, on] = distances_of(choice);
     whole[milp_.columns[choice.column].origin] = on < off ? 1 : 0;
   }

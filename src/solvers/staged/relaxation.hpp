@@ -1,4 +1,13 @@
-// The linear programme at the nodes of one tree, on Clp.
+// The LP relaxation at the nodes of one tree, on Clp: minimise the cost within a node's restrictions, with no
+// variable held to integers.
+//
+// A saturation binary b mostly appears in just two rows, which make a complementarity pair of an input's
+// slack p and its limit's multiplier q:
+//
+//   q <= Q b,   p <= P (1 - b).
+//
+// Such a b is left out of the LP. Its rows become  q / Q + p / P <= 1,  which is their projection and so no
+// weaker, and the tree branches on  q = 0  or  p = 0.  These are the pair's sides 0 and 1.
 #pragma once
 
 #include <array>
@@ -17,6 +26,8 @@ struct Effort {
   double limit = infinity, spent = 0;
   int nodes = 0;
 
+  // Fitted to Clp's times, in seconds, on a 2 GHz core: a fixed part, and parts for the rows and the
+  // nonzeros.
   static double of_a_pivot(int rows, int entries = 0) { return 5e-8 * (100 + rows + entries / 6.0); }
   bool is_used_up() const { return spent >= limit || deadline.passed(); }
 };
@@ -27,17 +38,17 @@ struct Restriction {
 };
 
 // Two restrictions that every solution meets one of, and the present point neither.
-struct Dichotomy {
+struct Disjunction {
   int column = 0;  // The integer that it settles.
   std::array<Restriction, 2> sides;
   std::array<double, 2> distances{};  // From each side, between 0 and 1.
 };
 
-// A switch that a solution holds to one side, and what each unit of its column beyond that side would save.
-struct Stake {
-  int column = 0;  // The switch.
+// A side to which a solution is held, with what each unit of its column beyond that side would save.
+struct BindingSide {
+  int column = 0;  // The pair's binary.
   Restriction side;
-  double price = 0;
+  double multiplier = 0;
 };
 
 class Relaxation {
@@ -47,17 +58,18 @@ class Relaxation {
   struct NamedBasis {
     std::map<int, unsigned char> columns, rows;
   };
-  using Sides = std::vector<bool>;  // By switch.
-  enum class End { solved, beaten, unbounded, failed };
+  using Sides = std::vector<bool>;  // By complementarity pair.
+  enum class End { solved, pruned, unbounded, failed };
 
   Relaxation(const SparseMilp& milp, Effort& effort);
   ~Relaxation();
 
-  // `beaten` means that no point costs less than the cutoff. An empty basis goes on from the last.
+  // `pruned` means that no point costs less than the cutoff. An empty basis goes on from the last.
   End solve(const std::vector<Restriction>& restrictions, const Basis& basis, double cutoff);
 
-  // The same with each switch held to a side. Those at a point where both sides meet then change sides for as
-  // long as that lowers the cost, which ends at a local optimum.
+  // The same with each pair held to a side, which makes every point a true solution of the pairs. Those with
+  // p = q = 0 then change sides for as long as that lowers the cost: an active-set method, which ends at a
+  // local optimum.
   End descend(const std::vector<Restriction>& restrictions, Sides& sides, const Basis& basis);
   // For when those sides cannot meet the first restriction: they change so as to come as near to it as they
   // can.
@@ -75,30 +87,29 @@ class Relaxation {
   std::vector<Interval> bounds() const;
   double value(int column) const;
   double reduced_cost(int column) const;
-  Vector row_prices() const;  // 0 for the rows of a switch.
+  Vector row_multipliers() const;  // 0 for the rows of a pair.
 
-  // What is fractional among the shape, or among the detail.
-  std::vector<Dichotomy> open_shape() const;
-  std::vector<Dichotomy> open_detail();
-  // After `descend`. No point saves more on that solution than it owes by these prices (weak duality).
-  std::vector<Stake> stakes(const Sides& sides) const;
-  // Each switch on the side where the point's slack puts it.
+  // The disjunctions that the point breaks, among the schedule integers or among the saturation integers.
+  std::vector<Disjunction> open_schedule() const;
+  std::vector<Disjunction> open_saturation();
+  // After `descend`. By weak duality, no point costs less than that solution by more than the sum of each
+  // multiplier times the point's distance beyond its side.
+  std::vector<BindingSide> binding_sides(const Sides& sides) const;
+  // Each pair on side 1 if its slack p is 0, and otherwise on side 0.
   Sides sides_by_slack() const;
   // Once nothing is open.
-  WholeValues whole_values() const;
+  IntegerValues integer_values() const;
 
  private:
-  // A binary whose only work is to let one column leave its bound at the price of pinning another. It is left
-  // out, and its two rows become their sum. Each of `needs` is how far the point is from one of its values.
-  struct Switch {
+  struct ComplementarityPair {
     int column = 0;
     std::array<Restriction, 2> sides;
-    std::array<Linear, 2> needs;
+    std::array<Linear, 2> distances;  // From each side: q / Q and p / P.
   };
 
-  std::optional<Switch> as_switch(int column, const std::vector<int>& rows) const;
-  std::array<double, 2> distances_of(const Switch& choice) const;
-  std::optional<Dichotomy> fractional(int column) const;
+  std::optional<ComplementarityPair> as_pair(int column, const std::vector<int>& rows) const;
+  std::array<double, 2> distances_of(const ComplementarityPair& choice) const;
+  std::optional<Disjunction> fractional(int column) const;
   bool round_in_place(int column, Vector& bodies);
   bool restrict_to(const std::vector<Restriction>& restrictions);
   double gain_beyond(const Restriction& side) const;
@@ -107,11 +118,11 @@ class Relaxation {
 
   const SparseMilp& milp_;
   Effort& effort_;
-  std::vector<Switch> switches_;
-  std::vector<int> shape_, detail_;  // Integers that are columns of the programme.
+  std::vector<ComplementarityPair> pairs_;
+  std::vector<int> schedule_columns_, saturation_columns_;  // Integers that are columns of the programme.
   std::vector<Interval> root_bounds_;
   std::vector<int> kept_rows_, restricted_;
-  std::vector<int> row_origins_;  // A switch's sum has that of its first row.
+  std::vector<int> row_origins_;  // A pair's sum has that of its first row.
   Vector values_;
   std::unique_ptr<ClpSimplex> lp_;
 };

@@ -8,8 +8,9 @@
 namespace schedctl {
 namespace {
 
-constexpr double broken_beyond = 1e-6;
-constexpr double one_value_within = 1e-10;
+constexpr double broken_beyond =
+    1e-6;  // Above Clp's tolerance, so that no row is called broken that Clp would accept.
+constexpr double one_value_within = 1e-10;  // Far below it, so that fixing a column changes no solution.
 
 bool is_fixed(Interval bounds) { return bounds.low >= bounds.high; }
 
@@ -34,7 +35,7 @@ struct OneSidedSum {
 
 // Moves fixed terms into the limits, and drops the limits that the bounds imply.
 void simplify_rows(SparseMilp& milp, const std::vector<Interval>& bounds) {
-  for (auto& [terms, limits, is_guide, origin] : milp.rows) {
+  for (auto& [terms, limits, is_cut, origin] : milp.rows) {
     double fixed = 0;
     Interval rest{0, 0};
     std::erase_if(terms, [&](const Linear::Term& term) {
@@ -54,7 +55,7 @@ void simplify_rows(SparseMilp& milp, const std::vector<Interval>& bounds) {
                 [](const auto& row) { return std::isinf(row.limits.low) && std::isinf(row.limits.high); });
 }
 
-// A column that neither its cost nor any row keeps from one of its bounds may as well be there.
+// Dual fixing: a column that neither its cost nor any row keeps from one of its bounds may as well be there.
 bool fix_unopposed_columns(const SparseMilp& milp, std::vector<Interval>& bounds) {
   std::vector<bool> held_up(bounds.size()), held_down(bounds.size());
   for (const auto& row : milp.rows) {
@@ -97,6 +98,7 @@ std::vector<std::vector<int>> SparseMilp::rows_by_column() const {
   return found;
 }
 
+// For  low <= a x + rest <= high,  the bounds of the rest give  low - max rest <= a x <= high - min rest.
 bool Propagator::tighten(const SparseMilp::Row& row, std::vector<Interval>& bounds,
                          std::vector<int>& changed) const {
   OneSidedSum least{-infinity}, most{infinity};

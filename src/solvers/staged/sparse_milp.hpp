@@ -8,7 +8,7 @@
 
 namespace schedctl {
 
-using WholeValues = std::map<int, double>;  // Of integers, by their place in the original model.
+using IntegerValues = std::map<int, double>;  // Of integers, by their place in the original model.
 
 struct SparseMilp {
   struct Column {
@@ -20,13 +20,13 @@ struct SparseMilp {
   struct Row {
     std::vector<Linear::Term> terms;
     Interval limits;
-    bool is_guide = false;
+    bool is_cut = false;
     int origin = 0;
   };
   std::vector<Column> columns;
   std::vector<Row> rows;
   double constant = 0;
-  WholeValues removed;
+  IntegerValues removed;
 
   std::vector<Interval> bounds() const;
   std::vector<std::vector<int>> rows_by_column() const;

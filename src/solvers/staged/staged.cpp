@@ -7,7 +7,7 @@
 #include "base/parallel.hpp"
 #include "solvers/clp_problem.hpp"
 #include "solvers/milp.hpp"
-#include "solvers/staged/detail_search.hpp"
+#include "solvers/staged/saturation_search.hpp"
 
 namespace schedctl {
 namespace {
@@ -27,7 +27,7 @@ SparseMilp sparse_form(const StagedModel& staged, const ClpProblem& problem) {
   for (const int r : indices(model.rows())) {
     const auto& row = model.rows()[r];
     milp.rows.push_back(
-        {row.body.terms, {row.limits.low / row.scale, row.limits.high / row.scale}, staged.guides[r], r});
+        {row.body.terms, {row.limits.low / row.scale, row.limits.high / row.scale}, staged.cuts[r], r});
     for (auto& [v, coefficient] : milp.rows.back().terms) coefficient *= problem.column_scale(v) / row.scale;
   }
   return milp;
@@ -36,38 +36,39 @@ SparseMilp sparse_form(const StagedModel& staged, const ClpProblem& problem) {
 TreeResult search_trees(const StagedModel& staged, const ClpProblem& problem, const StagedOptions& options,
                         Effort& effort) {
   SparseMilp whole = sparse_form(staged, problem);
-  if (!options.guided) std::erase_if(whole.rows, [](const auto& row) { return row.is_guide; });
+  if (!options.with_cuts) std::erase_if(whole.rows, [](const auto& row) { return row.is_cut; });
   const std::optional<SparseMilp> milp = presolve(whole, whole.bounds());
   if (!milp) return {};
-  const TreeGoal goal{problem.to_cost(options.cutoff), options.gap, problem.to_cost(options.enough)};
+  const TreeGoal goal{problem.to_cost(options.cutoff), options.gap, problem.to_cost(options.target)};
   if (options.local_from) return {search_locally(*milp, *options.local_from, goal, effort).found, -infinity};
-  const auto shapes_it = [](const SparseMilp::Column& column) {
-    return column.rank && column.rank < StagedModel::detail;
+  const auto is_schedule = [](const SparseMilp::Column& column) {
+    return column.rank && column.rank < StagedModel::saturation_rank;
   };
-  const bool has_shape = std::ranges::any_of(milp->columns, shapes_it) ||
-                         std::ranges::any_of(milp->rows, &SparseMilp::Row::is_guide);
-  return has_shape ? search_shapes(*milp, goal, effort) : DetailSearch(*milp, effort).run(goal, infinity);
+  const bool has_schedule = std::ranges::any_of(milp->columns, is_schedule) ||
+                            std::ranges::any_of(milp->rows, &SparseMilp::Row::is_cut);
+  return has_schedule ? search_schedules(*milp, goal, effort)
+                      : SaturationSearch(*milp, effort).run(goal, infinity);
 }
 
 // The best of the tree's solutions that holds with its integers rounded and fixed.
 std::optional<Solution> confirm(const StagedModel& staged, const TreeResult& tree, const Deadline& deadline) {
   if (tree.found.empty()) return std::nullopt;
-  Model unguided;
-  for (const auto& variable : staged.model.variables()) unguided.add_variable(variable.name, variable);
-  for (const int r : indices(staged.guides)) {
+  Model uncut;
+  for (const auto& variable : staged.model.variables()) uncut.add_variable(variable.name, variable);
+  for (const int r : indices(staged.cuts)) {
     const auto& row = staged.model.rows()[r];
-    if (!staged.guides[r]) unguided.require(row.name, row, row.scale);
+    if (!staged.cuts[r]) uncut.require(row.name, row, row.scale);
   }
-  unguided.add_to_objective(staged.model.objective());
-  const ClpProblem problem(unguided);
+  uncut.add_to_objective(staged.model.objective());
+  const ClpProblem problem(uncut);
   for (const auto& found : std::views::reverse(tree.found)) {
-    Vector values(unguided.variables().size());
+    Vector values(uncut.variables().size());
     for (const auto& [v, value] : found.values) values[v] = value;
     auto solution = problem.solve_fixed(values, deadline).solution;
     if (!solution) continue;
-    const Vector prices = std::exchange(solution->row_prices, {});
-    auto price = prices.begin();
-    for (const bool is_guide : staged.guides) solution->row_prices.push_back(is_guide ? 0 : *price++);
+    const Vector multipliers = std::exchange(solution->row_prices, {});
+    auto next = multipliers.begin();
+    for (const bool is_cut : staged.cuts) solution->row_prices.push_back(is_cut ? 0 : *next++);
     return solution;
   }
   return std::nullopt;
@@ -96,7 +97,7 @@ StagedResult solve_here(const StagedModel& staged, const StagedOptions& options)
   } else if (!result.solution && bound <= options.cutoff + rounding) {
     result.termination = Termination::infeasible;
   } else if (effort.is_used_up() || options.local_from ||
-             (result.solution && result.solution->objective + rounding >= options.enough)) {
+             (result.solution && result.solution->objective + rounding >= options.target)) {
     result.termination = options.deadline.passed() ? Termination::time_limit : Termination::iteration_limit;
   } else {
     result.message = "Clp failed on some nodes, or a solution did not hold once its integers were rounded";
@@ -111,7 +112,7 @@ StagedResult relax_here(const StagedModel& staged, const StagedOptions& options)
   Relaxation relaxation(milp, effort);
   if (relaxation.solve({}, {}, infinity) != Relaxation::End::solved) return {{}, effort.spent};
   Solution solution{.objective = problem.to_objective(relaxation.cost()),
-                    .row_prices = relaxation.row_prices()};
+                    .row_prices = relaxation.row_multipliers()};
   for (const int v : indices(milp.columns))
     solution.values.push_back(relaxation.value(v) * problem.column_scale(v));
   for (const int r : indices(milp.rows))
@@ -131,7 +132,7 @@ StagedResult solve_apart(const Deadline& deadline, const std::function<StagedRes
 }
 
 StagedResult solve_on_cbc(const StagedModel& staged, const StagedOptions& options, double effort_spent) {
-  constexpr double nodes_per_effort = 100;
+  constexpr double nodes_per_effort = 100;  // About what CBC does in a second on these models.
   MilpOptions plain{.deadline = options.deadline, .gap = options.gap, .search = MilpOptions::Search::plain};
   if (std::isfinite(options.effort)) plain.max_nodes = static_cast<int>(nodes_per_effort * options.effort);
   if (std::isfinite(options.cutoff)) plain.cutoff = options.cutoff;
@@ -166,7 +167,7 @@ std::vector<Interval> relaxed_ranges(const StagedModel& staged, const std::vecto
     double size = 0;
     for (auto& [v, coefficient] : scaled.terms) size += std::abs(coefficient *= problem.column_scale(v));
     if (size == 0) continue;
-    constexpr double margin = 1e-6;
+    constexpr double margin = 1e-6;  // Covers Clp's tolerances.
     ranges[e] = {size * (relaxation.least(scaled / size) - margin),
                  -size * (relaxation.least(-scaled / size) - margin)};
   }

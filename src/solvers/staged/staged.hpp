@@ -1,6 +1,15 @@
-// Branch and bound for models whose integers come in two stages: a few that give a solution its shape, and
-// many that only fill in its detail. One tree searches the shapes. Each whole shape then leaves a much
-// smaller model, which has a tree of its own.
+// Branch and bound in two stages, for a mixed-integer linear programme
+//
+//   maximise  c'x   subject to   A (s, b, x) <= a,   D (s, b, x) <= d,   s and b integer.
+//
+// The schedule integers s are few, and decide what is made when. The saturation integers b are many, and
+// mostly follow from s: they say which limits of the controllers are active, and in which segment a
+// piecewise-affine term lies. The rows D are cuts (valid inequalities), which only tighten the relaxation
+// while s is fractional.
+//
+// One tree branches on s, with b relaxed (schedule_tree.cpp). Each integer s that it meets is then fixed and
+// the cuts are dropped, which leaves a far smaller subproblem, with a tree of its own over b
+// (saturation_search.hpp). A general solver mixes the two kinds, and cannot shrink the model in this way.
 #pragma once
 
 #include "base/deadline.hpp"
@@ -8,14 +17,18 @@
 
 namespace schedctl {
 
+// A cutoff is set this share of the gap beyond the best solution, so that rounding leaves its proof inside
+// the gap.
+inline constexpr double inside_gap = 0.999;
+
 struct StagedModel {
-  static constexpr int detail = 1000;
+  static constexpr int saturation_rank = 1000;
 
   Model model;
-  // By integer variable; those from `detail` up are the detail. Low ranks branch first.
+  // By integer variable. Low ranks branch first; those from `saturation_rank` up are the integers b.
   std::vector<int> ranks;
-  // By row. A guide only tightens the relaxation over the shapes, and a whole shape is solved without it.
-  std::vector<bool> guides;
+  // By row: true for those of D.
+  std::vector<bool> cuts;
 };
 
 // Effort counts simplex pivots, weighted by the size of their problems. One unit is about a second, but
@@ -26,11 +39,11 @@ struct StagedOptions {
   double effort = infinity;
   // Only solutions with a higher objective are sought; `infeasible` then means that the cutoff is a bound.
   double cutoff = -infinity;
-  double enough = infinity;  // The search ends with a solution whose objective is this high.
-  // A value for every variable. The search then moves the switches of the detail only as far as pays from
-  // there, which is quick, but proves nothing.
+  double target = infinity;  // The search ends with a solution whose objective is this high.
+  // A value for every variable. The search then holds each complementarity pair to the side that it has
+  // there, and changes sides only where that pays. This is quick, but proves nothing.
   std::optional<Vector> local_from;
-  bool guided = true;
+  bool with_cuts = true;
 };
 
 struct StagedResult : SolveResult {
@@ -47,17 +60,17 @@ struct StagedResult : SolveResult {
   }
 };
 
-// In a child process, with CBC as a fallback. The solution has been checked against all rows but the guides.
+// In a child process, with CBC as a fallback. The solution has been checked against all rows but the cuts.
 StagedResult solve_staged(const StagedModel& staged, const StagedOptions& options);
 
-// The optimum with no integers, in a child process. Rows that hold a switch of the detail have no price.
+// The LP relaxation, in a child process. The rows of a complementarity pair have no multiplier.
 StagedResult relax_staged(const StagedModel& staged, const StagedOptions& options);
 
 // These two are for small models, and run in this process.
 
 // A proven bound on the objective, or minus infinity if there is no solution.
 double bound_staged(const StagedModel& staged, const StagedOptions& options);
-// The values that each expression can take with no integers.
+// The values that each expression can take in the LP relaxation.
 std::vector<Interval> relaxed_ranges(const StagedModel& staged, const std::vector<Linear>& expressions);
 
 }  // namespace schedctl

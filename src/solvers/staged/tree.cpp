@@ -3,19 +3,29 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solvers/staged/staged.hpp"
+
 namespace schedctl {
+namespace {
+
+constexpr double least_improvement = 1e-7;   // In scaled cost: Clp's tolerance.
+constexpr double about_as_fractional = 0.7;  // Of the largest fraction.
+constexpr double no_rise_within = 1e-6;      // Of a node's cost.
+
+}  // namespace
 
 double TreeGoal::cutoff_after(double cost) const {
-  return std::min(cutoff, cost - std::max(0.999 * gap * std::abs(cost), 1e-7));
+  return std::min(cutoff, cost - std::max(inside_gap * gap * std::abs(cost), least_improvement));
 }
 
-Dichotomy first_by_rank(std::vector<Dichotomy> open, const SparseMilp& milp) {
-  const auto rank = [&](const Dichotomy& choice) { return milp.columns[choice.column].rank; };
-  const auto fraction = [](const Dichotomy& choice) { return std::ranges::min(choice.distances); };
+Disjunction first_by_rank(std::vector<Disjunction> open, const SparseMilp& milp) {
+  const auto rank = [&](const Disjunction& choice) { return milp.columns[choice.column].rank; };
+  const auto fraction = [](const Disjunction& choice) { return std::ranges::min(choice.distances); };
   const auto first = rank(std::ranges::min(open, {}, rank));
-  std::erase_if(open, [&](const Dichotomy& choice) { return rank(choice) != first; });
+  std::erase_if(open, [&](const Disjunction& choice) { return rank(choice) != first; });
   const double most = fraction(std::ranges::max(open, {}, fraction));
-  std::erase_if(open, [&](const Dichotomy& choice) { return fraction(choice) < 0.7 * most; });
+  std::erase_if(open,
+                [&](const Disjunction& choice) { return fraction(choice) < about_as_fractional * most; });
   return open[open.size() / 2];
 }
 
@@ -40,9 +50,9 @@ void Tree::accept(TreeResult::Found found) {
   if (!result_.found.empty() && result_.found.back().cost <= found.cost) return;
   goal_.cutoff = goal_.cutoff_after(found.cost);
   result_.found.push_back(std::move(found));
-  const auto beaten = open_.lower_bound(goal_.cutoff);
-  if (beaten != open_.end()) result_.bound = std::min(result_.bound, beaten->first);
-  open_.erase(beaten, open_.end());
+  const auto pruned = open_.lower_bound(goal_.cutoff);
+  if (pruned != open_.end()) result_.bound = std::min(result_.bound, pruned->first);
+  open_.erase(pruned, open_.end());
 }
 
 void Tree::reconsider_open_nodes() {
@@ -57,7 +67,7 @@ TreeResult Tree::result() const {
 
 bool Tree::must_stop() const {
   return effort_.is_used_up() || effort_.spent >= pause_at_ ||
-         (!result_.found.empty() && result_.found.back().cost <= goal_.enough);
+         (!result_.found.empty() && result_.found.back().cost <= goal_.target);
 }
 
 Relaxation::End Tree::relax(Node& node) {
@@ -69,7 +79,7 @@ bool Tree::solve(Node& node) {
   const Relaxation::End end = relax(node);
   if (end != Relaxation::End::solved) {
     result_.is_unbounded = end == Relaxation::End::unbounded && !node.branches;
-    if (end == Relaxation::End::beaten) node.cost = goal_.cutoff;
+    if (end == Relaxation::End::pruned) node.cost = goal_.cutoff;
     result_.bound = std::min(result_.bound, node.cost);
     return false;
   }
@@ -102,11 +112,11 @@ void Tree::plunge(bool back_up) {
   if (!node.choice && !solve(node)) return;
   while (is_promising(node.cost)) {
     if (must_stop()) return postpone(std::move(node));
-    const Dichotomy& choice = node.choice.value();
+    const Disjunction& choice = node.choice.value();
     const int near = choice.distances[0] < choice.distances[1] ? 0 : 1;
     Node first = node.with(choice.sides[near]), second = node.with(choice.sides[1 - near]);
     const bool first_lives = solve_side(node, near, first);
-    const bool is_free = first_lives && first.cost - node.cost <= 1e-6 * std::abs(node.cost);
+    const bool is_free = first_lives && first.cost - node.cost <= no_rise_within * std::abs(node.cost);
     const bool second_lives = is_free || solve_side(node, 1 - near, second);
     if (!first_lives && !second_lives) return;
     const bool take_first = is_free || !second_lives || (first_lives && first.cost <= second.cost);

@@ -1,5 +1,11 @@
-// Best-first branch and bound with plunges. Its kinds differ in how they relax a node and what they
-// branch on.
+// Best-first branch and bound with plunges, for a SparseMilp. A node is the problem
+//
+//   minimise the cost   subject to   the rows, the bounds, and the restrictions on the way from the root.
+//
+// Its relaxation's optimum bounds every solution below it. A node is pruned if that reaches the cutoff, and
+// is otherwise split by a disjunction that its point breaks. So the least cost of any solution is at least
+// the smallest bound among the open, pruned and failed nodes. The kinds of tree differ in how they relax a
+// node, and in what they branch on.
 #pragma once
 
 #include "solvers/staged/pseudo_costs.hpp"
@@ -8,7 +14,7 @@ namespace schedctl {
 
 struct TreeResult {
   struct Found {
-    WholeValues values;
+    IntegerValues values;
     double cost = 0;
   };
   std::vector<Found> found;  // Each costs less than the one before.
@@ -19,17 +25,18 @@ struct TreeResult {
 // Solutions must cost less than the cutoff. After the first, they must gain by a share of its cost.
 struct TreeGoal {
   double cutoff = infinity, gap = 0;
-  double enough = -infinity;  // The search ends with a solution that costs no more.
+  double target = -infinity;  // The search ends with a solution that costs no more.
 
   double cutoff_after(double cost) const;
 };
 
-TreeResult search_shapes(const SparseMilp& milp, TreeGoal goal, Effort& effort);
+TreeResult search_schedules(const SparseMilp& milp, TreeGoal goal, Effort& effort);
 // Its bound is not a proof. `start` has a value for each variable of the original model.
 TreeResult search_locally(const SparseMilp& milp, const Vector& start, TreeGoal goal, Effort& effort);
 
-// Of the first rank that has fractional values: the middle one of those that are about the most so.
-Dichotomy first_by_rank(std::vector<Dichotomy> open, const SparseMilp& milp);
+// Among the lowest rank that has fractional values, the middle one of the most fractional. They are in the
+// order of time, so this halves the stretch in which a run's end may lie.
+Disjunction first_by_rank(std::vector<Disjunction> open, const SparseMilp& milp);
 
 class Tree {
  public:
@@ -45,10 +52,10 @@ class Tree {
   struct Node {
     std::shared_ptr<const Branch> branches;
     std::shared_ptr<const Relaxation::Basis> basis;
-    double cost = -infinity;          // A bound on everything below it.
-    std::optional<Dichotomy> choice;  // Once it is solved.
-    Relaxation::Sides sides;          // Only in a local search.
-    int number = 0;                   // In the order of postponement.
+    double cost = -infinity;            // A bound on everything below it.
+    std::optional<Disjunction> choice;  // Once it is solved.
+    Relaxation::Sides sides;            // Only in a local search.
+    int number = 0;                     // In the order of postponement.
 
     Node with(const Restriction& restriction) const;
     std::vector<Restriction> restrictions() const;
@@ -56,7 +63,7 @@ class Tree {
 
   virtual Relaxation::End relax(Node& node);
   // For a node that has just been solved. Empty if it has been dealt with.
-  virtual std::optional<Dichotomy> choose(const Node& node) = 0;
+  virtual std::optional<Disjunction> choose(const Node& node) = 0;
 
   // False if nothing below the node is left to branch on.
   bool solve(Node& node);

@@ -42,7 +42,7 @@ class FirstTask {
       for (const Linear& start : by_step) rewarded.model.add_to_objective(liking_for_starts * reward * start);
     }
     return solve_staged(rewarded,
-                        {.effort = 5, .enough = -infinity, .local_from = Vector(rewarded.ranks.size())})
+                        {.effort = 5, .target = -infinity, .local_from = Vector(rewarded.ranks.size())})
         .solution.value();
   }
 

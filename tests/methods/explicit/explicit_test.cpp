@@ -16,7 +16,8 @@ std::optional<double> least_cost_on_clp(const parametric::Programme& problem, co
   Model model = parametric::linear_model_at(problem, point);
   const int variables = count_of(model.variables()), rows = count_of(model.rows());
   const double best = bound_staged(
-      {std::move(model), std::vector(variables, StagedModel::detail), std::vector<bool>(rows)}, {.gap = 0});
+      {std::move(model), std::vector(variables, StagedModel::saturation_rank), std::vector<bool>(rows)},
+      {.gap = 0});
   return best == -infinity ? std::nullopt : std::optional(-best);
 }
 

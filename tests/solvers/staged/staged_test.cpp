@@ -12,7 +12,7 @@ namespace schedctl {
 namespace {
 
 // Lags with saturating inputs that share their first move. A step pays if its state is within a random band.
-// Whether it does is the shape, and saturation the detail.
+// Whether it does is the schedule.
 StagedModel random_lags(int seed, int lags) {
   std::mt19937 random(seed);
   const auto draw = [&](double low, double high) {
@@ -35,7 +35,7 @@ StagedModel random_lags(int seed, int lags) {
   StagedModel staged{milp.model, std::vector<int>(milp.model.variables().size()),
                      std::vector<bool>(milp.model.rows().size())};
   for (const auto& [v, kind] : milp.choices())
-    staged.ranks[v] = kind == Choice::storage ? 0 : StagedModel::detail;
+    staged.ranks[v] = kind == Choice::storage ? 0 : StagedModel::saturation_rank;
   return staged;
 }
 

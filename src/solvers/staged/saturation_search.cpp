@@ -1,4 +1,4 @@
-#include "solvers/staged/detail_search.hpp"
+#include "solvers/staged/saturation_search.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -7,9 +7,9 @@
 
 namespace schedctl {
 
-class DetailTree : public Tree {
+class SaturationTree : public Tree {
  public:
-  DetailTree(const SparseMilp& milp, Effort& effort, const Relaxation::NamedBasis& warm)
+  SaturationTree(const SparseMilp& milp, Effort& effort, const Relaxation::NamedBasis& warm)
       : Tree(milp, effort), first_basis_(relaxation_.basis_like(warm)) {}
 
   bool is_unbounded() const { return result_.is_unbounded; }
@@ -31,6 +31,7 @@ class DetailTree : public Tree {
     pause_at_ = effort_limit;
     if (has_open_nodes() && plunges_ == 0) round_the_root();
     while (has_open_nodes() && !must_stop()) {
+      // In plunges 2, 4, 8 and so on, so that rounding takes a falling share of the effort.
       should_round_ = ++plunges_ > 1 && std::has_single_bit(plunges_);
       plunge(!std::isfinite(goal_.cutoff));
     }
@@ -43,93 +44,97 @@ class DetailTree : public Tree {
     accept(std::move(found));
   }
 
-  // The root's choice was made with nothing at stake, so it is made again.
+  // The root's branch was chosen before any solution gave multipliers, so it is chosen again.
   void round_the_root() {
     try_rounding(Node(best_open_node()));
     reconsider_open_nodes();
   }
 
-  // The relaxation often lets a switch cheat where an honest one would do as well. Failing that, the first
-  // look also starts with all switches off.
+  // The relaxation often breaks a pair where keeping it would cost no more. So each pair is put on the side
+  // that its slack suggests, and the sides are improved from there. If that fails at the root, a start with
+  // no saturation is tried.
   void try_rounding(const Node& node) {
     Relaxation::Sides by_slack = relaxation_.sides_by_slack(), off(by_slack.size());
     const auto leads_to_a_solution = [&](Relaxation::Sides& sides) {
       const bool found =
           relaxation_.descend(node.restrictions(), sides, *node.basis) == Relaxation::End::solved &&
-          relaxation_.open_detail().empty();
+          relaxation_.open_saturation().empty();
       if (!found) return false;
       if (result_.found.empty() || relaxation_.cost() < result_.found.back().cost)
-        stakes_ = relaxation_.stakes(sides);
-      keep({relaxation_.whole_values(), relaxation_.cost()});
+        binding_sides_ = relaxation_.binding_sides(sides);
+      keep({relaxation_.integer_values(), relaxation_.cost()});
       return true;
     };
     if (!off.empty() && !leads_to_a_solution(by_slack) && !node.branches) leads_to_a_solution(off);
   }
 
-  // The earliest of the switches that cheat where it pays, since an early one settles later ones.
-  std::optional<Dichotomy> most_at_stake(const std::vector<Dichotomy>& open) const {
-    constexpr double share_worth_a_branch = 0.1;
-    std::vector<std::pair<double, Dichotomy>> owing;
-    for (const auto& [column, side, price] : stakes_) {
+  // What the relaxation gains on the best solution by breaking a pair is at most that side's multiplier times
+  // the distance beyond it. Of the pairs that gain much, this is the earliest, since an early one settles
+  // later ones.
+  std::optional<Disjunction> most_gainful_violation(const std::vector<Disjunction>& open) const {
+    constexpr double share_worth_a_branch = 0.1;  // Of the largest gain.
+    std::vector<std::pair<double, Disjunction>> violated;
+    for (const auto& [column, side, multiplier] : binding_sides_) {
       const double value = relaxation_.value(side.column);
-      const double debt = price * std::abs(value - std::clamp(value, side.range.low, side.range.high));
-      const auto choice = std::ranges::find(open, column, &Dichotomy::column);
-      if (choice != open.end() && debt > 0) owing.emplace_back(debt, *choice);
+      const double gain = multiplier * std::abs(value - std::clamp(value, side.range.low, side.range.high));
+      const auto choice = std::ranges::find(open, column, &Disjunction::column);
+      if (choice != open.end() && gain > 0) violated.emplace_back(gain, *choice);
     }
-    if (owing.empty()) return std::nullopt;
-    const double most = std::ranges::max(std::views::keys(owing));
-    std::erase_if(owing, [&](const auto& entry) { return entry.first < share_worth_a_branch * most; });
-    return std::ranges::min(owing, {},
+    if (violated.empty()) return std::nullopt;
+    const double most = std::ranges::max(std::views::keys(violated));
+    std::erase_if(violated, [&](const auto& entry) { return entry.first < share_worth_a_branch * most; });
+    return std::ranges::min(violated, {},
                             [&](const auto& entry) {
                               return std::pair(milp_.columns[entry.second.column].rank, -entry.first);
                             })
         .second;
   }
 
-  std::optional<Dichotomy> choose(const Node& node) override {
-    const std::vector<Dichotomy> open = relaxation_.open_detail();
+  std::optional<Disjunction> choose(const Node& node) override {
+    const std::vector<Disjunction> open = relaxation_.open_saturation();
     if (open.empty()) {
-      keep({relaxation_.whole_values(), node.cost});
+      keep({relaxation_.integer_values(), node.cost});
       return std::nullopt;
     }
-    const std::optional<Dichotomy> staked = most_at_stake(open);
+    const std::optional<Disjunction> gainful = most_gainful_violation(open);
     if (std::exchange(should_round_, false)) try_rounding(node);
-    if (staked) return staked;
-    // Going by rank seldom meets a dead end, and the scores are better at proving.
+    if (gainful) return gainful;
+    // Going by rank seldom meets a dead end, and pseudo-costs are better at proving.
     if (!std::isfinite(goal_.cutoff)) return first_by_rank(open, milp_);
     return pseudo_costs_.best_of(open);
   }
 
   Relaxation::Basis first_basis_;
   unsigned plunges_ = 0;
-  std::vector<Stake> stakes_;
+  std::vector<BindingSide> binding_sides_;
   double tolerance_ = 0;
   bool should_round_ = false;
 };
 
-DetailSearch::DetailSearch(const SparseMilp& milp, Effort& effort, const Relaxation::NamedBasis& warm)
+SaturationSearch::SaturationSearch(const SparseMilp& milp, Effort& effort, const Relaxation::NamedBasis& warm)
     : effort_(effort), parts_(independent_parts(milp)) {
   for (const SparseMilp& part : parts_) trees_.emplace_back(part, effort, warm);
 }
 
-DetailSearch::~DetailSearch() = default;
+SaturationSearch::~SaturationSearch() = default;
 
-bool DetailSearch::is_paused() const { return std::ranges::any_of(trees_, &DetailTree::is_paused); }
+bool SaturationSearch::is_paused() const { return std::ranges::any_of(trees_, &SaturationTree::is_paused); }
 
 // Returns the result if the roots settle it.
-std::optional<TreeResult> DetailSearch::solve_roots(double cutoff) {
+std::optional<TreeResult> SaturationSearch::solve_roots(double cutoff) {
   double bound = 0;
-  for (DetailTree& tree : trees_) {
+  for (SaturationTree& tree : trees_) {
     const double own_cutoff = &tree == &trees_.back() ? cutoff - bound : infinity;
     tree.solve_root(own_cutoff);
     if (tree.bound() >= own_cutoff) return TreeResult{.bound = std::isfinite(own_cutoff) ? cutoff : infinity};
     bound += tree.bound();
   }
   if (std::isfinite(bound)) return std::nullopt;
-  return TreeResult{.bound = bound, .is_unbounded = std::ranges::any_of(trees_, &DetailTree::is_unbounded)};
+  return TreeResult{.bound = bound,
+                    .is_unbounded = std::ranges::any_of(trees_, &SaturationTree::is_unbounded)};
 }
 
-TreeResult DetailSearch::run(TreeGoal goal, double effort_each) {
+TreeResult SaturationSearch::run(TreeGoal goal, double effort_each) {
   if (!std::exchange(has_roots_, true)) {
     if (auto settled = solve_roots(goal.cutoff)) {
       trees_.clear();
@@ -137,10 +142,10 @@ TreeResult DetailSearch::run(TreeGoal goal, double effort_each) {
     }
   }
   double bound = 0;
-  for (const DetailTree& tree : trees_) bound += tree.bound();
+  for (const SaturationTree& tree : trees_) bound += tree.bound();
   const double tolerance = goal.gap * std::abs(bound) / std::max(1, count_of(parts_) - 1);
   std::optional<TreeResult::Found> whole = TreeResult::Found{};
-  for (DetailTree& tree : trees_) {
+  for (SaturationTree& tree : trees_) {
     const double others = bound - tree.bound();
     TreeResult own = tree.run(goal.cutoff - others, tolerance, effort_.spent + effort_each);
     // A part that has nothing below its cutoff proves the whole cutoff, whatever rounding does to the sum.
