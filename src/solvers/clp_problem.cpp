@@ -22,7 +22,10 @@ constexpr double lp_recheck_tolerance = 1e-6;
 double usable(double number, const Name& where) {
   if (!(std::abs(number) < largest_clp_number)) {
     throw std::invalid_argument(
-        fmt::format("{} holds the number {:g}, which CBC cannot use", where.text(), number));
+        fmt::format("the case's numbers{} give the solver a value of {:g}, which it cannot use; look for a "
+                    "price, limit or "
+                    "equation that is far larger than the rest, or is undefined",
+                    where.subject.empty() ? "" : " for " + where.subject, number));
   }
   return number;
 }
@@ -50,7 +53,7 @@ ClpProblem::ClpProblem(const Model& model) : model_(model) {
   low.push_back(1);
   high.push_back(1);
 
-  const Name objective{"the objective"};
+  const Name objective{"objective", "the profit"};
   for (const auto& [v, gain] : model.objective().terms) costs[v] += usable(gain * column_scale(v), objective);
   double largest = 0;
   for (const double cost : costs) largest = std::max(largest, std::abs(cost));

@@ -11,6 +11,7 @@
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "solvers/clp_problem.hpp"
+#include "solvers/proof.hpp"
 
 namespace schedctl {
 namespace {
@@ -21,7 +22,7 @@ constexpr double cbc_absent = 1e49;  // CBC writes 1e50 for a value that it does
 struct TreeOutcome {
   Termination termination = Termination::numerical_failure;
   std::optional<Vector> best;  // Only its integers matter.
-  double cost = infinity;
+
   std::optional<double> bound;
   int nodes = 0;
 };
@@ -94,7 +95,6 @@ TreeOutcome run_cbc(const ClpProblem& problem, const MilpOptions& options, doubl
   }
   if (cbc.bestSolution() != nullptr) {
     outcome.best.emplace(cbc.bestSolution(), cbc.bestSolution() + cbc.getNumCols());
-    outcome.cost = cbc.getObjValue();
   }
   return outcome;
 }
@@ -108,7 +108,8 @@ SolveResult solve_as_lp(const ClpProblem& problem, const MilpOptions& options) {
 }
 
 // The start is kept here and passed on only as a cutoff: CBC's own MIP start can throw or mislead.
-SolveResult branch_and_bound(const ClpProblem& problem, const MilpOptions& options, Attempt attempt) {
+SolveResult branch_and_bound(const Model& model, const ClpProblem& problem, const MilpOptions& options,
+                             Attempt attempt) {
   SolveResult result;
   double cutoff = options.cutoff.value_or(-infinity);
   if (options.start) result.solution = problem.solve_fixed(*options.start, options.deadline).solution;
@@ -127,20 +128,20 @@ SolveResult branch_and_bound(const ClpProblem& problem, const MilpOptions& optio
     return result;
   }
   if (tree.bound) result.best_bound = std::max(problem.to_objective(*tree.bound), cutoff);
-  if (!tree.best) return result;
-
-  // Flow can leak past a binary that is within tolerance of 0, and then the search's objective is not real.
-  const double claimed = problem.to_objective(tree.cost);
-  auto found = problem.solve_fixed(*tree.best, options.deadline).solution;
-  const double slack = std::max(options.gap, 1e-6) * std::abs(claimed) + std::abs(problem.to_objective(1e-4));
-  if (result.termination == Termination::optimal && !(found && found->objective >= claimed - slack)) {
-    result.termination = Termination::numerical_failure;
-    result.message = "CBC's solution does not hold once its integers are rounded";
-  }
+  // Flow can leak past a binary that is within tolerance of 0, so the search's own objective is not used.
+  auto found = tree.best ? problem.solve_fixed(*tree.best, options.deadline).solution : std::nullopt;
   if (found && (!result.solution || found->objective > result.solution->objective))
     result.solution = std::move(found);
-  if (result.solution && result.best_bound)
-    result.best_bound = std::max(*result.best_bound, result.solution->objective);
+  Proof proof;
+  if (result.solution) {
+    proof =
+        judge_bound(result.best_bound, result.solution->objective, options.gap, objective_resolution(model));
+    result.best_bound = proof.bound;
+  }
+  if (result.termination == Termination::optimal && !proof.is_optimal) {
+    result.termination = Termination::numerical_failure;
+    result.message = "CBC's solution is not within the gap of its bound once its integers are rounded";
+  }
   return result;
 }
 
@@ -148,7 +149,7 @@ SolveResult attempt_in_child(const Model& model, const ClpProblem& problem, cons
                              Attempt attempt) {
   const auto task = [&] {
     const bool is_lp = std::ranges::none_of(model.variables(), &Variable::integer);
-    return pack(is_lp ? solve_as_lp(problem, options) : branch_and_bound(problem, options, attempt));
+    return pack(is_lp ? solve_as_lp(problem, options) : branch_and_bound(model, problem, options, attempt));
   };
   SolveResult result{.termination = Termination::time_limit};
   run_solver_apart(options.deadline, task, [&](ChildResult child) {

@@ -23,7 +23,8 @@ void PlanSearch::go_on_from(const StagedResult& earlier) {
 }
 
 double PlanSearch::cutoff(double gap) const {
-  return best() ? best()->objective + std::max(0.999 * gap, 1e-9) * std::abs(best()->objective) : -infinity;
+  return best() ? best()->objective + std::max(inside_gap * gap, 1e-9) * std::abs(best()->objective)
+                : -infinity;
 }
 
 StagedModel PlanSearch::restricted(const Bounds& bounds, const std::vector<int>& loose) const {
@@ -33,9 +34,9 @@ StagedModel PlanSearch::restricted(const Bounds& bounds, const std::vector<int>&
   return copy;
 }
 
-bool PlanSearch::is_proven() const {
-  return best() && result_.best_bound &&
-         *result_.best_bound - best()->objective <= options_.gap * std::abs(best()->objective) + 1e-9;
+Proof PlanSearch::proof() const {
+  if (!best() || result_.best_bound == infinity) return {};
+  return judge_bound(result_.best_bound, best()->objective, options_.gap, resolution_);
 }
 
 void PlanSearch::keep(const std::optional<Solution>& found) {
@@ -51,8 +52,8 @@ StagedOptions PlanSearch::part_of_search(double share_of_effort) const {
 
 StagedResult PlanSearch::seek_better(const StagedModel& staged, StagedOptions options) {
   options.cutoff = cutoff(options.gap);
-  if (const auto bound = result_.best_bound)
-    options.target = *bound - 0.999 * options_.gap * std::abs(*bound) / (1 + options_.gap);
+  if (const auto bound = result_.best_bound; bound && !proof().is_refuted)
+    options.target = *bound - inside_gap * options_.gap * std::abs(*bound) / (1 + options_.gap);
   StagedResult found = solve_staged(staged, options);
   count(found);
   return found;
@@ -118,10 +119,10 @@ StagedResult PlanSearch::so_far() const {
   StagedResult result = result_;
   if (result.best_bound == infinity) result.best_bound.reset();
   if (!best()) return result;
-  if (result.best_bound) result.best_bound = std::max(*result.best_bound, best()->objective);
-  if (is_proven()) {
-    result.termination = Termination::optimal;
-  } else if (is_over()) {
+  const auto [bound, is_optimal, is_refuted] = proof();
+  result.best_bound = bound;
+  result.termination = is_optimal ? Termination::optimal : Termination::numerical_failure;
+  if (!is_optimal && !is_refuted && is_over()) {
     result.termination = options_.deadline.passed() ? Termination::time_limit : Termination::iteration_limit;
   }
   return result;

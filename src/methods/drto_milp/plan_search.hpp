@@ -2,19 +2,22 @@
 #pragma once
 
 #include "methods/drto_milp/neighbourhoods.hpp"
+#include "solvers/proof.hpp"
 
 namespace schedctl {
 
 class PlanSearch {
  public:
   PlanSearch(StagedModel staged, StagedOptions options)
-      : staged_(std::move(staged)), options_(std::move(options)) {}
+      : staged_(std::move(staged)),
+        options_(std::move(options)),
+        resolution_(objective_resolution(staged_.model)) {}
 
   const StagedModel& model() const { return staged_; }
   const StagedOptions& options() const { return options_; }
   const std::optional<Solution>& best() const { return result_.solution; }
   double effort_left() const { return options_.effort - result_.effort; }
-  bool is_over() const { return is_proven() || effort_left() <= 0 || options_.deadline.passed(); }
+  bool is_over() const { return proof().is_optimal || effort_left() <= 0 || options_.deadline.passed(); }
 
   void bound_by(double bound) { result_.best_bound = std::min(result_.best_bound.value_or(infinity), bound); }
   void count(const StagedResult& part);
@@ -42,13 +45,14 @@ class PlanSearch {
 
  private:
   StagedModel restricted(const Bounds& bounds, const std::vector<int>& loose = {}) const;
-  bool is_proven() const;
+  Proof proof() const;
   StagedOptions part_of_search(double share_of_effort) const;
   StagedResult seek_better(const StagedModel& staged, StagedOptions options);
   void keep(const std::optional<Solution>& found);
 
   StagedModel staged_;
   StagedOptions options_;
+  double resolution_;
   StagedResult result_;
 };
 

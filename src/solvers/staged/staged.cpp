@@ -7,6 +7,7 @@
 #include "base/parallel.hpp"
 #include "solvers/clp_problem.hpp"
 #include "solvers/milp.hpp"
+#include "solvers/proof.hpp"
 #include "solvers/staged/saturation_search.hpp"
 
 namespace schedctl {
@@ -82,17 +83,22 @@ StagedResult solve_here(const StagedModel& staged, const StagedOptions& options)
                       effort.spent};
   const double bound = problem.to_objective(tree.bound);
   if (std::isfinite(bound)) result.best_bound = bound;
-  const double rounding = std::abs(problem.to_objective(1e-4));
+  const double rounding = objective_resolution(staged.model);
   // One just short of the cutoff is kept if the search has stopped within the gap of it.
   if (result.solution && result.solution->objective <= options.cutoff &&
       (options.local_from || bound <= options.cutoff + rounding))
     result.solution.reset();
-  if (result.solution && result.best_bound) result.best_bound = std::max(bound, result.solution->objective);
+  Proof proof;
+  if (result.solution) {
+    proof = judge_bound(result.best_bound, result.solution->objective, options.gap, rounding);
+    result.best_bound = proof.bound;
+  }
 
   if (tree.is_unbounded) {
     result.termination = Termination::unbounded;
-  } else if (result.solution && bound - result.solution->objective <=
-                                    options.gap * std::abs(result.solution->objective) + rounding) {
+  } else if (proof.is_refuted) {
+    result.message = "a solution exceeds the bound of its search";
+  } else if (proof.is_optimal) {
     result.termination = Termination::optimal;
   } else if (!result.solution && bound <= options.cutoff + rounding) {
     result.termination = Termination::infeasible;
@@ -137,7 +143,7 @@ StagedResult solve_on_cbc(const StagedModel& staged, const StagedOptions& option
   if (std::isfinite(options.effort)) plain.max_nodes = static_cast<int>(nodes_per_effort * options.effort);
   if (std::isfinite(options.cutoff)) plain.cutoff = options.cutoff;
   const SolveResult result = solve_milp(staged.model, plain);
-  return {result, effort_spent + result.iterations / nodes_per_effort};
+  return {result, effort_spent + result.iterations / nodes_per_effort, true};
 }
 
 }  // namespace

@@ -48,6 +48,7 @@ struct StagedOptions {
 
 struct StagedResult : SolveResult {
   double effort = 0;
+  bool fell_back = false;  // The staged search failed, and this is CBC's result.
 
   double bound() const {
     return best_bound.value_or(termination == Termination::infeasible ? -infinity : infinity);
@@ -56,7 +57,7 @@ struct StagedResult : SolveResult {
   template <class Archive>
   void serialize(Archive& archive) {
     SolveResult::serialize(archive);
-    archive(effort);
+    archive(effort, fell_back);
   }
 };
 

@@ -49,9 +49,12 @@ TEST(StagedSearch, MatchesCbcOnRandomModels) {
     const double best = optimum_by_cbc(staged.model);
     const StagedResult result = solve_staged(staged, {.gap = 1e-9});
     ASSERT_EQ(result.termination, Termination::optimal) << seed;
+    ASSERT_FALSE(result.fell_back) << seed;
     EXPECT_NEAR(result.solution.value().objective, best, 1e-5) << seed;
     EXPECT_TRUE(staged.model.violations(result.solution.value().values, 1e-6).empty());
-    EXPECT_EQ(solve_staged(staged, {.cutoff = best + 1e-3}).termination, Termination::infeasible);
+    const StagedResult beyond = solve_staged(staged, {.cutoff = best + 1e-3});
+    EXPECT_EQ(beyond.termination, Termination::infeasible);
+    EXPECT_FALSE(beyond.fell_back) << seed;
   }
 }
 
@@ -61,9 +64,24 @@ TEST(StagedSearch, ItsBoundHoldsAtAnyEffortAndALimitIsNotInfeasibility) {
     const double best = optimum_by_cbc(staged.model);
     for (const double effort : {1e-4, 1e-3, 1e-2}) {
       EXPECT_GE(bound_staged(staged, {.effort = effort}), best - 1e-6);
-      EXPECT_NE(solve_staged(staged, {.effort = effort}).termination, Termination::infeasible);
+      const StagedResult result = solve_staged(staged, {.effort = effort});
+      EXPECT_NE(result.termination, Termination::infeasible);
+      EXPECT_FALSE(result.fell_back);
     }
   }
+}
+
+// The cut x <= 1 is false: with the schedule fixed and the cuts dropped, x reaches 5.
+TEST(StagedSearch, ASolutionAboveItsBoundIsNotCalledOptimal) {
+  Model model;
+  const Var made = model.add_binary({"made"}), x = model.add_variable({"x"}, {.bounds = {0, 10}});
+  model.require({"capacity"}, x <= 5 * made);
+  model.require({"false_cut"}, x <= 1);
+  model.add_to_objective(x - 0.5 * made);
+  const StagedResult result = solve_staged({model, {0, 0}, {false, true}}, {});
+  EXPECT_NEAR(result.solution.value().objective, 4.5, 1e-9);
+  EXPECT_NE(result.termination, Termination::optimal);
+  EXPECT_FALSE(result.best_bound);
 }
 
 TEST(StagedSearch, ALocalSearchGainsOnItsStartAndClaimsNoBound) {
