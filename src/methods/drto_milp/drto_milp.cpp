@@ -11,7 +11,7 @@
 #include "case/document.hpp"
 #include "expr/parse.hpp"
 #include "methods/drto_milp/outcome.hpp"
-#include "methods/drto_milp/search.hpp"
+#include "methods/drto_milp/search/search.hpp"
 #include "plan/model_check.hpp"
 #include "plant/linear_case.hpp"
 

@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "methods/drto_milp/outcome.hpp"
-#include "methods/drto_milp/search.hpp"
+#include "methods/drto_milp/search/search.hpp"
 #include "plant/steady_state.hpp"
 
 namespace schedctl {

@@ -1,7 +1,7 @@
 // What a solved programme says, in the user's terms.
 #pragma once
 
-#include "methods/drto_milp/problem.hpp"
+#include "methods/drto_milp/model/problem.hpp"
 #include "solvers/result.hpp"
 
 namespace schedctl {

@@ -3,7 +3,7 @@
 
 #include <random>
 
-#include "methods/drto_milp/problem.hpp"
+#include "methods/drto_milp/model/problem.hpp"
 #include "plant/linear_case.hpp"
 #include "support/cases.hpp"
 

@@ -2,9 +2,9 @@
 // beat the best plan (logic-based Benders decomposition).
 #include <algorithm>
 
-#include "methods/drto_milp/outline.hpp"
-#include "methods/drto_milp/plan_search.hpp"
-#include "methods/drto_milp/search.hpp"
+#include "methods/drto_milp/search/benders_master.hpp"
+#include "methods/drto_milp/search/plan_search.hpp"
+#include "methods/drto_milp/search/search.hpp"
 
 namespace schedctl {
 namespace {

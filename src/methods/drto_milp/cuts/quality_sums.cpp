@@ -1,9 +1,9 @@
-#include "methods/drto_milp/approaches.hpp"
+#include "methods/drto_milp/cuts/quality_sums.hpp"
 
 #include <algorithm>
 #include <numeric>
 
-#include "methods/drto_milp/qualities.hpp"
+#include "methods/drto_milp/model/qualities.hpp"
 
 namespace schedctl {
 namespace {

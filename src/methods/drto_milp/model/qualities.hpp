@@ -1,7 +1,7 @@
 // The qualities of one line, and the penalties that keep it steady while it stores.
 #pragma once
 
-#include "methods/drto_milp/problem.hpp"
+#include "methods/drto_milp/model/problem.hpp"
 
 namespace schedctl {
 

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "methods/drto_milp/probes.hpp"
+#include "methods/drto_milp/cuts/probes.hpp"
 
 namespace schedctl {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "methods/drto_milp/approaches.hpp"
+#include "methods/drto_milp/cuts/quality_sums.hpp"
 
 namespace schedctl {
 namespace {

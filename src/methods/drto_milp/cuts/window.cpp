@@ -1,4 +1,4 @@
-#include "methods/drto_milp/window.hpp"
+#include "methods/drto_milp/cuts/window.hpp"
 
 #include <algorithm>
 #include <cmath>

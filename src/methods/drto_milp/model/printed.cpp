@@ -1,7 +1,7 @@
 // The scheduling rows as Dering (2023) prints them, kept as a reference for the compact ones.
 #include <algorithm>
 
-#include "methods/drto_milp/problem.hpp"
+#include "methods/drto_milp/model/problem.hpp"
 
 namespace schedctl {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/drto_milp/problem.hpp"
+#include "methods/drto_milp/model/problem.hpp"
 
 namespace schedctl {
 

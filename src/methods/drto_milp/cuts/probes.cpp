@@ -1,4 +1,4 @@
-#include "methods/drto_milp/probes.hpp"
+#include "methods/drto_milp/cuts/probes.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +7,7 @@
 
 #include <cereal/types/utility.hpp>
 
-#include "methods/drto_milp/window.hpp"
+#include "methods/drto_milp/cuts/window.hpp"
 #include "plan/step_probe.hpp"
 
 namespace schedctl {

@@ -1,7 +1,7 @@
 // Restrictions of the programme to plans that store much as a given one does.
 #pragma once
 
-#include "methods/drto_milp/problem.hpp"
+#include "methods/drto_milp/model/problem.hpp"
 
 namespace schedctl {
 

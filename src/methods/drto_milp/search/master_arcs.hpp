@@ -9,7 +9,7 @@
 
 #include <compare>
 
-#include "methods/drto_milp/problem.hpp"
+#include "methods/drto_milp/model/problem.hpp"
 
 namespace schedctl {
 

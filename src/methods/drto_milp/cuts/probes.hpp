@@ -1,7 +1,7 @@
 // Facts about one line that small models of a few steps prove.
 #pragma once
 
-#include "methods/drto_milp/problem.hpp"
+#include "methods/drto_milp/model/problem.hpp"
 
 namespace schedctl {
 

@@ -1,4 +1,4 @@
-#include "methods/drto_milp/qualities.hpp"
+#include "methods/drto_milp/model/qualities.hpp"
 
 #include <algorithm>
 #include <cmath>

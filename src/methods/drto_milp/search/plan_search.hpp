@@ -1,7 +1,7 @@
 // The best solution of one model so far, its least bound, and the effort that they took.
 #pragma once
 
-#include "methods/drto_milp/neighbourhoods.hpp"
+#include "methods/drto_milp/search/neighbourhoods.hpp"
 #include "solvers/proof.hpp"
 
 namespace schedctl {

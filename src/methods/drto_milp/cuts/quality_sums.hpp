@@ -2,7 +2,7 @@
 // and back. These rows bound each quality's sum over the plan by what the runs and their approaches need.
 #pragma once
 
-#include "methods/drto_milp/probes.hpp"
+#include "methods/drto_milp/cuts/probes.hpp"
 
 namespace schedctl {
 

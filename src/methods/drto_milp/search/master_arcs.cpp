@@ -1,10 +1,10 @@
-#include "methods/drto_milp/legs.hpp"
+#include "methods/drto_milp/search/master_arcs.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "base/parallel.hpp"
-#include "methods/drto_milp/window.hpp"
+#include "methods/drto_milp/cuts/window.hpp"
 
 namespace schedctl {
 namespace {

@@ -1,9 +1,9 @@
-#include "methods/drto_milp/search.hpp"
+#include "methods/drto_milp/search/search.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "methods/drto_milp/branches.hpp"
+#include "methods/drto_milp/search/branches.hpp"
 #include "solvers/milp.hpp"
 
 namespace schedctl {

@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "case/document.hpp"
-#include "methods/drto_milp/problem.hpp"
+#include "methods/drto_milp/model/problem.hpp"
 
 namespace schedctl {
 namespace {

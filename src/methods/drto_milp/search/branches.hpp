@@ -2,7 +2,7 @@
 // adds up their trees, where one search would multiply them.
 #pragma once
 
-#include "methods/drto_milp/plan_search.hpp"
+#include "methods/drto_milp/search/plan_search.hpp"
 #include "solvers/staged/blocks.hpp"
 
 namespace schedctl {

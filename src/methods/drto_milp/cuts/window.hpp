@@ -1,8 +1,8 @@
 // Small models of a few steps of one line, with the controllers in them.
 #pragma once
 
-#include "methods/drto_milp/probes.hpp"
-#include "methods/drto_milp/qualities.hpp"
+#include "methods/drto_milp/cuts/probes.hpp"
+#include "methods/drto_milp/model/qualities.hpp"
 
 namespace schedctl {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "methods/drto_milp/probes.hpp"
-#include "methods/drto_milp/qualities.hpp"
+#include "methods/drto_milp/cuts/probes.hpp"
+#include "methods/drto_milp/model/qualities.hpp"
 
 namespace schedctl {
 namespace {

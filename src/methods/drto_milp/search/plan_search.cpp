@@ -1,4 +1,4 @@
-#include "methods/drto_milp/plan_search.hpp"
+#include "methods/drto_milp/search/plan_search.hpp"
 
 #include <algorithm>
 #include <cmath>

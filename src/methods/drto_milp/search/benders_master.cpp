@@ -1,9 +1,9 @@
-#include "methods/drto_milp/outline.hpp"
+#include "methods/drto_milp/search/benders_master.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "methods/drto_milp/legs.hpp"
+#include "methods/drto_milp/search/master_arcs.hpp"
 
 namespace schedctl {
 namespace {

@@ -1,10 +1,10 @@
-#include "methods/drto_milp/outline.hpp"
+#include "methods/drto_milp/search/benders_master.hpp"
 
 #include <gtest/gtest.h>
 
 #include "first_task.hpp"
-#include "methods/drto_milp/neighbourhoods.hpp"
-#include "methods/drto_milp/search.hpp"
+#include "methods/drto_milp/search/neighbourhoods.hpp"
+#include "methods/drto_milp/search/search.hpp"
 #include "solvers/milp.hpp"
 
 namespace schedctl {

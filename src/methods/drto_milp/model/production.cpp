@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "methods/drto_milp/qualities.hpp"
+#include "methods/drto_milp/model/qualities.hpp"
 
 namespace schedctl {
 namespace {

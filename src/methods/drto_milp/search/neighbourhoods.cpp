@@ -1,4 +1,4 @@
-#include "methods/drto_milp/neighbourhoods.hpp"
+#include "methods/drto_milp/search/neighbourhoods.hpp"
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 // It is small and nearly whole-numbered, and no plan earns more than its optimum.
 #pragma once
 
-#include "methods/drto_milp/problem.hpp"
+#include "methods/drto_milp/model/problem.hpp"
 
 namespace schedctl {
 

@@ -1,4 +1,4 @@
-#include "methods/drto_milp/branches.hpp"
+#include "methods/drto_milp/search/branches.hpp"
 
 #include <algorithm>
 #include <cmath>
