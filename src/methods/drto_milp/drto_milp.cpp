@@ -10,6 +10,7 @@
 #include "base/progress.hpp"
 #include "case/document.hpp"
 #include "expr/parse.hpp"
+#include "methods/drto_milp/cuts/cuts.hpp"
 #include "methods/drto_milp/outcome.hpp"
 #include "methods/drto_milp/search/search.hpp"
 #include "plan/model_check.hpp"
@@ -122,11 +123,11 @@ class DrtoMilp : public Planner {
     return task;
   }
 
-  // A tree's outlines may settle it, before any work goes into tightening the programme. The nominal plan
-  // stays in `start` for a second attempt.
+  // Benders decomposition may settle a tree, before any work goes into tightening the programme. The nominal
+  // plan stays in `start` for a second attempt.
   SolveResult solve(const DrtoTask& task, DrtoProblem& problem, SearchStart& start, const Budget& budget) {
     if (task.tree.first_branching(task.now.steps) && !settings_.printed) {
-      start.so_far = search_outlines(task, problem, start.previous != nullptr, budget.jobs);
+      start.so_far = search_by_benders(task, problem, start.previous != nullptr, budget.jobs);
       if (start.so_far.termination == Termination::optimal) return start.so_far;
       if (!start.nominal) start.nominal = nominal_plan(task.now, start.previous, budget);
     }

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "methods/drto_milp/cuts/cuts.hpp"
 #include "methods/drto_milp/outcome.hpp"
 #include "methods/drto_milp/search/search.hpp"
 #include "plant/steady_state.hpp"

@@ -12,7 +12,8 @@ namespace schedctl {
 namespace {
 
 constexpr double touching = 1e-6;  // Of a limit's scale.
-constexpr double easing = 1e-5;
+constexpr double easing =
+    1e-5;  // Likewise: small enough to keep the LP's basis, and well above Clp's tolerance.
 
 struct EasableLimit {
   std::string key;

@@ -20,6 +20,8 @@ namespace schedctl {
 // A cutoff is set this share of the gap beyond the best solution, so that rounding leaves its proof inside
 // the gap.
 inline constexpr double inside_gap = 0.999;
+// With this gap a search ends at its first solution.
+inline constexpr double any_solution_gap = 1e9;
 
 struct StagedModel {
   static constexpr int saturation_rank = 1000;

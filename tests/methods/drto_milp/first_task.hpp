@@ -29,7 +29,7 @@ class FirstTask {
             .drifts = std::vector(tree.leaves().size(), now.drift)};
   }
 
-  // Random rewards for storing lead to brief runs, hasty changeovers and costly penalties, and rewards for
+  // Random rewards for storing lead to brief runs, short transitions and costly penalties, and rewards for
   // starting to many runs.
   Solution odd_plan(const DrtoProblem& problem, double liking_for_starts, std::mt19937& random) const {
     const double reward = 30 * scales_.money_rate * input_.time.step;

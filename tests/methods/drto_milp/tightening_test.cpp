@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "first_task.hpp"
+#include "methods/drto_milp/cuts/cuts.hpp"
 #include "solvers/milp.hpp"
 
 namespace schedctl {

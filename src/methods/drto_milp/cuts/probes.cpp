@@ -19,14 +19,22 @@ void serialize(Archive& archive, Interval& range) {
 
 namespace {
 
-constexpr int steps_to_settle = 4;
-constexpr int most_passages = 5;
-constexpr int approach_steps = 5, most_pairs_for_approaches = 1000;
-constexpr double effort_for_a_window = 0.02;
-constexpr int yield_lead = 3, yield_block = 5;
+// A window's work grows fast with its length, and these keep each one small. They
+// decide how strong the cuts are, and never whether they are valid.
+constexpr int steps_to_settle = 4;  // In its band for so long, a plant is nearly at rest.
+constexpr int most_arcs = 5;        // For one pair of products; a longer pause is taken to cost nothing.
+constexpr int approach_steps = 5;   // Before and after a run, in which the qualities' ranges are found.
+constexpr int most_pairs_for_approaches = 1000;  // Pairs of products times steps.
+constexpr int yield_lead = 3, yield_block = 5;   // Steps that let a run settle, and steps then counted.
 
-// Neighbouring models overlap, and share out each step's penalty. The one that does not own a step keeps a
-// little, or it could shift any upset there for nothing.
+// A window that is stopped early gives a weaker bound, which is still proven.
+constexpr double effort_for_a_window = 0.02;
+constexpr double gap_for_a_penalty = 0.03;
+constexpr double gap_for_a_yield = 2e-3;     // Its error adds up over a run's steps.
+constexpr double negligible_penalty = 1e-4;  // Of a step's money.
+
+// Neighbouring windows overlap, and share out each step's penalty so that none is counted twice. The one that
+// does not own a step gets this share, or it could move all its upset into that step for nothing.
 constexpr double borrowed_share = 0.1;
 
 class Prober {
@@ -42,27 +50,28 @@ class Prober {
         ends_(rules_),
         window_(task, where, milp, path, known) {}
 
-  ProductFacts calm_of(int p) const {
+  ProductFacts saturation_facts(int p) const {
     ProductFacts facts;
-    for (const int phase : indices(known_.phases)) facts.calm_prices.push_back(calm_price(p, phase));
+    for (const int phase : indices(known_.phases))
+      facts.saturation_multipliers.push_back(saturation_multiplier(p, phase));
     return facts;
   }
 
-  ProductFacts rest_of(int p) const {
+  ProductFacts other_facts(int p) const {
     ProductFacts facts = known_.products.at(p);
     facts.from_start =
-        changeover([](int) { return std::vector<Duty>(); }, p, std::nullopt, first_storable(p));
+        transition([](int) { return std::vector<WindowStep>(); }, p, std::nullopt, first_storable(p));
     for (const int to : std::views::keys(known_.products)) {
       if (to == p) continue;
       for (const int phase : indices(known_.phases))
-        facts.to[to].push_back(changeover([&](int steps) { return run_end(p, steps, steps); }, to, phase,
+        facts.to[to].push_back(transition([&](int steps) { return run_end(p, steps, steps); }, to, phase,
                                           rules_.settling_steps));
       const int least = where_.now.lines[where_.line].product == p ? 1 : rules_.min_run_steps;
       for (int steps = least; steps <= ends_.settled && first_storable(p) == 0; ++steps) {
         const auto opening = [&](int) {
           return run_end(p, steps, steps < ends_.settled ? ends_.brief : steps);
         };
-        facts.opening[{to, steps}] = changeover(opening, to, std::nullopt, rules_.settling_steps);
+        facts.opening[{to, steps}] = transition(opening, to, std::nullopt, rules_.settling_steps);
       }
     }
     for (const int phase : indices(known_.phases)) {
@@ -85,51 +94,52 @@ class Prober {
 
   // The first steps of a run of at least `length` steps. Both ends' shares of any one step add up to 1 at
   // most.
-  std::vector<Duty> run_start(int p, int steps, int length) const {
+  std::vector<WindowStep> run_start(int p, int steps, int length) const {
     const int run = std::max(length, rules_.min_run_steps);
-    std::vector<Duty> duties;
+    std::vector<WindowStep> schedule;
     for (const int k : indices(steps)) {
       const double share = 2 * k + 1 < run ? 1 - borrowed_share : 2 * k + 1 == run ? 0.5 : borrowed_share;
-      duties.push_back({p, true, 0, has_penalties() && k < length ? -share : 0});
+      schedule.push_back({p, true, 0, has_penalties() && k < length ? -share : 0});
     }
-    return duties;
+    return schedule;
   }
 
-  std::vector<Duty> run_end(int p, int steps, int length) const {
-    std::vector<Duty> duties = run_start(p, steps, length);
-    std::ranges::reverse(duties);
-    return duties;
+  std::vector<WindowStep> run_end(int p, int steps, int length) const {
+    std::vector<WindowStep> schedule = run_start(p, steps, length);
+    std::ranges::reverse(schedule);
+    return schedule;
   }
 
-  // The search stops short where the model would leave its phase.
-  std::vector<Passage> passages(const std::vector<Duty>& before, int to, int steps, std::optional<int> phase,
-                                int gap) const {
+  // For each pause from the given one on: the least penalty of a window that holds `before`, the pause, and
+  // the first steps of a run. The list stops where the window would leave its phase.
+  std::vector<TransitionArc> arcs(const std::vector<WindowStep>& before, int to, int steps,
+                                  std::optional<int> phase, int pause) const {
     const int room = (phase ? length_of(*phase) : where_.now.steps) - count_of(before) - steps;
-    const double negligible = 1e-4 * task_.scales.money_rate * task_.input.time.step;
-    std::vector<Passage> found;
-    for (; gap <= room && count_of(found) + 1 < most_passages; ++gap) {
+    const double negligible = negligible_penalty * task_.scales.money_rate * task_.input.time.step;
+    std::vector<TransitionArc> found;
+    for (; pause <= room && count_of(found) + 1 < most_arcs; ++pause) {
       const double penalty =
-          -window_.best(stacked(before, gap_before(rules_, to, gap), run_start(to, steps, steps)), phase,
-                        {.gap = 0.03, .effort = effort_for_a_window});
+          -window_.best(stacked(before, pause_before(rules_, to, pause), run_start(to, steps, steps)), phase,
+                        {.gap = gap_for_a_penalty, .effort = effort_for_a_window});
       if (penalty <= negligible) break;
-      if (penalty < infinity) found.push_back({gap, penalty});
+      if (penalty < infinity) found.push_back({pause, penalty});
     }
-    found.push_back({gap, 0});
+    found.push_back({pause, 0});
     return found;
   }
 
-  Changeover changeover(const std::function<std::vector<Duty>(int steps)>& before, int to,
-                        std::optional<int> phase, int least_gap) const {
-    Changeover found;
+  TransitionArcs transition(const std::function<std::vector<WindowStep>(int steps)>& before, int to,
+                            std::optional<int> phase, int least_pause) const {
+    TransitionArcs found;
     if (ends_.differ()) {
-      found.brief = passages(before(ends_.brief), to, ends_.brief, phase, least_gap);
-      least_gap = found.brief.front().gap;
+      found.brief = arcs(before(ends_.brief), to, ends_.brief, phase, least_pause);
+      least_pause = found.brief.front().pause;
     }
-    found.settled = passages(before(ends_.settled), to, ends_.settled, phase, least_gap);
+    found.settled = arcs(before(ends_.settled), to, ends_.settled, phase, least_pause);
     return found;
   }
 
-  // The most that one more unit can bring in.
+  // The most that one more unit can bring in. Its inverse turns penalties into amounts.
   double worth(int p) const {
     const Product& product = task_.input.products[p];
     const double at_end = task_.settings.end_stock.contains(p) ? task_.settings.end_stock.at(p).value : 0;
@@ -137,19 +147,21 @@ class Prober {
                      task_.scales.money_rate / task_.scales.throughput});
   }
 
-  // A stretch is a lead, whole blocks, and a shorter block. Each block is modelled with a lead before it.
-  Yield yield(int p, int phase, double sign, double price) const {
-    const Duty counted{p, true, sign, -(1 - borrowed_share) * price},
-        lead{p, true, 0, -borrowed_share * price};
+  // Split a run into a lead, whole blocks, and a shorter block. A window of a lead and a block bounds any
+  // block that has as many stored steps before it, which gives `per_step`. Windows with no lead bound the
+  // run's first steps, which with the shorter block gives the extras.
+  Yield yield(int p, int phase, double sign, double multiplier) const {
+    const WindowStep counted{p, true, sign, -(1 - borrowed_share) * multiplier},
+        lead{p, true, 0, -borrowed_share * multiplier};
     const auto most = [&](int leading, int steps, std::optional<int> within) {
       return window_.best(stacked(std::vector(leading, lead), std::vector(steps, counted)), within,
-                          {.gap = 2e-3, .effort = effort_for_a_window});
+                          {.gap = gap_for_a_yield, .effort = effort_for_a_window});
     };
     Vector blocks{0};
     while (count_of(blocks) <= yield_block && blocks.back() > -infinity)
       blocks.push_back(most(yield_lead, count_of(blocks), phase));
     std::erase(blocks, -infinity);
-    Yield yield{sign, price, blocks.back() / std::max(1, count_of(blocks) - 1)};
+    Yield yield{sign, multiplier, blocks.back() / std::max(1, count_of(blocks) - 1)};
     double rest = 0;
     for (const int n : indices(blocks)) rest = std::max(rest, blocks[n] - n * yield.per_step);
     const auto extra = [&](int least, int longest, std::optional<int> within) {
@@ -177,41 +189,45 @@ class Prober {
     std::vector<Yield> all{yield(p, phase, -1, 0)};
     if (has_penalties()) all.push_back(yield(p, phase, -1, 1 / worth(p)));
     all.push_back(yield(p, phase, 1, has_penalties() ? 1 / worth(p) : 0));
-    // Where penalties all but pin the qualities, a dear price gives the steady yield.
-    constexpr double dear = 30;
-    if (has_penalties()) all.push_back(yield(p, phase, 1, dear / worth(p)));
+    // Where penalties all but pin the qualities, a high multiplier gives the steady yield.
+    constexpr double high = 30;
+    if (has_penalties()) all.push_back(yield(p, phase, 1, high / worth(p)));
     return all;
   }
 
-  // The lowest of a few prices at which saturation is proven not to pay.
-  std::optional<double> calm_price(int p, int phase) const {
+  // The lowest of a few multipliers m for which  max (saturation - m penalty) <= saturation_margin  over a
+  // brief run. The search only has to find one point above that, or prove that there is none.
+  std::optional<double> saturation_multiplier(int p, int phase) const {
     if (window_.qualities().saturation(path_.steps[known_.phases[phase].end - 1]).terms.empty())
       return std::nullopt;
     std::optional<double> proven;
+    // Saturation by one scale of an input is set against a quarter of, one, and four times a step's worth.
     for (const double share : {4.0, 1.0, 0.25}) {
-      const double price = has_penalties() ? share / (worth(p) * task_.amount_scale()) : 0;
+      const double multiplier = has_penalties() ? share / (worth(p) * task_.amount_scale()) : 0;
       const StagedOptions until_it_pays{
-          .gap = 1e9, .effort = 5 * effort_for_a_window, .cutoff = calm_margin / 2};
-      if (proven == price || window_.best(std::vector(ends_.brief, Duty{p, true, 0, -price, 1}), phase,
-                                          until_it_pays) > calm_margin)
+          .gap = any_solution_gap, .effort = 5 * effort_for_a_window, .cutoff = saturation_margin / 2};
+      if (proven == multiplier ||
+          window_.best(std::vector(ends_.brief, WindowStep{p, true, 0, -multiplier, 1}), phase,
+                       until_it_pays) > saturation_margin)
         break;
-      proven = price;
+      proven = multiplier;
     }
     return proven;
   }
 
-  // Approaches need an arc for each gap that they span, which is too many for a large plan.
+  // Approaches need an arc for each pause that they span, which is too many for a large plan.
   void add_approaches(int p, int phase, ProductFacts& facts) const {
     facts.before.emplace_back();
     facts.after.emplace_back();
     const double pairs = std::pow(count_of(known_.products), 2) * where_.now.steps;
     if (pairs > most_pairs_for_approaches || length_of(phase) < approach_steps + ends_.brief) return;
-    const std::vector run(ends_.brief, Duty{p, true});
-    facts.before.back() = window_.quality_ranges(stacked(gap_before(rules_, p, approach_steps), run), phase);
+    const std::vector run(ends_.brief, WindowStep{p, true});
+    facts.before.back() =
+        window_.quality_ranges(stacked(pause_before(rules_, p, approach_steps), run), phase);
     std::ranges::reverse(facts.before.back());
-    facts.after.back() = window_.quality_ranges(stacked(run, std::vector<Duty>(approach_steps)), phase);
-    for (int k = std::max(1, facts.from_start.least_gap()); phase == 0 && k <= approach_steps; ++k) {
-      facts.early[k] = window_.quality_ranges(stacked(gap_before(rules_, p, k), run), std::nullopt);
+    facts.after.back() = window_.quality_ranges(stacked(run, std::vector<WindowStep>(approach_steps)), phase);
+    for (int k = std::max(1, facts.from_start.least_pause()); phase == 0 && k <= approach_steps; ++k) {
+      facts.early[k] = window_.quality_ranges(stacked(pause_before(rules_, p, k), run), std::nullopt);
       std::ranges::reverse(facts.early[k]);
     }
   }
@@ -267,7 +283,7 @@ std::vector<std::vector<LineFacts>> probe_lines(const DrtoTask& task, const Drto
       }
     }
   }
-  for (const auto round : {&Prober::calm_of, &Prober::rest_of}) {
+  for (const auto round : {&Prober::saturation_facts, &Prober::other_facts}) {
     auto found = facts;
     int finished = 0;
     run_in_children(

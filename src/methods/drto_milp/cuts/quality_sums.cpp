@@ -12,8 +12,8 @@ double total_of(const Vector& needs) { return std::reduce(needs.begin(), needs.e
 
 }  // namespace
 
-ApproachRows::ApproachRows(const BoundedModel& milp, const DrtoTask& task, const LineInScenario& where,
-                           const DrtoPath& path, const LineFacts& facts)
+QualitySums::QualitySums(const BoundedModel& milp, const DrtoTask& task, const LineInScenario& where,
+                         const DrtoPath& path, const LineFacts& facts)
     : facts_(facts), brief_(RunEnds(task.input.rules).brief) {
   const auto has_none = [](const auto& entry) {
     return std::ranges::all_of(entry.second.after, &Approach::empty);
@@ -45,7 +45,7 @@ ApproachRows::ApproachRows(const BoundedModel& milp, const DrtoTask& task, const
   }
 }
 
-std::span<const std::vector<Interval>> ApproachRows::after(int p, int k) const {
+std::span<const std::vector<Interval>> QualitySums::after(int p, int k) const {
   for (const int n : indices(facts_.phases)) {
     const Approach& steps = facts_.products.at(p).after[n];
     if (k - brief_ >= facts_.phases[n].first && k < facts_.phases[n].end)
@@ -54,7 +54,7 @@ std::span<const std::vector<Interval>> ApproachRows::after(int p, int k) const {
   return {};
 }
 
-std::span<const std::vector<Interval>> ApproachRows::before(int p, int k) const {
+std::span<const std::vector<Interval>> QualitySums::before(int p, int k) const {
   if (facts_.products.at(p).early.contains(k)) return facts_.products.at(p).early.at(k);
   for (const int n : indices(facts_.phases)) {
     const Approach& steps = facts_.products.at(p).before[n];
@@ -63,43 +63,43 @@ std::span<const std::vector<Interval>> ApproachRows::before(int p, int k) const 
   return {};
 }
 
-double ApproachRows::need(const Side& side, Interval range, int k) {
+double QualitySums::need(const Side& side, Interval range, int k) {
   return std::max(0.0, (side.sign > 0 ? range.low : -range.high) - side.least[k]);
 }
 
-Vector ApproachRows::needs_after(const Side& side, int p, int k) const {
+Vector QualitySums::needs_after(const Side& side, int p, int k) const {
   Vector needs;
   for (const auto& ranges : after(p, k))
     needs.push_back(need(side, ranges[side.quality], k + count_of(needs)));
   return needs;
 }
 
-Vector ApproachRows::needs_before(const Side& side, int p, int k) const {
+Vector QualitySums::needs_before(const Side& side, int p, int k) const {
   Vector needs;
   for (const auto& ranges : before(p, k))
     needs.push_back(need(side, ranges[side.quality], k - 1 - count_of(needs)));
   return needs;
 }
 
-int ApproachRows::span(int from, int to, int k) const {
+int QualitySums::span(int from, int to, int k) const {
   int longest = 0;
   for (const Approach& steps : facts_.products.at(to).before) longest = std::max(longest, count_of(steps));
   return count_of(after(from, k)) + longest;
 }
 
-// Each step of the gap needs the larger of what the two runs ask, and steps beyond it nothing.
-void ApproachRows::note_gap(int from, int to, int k, int gap, Var flow) {
+// Each step of the pause needs the larger of what the two runs ask, and steps beyond it nothing.
+void QualitySums::note_pause(int from, int to, int k, int pause, Var flow) {
   for (Side& side : sides_) {
-    Vector leaving = needs_after(side, from, k), arriving = needs_before(side, to, k + gap);
+    Vector leaving = needs_after(side, from, k), arriving = needs_before(side, to, k + pause);
     double counted_twice = total_of(leaving) + total_of(arriving);
-    leaving.resize(gap);
-    arriving.resize(gap);
-    for (const int i : indices(gap)) counted_twice -= std::max(leaving[i], arriving[gap - 1 - i]);
+    leaving.resize(pause);
+    arriving.resize(pause);
+    for (const int i : indices(pause)) counted_twice -= std::max(leaving[i], arriving[pause - 1 - i]);
     if (counted_twice > 1e-9 * side.scale) side.surplus += counted_twice * flow;
   }
 }
 
-void ApproachRows::add_to(BoundedModel& milp) const {
+void QualitySums::add_to(BoundedModel& milp) const {
   for (const Side& side : sides_) milp.require(side.name, side.surplus >= -1e-6 * side.scale, side.scale);
 }
 

@@ -1,20 +1,28 @@
-// With fractional storage the relaxation holds each quality at a mean, and never pays for the way to a band
-// and back. These rows bound each quality's sum over the plan by what the runs and their approaches need.
+// Cuts that make the relaxation pay for the way to a band and back. For each quality y, and for -y:
+//
+//   sum_k y[k] >= sum_k least[k] + sum over stored steps of need + sum over runs of (needs before + needs
+//   after)
+//                 - sum over transition arcs of what is counted twice.
+//
+// least[k] is the lowest that y can be in step k. A need is how far above that y must be: in a stored step by
+// the band, and in the steps just before and after a run, its approaches, by the ranges that probing has
+// found. Each step has its own inequality  y[k] >= least[k] + its largest need,  and the cut is their sum.
+// Where a short pause makes two approaches overlap, or reach into a run, its arc takes the excess off again.
 #pragma once
 
 #include "methods/drto_milp/cuts/probes.hpp"
 
 namespace schedctl {
 
-class ApproachRows {
+class QualitySums {
  public:
-  ApproachRows(const BoundedModel& milp, const DrtoTask& task, const LineInScenario& where,
-               const DrtoPath& path, const LineFacts& facts);
+  QualitySums(const BoundedModel& milp, const DrtoTask& task, const LineInScenario& where,
+              const DrtoPath& path, const LineFacts& facts);
 
-  // From this gap on, the approaches of a run that ends before step k and of the next one do not meet.
+  // From this pause on, the approaches of a run that ends before step k and of the next one do not meet.
   int span(int from, int to, int k) const;
-  // The flow is 1 if those two runs have exactly this gap.
-  void note_gap(int from, int to, int k, int gap, Var flow);
+  // The flow is 1 if those two runs have exactly this pause.
+  void note_pause(int from, int to, int k, int pause, Var flow);
   void add_to(BoundedModel& milp) const;
 
  private:

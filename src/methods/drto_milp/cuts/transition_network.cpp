@@ -1,5 +1,12 @@
-// With fractional storage the relaxation skips transitions and their penalties. Here one unit flows from the
-// plan's start, and from each run's end, to the start of the next run, and takes a passage to get there.
+// Cuts that make the relaxation take the time, and pay the penalties, of its transitions. They are a flow
+// network in extra variables: arc[p, q, k, d] is 1 if a run of p ends before step k, and the next run, of q,
+// starts d steps later. Only the pauses d that probing has found possible have arcs.
+//
+//   sum_q,d arc[p, q, k, d] <= ends[p][k]                      at most 1 leaves the plan's start
+//   starts[q][k] = arcs that arrive in k + flow that has waited since an earlier step
+//   penalties from step k on >= sum of the penalties of the arcs from k on
+//
+// Any plan meets these rows with a flow of 1 from each of its runs to the next, so none is cut off.
 #include <algorithm>
 
 #include <fmt/format.h>
@@ -9,9 +16,9 @@
 namespace schedctl {
 namespace {
 
-class ChangeoverNetwork {
+class TransitionNetwork {
  public:
-  ChangeoverNetwork(BoundedModel& milp, const DrtoTask& task, const LineInScenario& where,
+  TransitionNetwork(BoundedModel& milp, const DrtoTask& task, const LineInScenario& where,
                     const DrtoPath& path, const LineFacts& facts)
       : milp_(milp),
         where_(where),
@@ -21,7 +28,7 @@ class ChangeoverNetwork {
         ends_(where.input.rules),
         steps_(where.now.steps),
         under_way_(where.now.lines[where.line].product),
-        approaches_(milp, task, where, path, facts),
+        quality_sums_(milp, task, where, path, facts),
         owed_(steps_) {
     for (const int p : std::views::keys(facts.products)) arrivals_[p].resize(steps_);
   }
@@ -36,11 +43,11 @@ class ChangeoverNetwork {
     for (const auto& [to, arriving] : arrivals_) add_waiting(to, arriving);
     add_brief_runs(longest_runs);
     add_penalties(money_scale);
-    approaches_.add_to(milp_);
+    quality_sums_.add_to(milp_);
   }
 
  private:
-  // After a run whose last step is k - 1. Passages of an opening run hold however long that is.
+  // After a run whose last step is k - 1. The arcs of an opening run hold however long that is.
   struct Departure {
     int from, to, k;
     bool opening = false;
@@ -51,57 +58,59 @@ class ChangeoverNetwork {
   };
 
   std::string name_of(int p) const { return p == no_product ? "" : where_.input.products[p].name; }
-  int earliest(int p) const { return facts_.products.at(p).from_start.least_gap(); }
+  int earliest(int p) const { return facts_.products.at(p).from_start.least_pause(); }
 
-  // A phase speaks only for changeovers that lie wholly inside it.
-  std::vector<Passage> passages_at(Departure leaving, std::vector<Passage> Changeover::*kind,
-                                   int end_steps) const {
+  // A phase speaks only for transitions that lie wholly inside it.
+  std::vector<TransitionArc> arcs_at(Departure leaving, std::vector<TransitionArc> TransitionArcs::*kind,
+                                     int end_steps) const {
     const auto [from, to, k, opening] = leaving;
     const int least = std::max(where_.input.rules.settling_steps, from == to ? 1 : 0);
     for (const int n : indices(from == to ? 0 : count_of(facts_.phases))) {
       const auto [first, end] = facts_.phases[n];
       if (k < first + end_steps || k >= end) continue;
-      std::vector<Passage> inside = facts_.products.at(from).to.at(to)[n].*kind;
+      std::vector<TransitionArc> inside = facts_.products.at(from).to.at(to)[n].*kind;
       const int crossing = std::max(least, end - k - end_steps + 1);
       if (end < steps_ &&
-          std::erase_if(inside, [&](const Passage& passage) { return passage.gap >= crossing; }) > 0)
+          std::erase_if(inside, [&](const TransitionArc& arc) { return arc.pause >= crossing; }) > 0)
         inside.push_back({crossing, 0});
       return inside;
     }
     return {{least, 0}};
   }
 
-  static double penalty_at(const std::vector<Passage>& passages, int gap) {
-    if (!passages.empty() && gap >= passages.back().gap) return 0;
-    const auto found = std::ranges::find(passages, gap, &Passage::gap);
-    return found == passages.end() ? infinity : found->penalty;
+  static double penalty_at(const std::vector<TransitionArc>& arcs, int pause) {
+    if (!arcs.empty() && pause >= arcs.back().pause) return 0;
+    const auto found = std::ranges::find(arcs, pause, &TransitionArc::pause);
+    return found == arcs.end() ? infinity : found->penalty;
   }
 
-  // One arc for each gap that is special in some way, and one for all longer gaps.
-  Linear add_arcs(Departure leaving, const Changeover& changeover) {
+  // One arc for each pause that is special in some way, and one for all longer pauses.
+  Linear add_arcs(Departure leaving, const TransitionArcs& transition) {
     const int from = leaving.from, to = leaving.to, k = leaving.k;
-    if (changeover.settled.empty() && changeover.brief.empty()) return 0;
+    if (transition.settled.empty() && transition.brief.empty()) return 0;
     const int ordinary =
-        std::max({(changeover.settled.empty() ? changeover.brief : changeover.settled).back().gap,
-                  from == no_product ? 0 : approaches_.span(from, to, k), earliest(to) - k});
+        std::max({(transition.settled.empty() ? transition.brief : transition.settled).back().pause,
+                  from == no_product ? 0 : quality_sums_.span(from, to, k), earliest(to) - k});
     Linear sum;
-    const auto add_arc = [&](int gap, double penalty, bool hasty) {
+    const auto add_arc = [&](int pause, double penalty, bool is_brief) {
       const std::string route =
-          fmt::format("{}>{}+{}{}", name_of(from), name_of(to), gap, leaving.opening ? "^" : "");
-      const Var arc = milp_.add_free(where_.own(hasty ? "hasty_changeover" : "changeover", route, k), {0, 1});
-      Arrival& arrival = arrivals_[to][k + gap];
-      (gap < ordinary ? arrival.starting : arrival.waiting) += arc;
-      if (penalty > 0) owed_[from == no_product ? gap : std::max(0, k - ends_.settled)] += penalty * arc;
-      if (hasty) hasty_[{leaving.opening ? no_product : from, to}] += arc;
-      if (from != no_product && gap < ordinary) approaches_.note_gap(from, to, k, gap, arc);
+          fmt::format("{}>{}+{}{}", name_of(from), name_of(to), pause, leaving.opening ? "^" : "");
+      const Var arc =
+          milp_.add_free(where_.own(is_brief ? "brief_transition" : "transition", route, k), {0, 1});
+      Arrival& arrival = arrivals_[to][k + pause];
+      (pause < ordinary ? arrival.starting : arrival.waiting) += arc;
+      if (penalty > 0) owed_[from == no_product ? pause : std::max(0, k - ends_.settled)] += penalty * arc;
+      if (is_brief) brief_arcs_[{leaving.opening ? no_product : from, to}] += arc;
+      if (from != no_product && pause < ordinary) quality_sums_.note_pause(from, to, k, pause, arc);
       sum += arc;
     };
-    for (int gap = std::max(0, earliest(to) - k);
-         gap <= ordinary && k + gap + where_.input.rules.min_run_steps <= steps_; ++gap) {
-      if (gap < ordinary && milp_.range(runs_.stored[to][k + gap]).high == 0) continue;
-      const double settled = penalty_at(changeover.settled, gap), brief = penalty_at(changeover.brief, gap);
-      if (settled < infinity) add_arc(gap, settled, false);
-      if (brief < settled) add_arc(gap, brief, true);
+    for (int pause = std::max(0, earliest(to) - k);
+         pause <= ordinary && k + pause + where_.input.rules.min_run_steps <= steps_; ++pause) {
+      if (pause < ordinary && milp_.range(runs_.stored[to][k + pause]).high == 0) continue;
+      const double settled = penalty_at(transition.settled, pause),
+                   brief = penalty_at(transition.brief, pause);
+      if (settled < infinity) add_arc(pause, settled, false);
+      if (brief < settled) add_arc(pause, brief, true);
     }
     return sum;
   }
@@ -112,17 +121,18 @@ class ChangeoverNetwork {
     Linear leaving;
     for (const int to : std::views::keys(facts_.products)) {
       if (from == to && where_.input.rules.max_runs == 1 && from != under_way_) continue;
-      Changeover later;
+      TransitionArcs later;
       if (from == to || k > ends_.settled)
-        later.settled = passages_at({from, to, k}, &Changeover::settled, ends_.settled);
+        later.settled = arcs_at({from, to, k}, &TransitionArcs::settled, ends_.settled);
       if (ends_.differ() && k > ends_.brief)
-        later.brief = passages_at({from, to, k}, &Changeover::brief, ends_.brief);
+        later.brief = arcs_at({from, to, k}, &TransitionArcs::brief, ends_.brief);
       leaving += add_arcs({from, to, k}, later);
       if (opening.contains({to, k})) leaving += add_arcs({from, to, k, true}, opening.at({to, k}));
     }
     milp_.require(where_.own("run_ends", name_of(from), k), leaving <= runs_.ends(from, k));
   }
 
+  // The last arc of a list stands for all longer pauses, so its flow may wait from step to step.
   void add_waiting(int to, const std::vector<Arrival>& arriving) {
     Linear waiting;
     for (const int k : indices(steps_)) {
@@ -135,16 +145,20 @@ class ChangeoverNetwork {
     }
   }
 
-  // A hasty changeover needs a brief run on one side, and a brief run stores few steps.
+  // A plant can rush through a band, so a brief run has shorter and cheaper arcs. With b[p] the brief runs of
+  // p, each such arc is charged to the run at one of its ends, and a brief run stores few steps:
+  //
+  //   brief arcs charged on entering p <= b[p],   on leaving p <= b[p],
+  //   stored steps of p <= (settled - 1) b[p] + longest * (the other runs of p).
   void add_brief_runs(const std::vector<int>& longest_runs) {
     std::map<int, Linear> entering, leaving;
-    for (const auto& [pair, hasty] : hasty_) {
+    for (const auto& [pair, flow] : brief_arcs_) {
       const auto [from, to] = pair;
-      entering[to] += hasty;
+      entering[to] += flow;
       if (from == no_product) continue;
-      const Name name = where_.own("hasty_departure", name_of(from) + ">" + name_of(to), -1);
+      const Name name = where_.own("brief_departure", name_of(from) + ">" + name_of(to), -1);
       const Var blamed_on_from = milp_.add_free(name, {0, 1.0 * steps_});
-      milp_.require(name, blamed_on_from <= hasty);
+      milp_.require(name, blamed_on_from <= flow);
       entering[to] -= blamed_on_from;
       leaving[from] += blamed_on_from;
     }
@@ -166,7 +180,8 @@ class ChangeoverNetwork {
     }
   }
 
-  // From each step on, the penalties paid cover those of the passages taken.
+  // From each step on, the penalties paid cover those of the arcs taken. No two arcs count the same share of
+  // a step.
   void add_penalties(double money_scale) {
     Linear surplus;
     for (int k = steps_ - 1; k >= 0; --k) {
@@ -184,17 +199,18 @@ class ChangeoverNetwork {
   const LineRuns& runs_;
   RunEnds ends_;
   int steps_, under_way_;
-  ApproachRows approaches_;
+  QualitySums quality_sums_;
   std::map<int, std::vector<Arrival>> arrivals_;  // By product and step.
-  std::vector<Linear> owed_;                      // By the first step that a passage's penalty covers.
-  std::map<std::pair<int, int>, Linear> hasty_;
+  std::vector<Linear> owed_;                      // By the first step that an arc's penalty covers.
+  std::map<std::pair<int, int>, Linear> brief_arcs_;
 };
 
 }  // namespace
 
-void add_changeovers(BoundedModel& milp, const DrtoTask& task, const LineInScenario& where,
-                     const DrtoPath& path, const LineFacts& facts, const std::vector<int>& longest_runs) {
-  ChangeoverNetwork(milp, task, where, path, facts)
+void add_transition_network(BoundedModel& milp, const DrtoTask& task, const LineInScenario& where,
+                            const DrtoPath& path, const LineFacts& facts,
+                            const std::vector<int>& longest_runs) {
+  TransitionNetwork(milp, task, where, path, facts)
       .add(longest_runs, task.scales.money_rate * task.input.time.step);
 }
 

@@ -46,11 +46,11 @@ std::set<int> apart_from(const DrtoTask& task, int line) {
 
 }  // namespace
 
-std::vector<Duty> gap_before(const Rules& rules, int product, int steps) {
-  std::vector<Duty> duties;
+std::vector<WindowStep> pause_before(const Rules& rules, int product, int steps) {
+  std::vector<WindowStep> schedule;
   for (const int k : indices(steps))
-    duties.push_back({k >= steps - rules.settling_steps ? product : no_product});
-  return duties;
+    schedule.push_back({k >= steps - rules.settling_steps ? product : no_product});
+  return schedule;
 }
 
 Window::Window(const DrtoTask& task, const LineInScenario& where, const BoundedModel& milp,
@@ -65,7 +65,9 @@ Window::Window(const DrtoTask& task, const LineInScenario& where, const BoundedM
   free_the_start(milp, path);
 }
 
-// An MPC's own state stays near the plant's, and equals it if its model is perfect.
+// Each entry of the start may take any value in its range over the plan. An MPC's own state is written as the
+// plant's plus an offset where that is narrower, since the two stay close, and are equal if its model is
+// perfect.
 void Window::free_the_start(const BoundedModel& milp, const DrtoPath& path) {
   const auto reach = [&](const auto& quantity, bool needs_memory = false) {
     Interval all{infinity, -infinity};
@@ -105,9 +107,9 @@ void Window::free_the_start(const BoundedModel& milp, const DrtoPath& path) {
   }
 }
 
-bool Window::keep_bands(BoundedModel& window, ClosedLoop& loop, const Duty& duty,
+bool Window::keep_bands(BoundedModel& window, ClosedLoop& loop, const WindowStep& asked,
                         const LoopStep& step) const {
-  return std::ranges::all_of(recipe_of(task_.input, where_.line, duty.product).bands, [&](const Band& band) {
+  return std::ranges::all_of(recipe_of(task_.input, where_.line, asked.product).bands, [&](const Band& band) {
     return std::ranges::all_of(step.samples, [&](const auto& sample) {
       return keep_in_band(window, band, loop.value(band.value, sample, step), task_.settings.band_fraction,
                           loop.scale_of(band.variable));
@@ -115,34 +117,37 @@ bool Window::keep_bands(BoundedModel& window, ClosedLoop& loop, const Duty& duty
   });
 }
 
-bool Window::keep_setpoints(BoundedModel& window, ClosedLoop& loop, const Duty& duty,
+bool Window::keep_setpoints(BoundedModel& window, ClosedLoop& loop, const WindowStep& asked,
                             const std::vector<Linear>& setpoints) const {
   const auto fraction = task_.settings.setpoint_band_fraction;
   return !fraction || std::ranges::all_of(qualities_.all(), [&](const auto& entry) {
     const auto& [name, quality] = entry;
-    const Band* band = quality.bands[duty.product];
+    const Band* band = quality.bands[asked.product];
     return !band || !quality.setpoint ||
            keep_in_band(window, *band, setpoints[*quality.setpoint], *fraction, loop.scale_of(name));
   });
 }
 
-void Window::keep_calm(BoundedModel& window, const std::vector<Duty>& duties, int phase,
-                       const std::vector<Linear>& saturations, const std::vector<Linear>& penalties) const {
+// What earlier windows have proven:  saturation <= multiplier * penalty  over each brief stretch of a run.
+void Window::limit_saturation(BoundedModel& window, const std::vector<WindowStep>& schedule, int phase,
+                              const std::vector<Linear>& saturations,
+                              const std::vector<Linear>& penalties) const {
   const int length = RunEnds(task_.input.rules).brief;
-  for (int first = 0; first + length <= count_of(duties); ++first) {
-    const int p = duties[first].product;
-    const auto stores_it = [&](const Duty& duty) { return duty.stores && duty.product == p; };
-    if (!std::ranges::all_of(std::span(duties).subspan(first, length), stores_it)) continue;
-    const auto& prices = known_.products.at(p).calm_prices;
-    if (prices.empty() || !prices[phase]) continue;
+  for (int first = 0; first + length <= count_of(schedule); ++first) {
+    const int p = schedule[first].product;
+    const auto stores_it = [&](const WindowStep& asked) { return asked.stores && asked.product == p; };
+    if (!std::ranges::all_of(std::span(schedule).subspan(first, length), stores_it)) continue;
+    const auto& multipliers = known_.products.at(p).saturation_multipliers;
+    if (multipliers.empty() || !multipliers[phase]) continue;
     Linear excess;
     for (const int k : indices(length))
-      excess += saturations[first + k] - *prices[phase] * penalties[first + k];
-    window.require({"calm", "", first}, excess <= calm_margin);
+      excess += saturations[first + k] - *multipliers[phase] * penalties[first + k];
+    window.require({"unsaturated", "", first}, excess <= saturation_margin);
   }
 }
 
-std::optional<Window::Built> Window::build(const std::vector<Duty>& duties, std::optional<int> phase) const {
+std::optional<Window::Built> Window::build(const std::vector<WindowStep>& schedule,
+                                           std::optional<int> phase) const {
   const auto like_step = phase ? std::optional(known_.phases[*phase].first) : std::nullopt;
   Built built{phase ? free_model_ : BoundedModel()};
   BoundedModel& window = built.milp;
@@ -150,24 +155,24 @@ std::optional<Window::Built> Window::build(const std::vector<Duty>& duties, std:
   built.states.push_back(phase ? free_start_ : LoopState::from(task_.now));
   const Expr cost_rate = task_.input.cost_rate();
   const auto setpoints =
-      add_setpoints(window, task_, where_.leaf, count_of(duties) + task_.longest_window(), like_step);
+      add_setpoints(window, task_, where_.leaf, count_of(schedule) + task_.longest_window(), like_step);
   std::vector<Linear> saturations, penalties;
-  for (const int k : indices(duties)) {
-    const Duty& duty = duties[k];
+  for (const int k : indices(schedule)) {
+    const WindowStep& asked = schedule[k];
     const LoopState& state = built.states.back();
     ClosedLoop::Step setting =
         task_.step(where_.leaf, like_step.value_or(k), std::span(setpoints).subspan(k));
     setting.k = k;
     const auto* sent = setting.moves == Prediction::Moves::open_loop ? nullptr : &setpoints[k];
-    if (duty.stores && sent && !keep_setpoints(window, loop, duty, *sent)) return std::nullopt;
+    if (asked.stores && sent && !keep_setpoints(window, loop, asked, *sent)) return std::nullopt;
     const LoopStep step = loop.advance(state, setting);
-    if (duty.product != no_product && !keep_bands(window, loop, duty, step)) return std::nullopt;
+    if (asked.product != no_product && !keep_bands(window, loop, asked, step)) return std::nullopt;
 
     std::vector<Linear> stored(task_.input.products.size());
-    if (duty.stores) {
-      stored[duty.product] = 1;
-      const Expr& throughput = recipe_of(task_.input, where_.line, duty.product).throughput;
-      window.model.add_to_objective(duty.amount * task_.input.time.step *
+    if (asked.stores) {
+      stored[asked.product] = 1;
+      const Expr& throughput = recipe_of(task_.input, where_.line, asked.product).throughput;
+      window.model.add_to_objective(asked.amount * task_.input.time.step *
                                     loop.value(throughput, step.mean, step));
     } else {
       for (const Quality& quality : std::views::values(qualities_.all()))
@@ -175,11 +180,11 @@ std::optional<Window::Built> Window::build(const std::vector<Duty>& duties, std:
     }
     penalties.push_back(qualities_.add_penalty(window, loop, {k, step, state.inputs, sent, stored}));
     saturations.push_back(qualities_.saturation(step));
-    window.model.add_to_objective(duty.penalty * penalties[k] + duty.saturation * saturations[k]);
+    window.model.add_to_objective(asked.penalty * penalties[k] + asked.saturation * saturations[k]);
     built.costs.push_back(penalties[k] + task_.input.time.step * loop.value(cost_rate, step.mean, step));
     built.states.push_back(step.end);
   }
-  if (phase) keep_calm(window, duties, *phase, saturations, penalties);
+  if (phase) limit_saturation(window, schedule, *phase, saturations, penalties);
   return built;
 }
 
@@ -190,9 +195,9 @@ double Window::best(const std::optional<Built>& built, StagedOptions options) co
                   built->milp.range(built->milp.model.objective()).high);
 }
 
-std::vector<std::vector<Interval>> Window::quality_ranges(const std::vector<Duty>& duties,
+std::vector<std::vector<Interval>> Window::quality_ranges(const std::vector<WindowStep>& schedule,
                                                           std::optional<int> phase) const {
-  const std::optional<Built> built = build(duties, phase);
+  const std::optional<Built> built = build(schedule, phase);
   if (!built) return {};
   const std::vector<Interval> ranges = relaxed_ranges(staged_form(built->milp), built->qualities);
   std::vector<std::vector<Interval>> by_step;

@@ -1,4 +1,6 @@
-// Small models of a few steps of one line, with the controllers in them.
+// Windows: small models of a few steps of one line, with the plant, its limits and its controllers as in the
+// programme, but with the storage fixed and no market. A window is a relaxation of those steps of any plan
+// that stores so.
 #pragma once
 
 #include "methods/drto_milp/cuts/probes.hpp"
@@ -6,18 +8,18 @@
 
 namespace schedctl {
 
-// One step of a small model.
-struct Duty {
+// What is asked of one step.
+struct WindowStep {
   int product = no_product;  // Whose bands hold.
   bool stores = false;
   double amount = 0, penalty = 0, saturation = 0;  // Their weights in the objective.
 };
 
 // Steps that store nothing, of which the last settle on the product.
-std::vector<Duty> gap_before(const Rules& rules, int product, int steps);
+std::vector<WindowStep> pause_before(const Rules& rules, int product, int steps);
 
 // The steps are the plan's first ones or, given a phase, any of that phase and from any state that the plan
-// can reach. They use what `known` has on calm runs.
+// can reach. They use what `known` has on saturation.
 class Window {
  public:
   struct Built {
@@ -32,24 +34,26 @@ class Window {
 
   const LineQualities& qualities() const { return qualities_; }
 
-  // Empty if ranges alone show that the duties cannot be met.
-  std::optional<Built> build(const std::vector<Duty>& duties, std::optional<int> phase) const;
-  // A proven bound on the objective; minus infinity if the duties cannot be met.
+  // Empty if ranges alone show that what is asked cannot be met.
+  std::optional<Built> build(const std::vector<WindowStep>& schedule, std::optional<int> phase) const;
+  // A proven bound on the objective; minus infinity if what is asked cannot be met.
   double best(const std::optional<Built>& built, StagedOptions options) const;
-  double best(const std::vector<Duty>& duties, std::optional<int> phase, const StagedOptions& options) const {
-    return best(build(duties, phase), options);
+  double best(const std::vector<WindowStep>& schedule, std::optional<int> phase,
+              const StagedOptions& options) const {
+    return best(build(schedule, phase), options);
   }
   // By step that stores nothing, and quality.
-  std::vector<std::vector<Interval>> quality_ranges(const std::vector<Duty>& duties,
+  std::vector<std::vector<Interval>> quality_ranges(const std::vector<WindowStep>& schedule,
                                                     std::optional<int> phase) const;
 
  private:
   void free_the_start(const BoundedModel& milp, const DrtoPath& path);
-  bool keep_bands(BoundedModel& window, ClosedLoop& loop, const Duty& duty, const LoopStep& step) const;
-  bool keep_setpoints(BoundedModel& window, ClosedLoop& loop, const Duty& duty,
+  bool keep_bands(BoundedModel& window, ClosedLoop& loop, const WindowStep& asked,
+                  const LoopStep& step) const;
+  bool keep_setpoints(BoundedModel& window, ClosedLoop& loop, const WindowStep& asked,
                       const std::vector<Linear>& setpoints) const;
-  void keep_calm(BoundedModel& window, const std::vector<Duty>& duties, int phase,
-                 const std::vector<Linear>& saturations, const std::vector<Linear>& penalties) const;
+  void limit_saturation(BoundedModel& window, const std::vector<WindowStep>& schedule, int phase,
+                        const std::vector<Linear>& saturations, const std::vector<Linear>& penalties) const;
 
   const DrtoTask& task_;
   LineInScenario where_;

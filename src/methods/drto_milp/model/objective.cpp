@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "case/document.hpp"
-#include "methods/drto_milp/model/problem.hpp"
+#include "methods/drto_milp/cuts/lot_sizing.hpp"
 
 namespace schedctl {
 namespace {
@@ -40,48 +40,6 @@ std::vector<OrderOutcome> joint_outcomes(const DrtoTask& task) {
     }
   }
   return outcomes;
-}
-
-// Rows that no plan breaks, but that cut fractional storage out of the relaxation. `wanted` is what the
-// deliveries in `sent` ask for beyond the stock at hand.
-void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, const DrtoPath& path, int p, const Name& name,
-                  const Linear& sent, double wanted) {
-  Linear runs, steps, continued;
-  double lot = 0;
-  for (const int line : indices(path.lines)) {
-    for (const int k : indices(name.i)) {
-      const Linear& stored = path.lines[line].stored[p][k];
-      if (milp.range(stored).high == 0) continue;
-      runs += k == 0 ? stored : path.lines[line].starts[p][k];
-      steps += stored;
-      lot = std::max(lot, path.lots[line][p][k].high);
-    }
-  }
-  if (wanted <= 0 || lot <= 0) return;
-  milp.require(renamed(name, "_needs_run"), sent <= wanted * runs, task.amount_scale());
-  // Mixed-integer rounding of  sent <= lot * steps  and  sent <= wanted.
-  const double whole = std::floor(wanted / lot), rest = wanted - whole * lot;
-  if (rest > 1e-6 * lot)
-    milp.require(renamed(name, "_whole_steps"), sent <= whole * lot + rest * (steps - whole),
-                 task.amount_scale());
-}
-
-void cut_deliveries(BoundedModel& milp, const DrtoTask& task, int leaf, const DrtoPath& path, int p,
-                    const std::vector<Delivery>& deliveries) {
-  if (task.input.products[p].demand_rate) return;
-  const double stock = task.now.stock[p];
-  for (const int d : indices(deliveries)) {
-    Linear sent = -stock;
-    double wanted = -stock;
-    for (int e = d; e >= 0; e = deliveries[e].before) {
-      sent += deliveries[e].sent;
-      wanted += deliveries[e].wanted;
-      if (e != d && deliveries[e].before >= 0) continue;
-      add_lot_cuts(milp, task, path, p,
-                   {"delivery", task.input.products[p].name, deliveries[d].step, task.tree.label(leaf), d},
-                   sent, wanted);
-    }
-  }
 }
 
 class MarketBuilder {

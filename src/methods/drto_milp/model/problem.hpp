@@ -1,4 +1,12 @@
-// The mixed-integer linear programme of one plan.
+// The mixed-integer linear programme of one plan. In each scenario, with z[p][k] = 1 if a line stores product
+// p in step k:
+//
+//   maximise    expected sales - costs - penalties                                      objective.cpp
+//   subject to  x[k+1] = A x[k] + B u[k] + c,   u[k] = law(x[k], set points) formulation/closed_loop
+//               quality in p's band, and amount = throughput * step, where z[p][k] = 1  production.cpp
+//               the rules on runs of z formulation/whole_step_runs stock and deliveries market/stock_rows
+//
+// Scenarios that cannot yet be told apart share their set points and z.
 #pragma once
 
 #include "formulation/closed_loop.hpp"
@@ -50,16 +58,13 @@ struct DrtoProblem {
   std::vector<DrtoPath> paths;  // By leaf.
   std::vector<Shortfall> shortfalls;
   std::vector<Overrun> overruns;
-  int own_variables = 0;   // The rest serve only to tighten it.
+  int own_variables = 0;   // The rest appear only in cuts.
   std::vector<bool> cuts;  // By row, as in StagedModel; rows past its end are none.
 };
 
 DrtoProblem build_problem(const DrtoTask& task);
 
-// Adds rows that leave a best plan in place, but bring the relaxation much closer to it.
-void tighten_problem(DrtoProblem& problem, const DrtoTask& task, int jobs);
-
-// The runs are the shape, and all other choices the detail, ranked by step.
+// The runs are the schedule integers. All other choices count as saturation integers, ranked by step.
 StagedModel staged_form(const BoundedModel& milp, std::vector<bool> cuts = {});
 
 // The parts of it that have files of their own.

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "methods/drto_milp/cuts/dominance.hpp"
 #include "methods/drto_milp/model/qualities.hpp"
 
 namespace schedctl {
@@ -56,21 +57,6 @@ class Production {
   }
 
  private:
-  // Storing after a product's last order only costs, unless a run needs the steps to reach its least length.
-  int useful_steps(int p) const {
-    const Product& product = task_.input.products[p];
-    if (!task_.input.is_stocked(p) || product.demand_rate || product.min_amount > 0 ||
-        product.holding_cost < 0 || settings_.end_stock.contains(p)) {
-      return task_.now.steps;
-    }
-    const std::vector<int> orders = open_orders(task_.input, task_.now, p);
-    const bool under_way = task_.now.lines[where_.line].product == p;
-    if (orders.empty() && !under_way) return 0;
-    const int last_due =
-        orders.empty() ? 0 : task_.input.orders[orders.back()].due_step - task_.now.first_step;
-    return last_due + task_.input.rules.min_run_steps - 1;
-  }
-
   bool can_be_on_spec(int p, const LoopStep& step) {
     return std::ranges::all_of(recipes_[p]->bands, [&](const Band& band) {
       const auto [low, high] = overlap(milp_.range(loop_.value(band.value, step.end.states, step)),
@@ -82,7 +68,7 @@ class Production {
   std::vector<std::vector<bool>> allowed() {
     std::vector allowed(recipes_.size(), std::vector<bool>(task_.now.steps));
     for (const int p : indices(recipes_)) {
-      const int useful = useful_steps(p);
+      const int useful = useful_steps(task_, where_.line, p);
       for (const int k : indices(recipes_[p] ? task_.now.steps : 0)) {
         allowed[p][k] = settings_.printed || (k < useful && can_be_on_spec(p, path_.steps[k]));
       }

@@ -8,11 +8,11 @@
 namespace schedctl {
 namespace {
 
-constexpr int most_legs = 2000;  // For one scenario; each takes a few milliseconds.
+constexpr int most_master_arcs = 2000;  // For one scenario; each takes a few milliseconds.
 
-// A leg, and the step in which its gap begins.
-struct Arc {
-  Leg leg;
+// An arc, and the step in which its pause begins.
+struct TimedArc {
+  MasterArc arc;
   int k = 0;
 };
 
@@ -28,7 +28,7 @@ Allowed allowed_in(const DrtoProblem& problem, int leaf) {
 }
 
 // A run under way that goes on for a whole least length is reached as if it started with the plan.
-std::vector<Arc> possible_arcs(const DrtoTask& task, const Allowed& allowed) {
+std::vector<TimedArc> possible_arcs(const DrtoTask& task, const Allowed& allowed) {
   const Rules& rules = task.input.rules;
   const auto& history = task.now.lines[0];
   const int steps = task.now.steps, least = rules.min_run_steps;
@@ -36,14 +36,14 @@ std::vector<Arc> possible_arcs(const DrtoTask& task, const Allowed& allowed) {
     return first >= 0 && end <= steps &&
            std::all_of(allowed[p].begin() + first, allowed[p].begin() + end, std::identity());
   };
-  std::vector<Arc> arcs;
+  std::vector<TimedArc> arcs;
   const auto add_from = [&](int from, int k, std::optional<int> opening) {
     arcs.push_back({{from, no_product, steps - k, opening}, k});
     for (const int to : indices(allowed)) {
       if (from == to && !opening && rules.max_runs == 1 && to != history.product) continue;
-      const int least_gap = from == no_product ? 0 : std::max(rules.settling_steps, from == to ? 1 : 0);
-      for (int gap = least_gap; k + gap < steps; ++gap) {
-        if (can_store(to, k + gap, k + gap + least)) arcs.push_back({{from, to, gap, opening}, k});
+      const int least_pause = from == no_product ? 0 : std::max(rules.settling_steps, from == to ? 1 : 0);
+      for (int pause = least_pause; k + pause < steps; ++pause) {
+        if (can_store(to, k + pause, k + pause + least)) arcs.push_back({{from, to, pause, opening}, k});
       }
     }
   };
@@ -65,23 +65,23 @@ std::vector<Arc> possible_arcs(const DrtoTask& task, const Allowed& allowed) {
 // One unit flows from the plan's start through each run to its end. Returns the cost. A run that only follows
 // a pause in its own product is then taken out of the starts: the cuts on deliveries need but the first run,
 // and half a plan with two runs would pass for a whole one.
-Linear add_legs(BoundedModel& milp, const LineInScenario& where, LineRuns& runs, const std::vector<Arc>& arcs,
-                const LegCosts& costs) {
+Linear add_master_arcs(BoundedModel& milp, const LineInScenario& where, LineRuns& runs,
+                       const std::vector<TimedArc>& arcs, const MasterArcCosts& costs) {
   const int steps = where.now.steps, under_way = where.now.lines[0].product;
   LineRuns::Table arriving(runs.stored.size(), std::vector<Linear>(steps)), leaving = arriving,
                                                                             resuming = arriving;
-  Linear cost, first_legs;
+  Linear cost, first_arcs;
   for (const int a : indices(arcs)) {
-    const auto& [leg, k] = arcs[a];
-    if (costs.legs.at(leg) == infinity) continue;
-    const Var flow = milp.add_free(where.own("leg", std::to_string(a), -1), {0, 1});
-    cost += costs.legs.at(leg) * flow;
-    if (leg.opening) first_legs += flow;
-    if (leg.opening > 0) arriving[under_way][0] += flow;
-    if (leg.from != no_product) leaving[leg.from][k - 1] += flow;
-    if (leg.to != no_product) (leg.to == leg.from ? resuming : arriving)[leg.to][k + leg.gap] += flow;
+    const auto& [arc, k] = arcs[a];
+    if (costs.arcs.at(arc) == infinity) continue;
+    const Var flow = milp.add_free(where.own("arc", std::to_string(a), -1), {0, 1});
+    cost += costs.arcs.at(arc) * flow;
+    if (arc.opening) first_arcs += flow;
+    if (arc.opening > 0) arriving[under_way][0] += flow;
+    if (arc.from != no_product) leaving[arc.from][k - 1] += flow;
+    if (arc.to != no_product) (arc.to == arc.from ? resuming : arriving)[arc.to][k + arc.pause] += flow;
   }
-  milp.require(where.own("first_leg", "", 0), first_legs == 1);
+  milp.require(where.own("first_leg", "", 0), first_arcs == 1);
   for (const int p : indices(runs.stored)) {
     const std::string& name = where.input.products[p].name;
     for (const int k : indices(steps)) {
@@ -96,13 +96,13 @@ Linear add_legs(BoundedModel& milp, const LineInScenario& where, LineRuns& runs,
   return cost;
 }
 
-DrtoPath outline_path(BoundedModel& milp, const DrtoTask& task, const DrtoProblem& problem, int leaf,
-                      const std::vector<Arc>& arcs, const LegCosts& costs) {
+DrtoPath master_path(BoundedModel& milp, const DrtoTask& task, const DrtoProblem& problem, int leaf,
+                     const std::vector<TimedArc>& arcs, const MasterArcCosts& costs) {
   const LineInScenario where = task.where(leaf, 0);
   const DrtoPath& whole = problem.paths[leaf];
   LineRuns runs = add_storage_choices(milp, where, allowed_in(problem, leaf));
   add_run_rules(milp, where, runs, task.finish_runs);
-  const Linear cost = add_legs(milp, where, runs, arcs, costs);
+  const Linear cost = add_master_arcs(milp, where, runs, arcs, costs);
   DrtoPath path{.lines = {runs}, .amounts = {runs.stored}, .lots = whole.lots, .profit = -cost};
   for (const LoopStep& step : whole.steps) path.steps.push_back({.point = step.point});
   for (const int p : indices(runs.stored)) {
@@ -113,23 +113,23 @@ DrtoPath outline_path(BoundedModel& milp, const DrtoTask& task, const DrtoProble
 
 }  // namespace
 
-std::optional<DrtoProblem> outline_of(const DrtoTask& task, const DrtoProblem& problem, int jobs) {
-  // A leg mixes penalties with money, which the risk term must keep apart.
-  if (task.settings.risk_weight > 0 || !has_uniform_legs(task)) return std::nullopt;
-  std::vector<std::vector<Arc>> arcs;
-  std::vector<std::set<Leg>> wanted(problem.paths.size());
+std::optional<DrtoProblem> benders_master(const DrtoTask& task, const DrtoProblem& problem, int jobs) {
+  // An arc mixes penalties with money, which the risk term must keep apart.
+  if (task.settings.risk_weight > 0 || !has_uniform_arcs(task)) return std::nullopt;
+  std::vector<std::vector<TimedArc>> arcs;
+  std::vector<std::set<MasterArc>> wanted(problem.paths.size());
   for (const int leaf : indices(wanted)) {
-    for (const Arc& arc : arcs.emplace_back(possible_arcs(task, allowed_in(problem, leaf))))
-      wanted[leaf].insert(arc.leg);
-    if (count_of(wanted[leaf]) > most_legs) return std::nullopt;
+    for (const TimedArc& timed : arcs.emplace_back(possible_arcs(task, allowed_in(problem, leaf))))
+      wanted[leaf].insert(timed.arc);
+    if (count_of(wanted[leaf]) > most_master_arcs) return std::nullopt;
   }
-  const std::vector<LegCosts> costs = price_legs(task, problem, wanted, jobs);
+  const std::vector<MasterArcCosts> costs = price_arcs(task, problem, wanted, jobs);
   if (costs.empty()) return std::nullopt;
-  DrtoProblem outline;
+  DrtoProblem master;
   for (const int leaf : indices(costs))
-    outline.paths.push_back(outline_path(outline.milp, task, problem, leaf, arcs[leaf], costs[leaf]));
-  add_market_and_objective(outline, task);
-  return outline;
+    master.paths.push_back(master_path(master.milp, task, problem, leaf, arcs[leaf], costs[leaf]));
+  add_market_and_objective(master, task);
+  return master;
 }
 
 }  // namespace schedctl

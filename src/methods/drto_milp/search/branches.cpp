@@ -6,6 +6,15 @@
 #include "base/parallel.hpp"
 
 namespace schedctl {
+namespace {
+
+// Of the effort that is left; the rest is for joining the branches' plans into one.
+constexpr double share_for_a_bound = 0.85, share_from_a_settled_start = 0.7;
+constexpr double share_of_time = 0.7;  // Likewise.
+constexpr double inside_own_gap =
+    0.99;  // So that the cutoffs' sum stays inside the whole gap after rounding.
+
+}  // namespace
 
 Branches::Branches(const DrtoProblem& problem, PlanSearch& search, int first_branching, int jobs)
     : problem_(problem), search_(search), jobs_(jobs) {
@@ -15,13 +24,13 @@ Branches::Branches(const DrtoProblem& problem, PlanSearch& search, int first_bra
   }
 }
 
-std::vector<Block> Branches::split(const Vector& prices) const {
-  Solution priced = search_.best().value();
-  priced.row_prices = prices;
-  return split_into_blocks(search_.model(), linking_, priced);
+std::vector<Block> Branches::split(const Vector& multipliers) const {
+  Solution dual = search_.best().value();
+  dual.row_prices = multipliers;
+  return split_into_blocks(search_.model(), linking_, dual);
 }
 
-// The blocks share out the gap and the effort by size.
+// The blocks share out the gap and the effort by the square of their size, as an LP's work grows about so.
 SolveResult Branches::solve_blocks(const std::vector<Block>& blocks, double share_of_effort) const {
   const Deadline& deadline = search_.options().deadline;
   const Solution& plan = search_.best().value();
@@ -30,15 +39,16 @@ SolveResult Branches::solve_blocks(const std::vector<Block>& blocks, double shar
   for (const Block& block : blocks) total += std::pow(count_of(block.variables), 2);
   const auto options_for = [&](int b) {
     const double share = std::pow(count_of(blocks[b].variables), 2) / total;
-    return StagedOptions{deadline.within(deadline.seconds_left() * jobs_ / (jobs_ + count_of(blocks))),
-                         gap / 2, share * effort,
-                         plan.objective / count_of(blocks) + 0.99 * share * gap * std::abs(plan.objective)};
+    return StagedOptions{
+        deadline.within(deadline.seconds_left() * jobs_ / (jobs_ + count_of(blocks))), gap / 2,
+        share * effort,
+        plan.objective / count_of(blocks) + inside_own_gap * share * gap * std::abs(plan.objective)};
   };
   // The largest go first, so that the processes end together.
   std::vector<int> order(indices(blocks).begin(), indices(blocks).end());
   std::ranges::stable_sort(order, std::greater(), [&](int b) { return blocks[b].variables.size(); });
   const auto results =
-      parallel_map(count_of(blocks), {deadline.within(0.7 * deadline.seconds_left()), jobs_},
+      parallel_map(count_of(blocks), {deadline.within(share_of_time * deadline.seconds_left()), jobs_},
                    [&](int n) { return solve_staged(blocks[order[n]].staged, options_for(order[n])); });
   SolveResult all{.solution = plan, .best_bound = 0};
   for (const int n : indices(blocks)) {
@@ -52,22 +62,22 @@ SolveResult Branches::solve_blocks(const std::vector<Block>& blocks, double shar
   return all;
 }
 
-Solution Branches::search_and_bound(const Vector& prices) const {
-  const SolveResult apart = solve_blocks(split(prices), 0.85);
+Solution Branches::search_and_bound(const Vector& multipliers) const {
+  const SolveResult apart = solve_blocks(split(multipliers), share_for_a_bound);
   search_.bound_by(apart.best_bound.value());
   return apart.solution.value();
 }
 
-Solution Branches::search_from_settled_start(const Vector& prices) const {
+Solution Branches::search_from_settled_start(const Vector& multipliers) const {
   const Vector& plan = search_.best().value().values;
-  std::vector<Block> blocks = split(prices);
+  std::vector<Block> blocks = split(multipliers);
   for (auto& [part, variables] : blocks) {
     for (const int v : indices(variables)) {
       if (linking_[variables[v]] && problem_.milp.find_decision(part.model.variables()[v].name))
         part.model[Var{v}].bounds = {plan[variables[v]], plan[variables[v]]};
     }
   }
-  return solve_blocks(blocks, 0.7).solution.value();
+  return solve_blocks(blocks, share_from_a_settled_start).solution.value();
 }
 
 }  // namespace schedctl

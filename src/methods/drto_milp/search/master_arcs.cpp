@@ -9,10 +9,10 @@
 namespace schedctl {
 namespace {
 
-constexpr int shortest_run_for_legs = 4;
-constexpr int longest_run_end = 4;
-constexpr int legs_in_a_batch = 24;
-const StagedOptions for_a_leg{.gap = 1e-3, .effort = 0.002};
+constexpr int shortest_run_for_arcs = 4;  // Shorter runs leave an arc too few steps to see its cost.
+constexpr int longest_run_end = 4;        // The stored steps at each end of an arc's window.
+constexpr int arcs_in_a_batch = 24;       // Enough to be worth a process.
+const StagedOptions for_an_arc{.gap = 1e-3, .effort = 0.002};
 
 std::vector<Linear> entries_of(const LoopState& state) {
   std::vector<Linear> all = stacked(state.states, state.inputs);
@@ -20,17 +20,17 @@ std::vector<Linear> entries_of(const LoopState& state) {
   return all;
 }
 
-class LegPricer {
+class ArcPricer {
  public:
-  LegPricer(const DrtoTask& task, const DrtoProblem& problem, int leaf)
+  ArcPricer(const DrtoTask& task, const DrtoProblem& problem, int leaf)
       : task_(task),
         rules_(task.input.rules),
         end_steps_(std::min(rules_.min_run_steps - 1, longest_run_end)),
         facts_{uniform_phases(task)},
         window_(task, task.where(leaf, 0), problem.milp, problem.paths[leaf], facts_),
-        prices_(task.input.products.size()),
-        steady_(prices_.size()) {
-    for (const int p : indices(prices_)) {
+        multipliers_(task.input.products.size()),
+        steady_(multipliers_.size()) {
+    for (const int p : indices(multipliers_)) {
       facts_.products[p] = {};
       if (task.input.lines[0].recipes[p]) find_steady(p);
     }
@@ -38,49 +38,50 @@ class LegPricer {
 
   const Vector& steady() const { return steady_; }
 
-  double cost_of(const Leg& leg) const {
-    const int leaving = leg.opening.value_or(end_steps_), arriving = leg.to == no_product ? 0 : end_steps_;
-    const int arrival = leaving + leg.gap;
-    auto built =
-        window_.build(stacked(std::vector(leaving, Duty{leg.from, true}), gap_before(rules_, leg.to, leg.gap),
-                              std::vector(arriving, Duty{leg.to, true})),
-                      leg.opening ? std::nullopt : std::optional(0));
+  double cost_of(const MasterArc& arc) const {
+    const int leaving = arc.opening.value_or(end_steps_), arriving = arc.to == no_product ? 0 : end_steps_;
+    const int arrival = leaving + arc.pause;
+    auto built = window_.build(
+        stacked(std::vector(leaving, WindowStep{arc.from, true}), pause_before(rules_, arc.to, arc.pause),
+                std::vector(arriving, WindowStep{arc.to, true})),
+        arc.opening ? std::nullopt : std::optional(0));
     if (!built) return infinity;
     Linear cost;
     for (const int k : indices(leaving)) {
-      cost += leg.opening ? built->costs[k] - steady_[leg.from]
-                          : share(leaving - 1 - k) * burden(*built, leg.from, k);
+      cost += arc.opening ? built->costs[k] - steady_[arc.from]
+                          : share(leaving - 1 - k) * rotated_cost(*built, arc.from, k);
     }
-    if (!leg.opening) cost -= worth(leg.from, built->states[leaving]);
+    if (!arc.opening) cost -= storage_function(arc.from, built->states[leaving]);
     for (int k = leaving; k < arrival; ++k) cost += built->costs[k];
-    if (arriving > 0) cost += worth(leg.to, built->states[arrival]);
-    for (const int k : indices(arriving)) cost += share(k) * burden(*built, leg.to, arrival + k);
+    if (arriving > 0) cost += storage_function(arc.to, built->states[arrival]);
+    for (const int k : indices(arriving)) cost += share(k) * rotated_cost(*built, arc.to, arrival + k);
     built->milp.model.add_to_objective(-cost);
-    return -window_.best(built, for_a_leg);
+    return -window_.best(built, for_an_arc);
   }
 
  private:
-  // Of the step this far from a run's end. The legs at both ends of the shortest run add up to 1 at most.
+  // Of the step this far from a run's end. The arcs at both ends of the shortest run add up to 1 at most.
   double share(int distance) const {
     return std::min(1.0,
                     (end_steps_ - distance) / std::max(1.0, 2.0 * end_steps_ - rules_.min_run_steps + 1));
   }
 
-  Linear worth(int p, const LoopState& state) const {
+  Linear storage_function(int p, const LoopState& state) const {
     const std::vector<Linear> entries = entries_of(state);
     Linear sum;
-    for (const int i : indices(std::min(count_of(entries), count_of(prices_[p]))))
-      sum += prices_[p][i] * entries[i];
+    for (const int i : indices(std::min(count_of(entries), count_of(multipliers_[p]))))
+      sum += multipliers_[p][i] * entries[i];
     return sum;
   }
 
-  Linear burden(const Window::Built& built, int p, int k) const {
-    return built.costs[k] + worth(p, built.states[k + 1]) - worth(p, built.states[k]) - steady_[p];
+  Linear rotated_cost(const Window::Built& built, int p, int k) const {
+    return built.costs[k] + storage_function(p, built.states[k + 1]) - storage_function(p, built.states[k]) -
+           steady_[p];
   }
 
-  // Any prices are valid. The multipliers of the cheapest steady state make `steady` its cost.
+  // Any w is valid. The multipliers of the cheapest steady state make `steady` its cost.
   void find_steady(int p) {
-    auto step = window_.build({Duty{p, true}}, 0);
+    auto step = window_.build({WindowStep{p, true}}, 0);
     if (!step) return;
     StagedModel at_rest = staged_form(step->milp);
     const std::vector<Linear> before = entries_of(step->states[0]), after = entries_of(step->states[1]);
@@ -92,9 +93,9 @@ class LegPricer {
     }
     at_rest.model.add_to_objective(-step->costs[0]);
     if (const auto rest = relax_staged(at_rest, {task_.deadline}).solution)
-      prices_[p].assign(rest->row_prices.begin() + first_row, rest->row_prices.end());
-    step->milp.model.add_to_objective(-burden(*step, p, 0));
-    const double least = -window_.best(step, {.effort = for_a_leg.effort});
+      multipliers_[p].assign(rest->row_prices.begin() + first_row, rest->row_prices.end());
+    step->milp.model.add_to_objective(-rotated_cost(*step, p, 0));
+    const double least = -window_.best(step, {.effort = for_an_arc.effort});
     if (least < infinity) steady_[p] = least;
   }
 
@@ -103,7 +104,7 @@ class LegPricer {
   int end_steps_;
   LineFacts facts_;
   Window window_;
-  std::vector<Vector> prices_;  // By product, and entry of the state.
+  std::vector<Vector> multipliers_;  // By product, and entry of the state.
   Vector steady_;
 };
 
@@ -123,7 +124,7 @@ int first_with_costs_of(const DrtoTask& task, int leaf) {
 
 }  // namespace
 
-bool has_uniform_legs(const DrtoTask& task) {
+bool has_uniform_arcs(const DrtoTask& task) {
   const Problem& input = task.input;
   const Layout layout = input.layout();
   const auto varies = [&](const auto& recipe) {
@@ -132,24 +133,24 @@ bool has_uniform_legs(const DrtoTask& task) {
   };
   return input.lines.size() == 1 && !task.pieces && uniform_phases(task).size() == 1 &&
          task.settings.prediction.at(0) == task.settings.prediction.at(1) &&
-         input.rules.min_run_steps >= shortest_run_for_legs && !uses_signals(input.cost_rate(), layout) &&
+         input.rules.min_run_steps >= shortest_run_for_arcs && !uses_signals(input.cost_rate(), layout) &&
          std::ranges::none_of(input.lines[0].recipes, varies);
 }
 
-std::vector<LegCosts> price_legs(const DrtoTask& task, const DrtoProblem& problem,
-                                 const std::vector<std::set<Leg>>& wanted, int jobs) {
-  std::map<int, std::set<Leg>> by_kind;  // Of leaf.
+std::vector<MasterArcCosts> price_arcs(const DrtoTask& task, const DrtoProblem& problem,
+                                       const std::vector<std::set<MasterArc>>& wanted, int jobs) {
+  std::map<int, std::set<MasterArc>> by_kind;  // Of leaf.
   for (const int leaf : indices(wanted))
     by_kind[first_with_costs_of(task, leaf)].insert(wanted[leaf].begin(), wanted[leaf].end());
-  std::vector<LegCosts> costs(wanted.size());
-  std::map<int, LegPricer> pricers;
-  std::vector<std::pair<int, std::vector<Leg>>> batches;
-  for (const auto& [leaf, legs] : by_kind) {
+  std::vector<MasterArcCosts> costs(wanted.size());
+  std::map<int, ArcPricer> pricers;
+  std::vector<std::pair<int, std::vector<MasterArc>>> batches;
+  for (const auto& [leaf, arcs] : by_kind) {
     costs[leaf].steady = pricers.try_emplace(leaf, task, problem, leaf).first->second.steady();
     int count = 0;
-    for (const Leg& leg : legs) {
-      if (count++ % legs_in_a_batch == 0) batches.push_back({leaf, {}});
-      batches.back().second.push_back(leg);
+    for (const MasterArc& arc : arcs) {
+      if (count++ % arcs_in_a_batch == 0) batches.push_back({leaf, {}});
+      batches.back().second.push_back(arc);
     }
   }
   int finished = 0;
@@ -157,14 +158,15 @@ std::vector<LegCosts> price_legs(const DrtoTask& task, const DrtoProblem& proble
       count_of(batches), {task.deadline.within(task.deadline.seconds_left() / 4), jobs},
       [&](int b) {
         Vector found;
-        for (const Leg& leg : batches[b].second) found.push_back(pricers.at(batches[b].first).cost_of(leg));
+        for (const MasterArc& arc : batches[b].second)
+          found.push_back(pricers.at(batches[b].first).cost_of(arc));
         return pack(found);
       },
       [&](int b, ChildResult child) {
         if (child.end != ChildResult::End::finished) return;
-        const auto& [leaf, legs] = batches[b];
+        const auto& [leaf, arcs] = batches[b];
         const auto found = unpack<Vector>(std::move(child.bytes));
-        for (const int n : indices(legs)) costs[leaf].legs[legs[n]] = found[n];
+        for (const int n : indices(arcs)) costs[leaf].arcs[arcs[n]] = found[n];
         ++finished;
       },
       0);

@@ -8,6 +8,17 @@
 #include "base/progress.hpp"
 
 namespace schedctl {
+namespace {
+
+// A search of a part works to this share of the gap, so that the plan it gives leaves room for the proof.
+constexpr double part_of_gap = 1.0 / 3;
+constexpr double least_gain = 1e-9;  // Of the objective, where the gap is 0.
+constexpr double share_for_any_plan = 0.1,
+                 least_effort_for_any_plan = 1;  // Without a plan, all else is lost.
+constexpr double share_for_a_repair = 0.1;
+constexpr double repair_weight = 100;  // Times the objective, so that the repair comes before any profit.
+
+}  // namespace
 
 void PlanSearch::count(const StagedResult& part) {
   result_.iterations += part.iterations;
@@ -23,7 +34,7 @@ void PlanSearch::go_on_from(const StagedResult& earlier) {
 }
 
 double PlanSearch::cutoff(double gap) const {
-  return best() ? best()->objective + std::max(inside_gap * gap, 1e-9) * std::abs(best()->objective)
+  return best() ? best()->objective + std::max(inside_gap * gap, least_gain) * std::abs(best()->objective)
                 : -infinity;
 }
 
@@ -46,7 +57,7 @@ void PlanSearch::keep(const std::optional<Solution>& found) {
 }
 
 StagedOptions PlanSearch::part_of_search(double share_of_effort) const {
-  return {options_.deadline.within(options_.deadline.seconds_left() / 2), options_.gap / 3,
+  return {options_.deadline.within(options_.deadline.seconds_left() / 2), part_of_gap * options_.gap,
           std::min(share_of_effort * options_.effort, effort_left())};
 }
 
@@ -60,9 +71,11 @@ StagedResult PlanSearch::seek_better(const StagedModel& staged, StagedOptions op
 }
 
 std::optional<Solution> PlanSearch::any_within(const Bounds& bounds) {
-  const StagedResult found = solve_staged(
-      restricted(bounds),
-      {.deadline = options_.deadline, .gap = 1e9, .effort = std::max(1.0, options_.effort / 10)});
+  const StagedResult found =
+      solve_staged(restricted(bounds),
+                   {.deadline = options_.deadline,
+                    .gap = any_solution_gap,
+                    .effort = std::max(least_effort_for_any_plan, share_for_any_plan * options_.effort)});
   count(found);
   keep(found.solution);
   return found.solution;
@@ -84,9 +97,10 @@ std::optional<Solution> PlanSearch::improve_within(const Bounds& bounds, const V
 std::optional<Solution> PlanSearch::without(const std::vector<int>& unwanted, const Bounds& bounds,
                                             const Solution& start, const std::vector<int>& loose) {
   StagedModel staged = restricted(bounds, loose);
-  const double price = 100 * std::max(std::abs(start.objective), best() ? std::abs(best()->objective) : 0);
-  for (const int v : unwanted) staged.model.add_to_objective(-price * Var{v});
-  StagedOptions options = part_of_search(0.1);
+  const double weight =
+      repair_weight * std::max(std::abs(start.objective), best() ? std::abs(best()->objective) : 0);
+  for (const int v : unwanted) staged.model.add_to_objective(-weight * Var{v});
+  StagedOptions options = part_of_search(share_for_a_repair);
   options.local_from = start.values;
   const StagedResult found = solve_staged(staged, options);
   count(found);

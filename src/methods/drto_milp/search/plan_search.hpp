@@ -1,4 +1,6 @@
-// The best solution of one model so far, its least bound, and the effort that they took.
+// The state that several searches of one model share: the best solution so far, the least proven bound, and
+// the effort spent. Each search solves the model within some bounds on its integers, for a solution better
+// than the best.
 #pragma once
 
 #include "methods/drto_milp/search/neighbourhoods.hpp"

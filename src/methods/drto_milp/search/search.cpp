@@ -1,3 +1,10 @@
+// Maximises the programme of model/problem.hpp. Branch and bound alone finds good plans late, so it comes
+// last:
+//
+//   1. A plan that stores nothing, to have one.
+//   2. Local searches near the running plan's pattern, and the nominal plan's.
+//   3. For a scenario tree: moves of the runs' ends, and then each branch by itself (branches.hpp).
+//   4. Branch and bound on the whole, with the best plan as its cutoff.
 #include "methods/drto_milp/search/search.hpp"
 
 #include <algorithm>
@@ -8,6 +15,16 @@
 
 namespace schedctl {
 namespace {
+
+// The shares of the effort that one local search may take. Most goes to the last step, which alone proves a
+// bound.
+constexpr double share_for_a_search = 0.1;
+constexpr double share_with_segments =
+    0.45;                                 // Relaxed segments mislead the last step, so it finds few plans.
+constexpr double share_in_a_tree = 0.06;  // A tree has many more searches.
+constexpr double effort_for_a_scenario = 0.25;  // But each needs this much to solve its first LPs.
+constexpr double share_for_a_fixed_pattern = 0.6;
+constexpr double share_needed_for_multipliers = 0.25;  // With less left, the LP relaxation would take it all.
 
 class ProblemSearch {
  public:
@@ -26,10 +43,10 @@ class ProblemSearch {
     if (start.previous) improve_near(pattern_of(task_, *start.previous), branching_ ? 0 : 1);
     if (start.nominal) improve_near(pattern_of(task_, *start.nominal), 0);
     if (branching_ && search_.best()) {
-      creep();
+      shift_run_ends();
       search_branches();
     } else if (!start.previous || task_.pieces || !search_.best()) {
-      improve_within({}, idle_.values, task_.pieces ? 0.45 : 0.1);
+      improve_within({}, idle_.values, task_.pieces ? share_with_segments : share_for_a_search);
     }
     return search_.finish();
   }
@@ -43,8 +60,9 @@ class ProblemSearch {
     return found || unsaturated.empty() ? found : search_.any_within(idle);
   }
 
-  // Branching on when set points change seldom ends well in a local search. So it sketches a plan whose set
-  // points are free, and then has them change where that plan's runs need it.
+  // Branching on when set points may change seldom ends well in a local search. So with setpoint_hold_steps
+  // it first finds a plan whose set points are free, then allows changes only where that plan's runs need
+  // them, and searches again.
   bool improve_within(const Bounds& bounds, const Vector& start, double share_of_effort) {
     // With so little left open, a tree's many cuts cost more than they save.
     const bool with_cuts = !branching_;
@@ -75,7 +93,9 @@ class ProblemSearch {
 
   // A tree's searches near a pattern are worth more than its bound, so they come first when effort is short.
   double share_for_a_pattern() const {
-    return branching_ ? std::max(0.06, 0.25 * count_of(problem_.paths) / search_.options().effort) : 0.1;
+    return branching_ ? std::max(share_in_a_tree,
+                                 effort_for_a_scenario * count_of(problem_.paths) / search_.options().effort)
+                      : share_for_a_search;
   }
 
   // The pattern may not hold as it is. Then its runs may move, and at last shrink.
@@ -84,7 +104,7 @@ class ProblemSearch {
     // A whole pattern leaves no tree to cut short, only one programme that is of no use half solved.
     const bool is_whole = reach == 0 && count_of(pattern[0][0]) >= task_.now.steps;
     if (improve_within(near(problem_, pattern, reach, true), idle_.values,
-                       is_whole ? std::max(share, 0.6) : share))
+                       is_whole ? std::max(share, share_for_a_fixed_pattern) : share))
       return;
     if (reach == 0 && improve_within(near(problem_, pattern, 1, true), idle_.values, share)) return;
     if (!search_.best() || search_.best()->objective <= idle_.objective || !branching_)
@@ -92,7 +112,7 @@ class ProblemSearch {
   }
 
   // Moves the best plan's run ends for as long as that pays.
-  void creep() {
+  void shift_run_ends() {
     for (bool moved = true; moved;) {
       const Solution best = search_.best().value();
       moved = improve_within(near(problem_, pattern_of(problem_, best), 1, true), best.values,
@@ -100,7 +120,8 @@ class ProblemSearch {
     }
   }
 
-  // Saturation that is only relaxed would let scenarios that share a set point have inputs of their own.
+  // Makes one plan of the branches' own best patterns. It branches first on the saturation of the shared
+  // steps: while that is relaxed, scenarios that share a set point can have inputs of their own.
   void join(const Solution& apart, int reach) {
     if (apart.values == search_.best().value().values) return;
     const Pattern pattern = pattern_of(problem_, apart);
@@ -109,13 +130,14 @@ class ProblemSearch {
                           choices_before(Choice::saturation, *branching_));
   }
 
-  // The idle plan's prices leave each branch to choose its own first steps. Those of the relaxation cost much
-  // more to find, but make the branches agree better.
+  // The idle plan's multipliers leave each branch to choose its own first steps. Those of the LP relaxation
+  // cost much more to find, but make the branches agree better.
   void search_branches() {
     const Branches branches(problem_, search_, branching_.value(), jobs_);
     if (search_.is_over() || !branches.are_apart()) return;
     join(branches.search_and_bound(idle_.row_prices), 1);
-    if (search_.is_over() || search_.effort_left() < search_.options().effort / 4) return;
+    if (search_.is_over() || search_.effort_left() < share_needed_for_multipliers * search_.options().effort)
+      return;
 
     const StagedResult relaxed = relax_staged(search_.model(), {task_.deadline, 0, search_.effort_left()});
     search_.count(relaxed);

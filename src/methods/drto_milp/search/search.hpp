@@ -1,3 +1,5 @@
+// The searches over the whole programme. Each returns the best plan that it has found, and the least bound
+// that it has proven.
 #pragma once
 
 #include "methods/drto_milp/model/problem.hpp"
@@ -13,9 +15,9 @@ struct SearchStart {
 // The deadline, gap and effort of one plan.
 StagedOptions search_limits(const DrtoTask& task, bool is_replan);
 
-// Tries the patterns of the programme's outline, the most promising first, with half of the effort. Finds
-// nothing if there is no outline.
-StagedResult search_outlines(const DrtoTask& task, const DrtoProblem& problem, bool is_replan, int jobs);
+// Tries the best patterns of the Benders master, with half of the effort. Finds nothing if the case has no
+// master.
+StagedResult search_by_benders(const DrtoTask& task, const DrtoProblem& problem, bool is_replan, int jobs);
 
 // Solves the programme to the settings' gap, or as far as their effort allows.
 SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, const SearchStart& start = {},

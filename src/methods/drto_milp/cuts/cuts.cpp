@@ -1,21 +1,11 @@
+#include "methods/drto_milp/cuts/cuts.hpp"
+
 #include <algorithm>
 
+#include "methods/drto_milp/cuts/dominance.hpp"
 #include "methods/drto_milp/cuts/probes.hpp"
 
 namespace schedctl {
-namespace {
-
-// A run that makes more than can ever be wanted only costs, and may as well stop sooner.
-void limit_run_length(BoundedModel& milp, const LineInScenario& where, const LineRuns& runs, int p,
-                      int longest) {
-  for (int k = longest; k < where.now.steps; ++k) {
-    Linear recent;
-    for (int j = k - longest + 1; j <= k; ++j) recent += runs.starts[p][j];
-    milp.require(where.shared("longest_run", p, k), runs.stored[p][k] <= recent);
-  }
-}
-
-}  // namespace
 
 void tighten_problem(DrtoProblem& problem, const DrtoTask& task, int jobs) {
   if (task.settings.printed) return;
@@ -32,10 +22,10 @@ void tighten_problem(DrtoProblem& problem, const DrtoTask& task, int jobs) {
       if (task.tree.first_twin(leaf, task.now.steps - 1) < leaf) continue;
       const DrtoPath& path = problem.paths[leaf];
       const LineInScenario where = task.where(leaf, line);
-      add_calm(milp, task, where, path, facts[leaf][line]);
+      add_saturation_cuts(milp, task, where, path, facts[leaf][line]);
       problem.cuts.resize(milp.model.rows().size(), false);
-      add_yields(milp, task, where, path, facts[leaf][line]);
-      add_changeovers(milp, task, where, path, facts[leaf][line], longest);
+      add_yield_cuts(milp, task, where, path, facts[leaf][line]);
+      add_transition_network(milp, task, where, path, facts[leaf][line], longest);
       for (const int p : indices(longest)) limit_run_length(milp, where, path.lines[line], p, longest[p]);
       problem.cuts.resize(milp.model.rows().size(), true);
     }

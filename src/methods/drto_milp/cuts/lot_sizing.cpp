@@ -1,0 +1,59 @@
+#include "methods/drto_milp/cuts/lot_sizing.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace schedctl {
+
+// Let R be the runs of the product before the step, N their steps, and L the most that one step makes.
+// Nothing is sent without a run, and never more than is wanted, so
+//
+//   sent <= wanted R.
+//
+// Also  sent <= L N  and  sent <= wanted = n L + rest,  with n whole and 0 <= rest < L. As N is whole, their
+// mixed-integer rounding is
+//
+//   sent <= n L + rest (N - n),
+//
+// which the first implies for N <= n, and the second for N > n.
+void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, const DrtoPath& path, int p, const Name& name,
+                  const Linear& sent, double wanted) {
+  Linear runs, steps, continued;
+  double lot = 0;
+  for (const int line : indices(path.lines)) {
+    for (const int k : indices(name.i)) {
+      const Linear& stored = path.lines[line].stored[p][k];
+      if (milp.range(stored).high == 0) continue;
+      runs += k == 0 ? stored : path.lines[line].starts[p][k];
+      steps += stored;
+      lot = std::max(lot, path.lots[line][p][k].high);
+    }
+  }
+  if (wanted <= 0 || lot <= 0) return;
+  milp.require(renamed(name, "_needs_run"), sent <= wanted * runs, task.amount_scale());
+
+  const double whole = std::floor(wanted / lot), rest = wanted - whole * lot;
+  if (rest > 1e-6 * lot)
+    milp.require(renamed(name, "_whole_steps"), sent <= whole * lot + rest * (steps - whole),
+                 task.amount_scale());
+}
+
+void cut_deliveries(BoundedModel& milp, const DrtoTask& task, int leaf, const DrtoPath& path, int p,
+                    const std::vector<Delivery>& deliveries) {
+  if (task.input.products[p].demand_rate) return;
+  const double stock = task.now.stock[p];
+  for (const int d : indices(deliveries)) {
+    Linear sent = -stock;
+    double wanted = -stock;
+    for (int e = d; e >= 0; e = deliveries[e].before) {
+      sent += deliveries[e].sent;
+      wanted += deliveries[e].wanted;
+      if (e != d && deliveries[e].before >= 0) continue;
+      add_lot_cuts(milp, task, path, p,
+                   {"delivery", task.input.products[p].name, deliveries[d].step, task.tree.label(leaf), d},
+                   sent, wanted);
+    }
+  }
+}
+
+}  // namespace schedctl
