@@ -65,17 +65,29 @@ LoopState LoopState::from(const Situation& now) {
   return state;
 }
 
+Interval WorkingLimits::of(Interval limits, double initial, double scale) const {
+  const double from = std::max(limits.low, std::min(initial, limits.high));
+  const auto is_far = [&](double limit) {
+    return std::isfinite(limit) && std::abs(limit - from) > far * scale;
+  };
+  return {is_far(limits.low) ? std::max(limits.low, from - reach * scale) : limits.low,
+          is_far(limits.high) ? std::min(limits.high, from + reach * scale) : limits.high};
+}
+
+std::map<std::string, double> scales_by_name(const Plant& plant, const Scales& scales) {
+  std::map<std::string, double> named;
+  for (const int i : indices(plant.states)) named[plant.states[i].name] = scales.states[i];
+  for (const int i : indices(plant.inputs)) named[plant.inputs[i].name] = scales.inputs[i];
+  for (const int i : indices(plant.outputs)) named[plant.outputs[i].name] = scales.outputs[i];
+  return named;
+}
+
 ClosedLoop::ClosedLoop(BoundedModel& milp, const Setting& setting)
     : milp_(milp),
       setting_(setting),
       dynamics_(setting.plant, {}),
-      setpoints_(setpoints_of(setting.plant.controllers)) {
-  const Plant& plant = setting.plant.plant;
-  for (const int i : indices(plant.states)) scales_by_name_[plant.states[i].name] = setting.scales.states[i];
-  for (const int i : indices(plant.inputs)) scales_by_name_[plant.inputs[i].name] = setting.scales.inputs[i];
-  for (const int i : indices(plant.outputs))
-    scales_by_name_[plant.outputs[i].name] = setting.scales.outputs[i];
-}
+      setpoints_(setpoints_of(setting.plant.controllers)),
+      scales_by_name_(scales_by_name(setting.plant.plant, setting.scales)) {}
 
 Linear ClosedLoop::value(const Expr& expression, const std::vector<Linear>& states, const LoopStep& step) {
   auto known = maps_.find(expression.id());
@@ -101,7 +113,7 @@ std::vector<Linear> ClosedLoop::free_inputs(const LoopState& before, const Step&
   for (const int j : indices(before.inputs)) {
     const Input& input = setting_.plant.plant.inputs[j];
     const auto moves_it = [&](const auto& loop) { return std::ranges::count(loop.inputs, j) > 0; };
-    const Interval limits = input.limits.at(step.point);
+    const Interval limits = limits_of(input, step.point);
     const double scale = scale_of(input.name), largest_move = input.max_rate * setting_.plant.time.step;
     const auto& loops = setting_.controls.loops();
     if (is_ignored_input(j)) {
@@ -147,7 +159,7 @@ void ClosedLoop::run_controllers(const LoopState& before, const Step& step, Loop
     }
     for (const int j : loop.inputs) {
       const Input& input = plant.plant.inputs[j];
-      now.inputs.push_back({input.name, before.inputs[j], input.limits.at(step.point),
+      now.inputs.push_back({input.name, before.inputs[j], limits_of(input, step.point),
                             input.max_rate * plant.time.step, scale_of(input.name)});
     }
     milp_.take_pushes();
@@ -185,12 +197,19 @@ void ClosedLoop::keep_limits(const Name& name, const Linear& value, Interval lim
   const double most = 10 * scale;
   milp_.keep_within(name, value, {limits.low - most, limits.high + most}, scale);
   for (const bool upper : {false, true}) {
-    if (!std::isfinite(upper ? limits.high : limits.low)) continue;
-    const Name key{upper ? "over_max" : "under_min", name.subject};
-    if (!milp_.find_decision(key))
-      overruns_.push_back({name.subject, upper, milp_.decide(key, {0, most}, scale)});
-    const Var amount = *milp_.find_decision(key);
-    milp_.require(name, upper ? value - amount <= limits.high : value + amount >= limits.low, scale);
+    const double limit = upper ? limits.high : limits.low;
+    if (!std::isfinite(limit)) continue;
+    auto overrun = std::ranges::find_if(overruns_, [&](const Overrun& known) {
+      return known.variable == name.subject && known.upper == upper;
+    });
+    if (overrun == overruns_.end()) {
+      const Var amount = milp_.add_free({upper ? "over_max" : "under_min", name.subject}, {0, most}, scale);
+      overrun = overruns_.insert(overrun, {name.subject, upper, amount});
+    }
+    const Row row = milp_.model.require(
+        name, upper ? value - overrun->amount <= limit : value + overrun->amount >= limit, scale);
+    overrun->places.push_back(
+        {row, name.i + (setting_.samples > 1 ? name.k / (setting_.samples - 1.0) : 1), limit});
   }
 }
 
@@ -212,8 +231,9 @@ LoopStep ClosedLoop::advance(const LoopState& before, const Step& step) {
       continue;
     }
     const std::string& name = plant.states[i].name;
-    const auto [low, high] = overlap(milp_.range(state), plant.states[i].limits.at(step.point));
-    if (!(high - low < widest_usable_range * scale_of(name)) || !std::isfinite(state.constant)) {
+    const auto [low, high] = overlap(milp_.range(state), limits_of(plant.states[i], step.point));
+    const double widest = widest_usable_range * (setting_.working ? setting_.working->reach : 1);
+    if (!(high - low < widest * scale_of(name)) || !std::isfinite(state.constant)) {
       reject(setting_.plant, "plant.states." + name,
              "drto-milp finds no bound on " + name + " over the horizon; give it a min and a max");
     }
@@ -236,18 +256,19 @@ LoopStep ClosedLoop::advance(const LoopState& before, const Step& step) {
   }
   result.samples.push_back(result.end.states);
   for (const int n : indices(result.samples)) {
-    const auto keep = [&](const std::string& name, const Limits& limits, const auto& value_there) {
-      const Interval range = limits.at(step.point);
+    const auto keep = [&](const std::string& name, Interval range, const auto& value_there) {
       if (std::isfinite(range.low) || std::isfinite(range.high))
         keep_limits({"limit", name, step.k, step.scenario, n}, value_there(), range);
     };
     for (const int i : indices(plant.states)) {
       if (!setting_.ignored.contains(i))
-        keep(plant.states[i].name, plant.states[i].limits, [&] { return result.samples[n][i]; });
+        keep(plant.states[i].name, limits_of(plant.states[i], step.point),
+             [&] { return result.samples[n][i]; });
     }
     for (const Output& output : plant.outputs) {
       if (!is_ignored(output.value))
-        keep(output.name, output.limits, [&] { return value(output.value, result.samples[n], result); });
+        keep(output.name, output.limits.at(step.point),
+             [&] { return value(output.value, result.samples[n], result); });
     }
   }
   return result;

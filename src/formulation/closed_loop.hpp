@@ -29,10 +29,28 @@ struct LoopStep {
 
 // How far a state or output may pass one of its limits, in a model that is to say why it has no solution.
 struct Overrun {
+  struct Place {
+    Row row;
+    double steps = 0;  // From the plan's start.
+    double limit = 0;
+  };
   std::string variable;
   bool upper = false;
   Var amount;
+  std::vector<Place> places;
 };
+
+// A limit of 1e8, written for "none", would become a big-M that the solver cannot work with. A model may keep
+// a nearer working limit in its place, and is then a restriction of the case.
+struct WorkingLimits {
+  static constexpr double far = 1e3;  // In scales from the initial value: a limit that may be replaced.
+  double reach = infinity;            // Likewise: where it is put.
+
+  Interval of(Interval limits, double initial, double scale) const;
+};
+
+// Of each state, input and output.
+std::map<std::string, double> scales_by_name(const Plant& plant, const Scales& scales);
 
 class ClosedLoop {
  public:
@@ -43,6 +61,7 @@ class ClosedLoop {
     const PiecewiseModel* pieces = nullptr;
     int samples = 1;  // In each step: 1 for its end alone, or more, evenly spread with both ends included.
     bool elastic = false;
+    std::optional<WorkingLimits> working;  // Only if the case has far limits.
     // States and inputs, by their place in the layout, that nothing of interest depends on. They are left at
     // 0.
     std::set<int> ignored;
@@ -73,6 +92,11 @@ class ClosedLoop {
   std::vector<Linear> drift(const LoopState& before, const Step& step, const LoopStep& result);
   bool is_ignored(const Expr& value) const;
   bool is_ignored_input(int j) const { return setting_.ignored.contains(setting_.plant.layout().input(j)); }
+  template <class Variable>
+  Interval limits_of(const Variable& variable, const Vector& point) const {
+    return setting_.working.value_or(WorkingLimits{})
+        .of(variable.limits.at(point), variable.initial, scale_of(variable.name));
+  }
   void keep_limits(const Name& name, const Linear& value, Interval limits);
 
   BoundedModel& milp_;

@@ -12,6 +12,8 @@ namespace schedctl {
 // term.
 double objective_resolution(const Model& model);
 
+inline constexpr const char* refuted_bound = "the best solution exceeds the bound that was found for it";
+
 struct Proof {
   std::optional<double> bound;  // Never below the objective.
   bool is_optimal = false;      // bound - objective <= gap * |objective|

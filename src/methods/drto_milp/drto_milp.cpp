@@ -5,6 +5,7 @@
 #include <utility>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/errors.hpp"
 #include "base/progress.hpp"
@@ -13,8 +14,10 @@
 #include "methods/drto_milp/cuts/cuts.hpp"
 #include "methods/drto_milp/outcome.hpp"
 #include "methods/drto_milp/search/search.hpp"
+#include "methods/drto_milp/wide_numbers.hpp"
 #include "plan/model_check.hpp"
 #include "plant/linear_case.hpp"
+#include "solvers/proof.hpp"
 
 namespace schedctl {
 namespace {
@@ -53,7 +56,32 @@ Table piecewise_table(const PiecewiseModel& pieces, std::vector<std::string> nam
   return table;
 }
 
-constexpr int most_samples = 9;  // In each step, ends included.
+// Bands and limits are kept at a few points of each step, its ends included. Most plans that keep them at
+// three keep them throughout. For those that do not, the points are made four times as dense, which cuts an
+// excursion to a sixteenth.
+constexpr int first_samples = 3, most_samples = 129;
+
+// The working limits, in scales, and the caps on costs, in sizes. The solver is accurate at the first of
+// each; the others serve only plans that reach a working limit, or pay a capped cost.
+constexpr double first_reach = 1e2, second_reach = 1e4;
+constexpr double first_cap = 1e3, cap_growth = 1e3, last_cap = 1e9;
+
+// One solve of the programme.
+struct DrtoAttempt {
+  DrtoTask task;  // As it was solved.
+  DrtoProblem problem;
+  SolveResult result;
+  std::optional<Plan> plan;  // It has passed the check.
+  double cost_beyond_cap = 0;
+};
+
+// Beside a cost far above the first cap, the solver may have missed ordinary gains.
+double trusted_bound(const DrtoAttempt& attempt) {
+  constexpr double margin = 10;
+  const bool is_ordinary = dearest_cost(attempt.task).size <= margin * first_cap;
+  return attempt.result.best_bound.value_or(infinity) +
+         (is_ordinary ? 0 : margin * objective_resolution(attempt.problem.milp.model));
+}
 
 class DrtoMilp : public Planner {
  public:
@@ -64,63 +92,144 @@ class DrtoMilp : public Planner {
   }
 
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
-    DrtoTask task = task_for(now, settings_, budget.deadline);
-    SearchStart start{previous};
-    for (;;) {
-      DrtoProblem problem = build_problem(task);
-      const SolveResult result = solve(task, problem, start, budget);
-      if (!result.solution) {
-        if (!has_unfinished_run(now) || !std::exchange(task.finish_runs, false)) fail(task, result);
-        continue;
-      }
-      Plan plan = read_plan(task, problem, result);
-      plan.approximation = approximation(task);
-      if (const auto fault = first_fault(task, plan)) {
-        if (task.samples > 1 && std::exchange(task.samples, most_samples) < most_samples) continue;
-        throw std::runtime_error("the plan failed its check: " + *fault);
-      }
-      if (previous == nullptr) plan.binding_limits = price_limits(task, problem, *result.solution, plan);
-      if (pieces_) plan.tables.push_back(piecewise_table(*pieces_, input_.variable_names()));
-      warn_of_early_stop(result, plan);
-      return plan;
-    }
+    const DrtoTask task = task_for(now, budget.deadline);
+    DrtoAttempt best = best_attempt(task, previous, budget);
+    if (!best.plan) fail(task, best.result);
+    Plan& plan = *best.plan;
+    if (previous == nullptr && best.cost_beyond_cap == 0)
+      plan.binding_limits = price_limits(best.task, best.problem, best.result.solution.value(), plan);
+    if (pieces_) plan.tables.push_back(piecewise_table(*pieces_, input_.variable_names()));
+    if (plan.status != Status::optimal) warn_of_no_proof(task, best.result, plan);
+    return std::move(plan);
   }
 
+  // Where the programme depends on what its solution turns out to be, it is solved first.
   Model model(const Situation& now, const Budget& budget) override {
-    DrtoTask task = task_for(now, settings_, budget.deadline);
-    if (task.samples > 1) task.samples = most_samples;
+    DrtoTask task = task_for(now, budget.deadline);
+    if (task.samples > 1 || is_restricted(task) || dearest_cost(task).size > first_cap) {
+      Budget half = budget;
+      task.deadline = half.deadline = budget.deadline.within(budget.deadline.seconds_left() / 2);
+      DrtoAttempt best = best_attempt(task, nullptr, half);
+      if (best.cost_beyond_cap > 0) {
+        best.task.input = task.input;
+        best.task.settings = task.settings;
+      }
+      if (best.plan) task = std::move(best.task);
+      task.deadline = budget.deadline;
+    }
     DrtoProblem problem = build_problem(task);
     tighten_problem(problem, task, budget.jobs);
     return std::move(problem.milp.model);
   }
 
  private:
-  DrtoTask task_for(const Situation& now, const DrtoSettings& settings, const Deadline& deadline) {
+  static bool is_restricted(const DrtoTask& task) { return task.working && task.working->reach < infinity; }
+
+  DrtoTask task_for(const Situation& now, const Deadline& deadline) {
     if (!scales_) {
       scales_ = find_scales(input_);
-      operating_point_ = operating_point(input_, settings.linearize_at, settings.linearize_at_key);
+      operating_point_ = operating_point(input_, settings_.linearize_at, settings_.linearize_at_key);
     }
     const SteadyState present{now.state, now.inputs};
     DrtoTask task{.input = linear_case(input_, operating_point_, present,
                                        pieces_ ? Anchor::outputs : Anchor::everything),
                   .now = now,
-                  .settings = settings,
+                  .settings = settings_,
                   .controls = controls_,
                   .scales = *scales_,
                   .pieces = pieces_,
-                  .tree = ScenarioTree(input_, now, settings.sees_factors),
+                  .tree = ScenarioTree(input_, now, settings_.sees_factors),
                   .deadline = deadline,
-                  // Most plans that keep a band at these three points keep it throughout.
-                  .samples = input_.rules.on_spec == OnSpec::throughout ? 3 : 1};
-    if (!settings.sees_orders) expect_orders(task.input.orders);
-    for (const auto& leaf : task.tree.leaves())
-      task.drifts.push_back(scenario_drift(input_, now, leaf.factors));
+                  .samples = input_.rules.on_spec == OnSpec::throughout ? first_samples : 1};
+    if (!settings_.sees_orders) expect_orders(task.input.orders);
+    task.drifts = drifts_in(task);
     if (task.pieces) {
       const std::vector<Expr> fitted = task.pieces->written_out(input_.layout());
       for (const int i : indices(fitted))
         task.pieces->slopes[i] += value_at(input_.plant.states[i].slope - fitted[i], present);
     }
+    if (!far_limits(task).empty()) {
+      task.working.emplace();
+      if (has_wide_big_m(build_problem(task))) task.working->reach = first_reach;
+    }
     return task;
+  }
+
+  std::vector<Vector> drifts_in(const DrtoTask& task) const {
+    std::vector<Vector> drifts;
+    for (const auto& leaf : task.tree.leaves())
+      drifts.push_back(scenario_drift(input_, task.now, leaf.factors));
+    return drifts;
+  }
+
+  // Widens the working limits while the plan reaches one, and raises the cap while it pays a capped cost. In
+  // an ordinary case there is one attempt. The plan is the best at the true costs, with the least bound that
+  // holds for the case.
+  DrtoAttempt best_attempt(DrtoTask task, const Plan* previous, const Budget& budget) {
+    const bool can_prove = !is_restricted(task);
+    std::optional<DrtoAttempt> best;
+    double bound = infinity;
+    for (double cap = first_cap;;) {
+      DrtoAttempt last = attempt(task, cap, previous, budget);
+      const bool is_hemmed_in =
+          is_restricted(task) && (last.plan ? reaches_working_limit(task, last.problem, *last.result.solution)
+                                            : last.result.termination == Termination::infeasible);
+      const bool pays_capped_cost = last.cost_beyond_cap > 0;
+      // A controller would not saturate at a working limit, and the risk term is not known at the true costs.
+      if ((is_hemmed_in && !input_.controllers.empty()) || (pays_capped_cost && settings_.risk_weight > 0))
+        last.plan.reset();
+      if (can_prove) bound = std::min(bound, trusted_bound(last));
+      const bool had_plan = best && best->plan;
+      const bool gains = last.plan && (!had_plan || last.plan->objective > best->plan->objective);
+      if (gains || !had_plan) best = std::move(last);
+      if (best->plan) claim(bound, task.money_scale(), *best->plan);
+
+      if (budget.deadline.passed() || (best->plan && best->plan->status == Status::optimal)) break;
+      if (is_hemmed_in && (gains || !had_plan)) {
+        task.working->reach = task.working->reach < second_reach ? second_reach : infinity;
+      } else if (pays_capped_cost && (cap < last_cap || !best->plan)) {
+        cap *= cap_growth;
+      } else {
+        break;
+      }
+    }
+    return std::move(*best);
+  }
+
+  void claim(double bound, double money_scale, Plan& plan) const {
+    constexpr double rounding = 1e-9;
+    const Proof proof = judge_bound(bound < infinity ? std::optional(bound) : std::nullopt, plan.objective,
+                                    settings_.gap, rounding * money_scale);
+    plan.bound = proof.bound;
+    plan.status = proof.is_optimal ? Status::optimal : Status::feasible;
+  }
+
+  // What it learns of the samples and of the runs under way stays in `task`.
+  DrtoAttempt attempt(DrtoTask& task, double cap, const Plan* previous, const Budget& budget) {
+    SearchStart start{previous};
+    for (;;) {
+      DrtoAttempt tried{with_costs_capped(task, cap)};
+      tried.problem = build_problem(tried.task);
+      tried.result = solve(tried.task, tried.problem, start, budget);
+      if (!tried.result.solution) {
+        if (has_unfinished_run(task.now) && std::exchange(task.finish_runs, false)) continue;
+        return tried;
+      }
+      Plan& plan = tried.plan.emplace(read_plan(tried.task, tried.problem, tried.result));
+      plan.approximation = approximation(task);
+      if (const auto report = failed_check(task, plan)) {
+        const bool strays = std::ranges::any_of(report->steps, [](const StepReplay& step) {
+          return step.band_excursion > band_tolerance || step.limit_excursion > limit_tolerance;
+        });
+        if (!strays || task.samples == 1 || task.samples >= most_samples)
+          throw std::runtime_error("the plan failed its check: " + report->faults.front());
+        task.samples = 4 * (task.samples - 1) + 1;
+        continue;
+      }
+      tried.cost_beyond_cap = cost_beyond_cap(task, cap, tried.problem, *tried.result.solution);
+      plan.objective -= tried.cost_beyond_cap;
+      return tried;
+    }
   }
 
   // Benders decomposition may settle a tree, before any work goes into tightening the programme. The nominal
@@ -129,21 +238,24 @@ class DrtoMilp : public Planner {
     if (task.tree.first_branching(task.now.steps) && !settings_.printed) {
       start.so_far = search_by_benders(task, problem, start.previous != nullptr, budget.jobs);
       if (start.so_far.termination == Termination::optimal) return start.so_far;
-      if (!start.nominal) start.nominal = nominal_plan(task.now, start.previous, budget);
+      if (!start.nominal) start.nominal = nominal_plan(task, start.previous, budget);
     }
     tighten_problem(problem, task, budget.jobs);
     return search_problem(task, problem, start, budget.jobs);
   }
 
   // One scenario is far quicker to plan than a tree, and its runs are a good start for each branch.
-  std::optional<Plan> nominal_plan(const Situation& now, const Plan* previous, const Budget& budget) {
-    DrtoSettings settings = settings_;
+  std::optional<Plan> nominal_plan(DrtoTask task, const Plan* previous, const Budget& budget) {
+    constexpr double share = 0.25, least_effort = 2;  // It is only a start, but one that is worth having.
+    DrtoSettings& settings = task.settings;
     settings.sees_factors.assign(settings.sees_factors.size(), false);
     settings.risk_weight = 0;
     settings.effort = settings.replan_effort =
-        std::max(2.0, (previous ? settings.replan_effort : settings.effort) / 4);
+        std::max(least_effort, share * (previous ? settings.replan_effort : settings.effort));
+    task.tree = ScenarioTree(input_, task.now, settings.sees_factors);
+    task.drifts = drifts_in(task);
+    task.deadline = budget.deadline.within(share * budget.deadline.seconds_left());
     progress("a first plan, for the expected values");
-    const DrtoTask task = task_for(now, settings, budget.deadline.within(budget.deadline.seconds_left() / 4));
     DrtoProblem problem = build_problem(task);
     tighten_problem(problem, task, budget.jobs);
     const SolveResult result = search_problem(task, problem, {previous}, budget.jobs);
@@ -171,23 +283,39 @@ class DrtoMilp : public Planner {
     return model;
   }
 
-  std::optional<std::string> first_fault(const DrtoTask& task, const Plan& plan) const {
+  std::optional<CheckReport> failed_check(const DrtoTask& task, const Plan& plan) const {
     const CheckBasis basis =
         plan.approximation ? basis_of(input_, task.input, *plan.approximation) : CheckBasis{};
     for (const int leaf : indices(plan.scenarios)) {
       Situation now = task.now;
       now.drift = task.drifts[leaf];
-      const CheckReport report = check_scenario(task.input, now, plan.scenarios[leaf], Standard::plan, basis);
-      if (!report.passed()) return report.faults.front();
+      CheckReport report = check_scenario(task.input, now, plan.scenarios[leaf], Standard::plan, basis);
+      if (!report.passed()) return report;
     }
     return std::nullopt;
   }
 
-  void warn_of_early_stop(const SolveResult& result, Plan& plan) const {
-    if (result.termination == Termination::optimal) return;
-    const std::string cause =
-        result.termination == Termination::iteration_limit ? "at the limit on its effort," : "early,";
-    plan.warnings.push_back("the search was stopped " + cause + " so a better plan may have been missed");
+  static std::string too_far_for_a_proof(const DrtoTask& task) {
+    const std::vector<std::string> keys = far_limits(task);
+    return fmt::format(
+        "{} {} over {:g} times as far off as the plant seems to need, which is too far for a proof; give "
+        "limits nearer to the real ones",
+        fmt::join(keys, ", "), keys.size() > 1 ? "are" : "is", WorkingLimits::far);
+  }
+
+  static void warn_of_no_proof(const DrtoTask& task, const SolveResult& result, Plan& plan) {
+    if (is_restricted(task)) plan.warnings.push_back("no bound is claimed: " + too_far_for_a_proof(task));
+    if (result.message == refuted_bound) {
+      plan.warnings.push_back(fmt::format("no bound is claimed: {}", refuted_bound));
+    } else if (result.termination != Termination::optimal) {
+      const std::string cause =
+          result.termination == Termination::iteration_limit ? "at the limit on its effort," : "early,";
+      plan.warnings.push_back("the search was stopped " + cause + " so a better plan may have been missed");
+    } else if (!is_restricted(task)) {
+      plan.warnings.push_back(
+          dearest_cost(task).key +
+          " is too far above the other costs for a proof, so a better plan may have been missed");
+    }
   }
 
   [[noreturn]] void fail(const DrtoTask& task, const SolveResult& result) const {
@@ -195,7 +323,8 @@ class DrtoMilp : public Planner {
       std::vector<std::string> reasons = explain_infeasible(task);
       const bool is_exact = !approximation(task);
       if (!is_exact) reasons.emplace_back("this holds for the approximate model that the method plans on");
-      throw NoPlanError(is_exact, reasons);
+      if (is_restricted(task)) reasons.push_back(too_far_for_a_proof(task));
+      throw NoPlanError(is_exact && !is_restricted(task), reasons);
     }
     task.deadline.enforce();
     if (result.termination == Termination::time_limit)

@@ -16,11 +16,48 @@ constexpr double noticeable = 1e-6;  // Of a quantity's scale.
 
 // Limits come first: an order that could be met only by breaking one is reported as short.
 void penalise_misses(DrtoProblem& problem) {
+  constexpr double limits_first = 1e6;
   Model& model = problem.milp.model;
   for (const Overrun& overrun : problem.overruns)
-    model.add_to_objective(-1e6 / model[overrun.amount].scale * overrun.amount);
+    model.add_to_objective(-limits_first / model[overrun.amount].scale * overrun.amount);
   for (const Shortfall& shortfall : problem.shortfalls)
     model.add_to_objective(-1 / model[shortfall.missing].scale * shortfall.missing);
+}
+
+// The rows with a multiplier are those that keep the overrun from being smaller.
+std::string describe_overrun(const DrtoTask& task, const Overrun& overrun, const Solution& solution) {
+  const auto weight = [&](const Overrun::Place& place) {
+    return std::abs(solution.row_prices[place.row.index]);
+  };
+  const double largest = weight(std::ranges::max(overrun.places, {}, weight));
+  const auto& [row, steps, limit] = *std::ranges::find_if(
+      overrun.places, [&](const Overrun::Place& place) { return weight(place) >= noticeable * largest; });
+  const double amount = solution[overrun.amount];
+  return fmt::format(
+      "{} cannot be kept {} of {:.6g}: at time {:.6g} the nearest plan has it at {:.6g}, which is {:.4g} {}",
+      overrun.variable, overrun.upper ? "under its max" : "over its min", limit,
+      (task.now.first_step + steps) * task.input.time.step, overrun.upper ? limit + amount : limit - amount,
+      amount, overrun.upper ? "too high" : "too low");
+}
+
+// An input's own limits are never relaxed, but max_rate may not let it follow them.
+std::optional<std::string> limit_out_of_reach(const DrtoTask& task) {
+  for (const int j : indices(task.input.plant.inputs)) {
+    const Input& moved = task.input.plant.inputs[j];
+    const double move = moved.switching ? infinity : moved.max_rate * task.input.time.step;
+    Interval reach{task.now.inputs[j], task.now.inputs[j]};
+    for (int k = task.now.first_step; k < task.now.first_step + task.now.steps; ++k) {
+      const Interval limits = moved.limits.at(task.input.point(k));
+      reach = overlap({reach.low - move, reach.high + move}, limits);
+      if (reach.low <= reach.high) continue;
+      const bool is_min = reach.low == limits.low;
+      return fmt::format("{} cannot reach its {} of {:.6g} at time {:.6g}: its {} leaves it {:.4g} short",
+                         moved.name, is_min ? "min" : "max", is_min ? limits.low : limits.high,
+                         task.input.time.at(k), limits.low > limits.high ? "max" : "max_rate",
+                         reach.low - reach.high);
+    }
+  }
+  return std::nullopt;
 }
 
 // The first step in which the product can be stored, with nothing else to make.
@@ -91,17 +128,17 @@ std::vector<std::string> explain_infeasible(DrtoTask task) {
   tighten_problem(problem, task, 1);
   penalise_misses(problem);
   const SolveResult result = search_problem(task, problem);
-  if (!result.solution) return {"the limits of the inputs, states and outputs cannot all be kept"};
+  if (!result.solution)
+    return {
+        limit_out_of_reach(task).value_or("the limits of the inputs, states and outputs cannot all be kept")};
   const Solution& solution = *result.solution;
   const auto is_missed = [&](Var amount) {
     return solution[amount] > noticeable * problem.milp.model[amount].scale;
   };
 
   std::vector<std::string> reasons;
-  for (const auto& [variable, upper, amount] : problem.overruns) {
-    if (!is_missed(amount)) continue;
-    reasons.push_back(fmt::format("{} cannot be kept within its limits: it goes {:.4g} {}", variable,
-                                  solution[amount], upper ? "over its max" : "under its min"));
+  for (const Overrun& overrun : problem.overruns) {
+    if (is_missed(overrun.amount)) reasons.push_back(describe_overrun(task, overrun, solution));
   }
   std::ranges::stable_sort(problem.shortfalls, std::greater(),
                            [&](const Shortfall& shortfall) { return solution[shortfall.missing]; });

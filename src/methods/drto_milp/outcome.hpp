@@ -6,7 +6,7 @@
 
 namespace schedctl {
 
-// The scenarios, the objective and the bound.
+// The scenarios and the objective.
 Plan read_plan(const DrtoTask& task, const DrtoProblem& problem, const SolveResult& result);
 
 // Eases each limit that the plan touches a little, and solves the linear programme again with the same

@@ -85,9 +85,7 @@ void fill_open_loop_setpoints(const DrtoTask& task, int k, std::vector<Scenario>
 
 Plan read_plan(const DrtoTask& task, const DrtoProblem& problem, const SolveResult& result) {
   const Solution& solution = result.solution.value();
-  Plan plan{.status = result.termination == Termination::optimal ? Status::optimal : Status::feasible,
-            .objective = solution.objective,
-            .bound = result.best_bound};
+  Plan plan{.objective = solution.objective};
   for (const int leaf : indices(problem.paths)) {
     const auto& [probability, factors] = task.tree.leaves()[leaf];
     plan.scenarios.push_back({probability, factors, read_trajectory(task, problem.paths[leaf], solution)});

@@ -97,7 +97,7 @@ StagedResult solve_here(const StagedModel& staged, const StagedOptions& options)
   if (tree.is_unbounded) {
     result.termination = Termination::unbounded;
   } else if (proof.is_refuted) {
-    result.message = "a solution exceeds the bound of its search";
+    result.message = refuted_bound;
   } else if (proof.is_optimal) {
     result.termination = Termination::optimal;
   } else if (!result.solution && bound <= options.cutoff + rounding) {

@@ -29,7 +29,8 @@ void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, const DrtoPath& path
       lot = std::max(lot, path.lots[line][p][k].high);
     }
   }
-  if (wanted <= 0 || lot <= 0) return;
+  // An amount far beyond all that can be made would be a big-M, in a cut of no use.
+  if (wanted <= 0 || lot <= 0 || wanted > WorkingLimits::far * lot * count_of(steps.terms)) return;
   milp.require(renamed(name, "_needs_run"), sent <= wanted * runs, task.amount_scale());
 
   const double whole = std::floor(wanted / lot), rest = wanted - whole * lot;

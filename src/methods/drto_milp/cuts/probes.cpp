@@ -115,7 +115,7 @@ class Prober {
   std::vector<TransitionArc> arcs(const std::vector<WindowStep>& before, int to, int steps,
                                   std::optional<int> phase, int pause) const {
     const int room = (phase ? length_of(*phase) : where_.now.steps) - count_of(before) - steps;
-    const double negligible = negligible_penalty * task_.scales.money_rate * task_.input.time.step;
+    const double negligible = negligible_penalty * task_.money_scale();
     std::vector<TransitionArc> found;
     for (; pause <= room && count_of(found) + 1 < most_arcs; ++pause) {
       const double penalty =

@@ -210,8 +210,7 @@ class TransitionNetwork {
 void add_transition_network(BoundedModel& milp, const DrtoTask& task, const LineInScenario& where,
                             const DrtoPath& path, const LineFacts& facts,
                             const std::vector<int>& longest_runs) {
-  TransitionNetwork(milp, task, where, path, facts)
-      .add(longest_runs, task.scales.money_rate * task.input.time.step);
+  TransitionNetwork(milp, task, where, path, facts).add(longest_runs, task.money_scale());
 }
 
 }  // namespace schedctl

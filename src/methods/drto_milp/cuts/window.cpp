@@ -78,15 +78,18 @@ void Window::free_the_start(const BoundedModel& milp, const DrtoPath& path) {
     }
     return all;
   };
-  const auto free_within = [&](Interval range) -> Linear {
+  const auto free_within = [&](Interval range, double usual = infinity) -> Linear {
     if (range.low == range.high) return range.low;
     const Name name{"before", "", -1, -1, count_of(free_model_.model.variables())};
-    return free_model_.add_free(name, range, std::max({std::abs(range.low), std::abs(range.high), 1e-9}));
+    const double size = std::max({std::abs(range.low), std::abs(range.high), 1e-9});
+    return free_model_.add_free(name, range, task_.working ? std::min(size, usual) : size);
   };
   for (const int i : indices(free_start_.states))
-    free_start_.states[i] = free_within(reach([&](const LoopState& at) { return at.states[i]; }));
+    free_start_.states[i] =
+        free_within(reach([&](const LoopState& at) { return at.states[i]; }), task_.scales.states[i]);
   for (const int j : indices(free_start_.inputs))
-    free_start_.inputs[j] = free_within(reach([&](const LoopState& at) { return at.inputs[j]; }));
+    free_start_.inputs[j] =
+        free_within(reach([&](const LoopState& at) { return at.inputs[j]; }), task_.scales.inputs[j]);
   for (const int c : indices(free_start_.memory)) {
     const auto* mpc = dynamic_cast<const MpcLaw*>(task_.controls.loops()[c].law.get());
     for (const int m : indices(free_start_.memory[c])) {

@@ -54,8 +54,12 @@ class MarketBuilder {
       const double probability = task_.tree.leaves()[leaf].probability;
       const Linear made = problem_.paths[leaf].profit + add_receipts(leaf);
       for (const auto& on_line : problem_.paths[leaf].penalties) {
-        for (const Linear& penalty : on_line) gain(-probability * penalty);
+        for (const Linear& penalty : on_line) {
+          gain(-probability * penalty);
+          problem_.expected -= probability * penalty;
+        }
       }
+      problem_.expected += probability * made;
       const Linear common = task_.settings.risk_weight > 0
                                 ? define_money({"made", "", -1, task_.tree.label(leaf)}, made)
                                 : made;
@@ -63,7 +67,9 @@ class MarketBuilder {
         ordered_.orders = outcome.orders;
         const double share = probability * outcome.probability;
         const int label = outcomes.size() > 1 ? count_of(profits) : task_.tree.label(leaf);
-        profits.emplace_back(share, common + add_stock(leaf, share, label));
+        const Linear sold = add_stock(leaf, share, label);
+        problem_.expected += share * sold;
+        profits.emplace_back(share, common + sold);
       }
     }
     for (const auto& [probability, profit] : profits)
@@ -72,9 +78,8 @@ class MarketBuilder {
   }
 
  private:
-  double money_scale() const { return task_.scales.money_rate * task_.input.time.step; }
   Linear define_money(const Name& name, const Linear& value) {
-    return milp_.restart(name, value, {}, money_scale());
+    return milp_.restart(name, value, {}, task_.money_scale());
   }
   void gain(const Linear& money) {
     if (!task_.elastic) milp_.model.add_to_objective(money);
@@ -143,11 +148,12 @@ class MarketBuilder {
   // The mean of the worst share a of the outcomes is  max over t of  t - E[max(0, t - profit)] / a
   // (Rockafellar and Uryasev 2000).
   void add_risk(const std::vector<std::pair<double, Linear>>& profits) {
-    const Var threshold = milp_.add_free({"value_at_risk"}, {}, money_scale());
+    const Var threshold = milp_.add_free({"value_at_risk"}, {}, task_.money_scale());
     gain(task_.settings.risk_weight * threshold);
     for (const int n : indices(profits)) {
-      const Var below = milp_.add_free({"below_value_at_risk", "", -1, n}, {0, infinity}, money_scale());
-      milp_.require({"tail", "", -1, n}, below >= threshold - profits[n].second, money_scale());
+      const Var below =
+          milp_.add_free({"below_value_at_risk", "", -1, n}, {0, infinity}, task_.money_scale());
+      milp_.require({"tail", "", -1, n}, below >= threshold - profits[n].second, task_.money_scale());
       gain(-task_.settings.risk_weight * profits[n].first / task_.settings.risk_share * below);
     }
   }

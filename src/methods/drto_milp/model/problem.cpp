@@ -60,7 +60,7 @@ void hold_setpoints(BoundedModel& milp, const DrtoTask& task, const DrtoPath& pa
     }
     const bool is_held = settings.setpoint_hold_steps > 1 ||
                          settings.max_setpoint_changes.value_or(task.now.steps) < count_of(values);
-    const Interval range = setpoints[s].range;
+    const Interval range = task.range_of(setpoints[s]).first;
     if (is_held && !values.empty() && range.high > range.low)
       hold_setpoint(milp, settings, names, values, range);
   }
@@ -79,6 +79,15 @@ ClosedLoop::Step DrtoTask::step(int leaf, int k, std::span<const std::vector<Lin
           .decided_as = tree.label(tree.first_alike(leaf, k))};
 }
 
+std::pair<Interval, double> DrtoTask::range_of(const Setpoint& setpoint) const {
+  const double size = std::max(std::abs(setpoint.range.low), std::abs(setpoint.range.high));
+  if (!working) return {setpoint.range, size > 0 ? size : 1};
+  const double scale = scales_by_name(input.plant, scales).at(setpoint.name);
+  const double initial =
+      evaluate(setpoint.value, input.point(0, input.initial_state(), input.initial_inputs()));
+  return {working->of(setpoint.range, initial, scale), scale};
+}
+
 int DrtoTask::longest_window() const {
   int longest = 1;
   for (const auto& loop : controls.loops()) longest = std::max(longest, loop.law->window());
@@ -91,8 +100,7 @@ std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTas
   std::vector<std::vector<Linear>> rows(steps, std::vector<Linear>(setpoints.size()));
   for (const auto& loop : task.controls.loops()) {
     for (int s = loop.first_setpoint; s < loop.first_setpoint + loop.setpoint_count; ++s) {
-      const Interval range = setpoints[s].range;
-      const double size = std::max(std::abs(range.low), std::abs(range.high));
+      const auto [range, scale] = task.range_of(setpoints[s]);
       for (int k = 0;
            k < steps && task.settings.prediction.at(like_step.value_or(k)) != Prediction::Moves::open_loop;
            ++k) {
@@ -100,7 +108,7 @@ std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTas
         const int sent_at = std::max(0, k - loop.law->window() + 1);
         const Name name{"setpoint", setpoints[s].name, k,
                         task.tree.label(task.tree.first_alike(leaf, sent_at))};
-        rows[k][s] = milp.decide(name, range, size > 0 ? size : 1);
+        rows[k][s] = milp.decide(name, range, scale);
       }
     }
   }

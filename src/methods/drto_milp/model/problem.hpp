@@ -21,9 +21,9 @@ namespace schedctl {
 struct DrtoTask {
   Problem input;  // Linear, and with the orders as the planner sees them.
   Situation now;
-  const DrtoSettings& settings;
+  DrtoSettings settings;
   ControlSystem controls;
-  const Scales& scales;
+  Scales scales;
   std::optional<PiecewiseModel> pieces;
   ScenarioTree tree;
   std::vector<Vector> drifts;  // By leaf.
@@ -31,13 +31,17 @@ struct DrtoTask {
   int samples = 1;          // As in ClosedLoop.
   bool finish_runs = true;  // Runs under way go on to their least length.
   bool elastic = false;     // Limits, firm orders and least amounts may be missed, and profit is ignored.
+  std::optional<WorkingLimits> working;  // Only if the case has far limits.
 
   LineInScenario where(int leaf, int line) const { return {input, now, tree, leaf, line}; }
   ClosedLoop::Setting loop_setting() const {
-    return {input, controls, scales, pieces ? &*pieces : nullptr, samples, elastic};
+    return {input, controls, scales, pieces ? &*pieces : nullptr, samples, elastic, working};
   }
   ClosedLoop::Step step(int leaf, int k, std::span<const std::vector<Linear>> setpoints) const;
   int longest_window() const;
+  // The range of a set point within the working limits, and the scale of its variable.
+  std::pair<Interval, double> range_of(const Setpoint& setpoint) const;
+  double money_scale() const { return scales.money_rate * input.time.step; }
   double amount_scale() const { return scales.throughput * input.time.step; }
 };
 
@@ -58,6 +62,7 @@ struct DrtoProblem {
   std::vector<DrtoPath> paths;  // By leaf.
   std::vector<Shortfall> shortfalls;
   std::vector<Overrun> overruns;
+  Linear expected;         // The expected profit less the penalties.
   int own_variables = 0;   // The rest appear only in cuts.
   std::vector<bool> cuts;  // By row, as in StagedModel; rows past its end are none.
 };

@@ -135,6 +135,7 @@ StagedResult PlanSearch::so_far() const {
   if (!best()) return result;
   const auto [bound, is_optimal, is_refuted] = proof();
   result.best_bound = bound;
+  if (is_refuted) result.message = refuted_bound;
   result.termination = is_optimal ? Termination::optimal : Termination::numerical_failure;
   if (!is_optimal && !is_refuted && is_over()) {
     result.termination = options_.deadline.passed() ? Termination::time_limit : Termination::iteration_limit;
