@@ -57,6 +57,22 @@ Linear affine_value(const Expr& expression, const std::map<int, Linear>& values,
   return sum;
 }
 
+// With 1 for each running() in the equations.
+Problem all_running(Problem input) {
+  for (State& state : input.plant.states) {
+    Expr& equation = state.next ? *state.next : state.slope;
+    equation = split_by_running(equation, input.layout()).all_running;
+  }
+  return input;
+}
+
+// What the inputs that are idle in the step add to an expression.
+Linear idle_part(const std::map<int, Expr>& while_idle, const LoopStep& step) {
+  Linear sum;
+  for (const auto& [j, change] : while_idle) sum += evaluate(change, step.point) * (1 - step.end.running[j]);
+  return sum;
+}
+
 }  // namespace
 
 LoopState LoopState::from(const Situation& now) {
@@ -85,20 +101,28 @@ std::map<std::string, double> scales_by_name(const Plant& plant, const Scales& s
 ClosedLoop::ClosedLoop(BoundedModel& milp, const Setting& setting)
     : milp_(milp),
       setting_(setting),
-      dynamics_(setting.plant, {}),
+      dynamics_(setting.plant.has_switching() ? LinearPlant(all_running(setting.plant), {})
+                                              : LinearPlant(setting.plant, {})),
       setpoints_(setpoints_of(setting.plant.controllers)),
-      scales_by_name_(scales_by_name(setting.plant.plant, setting.scales)) {}
+      scales_by_name_(scales_by_name(setting.plant.plant, setting.scales)) {
+  for (const State& state : setting.plant.plant.states)
+    equations_while_idle_.push_back(
+        split_by_running(state.next.value_or(state.slope), setting.plant.layout()).while_idle);
+}
 
 Linear ClosedLoop::value(const Expr& expression, const std::vector<Linear>& states, const LoopStep& step) {
   auto known = maps_.find(expression.id());
   if (known == maps_.end()) {
+    const Layout layout = setting_.plant.layout();
+    const RunningSplit split = split_by_running(expression, layout);
     known =
-        maps_
-            .emplace(expression.id(), std::pair(expression, LinearMap({expression}, setting_.plant.layout())))
+        maps_.emplace(expression.id(), Compiled{expression, {{split.all_running}, layout}, split.while_idle})
             .first;
   }
+  const Compiled& compiled = known->second;
   Linear result =
-      (known->second.second.at(step.point) * stacked(states, step.end.inputs, std::vector<Linear>{1.0}))[0];
+      (compiled.all_running.at(step.point) * stacked(states, step.end.inputs, std::vector<Linear>{1.0}))[0] +
+      idle_part(compiled.while_idle, step);
   result.compact();
   return result;
 }
@@ -108,8 +132,30 @@ bool ClosedLoop::is_ignored(const Expr& value) const {
          std::ranges::any_of(variables_in(value), [&](int v) { return setting_.ignored.contains(v); });
 }
 
-std::vector<Linear> ClosedLoop::free_inputs(const LoopState& before, const Step& step) {
-  std::vector<Linear> inputs;
+void ClosedLoop::switch_input(int j, const Name& name, const LoopState& before, const Step& step,
+                              LoopStep& result) {
+  const Input& input = setting_.plant.plant.inputs[j];
+  const Switching& switching = input.switching.value();
+  const Interval limits = limits_of(input, step.point);
+  if (!std::isfinite(limits.high - limits.low))
+    reject(setting_.plant, "plant.inputs." + input.name,
+           "drto-milp needs a min and a max for an input that switches");
+  const Linear& value = result.end.inputs[j];
+  const double scale = scale_of(input.name);
+  result.modes[j] = choose_mode(milp_, step.where, j, step.k, step.point);
+  result.end.running[j] = running_in(switching, result.modes[j]);
+  keep_in_mode(milp_, name, switching, value, result.modes[j], step.point, limits, scale);
+  const Linear was_running = before.running.empty()
+                                 ? Linear(switching.is_idle(before.inputs[j].constant) ? 0 : 1)
+                                 : before.running[j];
+  limit_move(milp_, renamed(name, "_rate"), value - before.inputs[j],
+             input.max_rate * setting_.plant.time.step, result.end.running[j], was_running, scale);
+}
+
+void ClosedLoop::set_free_inputs(const LoopState& before, const Step& step, LoopStep& result) {
+  std::vector<Linear>& inputs = result.end.inputs;
+  result.modes.resize(before.inputs.size());
+  result.end.running.assign(before.inputs.size(), 1);
   for (const int j : indices(before.inputs)) {
     const Input& input = setting_.plant.plant.inputs[j];
     const auto moves_it = [&](const auto& loop) { return std::ranges::count(loop.inputs, j) > 0; };
@@ -126,8 +172,12 @@ std::vector<Linear> ClosedLoop::free_inputs(const LoopState& before, const Step&
     } else if (loops.empty() || step.moves == Prediction::Moves::open_loop) {
       const Name name{"free_input", input.name, step.k, step.decided_as};
       inputs.emplace_back(milp_.decide(name, limits, scale));
-      const auto [low, high] = milp_.range(before.inputs[j]);
       milp_.keep_within(name, inputs[j], limits, scale);
+      if (input.switching) {
+        switch_input(j, name, before, step, result);
+        continue;
+      }
+      const auto [low, high] = milp_.range(before.inputs[j]);
       milp_.keep_within(name, inputs[j], {low - largest_move, high + largest_move}, scale);
       milp_.require(renamed(name, "_rate"), {inputs[j] - before.inputs[j], {-largest_move, largest_move}},
                     scale);
@@ -135,7 +185,6 @@ std::vector<Linear> ClosedLoop::free_inputs(const LoopState& before, const Step&
       inputs.emplace_back();
     }
   }
-  return inputs;
 }
 
 void ClosedLoop::run_controllers(const LoopState& before, const Step& step, LoopStep& result) {
@@ -174,6 +223,9 @@ void ClosedLoop::run_controllers(const LoopState& before, const Step& step, Loop
 std::vector<Linear> ClosedLoop::drift(const LoopState& before, const Step& step, const LoopStep& result) {
   std::vector<Linear> drift(step.drift.begin(), step.drift.end());
   drift.resize(before.states.size());
+  for (const int i : indices(drift)) {
+    if (!setting_.plant.plant.states[i].next) drift[i] += idle_part(equations_while_idle_[i], result);
+  }
   if (!step.piecewise) return drift;
   std::map<int, Linear> values;
   for (const Linear& entry : stacked(before.states, result.end.inputs))
@@ -216,7 +268,7 @@ void ClosedLoop::keep_limits(const Name& name, const Linear& value, Interval lim
 LoopStep ClosedLoop::advance(const LoopState& before, const Step& step) {
   const Plant& plant = setting_.plant.plant;
   LoopStep result{.point = step.point};
-  result.end.inputs = free_inputs(before, step);
+  set_free_inputs(before, step, result);
   if (step.moves != Prediction::Moves::open_loop) run_controllers(before, step, result);
 
   const auto causes =
@@ -230,6 +282,7 @@ LoopStep ClosedLoop::advance(const LoopState& before, const Step& step) {
       state = 0;
       continue;
     }
+    if (plant.states[i].next) state += idle_part(equations_while_idle_[i], result);
     const std::string& name = plant.states[i].name;
     const auto [low, high] = overlap(milp_.range(state), limits_of(plant.states[i], step.point));
     const double widest = widest_usable_range * (setting_.working ? setting_.working->reach : 1);

@@ -4,9 +4,9 @@
 #include <unordered_map>
 
 #include "control/control_system.hpp"
-#include "formulation/bounded_model.hpp"
+#include "formulation/switching_rows.hpp"
 #include "plan/plan.hpp"
-#include "plant/linearisation.hpp"
+#include "plant/linear_case.hpp"
 #include "plant/piecewise.hpp"
 
 namespace schedctl {
@@ -15,6 +15,8 @@ struct LoopState {
   std::vector<Linear> states;
   std::vector<Linear> inputs;               // Over the step just before.
   std::vector<std::vector<Linear>> memory;  // By controller.
+  // By input: running(input) over that step. If empty, `inputs` are numbers, and tell.
+  std::vector<Linear> running;
 
   static LoopState from(const Situation& now);
 };
@@ -24,6 +26,7 @@ struct LoopStep {
   std::vector<Linear> mean;                  // Of the states.
   std::vector<std::vector<Linear>> samples;  // The states wherever bands and limits apply.
   LoopState end;
+  std::vector<Modes> modes;        // By input; empty for one that does not switch.
   std::vector<Linear> saturation;  // By controller: above zero only if one of its limits acts.
 };
 
@@ -73,6 +76,7 @@ class ClosedLoop {
     bool piecewise = false;
     std::span<const std::vector<Linear>> setpoints;  // From this step on; the last row is held.
     int decided_as = -1;                             // The scenario whose inputs it shares in open loop.
+    LineInScenario where;                            // For the modes of inputs that switch.
   };
 
   ClosedLoop(BoundedModel& milp, const Setting& setting);
@@ -87,7 +91,15 @@ class ClosedLoop {
   const std::vector<Overrun>& overruns() const { return overruns_; }
 
  private:
-  std::vector<Linear> free_inputs(const LoopState& before, const Step& step);
+  // An expression of the case, ready to be written in the model's variables.
+  struct Compiled {
+    Expr kept;  // So that no other takes its id.
+    LinearMap all_running;
+    std::map<int, Expr> while_idle;
+  };
+
+  void set_free_inputs(const LoopState& before, const Step& step, LoopStep& result);
+  void switch_input(int j, const Name& name, const LoopState& before, const Step& step, LoopStep& result);
   void run_controllers(const LoopState& before, const Step& step, LoopStep& result);
   std::vector<Linear> drift(const LoopState& before, const Step& step, const LoopStep& result);
   bool is_ignored(const Expr& value) const;
@@ -104,7 +116,8 @@ class ClosedLoop {
   LinearPlant dynamics_;
   std::vector<Setpoint> setpoints_;
   std::map<std::string, double> scales_by_name_;
-  std::unordered_map<const void*, std::pair<Expr, LinearMap>> maps_;
+  std::unordered_map<const void*, Compiled> maps_;
+  std::vector<std::map<int, Expr>> equations_while_idle_;  // By state, as in RunningSplit.
   std::vector<Overrun> overruns_;
 };
 

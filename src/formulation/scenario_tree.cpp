@@ -24,7 +24,7 @@ std::vector<int> factors_in(const Expr& expression, const Layout& layout) {
 }
 
 std::vector<Expr> money_expressions(const Problem& input) {
-  std::vector<Expr> all{input.cost_rate()};
+  std::vector<Expr> all{input.net_cost_rate()};
   for (const auto& product : input.products)
     all.insert(all.end(), {product.price, product.demand_rate.value_or(0)});
   for (const auto& line : input.lines) {
@@ -82,7 +82,8 @@ std::vector<Expr> plant_expressions(const Problem& input) {
     all.insert(all.end(), {value, limits.min, limits.max});
   };
   for (const auto& state : input.plant.states) add(state.next.value_or(state.slope), state.limits);
-  for (const auto& moved : input.plant.inputs) add(0, moved.limits);
+  for (const auto& moved : input.plant.inputs)
+    add(0, moved.switching ? moved.switching->running : moved.limits);
   for (const auto& output : input.plant.outputs) add(output.value, output.limits);
   return all;
 }

@@ -5,6 +5,16 @@
 
 namespace schedctl {
 
+// An input that is not running has its idle value, so any expression in running(u) can be written as
+//   all_running + sum over the inputs j of (1 - running(u_j)) while_idle[j].
+struct RunningSplit {
+  Expr all_running;
+  std::map<int, Expr> while_idle;  // By input.
+  bool is_exact = true;            // No while_idle depends on a state, or on another input.
+};
+
+RunningSplit split_by_running(const Expr& expression, const Layout& layout);
+
 // What is shifted by a constant, to be exact at the present states and inputs.
 enum class Anchor { outputs, everything };
 

@@ -9,7 +9,7 @@
 #include "case/document.hpp"
 #include "expr/derivatives.hpp"
 #include "expr/parse.hpp"
-#include "plant/linearisation.hpp"
+#include "plant/linear_case.hpp"
 
 namespace schedctl {
 namespace {
@@ -25,6 +25,8 @@ class TermSplitter {
       key_ = "plant.equations." + state.name;
       if (state.next && !is_linear(*state.next, layout_))
         refuse(*state.next, "it belongs to a state that jumps");
+      if (!split_by_running(state.slope, layout_).while_idle.empty())
+        refuse(state.slope, "it uses running()");
       model_.slopes.push_back(lift(state.slope));
     }
     return std::move(model_);

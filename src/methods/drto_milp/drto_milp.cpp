@@ -263,10 +263,11 @@ class DrtoMilp : public Planner {
     return result.solution ? std::optional(read_plan(task, problem, result)) : std::nullopt;
   }
 
+  // In closed loop such a run may be given up. One that `history` gives may not.
   bool has_unfinished_run(const Situation& now) const {
-    return std::ranges::any_of(now.lines, [&](const auto& line) {
-      return line.product != no_product && line.run_steps < input_.rules.min_run_steps;
-    });
+    return now.first_step > 0 && std::ranges::any_of(now.lines, [&](const auto& line) {
+             return line.product != no_product && line.run_steps < input_.rules.min_run_steps;
+           });
   }
 
   std::optional<Approximation> approximation(const DrtoTask& task) const {
@@ -347,14 +348,16 @@ class DrtoMilp : public Planner {
 }  // namespace
 
 Method drto_milp_method() {
-  return {"drto-milp",
-          drto_options(),
-          [](const Problem& input, const Options& options) -> std::unique_ptr<Planner> {
-            return std::make_unique<DrtoMilp>(input, options);
-          },
-          {Feature::controllers, Feature::several_lines, Feature::varying_input_limits, Feature::orders,
-           Feature::amount_limits, Feature::max_stock, Feature::run_rules, Feature::finish_on_spec,
-           Feature::finish_periodic, Feature::settling_steps}};
+  return {
+      "drto-milp",
+      drto_options(),
+      [](const Problem& input, const Options& options) -> std::unique_ptr<Planner> {
+        return std::make_unique<DrtoMilp>(input, options);
+      },
+      {Feature::controllers, Feature::several_lines, Feature::varying_input_limits, Feature::orders,
+       Feature::amount_limits, Feature::max_stock, Feature::run_rules, Feature::finish_on_spec,
+       Feature::finish_periodic, Feature::settling_steps, Feature::no_states, Feature::switching,
+       Feature::late_cost, Feature::end_stock, Feature::off_grade, Feature::changeovers, Feature::history}};
 }
 
 }  // namespace schedctl

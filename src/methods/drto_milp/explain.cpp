@@ -3,10 +3,12 @@
 #include <utility>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "methods/drto_milp/cuts/cuts.hpp"
 #include "methods/drto_milp/outcome.hpp"
 #include "methods/drto_milp/search/search.hpp"
+#include "plan/runs.hpp"
 #include "plant/steady_state.hpp"
 
 namespace schedctl {
@@ -22,6 +24,90 @@ void penalise_misses(DrtoProblem& problem) {
     model.add_to_objective(-limits_first / model[overrun.amount].scale * overrun.amount);
   for (const Shortfall& shortfall : problem.shortfalls)
     model.add_to_objective(-1 / model[shortfall.missing].scale * shortfall.missing);
+}
+
+struct NearestPlan {
+  DrtoProblem problem;
+  SolveResult result;
+};
+
+// The plan that misses least, and then has the least changeover costs, weighted so.
+NearestPlan nearest_plan(const DrtoTask& task, double weight_of_changeovers = 0) {
+  NearestPlan nearest{build_problem(task)};
+  DrtoProblem& problem = nearest.problem;
+  tighten_problem(problem, task, 1);
+  penalise_misses(problem);
+  for (const DrtoPath& path : problem.paths) {
+    for (const Linear& costs : path.changeover_costs)
+      problem.milp.model.add_to_objective(-weight_of_changeovers * costs);
+  }
+  nearest.result = search_problem(task, problem);
+  return nearest;
+}
+
+// The nearest plan if forbidden changeovers were allowed, though as few as possible.
+class ForbiddenChangeovers {
+ public:
+  explicit ForbiddenChangeovers(const DrtoTask& task) {
+    DrtoTask allowed = task;
+    bool any = false;
+    for (Vector& from : allowed.input.changeovers.costs) {
+      any = any || std::ranges::count(from, infinity) > 0;
+      for (double& cost : from) cost = cost == infinity ? 1 : 0;
+    }
+    if (!any) return;
+    constexpr double worth_a_changeover = 1e-3;  // Of a step's output.
+    nearest_ = nearest_plan(allowed, worth_a_changeover);
+    if (!nearest_.result.solution) return;
+    for (const Scenario& scenario : read_plan(allowed, nearest_.problem, nearest_.result).scenarios) {
+      for (const ProductChange& change : changeovers_in(task.now, scenario.trajectory)) {
+        if (task.input.changeovers.forbid(change.from, change.run.product))
+          used_.insert(fmt::format("from {} to {}", task.input.products[change.from].name,
+                                   task.input.products[change.run.product].name));
+      }
+    }
+  }
+
+  // Empty unless less would be missing with them.
+  std::optional<std::string> as_cause(const Shortfall& shortfall, double missing) const {
+    const auto remains = [&](const Shortfall& other) {
+      return other.product == shortfall.product && other.order == shortfall.order &&
+             nearest_.result.solution.value()[other.missing] >
+                 missing - noticeable * nearest_.problem.milp.model[other.missing].scale;
+    };
+    if (used_.empty() || std::ranges::any_of(nearest_.problem.shortfalls, remains)) return std::nullopt;
+    return fmt::format("it needs the changeover {}, which `changeovers` forbids", fmt::join(used_, " and "));
+  }
+
+ private:
+  NearestPlan nearest_;
+  std::set<std::string> used_;
+};
+
+// What was under way at the start, and must go on.
+std::optional<std::string> cannot_go_on(DrtoTask task) {
+  std::vector<std::string> under_way;
+  for (const int line : indices(task.input.lines)) {
+    if (const int steps = task.now.run_steps_to_go(task.input, line); steps > 0) {
+      under_way.push_back(
+          fmt::format("the run of {} that `history` gives cannot go on for the {} more steps that "
+                      "rules.min_run_steps asks",
+                      task.input.products[task.now.lines[line].product].name, steps));
+    }
+  }
+  for (const int j : indices(task.input.plant.inputs)) {
+    const Input& moved = task.input.plant.inputs[j];
+    const int steps = moved.switching ? task.now.spell_steps_to_go(task.input, j) : 0;
+    if (steps == 0) continue;
+    const bool is_idle = moved.switching->is_idle(task.now.inputs[j]);
+    under_way.push_back(fmt::format("{} cannot stay {} for the {} more steps that its {} asks", moved.name,
+                                    is_idle ? "idle" : "running", steps,
+                                    is_idle ? "min_off_steps" : "min_on_steps"));
+    task.now.spell_steps[j] = std::max(moved.switching->min_on_steps, moved.switching->min_off_steps);
+  }
+  task.finish_runs = false;
+  if (under_way.empty() || !nearest_plan(task).result.solution) return std::nullopt;
+  return fmt::format("{}", fmt::join(under_way, ", or "));
 }
 
 // The rows with a multiplier are those that keep the overrun from being smaller.
@@ -124,14 +210,13 @@ std::string cause_of_shortfall(const DrtoTask& task, const DrtoProblem& problem,
 std::vector<std::string> explain_infeasible(DrtoTask task) {
   task.elastic = true;
   const Finish finish = std::exchange(task.input.rules.finish, Finish::free);
-  DrtoProblem problem = build_problem(task);
-  tighten_problem(problem, task, 1);
-  penalise_misses(problem);
-  const SolveResult result = search_problem(task, problem);
-  if (!result.solution)
-    return {
-        limit_out_of_reach(task).value_or("the limits of the inputs, states and outputs cannot all be kept")};
-  const Solution& solution = *result.solution;
+  NearestPlan nearest = nearest_plan(task);
+  if (!nearest.result.solution) {
+    if (auto reason = limit_out_of_reach(task)) return {*reason};
+    return {cannot_go_on(task).value_or("the limits of the inputs, states and outputs cannot all be kept")};
+  }
+  DrtoProblem& problem = nearest.problem;
+  const Solution& solution = *nearest.result.solution;
   const auto is_missed = [&](Var amount) {
     return solution[amount] > noticeable * problem.milp.model[amount].scale;
   };
@@ -143,11 +228,13 @@ std::vector<std::string> explain_infeasible(DrtoTask task) {
   std::ranges::stable_sort(problem.shortfalls, std::greater(),
                            [&](const Shortfall& shortfall) { return solution[shortfall.missing]; });
   std::set<std::pair<int, std::optional<int>>> told;  // Each once, in its worst scenario.
+  const ForbiddenChangeovers forbidden(task);
   for (const Shortfall& shortfall : problem.shortfalls) {
     if (!is_missed(shortfall.missing) || !told.emplace(shortfall.product, shortfall.order).second) continue;
+    const auto cause = forbidden.as_cause(shortfall, solution[shortfall.missing]);
     reasons.push_back(
         describe_shortfall(task.input, shortfall.product, shortfall.order, solution[shortfall.missing]) +
-        ": " + cause_of_shortfall(task, problem, solution, shortfall));
+        ": " + (cause ? *cause : cause_of_shortfall(task, problem, solution, shortfall)));
   }
   if (!reasons.empty()) return reasons;
   if (finish == Finish::free) return {"the limits and orders can be met only to within rounding"};

@@ -41,8 +41,12 @@ class LimitList {
     for (const int i : indices(plant.states))
       add_variable("states", &Plant::states, i, Expr::variable(i), task.scales.states[i]);
     for (const int j : indices(plant.inputs)) {
-      add_variable("inputs", &Plant::inputs, j, Expr::variable(input_.layout().input(j)),
-                   task.scales.inputs[j]);
+      if (plant.inputs[j].switching) {
+        add_running_range(j);
+      } else {
+        add_variable("inputs", &Plant::inputs, j, Expr::variable(input_.layout().input(j)),
+                     task.scales.inputs[j]);
+      }
       add_rate(j);
     }
     for (const int i : indices(plant.outputs))
@@ -78,14 +82,35 @@ class LimitList {
     }
   }
 
+  void add_running_range(int j) {
+    const Input& moved = input_.plant.inputs[j];
+    if (!moved.switching->levels.empty()) return;
+    for (const int side : {-1, 1}) {
+      limits_.push_back({"plant.inputs." + moved.name + word_for(side), task_.scales.inputs[j],
+                         [=, this, &moved](const Scenario& scenario, int k) {
+                           const double value = scenario.trajectory.inputs[k][j];
+                           if (moved.switching->is_idle(value)) return infinity;
+                           return slack_on(moved.switching->running.at(end_of_step(input_, scenario, k)),
+                                           side, value);
+                         },
+                         [=](Problem& eased, double by) {
+                           Input& own = eased.plant.inputs[j];
+                           for (Limits* limits : {&own.limits, &own.switching->running})
+                             (side < 0 ? limits->min : limits->max) += side * by;
+                         }});
+    }
+  }
+
   void add_rate(int j) {
     const Input& moved = input_.plant.inputs[j];
     limits_.push_back({"plant.inputs." + moved.name + ".max_rate", task_.scales.inputs[j] / input_.time.step,
                        [=, this, &moved](const Scenario& scenario, int k) {
                          const auto& inputs = scenario.trajectory.inputs;
-                         return moved.max_rate -
-                                std::abs(inputs[k][j] - (k == 0 ? task_.now.inputs : inputs[k - 1])[j]) /
-                                    input_.time.step;
+                         const double before = (k == 0 ? task_.now.inputs : inputs[k - 1])[j];
+                         if (moved.switching &&
+                             (moved.switching->is_idle(before) || moved.switching->is_idle(inputs[k][j])))
+                           return infinity;
+                         return moved.max_rate - std::abs(inputs[k][j] - before) / input_.time.step;
                        },
                        [=](Problem& eased, double by) { eased.plant.inputs[j].max_rate += by; }});
   }

@@ -23,7 +23,13 @@ Trajectory read_trajectory(const DrtoTask& task, const DrtoPath& path, const Sol
     Vector& inputs = trajectory.inputs.emplace_back();
     for (const int j : indices(plant.inputs)) {
       const double value = without_noise(solution[step.end.inputs[j]], task.scales.inputs[j]);
-      inputs.push_back(saturate(value, value, 0, plant.inputs[j].limits.at(step.point)));
+      // An input is idle only at exactly its idle value.
+      const auto mode =
+          std::ranges::find_if(step.modes[j], [&](const Linear& chosen) { return solution[chosen] > 0.5; });
+      const auto& switching = plant.inputs[j].switching;
+      inputs.push_back(saturate(value, value, 0,
+                                switching ? switching->mode_range(mode - step.modes[j].begin(), step.point)
+                                          : plant.inputs[j].limits.at(step.point)));
     }
     if (!setpoints.empty()) trajectory.setpoints.emplace_back();
     for (const int s : indices(setpoints)) {

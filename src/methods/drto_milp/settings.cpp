@@ -9,6 +9,7 @@
 #include "case/field.hpp"
 #include "case/options.hpp"
 #include "plant/linearisation.hpp"
+#include "problem/features.hpp"
 
 namespace schedctl {
 namespace {
@@ -139,7 +140,19 @@ void require_setpoint_ranges(const Problem& input) {
   }
 }
 
+void refuse_switching_under_control(const Problem& input) {
+  for (const auto& [feature, key] : features_in_use(input)) {
+    if (feature == Feature::switching && !input.controllers.empty())
+      reject(input, key, "drto-milp keeps inputs that switch only where there are no controllers");
+  }
+}
+
 void require_printable(const Problem& input) {
+  for (const Line& line : input.lines) {
+    if (line.last_run_steps > 0)
+      reject(input, "history." + line.name + ".steps",
+             "the printed formulation has no rows for a run under way");
+  }
   const auto lacks_a_product = [](const Line& line) {
     return std::ranges::any_of(line.recipes, [](const auto& recipe) { return !recipe; });
   };
@@ -181,6 +194,7 @@ DrtoSettings read_drto_settings(const Problem& input, const Options& options) {
   mistakes.attempt([&] { read_linearisation(input, settings); });
   mistakes.attempt([&] { read_steering(input, settings); });
   mistakes.attempt([&] { require_movable_qualities(input); });
+  mistakes.attempt([&] { refuse_switching_under_control(input); });
   mistakes.attempt([&] { require_setpoint_ranges(input); });
   if (settings.printed) mistakes.attempt([&] { require_printable(input); });
   mistakes.throw_if_any();

@@ -45,7 +45,8 @@ std::vector<ReplacedLimit> replaced_limits(const DrtoTask& task, WorkingLimits w
 // The size of a linear cost rate, and whether it is 0 or more wherever the limits allow.
 std::pair<double, bool> size_and_sign(const DrtoTask& task, const Expr& rate) {
   const Plant& plant = task.input.plant;
-  const LinearMap map({rate}, task.input.layout());
+  const RunningSplit split = split_by_running(rate, task.input.layout());
+  const LinearMap map({split.all_running}, task.input.layout());
   const Vector scales = stacked(task.scales.states, task.scales.inputs);
   double size = 0;
   bool is_never_negative = true;
@@ -60,6 +61,11 @@ std::pair<double, bool> size_and_sign(const DrtoTask& task, const Expr& rate) {
         const auto [low, high] = (j < 0 ? plant.states[v].limits : plant.inputs[j].limits).at(point);
         least += slopes[v] * (slopes[v] > 0 ? low : high);
         size = std::max(size, std::abs(slopes[v]) * scales[v] / task.scales.money_rate);
+      }
+      for (const auto& entry : split.while_idle) {
+        const double change = evaluate(entry.second, point);
+        least += std::min(change, 0.0);
+        size = std::max(size, std::abs(change) / task.scales.money_rate);
       }
       is_never_negative = is_never_negative && least >= -1e-12 * std::abs(slopes.back());
     }

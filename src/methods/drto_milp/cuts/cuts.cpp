@@ -4,11 +4,17 @@
 
 #include "methods/drto_milp/cuts/dominance.hpp"
 #include "methods/drto_milp/cuts/probes.hpp"
+#include "methods/drto_milp/cuts/validity.hpp"
 
 namespace schedctl {
 
 void tighten_problem(DrtoProblem& problem, const DrtoTask& task, int jobs) {
-  if (task.settings.printed) return;
+  // A window holds no market, and leaves out the spells of inputs that switch, so it is a relaxation under
+  // all of these. The saturation, yield, transition and quality cuts rest on nothing else.
+  using namespace valid_under;
+  if (task.settings.printed ||
+      !holds_in(task.input, any_plant, switching, run_rules, lost_sales, backlog, useful_surplus))
+    return;
   BoundedModel& milp = problem.milp;
   const auto facts = probe_lines(task, problem, jobs);
   for (const int line : indices(facts.empty() ? 0 : count_of(task.input.lines))) {

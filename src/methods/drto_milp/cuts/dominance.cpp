@@ -3,8 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "methods/drto_milp/cuts/validity.hpp"
+
 namespace schedctl {
 namespace {
+
+bool surplus_only_costs(const Problem& input) {
+  using namespace valid_under;
+  return holds_in(input, any_plant, switching, run_rules, lost_sales);
+}
 
 // The largest amount that is of use in any scenario, beyond the stock at hand.
 double most_wanted(const DrtoTask& task, int p) {
@@ -54,8 +61,8 @@ double steps_to_make(double amount, const BoundedModel& milp, const DrtoPath& pa
 // stay as they are.
 int useful_steps(const DrtoTask& task, int line, int p) {
   const Product& product = task.input.products[p];
-  if (!task.input.is_stocked(p) || product.demand_rate || product.min_amount > 0 ||
-      product.holding_cost < 0 || task.settings.end_stock.contains(p)) {
+  if (!surplus_only_costs(task.input) || !task.input.is_stocked(p) || product.demand_rate ||
+      product.min_amount > 0 || product.holding_cost < 0 || task.settings.end_stock.contains(p)) {
     return task.now.steps;
   }
   const std::vector<int> orders = open_orders(task.input, task.now, p);
@@ -67,6 +74,7 @@ int useful_steps(const DrtoTask& task, int line, int p) {
 
 int useful_run_length(const BoundedModel& milp, const DrtoTask& task, const DrtoPath& path, int line, int p,
                       const LineFacts& facts) {
+  if (!surplus_only_costs(task.input)) return task.now.steps;
   const double steps = steps_to_make(most_wanted(task, p), milp, path, line, p, facts);
   if (!(steps < task.now.steps)) return task.now.steps;
   return std::max(task.input.rules.min_run_steps, static_cast<int>(std::ceil(steps - 1e-9)));

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "methods/drto_milp/cuts/validity.hpp"
+
 namespace schedctl {
 
 // Let R be the runs of the product before the step, N their steps, and L the most that one step makes.
@@ -18,7 +20,9 @@ namespace schedctl {
 // which the first implies for N <= n, and the second for N > n.
 void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, const DrtoPath& path, int p, const Name& name,
                   const Linear& sent, double wanted) {
-  Linear runs, steps, continued;
+  using namespace valid_under;
+  if (!holds_in(task.input, any_plant, switching, run_rules, lost_sales, backlog, useful_surplus)) return;
+  Linear runs, steps;
   double lot = 0;
   for (const int line : indices(path.lines)) {
     for (const int k : indices(name.i)) {
@@ -42,14 +46,18 @@ void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, const DrtoPath& path
 void cut_deliveries(BoundedModel& milp, const DrtoTask& task, int leaf, const DrtoPath& path, int p,
                     const std::vector<Delivery>& deliveries) {
   if (task.input.products[p].demand_rate) return;
+  using namespace valid_under;
+  // Under backlog one delivery may exceed its own order, but all up to a time cannot exceed all that is due
+  // by then.
+  const bool each_alone = holds_in(task.input, any_plant, switching, run_rules, lost_sales, useful_surplus);
   const double stock = task.now.stock[p];
   for (const int d : indices(deliveries)) {
     Linear sent = -stock;
-    double wanted = -stock;
+    double wanted = task.now.owed[p] - stock;
     for (int e = d; e >= 0; e = deliveries[e].before) {
       sent += deliveries[e].sent;
       wanted += deliveries[e].wanted;
-      if (e != d && deliveries[e].before >= 0) continue;
+      if (deliveries[e].before >= 0 && !(e == d && each_alone)) continue;
       add_lot_cuts(milp, task, path, p,
                    {"delivery", task.input.products[p].name, deliveries[d].step, task.tree.label(leaf), d},
                    sent, wanted);

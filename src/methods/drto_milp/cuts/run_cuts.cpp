@@ -23,7 +23,7 @@ void add_yield_cuts(BoundedModel& milp, const DrtoTask& task, const LineInScenar
       const int first = n == 0 ? 0 : facts.phases[n].first, end = facts.phases[n].end;
       Linear made, penalty, steps, starts;
       for (int k = first; k < end; ++k) {
-        made += path.amounts[where.line][p][k];
+        made += path.made[where.line][p][k];
         penalty += path.penalties[where.line][k];
         steps += stored[k];
         if (k > first) starts += runs.starts[p][k];

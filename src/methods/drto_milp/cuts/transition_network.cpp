@@ -5,6 +5,7 @@
 //   sum_q,d arc[p, q, k, d] <= ends[p][k]                      at most 1 leaves the plan's start
 //   starts[q][k] = arcs that arrive in k + flow that has waited since an earlier step
 //   penalties from step k on >= sum of the penalties of the arcs from k on
+//   the line's changeover costs >= sum of the changeover costs of the arcs; a forbidden pair has none
 //
 // Any plan meets these rows with a flow of 1 from each of its runs to the next, so none is cut off.
 #include <algorithm>
@@ -43,6 +44,8 @@ class TransitionNetwork {
     for (const auto& [to, arriving] : arrivals_) add_waiting(to, arriving);
     add_brief_runs(longest_runs);
     add_penalties(money_scale);
+    milp_.require(where_.own("changeover_costs", "", -1),
+                  path_.changeover_costs[where_.line] >= changeover_costs_, money_scale);
     quality_sums_.add_to(milp_);
   }
 
@@ -87,7 +90,9 @@ class TransitionNetwork {
   // One arc for each pause that is special in some way, and one for all longer pauses.
   Linear add_arcs(Departure leaving, const TransitionArcs& transition) {
     const int from = leaving.from, to = leaving.to, k = leaving.k;
-    if (transition.settled.empty() && transition.brief.empty()) return 0;
+    const int last = from == no_product ? where_.now.lines[where_.line].last_product : from;
+    const double changeover_cost = last == to ? 0 : where_.input.changeovers.cost(last, to);
+    if ((transition.settled.empty() && transition.brief.empty()) || changeover_cost == infinity) return 0;
     const int ordinary =
         std::max({(transition.settled.empty() ? transition.brief : transition.settled).back().pause,
                   from == no_product ? 0 : quality_sums_.span(from, to, k), earliest(to) - k});
@@ -112,6 +117,7 @@ class TransitionNetwork {
       if (settled < infinity) add_arc(pause, settled, false);
       if (brief < settled) add_arc(pause, brief, true);
     }
+    if (changeover_cost != 0) changeover_costs_ += changeover_cost * sum;
     return sum;
   }
 
@@ -203,6 +209,7 @@ class TransitionNetwork {
   std::map<int, std::vector<Arrival>> arrivals_;  // By product and step.
   std::vector<Linear> owed_;                      // By the first step that an arc's penalty covers.
   std::map<std::pair<int, int>, Linear> brief_arcs_;
+  Linear changeover_costs_;
 };
 
 }  // namespace

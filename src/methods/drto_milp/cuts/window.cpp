@@ -90,6 +90,8 @@ void Window::free_the_start(const BoundedModel& milp, const DrtoPath& path) {
   for (const int j : indices(free_start_.inputs))
     free_start_.inputs[j] =
         free_within(reach([&](const LoopState& at) { return at.inputs[j]; }), task_.scales.inputs[j]);
+  // After a stop, max_rate does not hold.
+  free_start_.running.assign(free_start_.inputs.size(), 0);
   for (const int c : indices(free_start_.memory)) {
     const auto* mpc = dynamic_cast<const MpcLaw*>(task_.controls.loops()[c].law.get());
     for (const int m : indices(free_start_.memory[c])) {

@@ -85,14 +85,14 @@ class MarketBuilder {
     if (!task_.elastic) milp_.model.add_to_objective(money);
   }
 
-  // Returns the sales of what is sold as it is made, less the cost of holding the rest to the end.
+  // Returns what storing earns at once, as value_of_storing has it.
   Linear add_receipts(int leaf) {
     const DrtoPath& path = problem_.paths[leaf];
     receipts_.assign(task_.input.products.size(), std::vector<Linear>(task_.now.steps));
     Linear money;
     for (const int p : indices(receipts_)) {
       const Product& product = task_.input.products[p];
-      Linear total = task_.now.produced[p];
+      Linear total;
       for (const int k : indices(task_.now.steps)) {
         for (const auto& line : path.amounts) receipts_[p][k] += line[p][k];
         total += receipts_[p][k];
@@ -100,8 +100,8 @@ class MarketBuilder {
                  value_of_storing(task_.input, task_.now, p, k, task_.tree.leaves()[leaf].factors);
       }
       const Name name{"amount", product.name, -1, task_.tree.label(leaf)};
-      milp_.require(renamed(name, "_max"), total <= std::max(product.max_amount, task_.now.produced[p]),
-                    task_.amount_scale());
+      const auto [least, most] = remaining_amount(task_.input, task_.now, p);
+      milp_.require(renamed(name, "_max"), total <= most, task_.amount_scale());
       if (product.min_amount <= 0) continue;
       if (task_.elastic) {
         problem_.shortfalls.push_back(
@@ -109,7 +109,7 @@ class MarketBuilder {
              milp_.add_free(renamed(name, "_missing"), {0, infinity}, task_.amount_scale())});
         total += problem_.shortfalls.back().missing;
       }
-      milp_.require(renamed(name, "_min"), total >= product.min_amount, task_.amount_scale());
+      milp_.require(renamed(name, "_min"), total >= least, task_.amount_scale());
     }
     return money;
   }
@@ -131,15 +131,14 @@ class MarketBuilder {
         cut_deliveries(milp_, task_, leaf, problem_.paths[leaf], p, terms.deliveries);
       if (!task_.settings.end_stock.contains(p)) continue;
       // Eq. 3.17.
-      const auto [value, up_to] = task_.settings.end_stock.at(p);
-      for (const int b : indices(terms.at_end)) {
-        const Name name{"valued_stock", task_.input.products[p].name, task_.now.steps, label, b};
-        const Var valued = milp_.add_free(name, {0, up_to}, task_.amount_scale());
-        milp_.require(renamed(name, "_held"), valued <= terms.at_end[b].stock, task_.amount_scale());
-        gain(probability * terms.at_end[b].probability * value * valued);
-        if (task_.settings.printed || !std::isfinite(up_to)) continue;
-        add_lot_cuts(milp_, task_, problem_.paths[leaf], p, name, valued - task_.now.stock[p],
-                     up_to - task_.now.stock[p]);
+      const EndStock worth = task_.settings.end_stock.at(p);
+      Name name{"valued_stock", task_.input.products[p].name, task_.now.steps, -1, label};
+      const Linear valued = value_end_stock(milp_.model, name, terms.at_end, worth, task_.amount_scale());
+      gain(probability * valued);
+      for (const int b : indices(task_.settings.printed ? 0 : count_of(valued.terms))) {
+        name.j = b;
+        add_lot_cuts(milp_, task_, problem_.paths[leaf], p, name,
+                     Var{valued.terms[b].variable} - task_.now.stock[p], worth.up_to - task_.now.stock[p]);
       }
     }
     return money;

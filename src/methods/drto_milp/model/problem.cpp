@@ -13,9 +13,17 @@ void add_trajectory(ClosedLoop& loop, const DrtoTask& task, int leaf, std::vecto
                                      : loop.advance(k == 0 ? start : path.steps[k - 1].end, step));
     path.steps[k].point = step.point;
   }
-  const Expr cost_rate = task.input.cost_rate();
+  const Expr cost_rate = task.input.net_cost_rate();
   for (const LoopStep& step : path.steps)
     path.profit -= task.input.time.step * loop.value(cost_rate, step.mean, step);
+}
+
+void add_switching(BoundedModel& milp, const DrtoTask& task, int leaf, DrtoPath& path) {
+  ModeTable modes(task.input.plant.inputs.size());
+  for (const LoopStep& step : path.steps) {
+    for (const int j : indices(modes)) modes[j].push_back(step.modes[j]);
+  }
+  path.profit -= add_switching_rules(milp, task.where(leaf, 0), modes);
 }
 
 void require_periodic(BoundedModel& milp, const DrtoTask& task, int leaf, const DrtoPath& path) {
@@ -76,7 +84,8 @@ ClosedLoop::Step DrtoTask::step(int leaf, int k, std::span<const std::vector<Lin
           .moves = settings.prediction.at(k),
           .piecewise = pieces && k < settings.piecewise_steps,
           .setpoints = setpoints,
-          .decided_as = tree.label(tree.first_alike(leaf, k))};
+          .decided_as = tree.label(tree.first_alike(leaf, k)),
+          .where = where(leaf, 0)};
 }
 
 std::pair<Interval, double> DrtoTask::range_of(const Setpoint& setpoint) const {
@@ -134,6 +143,7 @@ DrtoProblem build_problem(const DrtoTask& task) {
     path.setpoints = add_setpoints(milp, task, leaf, task.now.steps);
     hold_setpoints(milp, task, path);
     add_trajectory(loop, task, leaf, problem.paths);
+    add_switching(milp, task, leaf, path);
     for (const int line : indices(task.input.lines))
       add_production(milp, loop, task, task.where(leaf, line), problem.paths);
     if (task.input.rules.finish == Finish::periodic) require_periodic(milp, task, leaf, path);

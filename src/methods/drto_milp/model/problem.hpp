@@ -50,9 +50,11 @@ struct DrtoPath {
   std::vector<std::vector<Linear>> setpoints;  // [step][set point]; 0 in steps predicted in open loop.
   std::vector<LoopStep> steps;
   std::vector<LineRuns> lines;
-  std::vector<LineRuns::Table> amounts;                  // [line][product][step]
+  // [line][product][step]: what a run makes, and what it stores of that.
+  std::vector<LineRuns::Table> made, amounts;
   std::vector<std::vector<std::vector<Interval>>> lots;  // The range of each amount, if it is stored.
   std::vector<LineRuns::Table> qualities;                // [line][step][quality], at the step's end.
+  std::vector<Linear> changeover_costs;                  // By line.
   Linear profit;                                         // Before deliveries and stock.
   std::vector<std::vector<Linear>> penalties;            // [line][step]; in the objective, but not money.
 };

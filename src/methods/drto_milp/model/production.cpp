@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "formulation/changeover_rows.hpp"
 #include "methods/drto_milp/cuts/dominance.hpp"
 #include "methods/drto_milp/model/qualities.hpp"
 
@@ -28,6 +29,9 @@ class Production {
     } else {
       add_run_rules(milp_, where_, runs_, task_.finish_runs);
     }
+    path_.changeover_costs.push_back(add_changeover_rows(milp_, where_, runs_.stored));
+    path_.profit -= path_.changeover_costs.back();
+    path_.made.emplace_back(recipes_.size());
     path_.amounts.emplace_back(recipes_.size());
     path_.lots.emplace_back(recipes_.size());
     path_.qualities.emplace_back();
@@ -97,6 +101,16 @@ class Production {
                         loop_.scale_of(name));
   }
 
+  // With changeovers a run may be there only to bridge two products, so it need not store what it makes.
+  Linear discarded(int p, int k, const Linear& made) {
+    if (!task_.input.changeovers.exist() || made.terms.empty()) return 0;
+    Name name = where_.own("discarded", task_.input.products[p].name, k);
+    name.j = task_.tree.label(task_.tree.first_twin(where_.leaf, k));
+    const Var amount = milp_.decide(name, {0, infinity}, task_.amount_scale());
+    milp_.require(where_.own("discarded_of_made", name.subject, k), amount <= made, task_.amount_scale());
+    return amount;
+  }
+
   void add_amounts(int k) {
     const LoopStep& step = path_.steps[k];
     std::vector<Linear> flows;
@@ -105,7 +119,8 @@ class Production {
     const auto amounts =
         add_stored_amounts(milp_, where_, k, flows, LineRuns::at(runs_.stored, k), task_.amount_scale());
     for (const int p : indices(amounts)) {
-      path_.amounts.back()[p].push_back(amounts[p]);
+      path_.made.back()[p].push_back(amounts[p]);
+      path_.amounts.back()[p].push_back(amounts[p] - discarded(p, k, amounts[p]));
       const auto [low, high] = milp_.range(flows[p]);
       path_.lots.back()[p].push_back({std::max(0.0, low), std::max(0.0, high)});
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "methods/drto_milp/cuts/validity.hpp"
 #include "methods/drto_milp/search/master_arcs.hpp"
 
 namespace schedctl {
@@ -114,6 +115,9 @@ DrtoPath master_path(BoundedModel& milp, const DrtoTask& task, const DrtoProblem
 }  // namespace
 
 std::optional<DrtoProblem> benders_master(const DrtoTask& task, const DrtoProblem& problem, int jobs) {
+  // The master has no off-grade output, changeovers or starts.
+  using namespace valid_under;
+  if (!holds_in(task.input, any_plant, run_rules, lost_sales)) return std::nullopt;
   // An arc mixes penalties with money, which the risk term must keep apart.
   if (task.settings.risk_weight > 0 || !has_uniform_arcs(task)) return std::nullopt;
   std::vector<std::vector<TimedArc>> arcs;
