@@ -84,6 +84,14 @@ class Prober {
  private:
   bool has_penalties() const { return window_.qualities().has_penalties(); }
 
+  bool moves_cost_money() const {
+    Expr money = task_.input.net_cost_rate();
+    for (const auto& recipe : task_.input.lines[where_.line].recipes)
+      money += recipe ? recipe->throughput : 0;
+    const std::vector<int> used = variables_in(money);
+    return has_penalties() || (!used.empty() && used.front() < task_.input.layout().signal(0));
+  }
+
   int length_of(int phase) const { return known_.phases[phase].end - known_.phases[phase].first; }
 
   int first_storable(int p) const {
@@ -215,12 +223,15 @@ class Prober {
     return proven;
   }
 
-  // Approaches need an arc for each pause that they span, which is too many for a large plan.
+  // Approaches need an arc for each pause that they span, which is too many for a large plan. Nor are they
+  // worth those where the way to a band costs nothing but its time.
   void add_approaches(int p, int phase, ProductFacts& facts) const {
     facts.before.emplace_back();
     facts.after.emplace_back();
     const double pairs = std::pow(count_of(known_.products), 2) * where_.now.steps;
-    if (pairs > most_pairs_for_approaches || length_of(phase) < approach_steps + ends_.brief) return;
+    if (!moves_cost_money() || pairs > most_pairs_for_approaches ||
+        length_of(phase) < approach_steps + ends_.brief)
+      return;
     const std::vector run(ends_.brief, WindowStep{p, true});
     facts.before.back() =
         window_.quality_ranges(stacked(pause_before(rules_, p, approach_steps), run), phase);
