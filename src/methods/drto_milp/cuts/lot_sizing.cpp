@@ -18,7 +18,7 @@ namespace schedctl {
 //   sent <= n L + rest (N - n),
 //
 // which the first implies for N <= n, and the second for N > n.
-void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, const DrtoPath& path, int p, const Name& name,
+void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, DrtoPath& path, int p, const Name& name,
                   const Linear& sent, double wanted) {
   using namespace valid_under;
   if (!holds_in(task.input, any_plant, switching, run_rules, lost_sales, backlog, useful_surplus)) return;
@@ -35,6 +35,7 @@ void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, const DrtoPath& path
   }
   // An amount far beyond all that can be made would be a big-M, in a cut of no use.
   if (wanted <= 0 || lot <= 0 || wanted > WorkingLimits::far * lot * count_of(steps.terms)) return;
+  path.needs.push_back({p, name, sent, wanted});
   milp.require(renamed(name, "_needs_run"), sent <= wanted * runs, task.amount_scale());
 
   const double whole = std::floor(wanted / lot), rest = wanted - whole * lot;
@@ -43,7 +44,7 @@ void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, const DrtoPath& path
                  task.amount_scale());
 }
 
-void cut_deliveries(BoundedModel& milp, const DrtoTask& task, int leaf, const DrtoPath& path, int p,
+void cut_deliveries(BoundedModel& milp, const DrtoTask& task, int leaf, DrtoPath& path, int p,
                     const std::vector<Delivery>& deliveries) {
   if (task.input.products[p].demand_rate) return;
   using namespace valid_under;

@@ -29,6 +29,7 @@ class TransitionNetwork {
         ends_(where.input.rules),
         steps_(where.now.steps),
         under_way_(where.now.lines[where.line].product),
+        amount_scale_(task.amount_scale()),
         quality_sums_(milp, task, where, path, facts),
         owed_(steps_) {
     for (const int p : std::views::keys(facts.products)) arrivals_[p].resize(steps_);
@@ -43,6 +44,7 @@ class TransitionNetwork {
     }
     for (const auto& [to, arriving] : arrivals_) add_waiting(to, arriving);
     add_brief_runs(longest_runs);
+    add_first_visits();
     add_penalties(money_scale);
     milp_.require(where_.own("changeover_costs", "", -1),
                   path_.changeover_costs[where_.line] >= changeover_costs_, money_scale);
@@ -58,6 +60,7 @@ class TransitionNetwork {
 
   struct Arrival {
     Linear starting, waiting;  // What starts a run in this very step, and what may do so from it on.
+    Linear from_others;        // The part of both that does not come from the same product.
   };
 
   std::string name_of(int p) const { return p == no_product ? "" : where_.input.products[p].name; }
@@ -104,6 +107,7 @@ class TransitionNetwork {
           milp_.add_free(where_.own(is_brief ? "brief_transition" : "transition", route, k), {0, 1});
       Arrival& arrival = arrivals_[to][k + pause];
       (pause < ordinary ? arrival.starting : arrival.waiting) += arc;
+      if (from != to) arrival.from_others += arc;
       if (penalty > 0) owed_[from == no_product ? pause : std::max(0, k - ends_.settled)] += penalty * arc;
       if (is_brief) brief_arcs_[{leaving.opening ? no_product : from, to}] += arc;
       if (from != no_product && pause < ordinary) quality_sums_.note_pause(from, to, k, pause, arc);
@@ -148,6 +152,28 @@ class TransitionNetwork {
       if (!arriving[k].starting.terms.empty())
         milp_.require(where_.own("late_start", name_of(to), k), late_start >= 0);
       waiting = milp_.restart(where_.own("waiting", name_of(to), k), waiting - late_start, {0, 1}, 1);
+    }
+  }
+
+  // The lot-sizing cut  sent <= wanted * runs  lets half a unit of flow count as a whole run, by pausing and
+  // going on with the same product. But a product's first run is entered from another product, or from the
+  // plan's start, so
+  //
+  //   sent <= wanted * (the flow that has arrived from those).
+  void add_first_visits() {
+    if (where_.input.rules.max_runs == 1 || where_.input.lines.size() > 1) return;
+    std::map<int, std::vector<Linear>> visits;  // By product, before each step.
+    for (const auto& [p, name, sent, wanted] : path_.needs) {
+      if (!arrivals_.contains(p)) continue;
+      std::vector<Linear>& before = visits[p];
+      if (before.empty()) before.push_back(p == under_way_ ? runs_.stored[p][0] : 0);
+      for (int k = count_of(before) - 1; k < name.i; ++k) {
+        const Linear& arriving = arrivals_[p][k].from_others;
+        before.push_back(arriving.terms.empty() ? before[k]
+                                                : milp_.restart(where_.own("visits", name_of(p), k),
+                                                                before[k] + arriving, {0, infinity}, 1));
+      }
+      milp_.require(renamed(name, "_needs_visit"), sent <= wanted * before[name.i], amount_scale_);
     }
   }
 
@@ -205,6 +231,7 @@ class TransitionNetwork {
   const LineRuns& runs_;
   RunEnds ends_;
   int steps_, under_way_;
+  double amount_scale_;
   QualitySums quality_sums_;
   std::map<int, std::vector<Arrival>> arrivals_;  // By product and step.
   std::vector<Linear> owed_;                      // By the first step that an arc's penalty covers.

@@ -45,6 +45,14 @@ struct DrtoTask {
   double amount_scale() const { return scales.throughput * input.time.step; }
 };
 
+// An amount of a product, at most `wanted`, that must have been stored before step name.i of the plan.
+struct NeedForARun {
+  int product = 0;
+  Name name;
+  Linear sent;
+  double wanted = 0;
+};
+
 // One scenario's share of the programme.
 struct DrtoPath {
   std::vector<std::vector<Linear>> setpoints;  // [step][set point]; 0 in steps predicted in open loop.
@@ -54,9 +62,10 @@ struct DrtoPath {
   std::vector<LineRuns::Table> made, amounts;
   std::vector<std::vector<std::vector<Interval>>> lots;  // The range of each amount, if it is stored.
   std::vector<LineRuns::Table> qualities;                // [line][step][quality], at the step's end.
-  std::vector<Linear> changeover_costs;                  // By line.
-  Linear profit;                                         // Before deliveries and stock.
-  std::vector<std::vector<Linear>> penalties;            // [line][step]; in the objective, but not money.
+  std::vector<NeedForARun> needs;
+  std::vector<Linear> changeover_costs;        // By line.
+  Linear profit;                               // Before deliveries and stock.
+  std::vector<std::vector<Linear>> penalties;  // [line][step]; in the objective, but not money.
 };
 
 struct DrtoProblem {

@@ -77,6 +77,21 @@ Bounds near(const DrtoProblem& problem, const Pattern& pattern, int reach, bool 
   return bounds;
 }
 
+Bounds within_support(const DrtoProblem& problem, const Solution& relaxed) {
+  constexpr double next_to_nothing = 1e-3;
+  Bounds bounds;
+  for (const DrtoPath& path : problem.paths) {
+    for (const LineRuns& runs : path.lines) {
+      for (const auto& by_step : runs.stored) {
+        for (const Linear& stored : by_step) {
+          if (relaxed[stored] < next_to_nothing) bounds[variable_of(stored)] = {0, 0};
+        }
+      }
+    }
+  }
+  return bounds;
+}
+
 Bounds storing_nothing(const DrtoTask& task, const DrtoProblem& problem) {
   Bounds bounds;
   for (const DrtoPath& path : problem.paths) {

@@ -17,6 +17,9 @@ using Bounds = std::map<int, Interval>;  // By variable.
 // will.
 Bounds near(const DrtoProblem& problem, const Pattern& pattern, int reach, bool keep_middles);
 
+// Nothing is stored where a solution of the LP relaxation stores nothing.
+Bounds within_support(const DrtoProblem& problem, const Solution& relaxed);
+
 // Nothing is stored, but for the steps that a run under way still needs.
 Bounds storing_nothing(const DrtoTask& task, const DrtoProblem& problem);
 

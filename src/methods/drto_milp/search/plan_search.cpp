@@ -70,6 +70,13 @@ StagedResult PlanSearch::seek_better(const StagedModel& staged, StagedOptions op
   return found;
 }
 
+std::optional<Solution> PlanSearch::relax() {
+  const StagedResult relaxed = relax_staged(staged_, {options_.deadline, 0, effort_left()});
+  count(relaxed);
+  if (relaxed.solution) bound_by(relaxed.solution->objective);
+  return relaxed.solution;
+}
+
 std::optional<Solution> PlanSearch::any_within(const Bounds& bounds) {
   const StagedResult found =
       solve_staged(restricted(bounds),

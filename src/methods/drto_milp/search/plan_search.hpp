@@ -30,6 +30,8 @@ class PlanSearch {
   // The best solution and bound, with no more search.
   StagedResult so_far() const;
 
+  // The optimum of the LP relaxation, which is also kept as a bound.
+  std::optional<Solution> relax();
   // Any solution within the bounds, however poor.
   std::optional<Solution> any_within(const Bounds& bounds);
   // A local search from the start's saturation and segments, for a solution better than the best. With the

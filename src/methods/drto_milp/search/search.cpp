@@ -46,7 +46,9 @@ class ProblemSearch {
       shift_run_ends();
       search_branches();
     } else if (!start.previous || task_.pieces || !search_.best()) {
-      improve_within({}, idle_.values, task_.pieces ? share_with_segments : share_for_a_search);
+      const bool found =
+          improve_within({}, idle_.values, task_.pieces ? share_with_segments : share_for_a_search);
+      if (!found && !start.previous) round_relaxation();
     }
     return search_.finish();
   }
@@ -120,6 +122,15 @@ class ProblemSearch {
     }
   }
 
+  // Where the LPs are so large that the local search has found nothing, the part of the programme that the
+  // relaxation uses is much smaller.
+  void round_relaxation() {
+    if (search_.is_over()) return;
+    const std::optional<Solution> relaxed = search_.relax();
+    if (relaxed && improve_within(within_support(problem_, *relaxed), idle_.values, 2 * share_for_a_search))
+      shift_run_ends();
+  }
+
   // Makes one plan of the branches' own best patterns. It branches first on the saturation of the shared
   // steps: while that is relaxed, scenarios that share a set point can have inputs of their own.
   void join(const Solution& apart, int reach) {
@@ -139,12 +150,10 @@ class ProblemSearch {
     if (search_.is_over() || search_.effort_left() < share_needed_for_multipliers * search_.options().effort)
       return;
 
-    const StagedResult relaxed = relax_staged(search_.model(), {task_.deadline, 0, search_.effort_left()});
-    search_.count(relaxed);
-    if (!relaxed.solution) return;
-    search_.bound_by(relaxed.solution->objective);
-    if (!search_.is_over()) join(branches.search_and_bound(relaxed.solution->row_prices), 1);
-    if (!search_.is_over()) join(branches.search_from_settled_start(relaxed.solution->row_prices), 0);
+    const std::optional<Solution> relaxed = search_.relax();
+    if (!relaxed) return;
+    if (!search_.is_over()) join(branches.search_and_bound(relaxed->row_prices), 1);
+    if (!search_.is_over()) join(branches.search_from_settled_start(relaxed->row_prices), 0);
   }
 
   const DrtoTask& task_;
