@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "market/demands.hpp"
 #include "methods/explicit/experiments.hpp"
 #include "plan/step_probe.hpp"
 
@@ -11,16 +12,15 @@ namespace schedctl::chain {
 namespace {
 
 // The amount asked for over steps first ... end - 1. Past a signal's end, its last step is expected to go on.
-double demand_between(const Problem& input, const Situation& now, int product, int first, int end) {
+double demand_between(const Problem& input, Situation now, int product, int first, int end) {
   double covered = 1e9;
   for (const Signal& signal : input.signals)
     covered = std::min(covered, signal.covered_until() / input.time.step + 1e-6);
-  const Vector factors = now.likely_factors(input);
+  now.first_step = std::min(first, static_cast<int>(covered) - 1);
+  now.steps = std::min(end, static_cast<int>(covered)) - now.first_step;
+  const std::vector<Demand> demands = demands_on(input, now, product, now.likely_factors(input));
   double amount = 0;
-  for (int k = first; k < end; ++k) {
-    const Vector point = input.point(std::min(k, static_cast<int>(covered) - 1), {}, {}, factors);
-    amount += std::max(0.0, evaluate(input.products[product].demand_rate.value(), point)) * input.time.step;
-  }
+  for (int k = first; k < end; ++k) amount += demands[std::min(k - now.first_step, now.steps - 1)].highest();
   return amount;
 }
 

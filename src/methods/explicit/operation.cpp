@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 
 #include "base/errors.hpp"
-#include "base/matrix.hpp"
+#include "base/least_squares.hpp"
 #include "case/document.hpp"
 #include "expr/derivatives.hpp"
 #include "plan/step_probe.hpp"
@@ -55,10 +55,7 @@ std::optional<Linear> in_outputs(const Expr& expression, const Unit& unit, const
   Matrix slopes(0, count_of(wanted));
   for (const TrackedOutput& output : unit.outputs)
     slopes.add_row(scaled_gradient(output.value, point, scales));
-  Matrix normal = slopes * slopes.transposed();
-  for (const int i : indices(unit.outputs)) normal(i, i) = normal(i, i) > 0 ? normal(i, i) * (1 + 1e-9) : 1;
-  const Vector weights =
-      normal.definite_inverse().value_or(Matrix(normal.rows(), normal.rows())) * (slopes * wanted);
+  const Vector weights = least_squares(slopes.transposed(), wanted);
   const Vector reached = slopes.transposed() * weights;
   double size = 0, error = 0;
   for (const int v : indices(wanted)) {
