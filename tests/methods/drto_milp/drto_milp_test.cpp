@@ -202,14 +202,18 @@ TEST_F(DrtoCommands, TheCbcProgramFindsTheSameOptimumFromTheExportedFile) {
   EXPECT_NEAR(std::abs(optimum_by_cbc_program(read("model.lp"), "lp")), 8059.39, 0.01);
 }
 
-class ThesisCase : public Program, public testing::WithParamInterface<std::pair<const char*, double>> {};
+class SlowThesisCase : public Program, public testing::WithParamInterface<std::pair<const char*, double>> {};
 
-TEST_P(ThesisCase, SolvesVerifiesAndStartsToSimulate) {
+TEST_P(SlowThesisCase, SolvesVerifiesAndStartsToSimulate) {
   const std::string file = shipped_path(GetParam().first).string() +
                            " --jobs 1 --set method.effort=4 --set method.replan_effort=1";
   ASSERT_TRUE(succeeds("solve " + file + " --out plan"));
   EXPECT_TRUE(succeeds("verify plan"));
-  EXPECT_LE(figure("plan", "/objective"), figure("plan", "/bound"));
+  // A search that has seen less must still bound the plan of one that has seen more.
+  ASSERT_TRUE(succeeds("solve " + file + " --set method.effort=1 --out brief"));
+  EXPECT_LE(figure("plan", "/objective"),
+            figure("brief", "/bound") + 1e-6 * std::abs(figure("brief", "/bound")));
+  EXPECT_THAT(read("plan/summary.json"), testing::Not(testing::HasSubstr("no bound is claimed")));
   ASSERT_TRUE(
       succeeds(fmt::format("simulate {} --set simulation.duration={} --out runs", file, GetParam().second)));
   EXPECT_TRUE(succeeds("verify runs"));
@@ -217,7 +221,7 @@ TEST_P(ThesisCase, SolvesVerifiesAndStartsToSimulate) {
   EXPECT_TRUE(follows_schema({"plan", "runs"}));
 }
 
-INSTANTIATE_TEST_SUITE_P(Drto, ThesisCase,
+INSTANTIATE_TEST_SUITE_P(SlowDrto, SlowThesisCase,
                          testing::Values(std::pair{"uncertain-demand/three-tanks-mismatch.yaml", 20.0},
                                          std::pair{"uncertain-demand/cubic-cstr-linear.yaml", 4.0},
                                          std::pair{"uncertain-demand/cubic-cstr-pwa.yaml", 2.0},
