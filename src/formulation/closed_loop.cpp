@@ -308,6 +308,8 @@ LoopStep ClosedLoop::advance(const LoopState& before, const Step& step) {
         n == 0 ? before.states : dynamics_.within_step(step.point, n / (setting_.samples - 1.0)) * causes);
   }
   result.samples.push_back(result.end.states);
+  for (const double share : step.more_samples)
+    result.samples.push_back(dynamics_.within_step(step.point, share) * causes);
   for (const int n : indices(result.samples)) {
     const auto keep = [&](const std::string& name, Interval range, const auto& value_there) {
       if (std::isfinite(range.low) || std::isfinite(range.high))

@@ -77,6 +77,7 @@ class ClosedLoop {
     std::span<const std::vector<Linear>> setpoints;  // From this step on; the last row is held.
     int decided_as = -1;                             // The scenario whose inputs it shares in open loop.
     LineInScenario where;                            // For the modes of inputs that switch.
+    Vector more_samples;                             // Shares of the step, besides the evenly spread ones.
   };
 
   ClosedLoop(BoundedModel& milp, const Setting& setting);

@@ -57,9 +57,26 @@ Table piecewise_table(const PiecewiseModel& pieces, std::vector<std::string> nam
 }
 
 // Bands and limits are kept at a few points of each step, its ends included. Most plans that keep them at
-// three keep them throughout. For those that do not, the points are made four times as dense, which cuts an
-// excursion to a sixteenth.
-constexpr int first_samples = 3, most_samples = 129;
+// three keep them throughout.
+constexpr int first_samples = 3;
+constexpr int most_refinements = 12;  // An excursion falls about quadratically, so a few are enough.
+
+// Four times as many points cut every step's excursion to a sixteenth. From the second time on, the points at
+// which the check has found its extremes are added too. False if the plan's faults are of another kind.
+bool refine_samples(const CheckReport& report, DrtoTask& task) {
+  constexpr int most_even_samples = 33;
+  bool strays = false;
+  for (const int k : indices(task.samples > 1 ? count_of(report.steps) : 0)) {
+    const StepReplay& step = report.steps[k];
+    for (const auto& [is_out, share] : {std::pair{step.band_excursion > band_tolerance, step.band_fraction},
+                                        {step.limit_excursion > limit_tolerance, step.limit_fraction}}) {
+      strays = strays || is_out;
+      if (is_out && task.samples > first_samples) task.more_samples[k].push_back(share);
+    }
+  }
+  if (strays && task.samples < most_even_samples) task.samples = 4 * (task.samples - 1) + 1;
+  return strays;
+}
 
 // The working limits, in scales, and the caps on costs, in sizes. The solver is accurate at the first of
 // each; the others serve only plans that reach a working limit, or pay a capped cost.
@@ -92,9 +109,12 @@ class DrtoMilp : public Planner {
   }
 
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
-    const DrtoTask task = task_for(now, budget.deadline);
+    DrtoTask task = task_for(now, budget.deadline);
     DrtoAttempt best = best_attempt(task, previous, budget);
-    if (!best.plan) fail(task, best.result);
+    if (!best.plan) {
+      task.samples = best.task.samples;
+      fail(task, best.result);
+    }
     Plan& plan = *best.plan;
     if (previous == nullptr && best.cost_beyond_cap == 0)
       plan.binding_limits = price_limits(best.task, best.problem, best.result.solution.value(), plan);
@@ -207,7 +227,7 @@ class DrtoMilp : public Planner {
   // What it learns of the samples and of the runs under way stays in `task`.
   DrtoAttempt attempt(DrtoTask& task, double cap, const Plan* previous, const Budget& budget) {
     SearchStart start{previous};
-    for (;;) {
+    for (int refinements = 0;;) {
       DrtoAttempt tried{with_costs_capped(task, cap)};
       tried.problem = build_problem(tried.task);
       tried.result = solve(tried.task, tried.problem, start, budget);
@@ -218,13 +238,8 @@ class DrtoMilp : public Planner {
       Plan& plan = tried.plan.emplace(read_plan(tried.task, tried.problem, tried.result));
       plan.approximation = approximation(task);
       if (const auto report = failed_check(task, plan)) {
-        const bool strays = std::ranges::any_of(report->steps, [](const StepReplay& step) {
-          return step.band_excursion > band_tolerance || step.limit_excursion > limit_tolerance;
-        });
-        if (!strays || task.samples == 1 || task.samples >= most_samples)
-          throw std::runtime_error("the plan failed its check: " + report->faults.front());
-        task.samples = 4 * (task.samples - 1) + 1;
-        continue;
+        if (refinements++ < most_refinements && refine_samples(*report, task)) continue;
+        throw std::runtime_error("the plan failed its check: " + report->faults.front());
       }
       tried.cost_beyond_cap = cost_beyond_cap(task, cap, tried.problem, *tried.result.solution);
       plan.objective -= tried.cost_beyond_cap;

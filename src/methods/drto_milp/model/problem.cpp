@@ -7,7 +7,8 @@ void add_trajectory(ClosedLoop& loop, const DrtoTask& task, int leaf, std::vecto
   DrtoPath& path = paths[leaf];
   const LoopState start = LoopState::from(task.now);
   for (const int k : indices(task.now.steps)) {
-    const ClosedLoop::Step step = task.step(leaf, k, std::span(path.setpoints).subspan(k));
+    ClosedLoop::Step step = task.step(leaf, k, std::span(path.setpoints).subspan(k));
+    if (task.more_samples.contains(k)) step.more_samples = task.more_samples.at(k);
     const int twin = task.tree.first_twin(leaf, k);
     path.steps.push_back(twin < leaf ? paths[twin].steps[k]
                                      : loop.advance(k == 0 ? start : path.steps[k - 1].end, step));

@@ -28,9 +28,10 @@ struct DrtoTask {
   ScenarioTree tree;
   std::vector<Vector> drifts;  // By leaf.
   Deadline deadline;
-  int samples = 1;          // As in ClosedLoop.
-  bool finish_runs = true;  // Runs under way go on to their least length.
-  bool elastic = false;     // Limits, firm orders and least amounts may be missed, and profit is ignored.
+  int samples = 1;                     // As in ClosedLoop.
+  std::map<int, Vector> more_samples;  // By step. Windows leave them out.
+  bool finish_runs = true;             // Runs under way go on to their least length.
+  bool elastic = false;  // Limits, firm orders and least amounts may be missed, and profit is ignored.
   std::optional<WorkingLimits> working;  // Only if the case has far limits.
 
   LineInScenario where(int leaf, int line) const { return {input, now, tree, leaf, line}; }
