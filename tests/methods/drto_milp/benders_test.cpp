@@ -12,7 +12,7 @@ namespace {
 
 constexpr const char* two_tanks_file = "pi-control/two-tanks.yaml";
 
-TEST(BendersMaster, NoPlanEarnsMoreThanItSaysOfThatPattern) {
+TEST(SlowBendersMaster, NoPlanEarnsMoreThanItSaysOfThatPattern) {
   std::mt19937 random(3);
   for (const char* variant : {"rules.min_run_steps=6", "rules.min_run_steps=4", "rules.settling_steps=0",
                               "method.move_penalty=null", "plant.states.CA2.initial=0.4"}) {

@@ -58,7 +58,7 @@ TEST(DrtoMilp, PredictsTheRealMpcAlsoWhereItSaturates) {
                                   [](const Vector& u) { return u[0] > 1 - 1e-9 || u[0] < 1e-9; }));
 }
 
-TEST(DrtoMilp, CompactAndPrintedFormulationsAgreeOnSmallRandomCases) {
+TEST(SlowDrtoMilp, CompactAndPrintedFormulationsAgreeOnSmallRandomCases) {
   std::mt19937 random(11);
   for (int trial = 0; trial < 3; ++trial) {
     std::vector<std::string> overrides{
@@ -85,7 +85,7 @@ TEST(DrtoMilp, KeepsAStockLimit) {
             110);
 }
 
-TEST(DrtoMilp, ScenariosFollowTheirPiLoopsAndShareDecisionsUntilToldApart) {
+TEST(SlowDrtoMilp, ScenariosFollowTheirPiLoopsAndShareDecisionsUntilToldApart) {
   const Case input = resolve_start(shipped_case("pi-control/two-tanks.yaml", {"method.effort=6"}));
   const Plan plan = plan_of(input);
   ASSERT_GT(plan.scenarios.size(), 1);
@@ -149,7 +149,7 @@ TEST(DrtoMilp, AHybridIsExactInItsFirstSteps) {
   }
 }
 
-TEST(DrtoMilp, CombinesControllersLinesAndUncertainPrices) {
+TEST(SlowDrtoMilp, CombinesControllersLinesAndUncertainPrices) {
   const std::string pi =
       "{{type: pi, output: y_R{0}, input: u_R{0}, gain: 1.5, integral_time: 20, setpoint: {{min: 0, max: "
       "1.5}}}}";
@@ -189,15 +189,15 @@ TEST(DrtoMilp, LocatesAQualityThatNoControllerCanMove) {
                                      "an input that acts on y_R2"));
 }
 
-TEST(DrtoMilp, PlansEightGradesWithoutTheirJointScenarios) {
+TEST(SlowDrtoMilp, PlansEightGradesWithoutTheirJointScenarios) {
   const Solved solved = solve_checked(shipped_case("uncertain-demand/eight-grades.yaml", {}));
   EXPECT_EQ(solved.plan.status, Status::optimal);
   EXPECT_THAT(solved.accounts.produced, testing::Each(testing::Gt(100)));
 }
 
-using DrtoCommands = Program;
+using SlowDrtoCommands = Program;
 
-TEST_F(DrtoCommands, TheCbcProgramFindsTheSameOptimumFromTheExportedFile) {
+TEST_F(SlowDrtoCommands, TheCbcProgramFindsTheSameOptimumFromTheExportedFile) {
   ASSERT_TRUE(succeeds("export " + shipped_path(three_tanks).string() + " --format lp --out model.lp"));
   EXPECT_NEAR(std::abs(optimum_by_cbc_program(read("model.lp"), "lp")), 8059.39, 0.01);
 }
@@ -221,7 +221,7 @@ TEST_P(SlowThesisCase, SolvesVerifiesAndStartsToSimulate) {
   EXPECT_TRUE(follows_schema({"plan", "runs"}));
 }
 
-INSTANTIATE_TEST_SUITE_P(SlowDrto, SlowThesisCase,
+INSTANTIATE_TEST_SUITE_P(Drto, SlowThesisCase,
                          testing::Values(std::pair{"uncertain-demand/three-tanks-mismatch.yaml", 20.0},
                                          std::pair{"uncertain-demand/cubic-cstr-linear.yaml", 4.0},
                                          std::pair{"uncertain-demand/cubic-cstr-pwa.yaml", 2.0},

@@ -41,18 +41,21 @@ TEST_P(Tightening, CutsOffNoPlan) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(
-    Drto, Tightening,
-    testing::Values(
-        TighteningCase{"uncertain-demand/three-tanks.yaml", {"time.horizon=100"}},
-        TighteningCase{"pi-control/two-tanks.yaml",
-                       {"time.horizon=60", "method.uncertainty=none", "rules.min_run_steps=2",
-                        "rules.settling_steps=1"}},
-        TighteningCase{"pi-control/exothermic-cstr.yaml",
-                       {"time.horizon=1.8", "method.uncertainty=none", "method.move_penalty={Q: 1, CA0: 1}"}},
-        TighteningCase{"distributed-mpc/parallel-reactors.yaml",
-                       {"lines.L2=null", "method.prediction=hybrid", "method.rigorous_steps=9",
-                        "method.quality_penalty={y_R1: 100}", "method.setpoint_penalty={y_R1: 10}"}}));
+INSTANTIATE_TEST_SUITE_P(Drto, Tightening,
+                         testing::Values(TighteningCase{"uncertain-demand/three-tanks.yaml",
+                                                        {"time.horizon=100"}},
+                                         TighteningCase{"pi-control/two-tanks.yaml",
+                                                        {"time.horizon=60", "method.uncertainty=none",
+                                                         "rules.min_run_steps=2", "rules.settling_steps=1"}},
+                                         TighteningCase{"pi-control/exothermic-cstr.yaml",
+                                                        {"time.horizon=1.8", "method.uncertainty=none",
+                                                         "method.move_penalty={Q: 1, CA0: 1}"}}));
+
+INSTANTIATE_TEST_SUITE_P(SlowDrto, Tightening,
+                         testing::Values(TighteningCase{
+                             "distributed-mpc/parallel-reactors.yaml",
+                             {"lines.L2=null", "method.prediction=hybrid", "method.rigorous_steps=9",
+                              "method.quality_penalty={y_R1: 100}", "method.setpoint_penalty={y_R1: 10}"}}));
 
 }  // namespace
 }  // namespace schedctl

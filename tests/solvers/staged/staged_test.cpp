@@ -43,7 +43,7 @@ double optimum_by_cbc(const Model& model) {
   return solve_milp(model, {.gap = 1e-9}).solution.value().objective;
 }
 
-TEST(StagedSearch, MatchesCbcOnRandomModels) {
+TEST(SlowStagedSearch, MatchesCbcOnRandomModels) {
   for (const int seed : indices(25)) {
     const StagedModel staged = random_lags(seed, 2);
     const double best = optimum_by_cbc(staged.model);
@@ -99,7 +99,7 @@ TEST(StagedSearch, ALocalSearchGainsOnItsStartAndClaimsNoBound) {
   }
 }
 
-TEST(StagedSearch, BlocksBoundTheWholeAtLeastAsWellAsTheRelaxation) {
+TEST(SlowStagedSearch, BlocksBoundTheWholeAtLeastAsWellAsTheRelaxation) {
   for (const int seed : indices(8)) {
     const StagedModel staged = random_lags(seed, 3);
     std::vector<bool> linking;
