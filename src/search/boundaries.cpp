@@ -9,6 +9,7 @@
 #include "base/progress.hpp"
 #include "search/boundary_moves.hpp"
 #include "search/pattern/phase_model.hpp"
+#include "search/sequencing/annealing.hpp"
 
 namespace schedctl {
 namespace {
@@ -107,6 +108,32 @@ Schedule round_to_grid(const Setting& setting, const Schedule& schedule) {
   return setting.made_lawful(schedule.with_boundaries(times));
 }
 
+Schedule with_amounts_met(const Setting& setting, Schedule schedule, const ProfitEstimate& estimate) {
+  for (Estimate best = estimate({schedule.runs}); best.missing > 0;) {
+    const Vector from = schedule.boundaries(setting.steps());
+    const double missing_before = best.missing;
+    const Schedule centre = schedule;
+    // The gaps after the runs from `first` to `last` move by a step.
+    for (const int first : indices(count_of(centre.runs) - 1)) {
+      for (const double shift : {-1, 1}) {
+        Vector to = from;
+        for (int last = first; last + 1 < count_of(centre.runs); ++last) {
+          to[2 * last + 2] += shift;
+          to[2 * last + 3] += shift;
+          const Schedule moved = centre.with_boundaries(to);
+          if (!setting.allows(moved)) continue;
+          const Estimate found = estimate({moved.runs});
+          if (merit(setting, found) <= merit(setting, best)) continue;
+          best = found;
+          schedule = moved;
+        }
+      }
+    }
+    if (best.missing >= missing_before) break;
+  }
+  return schedule;
+}
+
 std::optional<Draft> try_schedule(const Setting& setting, const Schedule& schedule, const Profile& guess,
                                   const PhaseOptions& options, const Deadline& deadline) {
   const NlpOptions solver{.deadline = deadline, .tolerance = 1e-6, .max_iterations = 100, .barrier = 1e-3};
@@ -130,6 +157,8 @@ std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& s
   const int patience = 6 + count_of(schedule.runs);  // Trials without a worthwhile gain.
   for (int trials = 0, last_gain = 0; trials < std::min(search.most_trials, last_gain + patience) &&
                                       stride > 0 && !budget.deadline.passed();) {
+    // No schedule on the grid earns more than the best off it.
+    if (!best->is_late() && best->score > search.ceiling - worthwhile_gain(setting)) break;
     const auto schedules = moves.propose(*best, stride, batch);
     if (schedules.empty()) stride /= 2;
     auto drafts = parallel_map(count_of(schedules), budget, [&](int t) {

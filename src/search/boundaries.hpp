@@ -30,6 +30,10 @@ Schedule with_passing_runs(const Setting& setting, const Draft& draft);
 // The nearest schedule on the grid that leaves each gap about as long.
 Schedule round_to_grid(const Setting& setting, const Schedule& schedule);
 
+// Rounding may leave a firm order short. This shifts gaps for as long as the estimate then finds less
+// missing.
+Schedule with_amounts_met(const Setting& setting, Schedule schedule, const ProfitEstimate& estimate);
+
 // Solves a schedule on the grid, roughly: on a coarse mesh, and with no check.
 std::optional<Draft> try_schedule(const Setting& setting, const Schedule& schedule, const Profile& guess,
                                   const PhaseOptions& options, const Deadline& deadline);
@@ -40,6 +44,7 @@ struct BoundarySearch {
   bool may_drop_runs = true;
   double to_beat = -infinity;  // The score of another sequence; moves that cannot reach it are not tried.
   std::optional<Schedule> continuous;  // The same runs with their best boundaries off the grid, if known.
+  double ceiling = infinity;           // Their score.
   const ProfitEstimate* estimate = nullptr;
 };
 

@@ -78,21 +78,24 @@ std::vector<Draft> compare_sequences(const Setting& setting, std::vector<Draft> 
   // that rounding takes from its runs, as the one before it did.
   double loss_per_step = 0;
   for (const Draft& draft : candidates) {
-    const Schedule rounded = round_to_grid(setting, draft.schedule);
+    Schedule rounded = round_to_grid(setting, draft.schedule);
+    if (search.estimate != nullptr) rounded = with_amounts_met(setting, rounded, *search.estimate);
     const bool has_slid = can_slide(setting) && std::isfinite(draft.score);
     const double lost = steps_lost(draft.schedule, rounded);
     if (count_of(on_grid) == most_on_grid ||
         (has_slid && draft.score - loss_per_step * lost < search.to_beat + margin))
       continue;
     search.continuous = has_slid ? std::optional(draft.schedule) : std::nullopt;
+    search.ceiling = has_slid && setting.input.rules.on_spec == OnSpec::throughout ? draft.score : infinity;
     move_boundaries(rounded, fit_profile(setting, draft, rounded));
     const Draft& found = on_grid.back();
     if (has_slid && std::isfinite(found.score) && !found.is_late() && found.missing.empty())
       loss_per_step = std::max(0.0, draft.score - found.score) / std::max(lost, 1.0) / 2;
   }
   search.continuous.reset();
+  search.ceiling = infinity;
   // Sliding cannot take a boundary far past a due date, so the known schedule may have its own gains to make.
-  if (known && known->score > search.to_beat - margin) move_boundaries(known->schedule, known->profile);
+  if (known && known->score >= search.to_beat) move_boundaries(known->schedule, known->profile);
   std::ranges::stable_sort(on_grid, std::greater(), &Draft::score);
   return on_grid;
 }
