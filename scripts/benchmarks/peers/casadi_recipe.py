@@ -45,25 +45,41 @@ def continue_sharpness(nlp: Nlp, profit: Any, sharpness: Any) -> Any:
     return arguments["x0"]
 
 
-def solve(problem: Problem) -> Columns:
-    reactor, nlp, sharpness, step = Reactor(problem), Nlp(), ca.SX.sym("sharpness"), problem.step
+def add_step(
+    nlp: Nlp, reactor: Reactor, k: int, start: list[Any], guess: list[float]
+) -> tuple[Any, Any, list[Any]]:
+    """The flow, the cooling, and the states at the start and at each collocation point."""
     limits, flow = [reactor.plant["states"][name] for name in STATES], reactor.plant["inputs"]["q"]
     slopes_of_nodes = ca.collocation_coeff(POINTS)[0].full()
+    q = nlp.variable(guess[3], flow["min"], flow["max"], 10)
+    cooling = nlp.variable(guess[4], 0, reactor.problem.signals["cooling_limit"][k])
+    nodes = [start]
+    for _ in POINTS:
+        nodes.append(
+            [nlp.variable(guess[i], x["min"], x["max"], STATE_SCALES[i]) for i, x in enumerate(limits)]
+        )
+    for j, node in enumerate(nodes[1:]):
+        for i, slope in enumerate(reactor.slopes(node, q, cooling, ca.exp)):
+            change = sum(slopes_of_nodes[n, j] * other[i] for n, other in enumerate(nodes))
+            nlp.require(0, (change - reactor.problem.step * slope) / STATE_SCALES[i], 0)
+    return q, cooling, nodes
+
+
+def read_plan(nlp: Nlp, reactor: Reactor, solution: Any, path: list[Any], inputs: list[Any]) -> Columns:
+    wanted = [ca.vertcat(*series) for series in (*zip(*path, strict=True), *zip(*inputs, strict=True))]
+    values = [
+        series.elements() for series in ca.Function("read", [ca.vertcat(*nlp.variables)], wanted)(solution)
+    ]
+    return reactor.columns(values[:3], values[3], values[4])
+
+
+def solve(problem: Problem) -> Columns:
+    reactor, nlp, sharpness, step = Reactor(problem), Nlp(), ca.SX.sym("sharpness"), problem.step
     path, inputs, profit = [reactor.initial], [], 0
     made = dict.fromkeys(reactor.products, 0)
     for k in range(problem.steps):
         product, guess = reactor.guess((k + 0.5) * step)
-        q = nlp.variable(guess[3], flow["min"], flow["max"], 10)
-        cooling = nlp.variable(guess[4], 0, problem.signals["cooling_limit"][k])
-        nodes = [path[-1]]
-        for _ in POINTS:
-            nodes.append(
-                [nlp.variable(guess[i], x["min"], x["max"], STATE_SCALES[i]) for i, x in enumerate(limits)]
-            )
-        for j, node in enumerate(nodes[1:]):
-            for i, slope in enumerate(reactor.slopes(node, q, cooling, ca.exp)):
-                change = sum(slopes_of_nodes[n, j] * other[i] for n, other in enumerate(nodes))
-                nlp.require(0, (change - step * slope) / STATE_SCALES[i], 0)
+        q, cooling, nodes = add_step(nlp, reactor, k, path[-1], guess)
         for name, terms in reactor.products.items():
             share = nlp.variable(name == product, 0, 1)
             for node in nodes:
@@ -79,11 +95,7 @@ def solve(problem: Problem) -> Columns:
     nlp.require(-1, (path[-1][0] - reactor.target(last)) / reactor.tolerance(last), 1)
 
     solution = continue_sharpness(nlp, profit, sharpness)
-    wanted = [ca.vertcat(*series) for series in (*zip(*path, strict=True), *zip(*inputs, strict=True))]
-    values = [
-        series.elements() for series in ca.Function("read", [ca.vertcat(*nlp.variables)], wanted)(solution)
-    ]
-    return reactor.columns(values[:3], values[3], values[4])
+    return read_plan(nlp, reactor, solution, path, inputs)
 
 
 if __name__ == "__main__":

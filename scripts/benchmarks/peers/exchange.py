@@ -17,7 +17,7 @@ def read_rows(file: Path) -> list[dict[str, str]]:
 
 
 class Problem:
-    """The resolved case and its signals. A peer never sees the plan itself."""
+    """The resolved case and its signals. Only the peer that is given the pattern reads the schedule."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder

@@ -10,12 +10,11 @@ from .measure import Bench
 from .papers import papers
 from .peers import peers
 from .reading import reading
+from .search import against, quality, scaling
 from .thesis import thesis
 
-SECTIONS = {
-    section.__name__: section
-    for section in (plans, replans, printed, lookup, variants, growth, reading, sweep, peers, papers, thesis)
-}
+SPEED = (plans, quality, scaling, against, replans, printed, lookup, variants, growth, reading, sweep)
+SECTIONS = {section.__name__: section for section in (*SPEED, peers, papers, thesis)}
 
 
 def main() -> None:

@@ -10,8 +10,13 @@ from pathlib import Path
 from .cases import DEMAND_RESPONSE, label
 from .measure import BUILD, Bench, Measurement, measure, print_table, profit_text
 
+REACTOR_PEERS = {
+    "CasADi, given the pattern": "casadi_pattern",
+    "CasADi": "casadi_recipe",
+    "GEKKO": "gekko_recipe",
+}
 CONTESTS = [
-    *((case, {"CasADi": "casadi_recipe", "GEKKO": "gekko_recipe"}) for case in DEMAND_RESPONSE),
+    *((case, REACTOR_PEERS) for case in DEMAND_RESPONSE),
     ("uncertain-demand/three-tanks", {"Pyomo, HiGHS": "pyomo_drto"}),
     ("distributed-mpc/parallel-reactors", {"Pyomo, HiGHS": "pyomo_drto"}),
 ]
@@ -47,7 +52,8 @@ def verdict(run: Measurement, case: Path, trajectory: Path) -> str:
 
 def rows(bench: Bench, python: Path) -> Iterator[list[str]]:
     for case, peers in CONTESTS:
-        if bench.only not in case:
+        peers = {name: module for name, module in peers.items() if bench.only in f"{case} {module}"}
+        if not peers:
             continue
         ours = bench.schedctl("solve", case)
         results = [("schedctl", ours, profit_text(ours))]

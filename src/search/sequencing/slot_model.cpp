@@ -73,14 +73,16 @@ void SlotModel::add_changeovers(Slot& slot, const Transitions& transitions) {
     Linear departures;
     for (const int to : indices(products)) {
       const auto& transition = transitions.at(from, to);
-      if (!transition) continue;
+      const double changeover =
+          setting_.input.changeovers.cost(s == 0 ? setting_.now.lines.front().last_product : from, to);
+      if (!transition || changeover == infinity) continue;
       const Var follows = model_.add_variable({"follows", "", s, from, to}, {.bounds = {0, 1}});
       departures += follows;
       arrivals[to] += follows;
       const bool goes_on = from == to || (transition->steps == 0 && s == 0 && setting_.continues_a_run({to}));
       if (!goes_on) slot.started[to] += follows;
       slot.transition += transition->steps * follows;
-      model_.add_to_objective(-transition_cost(*transition) * follows);
+      model_.add_to_objective(-(transition_cost(*transition) + changeover) * follows);
     }
     model_.require({"leaves", "", s, from}, departures == (s == 0 ? 1 : slots_.back().assigned[from]));
   }

@@ -1,4 +1,4 @@
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include <algorithm>
 
@@ -25,7 +25,7 @@ TEST(DemandResponse, Diurnal) {
 }
 
 // The ten include richer grades than the three, so spreading over several must pay.
-TEST(DemandResponse, TenProducts) {
+TEST(SlowDemandResponse, TenProducts) {
   const Solved solved = solve_checked(shipped_case("demand-response/ten-products.yaml"));
   EXPECT_GE(std::ranges::count_if(solved.accounts.produced, [](double amount) { return amount > 400; }), 5);
 }
@@ -35,17 +35,19 @@ TEST(DemandResponse, MarketPrices) {
   EXPECT_GT(solve_checked(shipped_case("demand-response/market-prices.yaml")).profit(), 0);
 }
 
-class EveryVariant : public testing::TestWithParam<const char*> {};
+class SlowEveryVariant : public testing::TestWithParam<const char*> {};
 
 // Each earns more than the 1920 of P1 that the plant could make without moving, at 2.4 each and 180 an hour
 // for 16 hours.
-TEST_P(EveryVariant, GivesACheckedPlanThatChangesProduct) {
+TEST_P(SlowEveryVariant, GivesACheckedPlanThatChangesProduct) {
   const Solved solved =
       solve_checked(shipped_case("demand-response/diurnal.yaml", {GetParam(), "method.improve=false"}));
   EXPECT_GT(solved.profit(), 1920 * 2.4 - 180 * 16);
+  // The starting schedule would earn as much, so the variant must not have fallen back on it.
+  EXPECT_THAT(solved.plan.warnings, testing::IsEmpty());
 }
 
-INSTANTIATE_TEST_SUITE_P(DemandResponse, EveryVariant,
+INSTANTIATE_TEST_SUITE_P(DemandResponse, SlowEveryVariant,
                          testing::Values("method.linking=absolute", "method.linking=quadratic",
                                          "method.linking=complementarity", "method.linking=pseudo-binary",
                                          "method.linking=sigmoid", "method.initializer=none",

@@ -1,0 +1,194 @@
+#include <algorithm>
+
+#include <gmock/gmock.h>
+
+#include "methods/method.hpp"
+#include "plan/runs.hpp"
+#include "support/cases.hpp"
+#include "support/planning.hpp"
+
+namespace schedctl {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+using testing::Not;
+
+Case search_case(const std::string& name, const std::vector<std::string>& overrides = {}) {
+  return load_case(SCHEDCTL_SOURCE_DIR "/tests/search/cases/" + name + ".yaml", overrides);
+}
+
+struct KnownPlant {
+  const char* name;
+  double profit;
+};
+
+std::string plant_name(const testing::TestParamInfo<KnownPlant>& info) {
+  std::string name = info.param.name;
+  std::ranges::replace(name, '-', '_');
+  return name;
+}
+
+// Each optimum is a closed form, or was proven by HiGHS on a model of its own.
+class ProvenOptimum : public testing::TestWithParam<KnownPlant> {};
+
+TEST_P(ProvenOptimum, IsReachedAtDefaultSettings) {
+  const Solved solved = solve_checked(search_case(GetParam().name));
+  EXPECT_NEAR(solved.profit(), GetParam().profit, 5e-3 * std::abs(GetParam().profit));
+  EXPECT_EQ(solved.plan.status, Status::locally_optimal);
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Search, ProvenOptimum,
+    testing::Values(KnownPlant{"long-step", -50}, KnownPlant{"electrolyser-day", 2880},
+                    KnownPlant{"electrolyser-order", -2250}, KnownPlant{"electrolyser-offtake", 13020},
+                    KnownPlant{"electrolyser-end-stock", 13180}, KnownPlant{"cheap-hours", -15.6},
+                    KnownPlant{"pigments", -10}, KnownPlant{"furnace", 70}, KnownPlant{"least-uptime", 85},
+                    KnownPlant{"orders-1", 1618.56}, KnownPlant{"firm-2", 1427.31},
+                    KnownPlant{"overlap-2", 2205.93}, KnownPlant{"changeovers-1", 1380.56},
+                    KnownPlant{"backlog-1", 1790.50}, KnownPlant{"lines-1", 1357.49},
+                    KnownPlant{"load-1", 16857.70}, KnownPlant{"switched-1", 15586.29}),
+    plant_name);
+
+// Each profit is just under that of a plan which is known to be feasible.
+class SlowKnownPlan : public testing::TestWithParam<KnownPlant> {};
+
+TEST_P(SlowKnownPlan, IsMatchedAtDefaultSettings) {
+  EXPECT_GE(solve_checked(search_case(GetParam().name)).profit(), GetParam().profit);
+}
+
+INSTANTIATE_TEST_SUITE_P(Search, SlowKnownPlan,
+                         testing::Values(KnownPlant{"fed-batch", 32.5}, KnownPlant{"moving-goal", 0.64},
+                                         KnownPlant{"fishing", -1.35},
+                                         KnownPlant{"five-product-wheel", 5480000}),
+                         plant_name);
+
+TEST(SlowShippedPlants, EarnWhatKnownPlansDo) {
+  EXPECT_GE(solve_checked(shipped_case("grade-changes/polyethylene-week.yaml")).profit(), 898000);
+  EXPECT_GE(solve_checked(shipped_case("parallel-lines/two-reactors-one-chiller.yaml")).profit(), 7580);
+}
+
+TEST(SlowShippedPlants, TheElectrolyserStopsAndMeetsItsOfftake) {
+  const Solved solved = solve_checked(shipped_case("flexible-load/electrolyser.yaml"));
+  EXPECT_GT(solved.accounts[Account::starts], 0);
+  EXPECT_NEAR(solved.accounts[Account::shortage], 0, 1e-3);
+}
+
+TEST(Switching, LinearMpccKeepsLevels) {
+  EXPECT_NEAR(solve_checked(search_case("furnace", {"method.type=linear-mpcc"})).profit(), 70, 1e-3);
+}
+
+// Charging and discharging at once would burn power, which pays while its price is negative.
+TEST(Switching, ExclusiveInputsNeverRunTogether) {
+  const auto battery = [](const std::string& rules) {
+    return solve_checked(parse_case(R"(
+time: {unit: h, step: 1, horizon: 2}
+plant:
+  states: {E: {initial: 1, min: 0, max: 1}}
+  inputs:
+    charge: {initial: 0, min: 0, max: 2, idle: 0}
+    discharge: {initial: 0, min: 0, max: 2, idle: 0}
+  equations: {E: 0.5 * charge - discharge}
+costs: {power: -10 * (charge - discharge)}
+)" + rules))
+        .profit();
+  };
+  EXPECT_NEAR(battery(""), 2 * 10 * (2 - 1), 1e-3);
+  EXPECT_NEAR(battery("rules: {exclusive: [[charge, discharge]]}"), 10 * (2 - 1), 1e-3);
+}
+
+// The unit has run for one of its four hours, so it loses 5 in each of the first two, and earns 100 in the
+// third.
+TEST(Switching, ASpellInProgressGoesOn) {
+  EXPECT_NEAR(solve_checked(search_case("least-uptime", {"plant.inputs.power.initial=5",
+                                                         "plant.inputs.power.initial_steps=1"}))
+                  .profit(),
+              90, 1e-3);
+}
+
+TEST(Switching, AStartIsFreeOfMaxRate) {
+  const Case input =
+      search_case("least-uptime", {"plant.inputs.power.min_on_steps=1", "plant.inputs.power.max_rate=0.1",
+                                   "plant.inputs.power.start_cost=7"});
+  EXPECT_NEAR(solve_checked(input).profit(), 100 - 7, 1e-3);
+}
+
+TEST(Switching, ContradictoryKeysAreRefusedWithTheirLine) {
+  const auto error = [](const std::string& change) {
+    return input_error_of([&] { search_case("least-uptime", {change}); });
+  };
+  EXPECT_THAT(error("plant.inputs.power.idle=null"),
+              AllOf(HasSubstr("least-uptime.yaml:5"), HasSubstr("needs `idle`")));
+  EXPECT_THAT(error("plant.inputs.power.min=0"),
+              AllOf(HasSubstr("least-uptime.yaml:5"), HasSubstr("outside min to max")));
+  EXPECT_THAT(error("plant.inputs.power.levels=[0, 5]"), HasSubstr("levels, or min and max"));
+  EXPECT_THAT(error("costs.trade=running(margin)"), HasSubstr("needs an input that has an `idle`"));
+  EXPECT_THAT(error("rules.exclusive=[[power, power]]"), HasSubstr("listed twice"));
+}
+
+TEST(NoPlan, NamesTheLimitTheTimeAndTheDistance) {
+  EXPECT_THAT(planning_error(search_case("weak-heater")),
+              AllOf(HasSubstr("T cannot be kept above its min of 20 in the step from time 8"),
+                    HasSubstr("2.69"), Not(HasSubstr("["))));
+  EXPECT_THAT(planning_error(search_case("cold-start")),
+              HasSubstr("T starts at 20, which is 1 under its min of 21"));
+}
+
+TEST(NoPlan, NamesAForbiddenChangeover) {
+  EXPECT_THAT(
+      planning_error(search_case("pigments", {"changeovers=[{from: green, to: red, forbidden: true}]"})),
+      HasSubstr("green to red is forbidden"));
+  EXPECT_THAT(input_error_of([] { search_case("pigments", {"changeovers=[{from: blue, cost: 1}]"}); }),
+              HasSubstr("unknown product 'blue'"));
+}
+
+// The run has lasted one of its three steps, so two more go to a product that earns nothing.
+TEST(History, ARunInProgressLastsItsShortestLength) {
+  const Case input =
+      search_case("pigments", {"orders=null", "changeovers=null", "products.red.price=1",
+                               "rules.min_run_steps=3", "history.main={product: green, steps: 1}"});
+  EXPECT_NEAR(solve_checked(input).profit(), 3, 1e-4);
+}
+
+TEST(Recovery, APlanFromOutsideALimitReturnsAtFullHeat) {
+  // At full heat  T = 77 - 57 exp(-0.05 t),  which passes 21 at t = 0.354, inside the first step.
+  const Case input = search_case("cold-start", {"time.step=0.125", "time.horizon=2"});
+  Situation now = Situation::at_start(input);
+  now.may_recover = true;
+  const Plan plan = make_planner(input)->plan(now, nullptr, {});
+  const Trajectory& path = plan.scenarios.front().trajectory;
+  EXPECT_THAT(plan.warnings, testing::Contains(HasSubstr("brings it back by time 0.375")));
+  EXPECT_GT(path.states[1][0], 77 - 57 * std::exp(-0.05 * 0.125) - 0.02);
+  for (int k = 3; k <= path.steps(); ++k) EXPECT_GT(path.states[k][0], 21 - 1e-6);
+}
+
+TEST(Recovery, StockOverItsLimitIsDrawnDownFirst) {
+  const Case input = search_case("electrolyser-offtake");
+  Situation now = Situation::at_start(input);
+  now.may_recover = true;
+  now.stock = {950};
+  const Plan plan = make_planner(input)->plan(now, nullptr, {});
+  EXPECT_THAT(plan.warnings, testing::Contains(HasSubstr("over its max_stock")));
+  const Vector made = amounts_made(plan.scenarios.front().trajectory, 0);
+  EXPECT_NEAR(made[0] + made[1] + made[2], 0, 1e-3);  // 950, 890 and 830 are all over 800.
+}
+
+TEST(SlowCalm, TakesOutRingingWithinItsShare) {
+  const auto roughness = [](const Solved& solved) {
+    const Trajectory& path = solved.trajectory();
+    double sum = 0;
+    for (int k = 1; k < path.steps(); ++k)
+      sum += path.stored[k][0].product == path.stored[k - 1][0].product
+                 ? std::pow(path.inputs[k][1] - path.inputs[k - 1][1], 2)
+                 : 0;
+    return sum;
+  };
+  const Solved calm = solve_checked(shipped_case("grade-changes/polyethylene-week.yaml")),
+               ringing =
+                   solve_checked(shipped_case("grade-changes/polyethylene-week.yaml", {"method.calm=0"}));
+  EXPECT_LT(roughness(calm), roughness(ringing) / 2);
+  EXPECT_GE(calm.profit(), ringing.profit() * (1 - 5e-4));
+}
+
+}  // namespace
+}  // namespace schedctl
