@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include "expr/derivatives.hpp"
 #include "search/improve/constant_inputs.hpp"
 #include "search/improve/pattern_milp.hpp"
 #include "search/improve/rounding.hpp"
@@ -23,7 +24,7 @@ constexpr double blind_barrier = 0.1, rough_barrier = 1e-2, close_barrier = 1e-4
 // Of the horizon's money: the most by which the estimate may miss the NLP's score and still be relied on.
 constexpr double estimate_tolerance = 2e-4;
 // The linearised MILP's size, as steps times the square of the states and one. Up to the first it is cheap
-// enough to try on any plant; past the second its dense blocks make it too slow for all.
+// enough to try on any linear plant; past the second its dense blocks make it too slow for all.
 constexpr double small_milp = 1000, largest_milp = 2e5;
 
 using Outlook = ProfitEstimate::Outlook;
@@ -87,8 +88,10 @@ class PlanSearch {
   std::vector<Schedule> starting_schedules() const {
     const bool needs_slots = (options_.linking && !options_.links_compete) ||
                              options_.slots.every_product_once || options_.slots.slots;
-    if (options_.from_slots && setting_.lines() == 1 &&
-        (needs_slots || (setting_.due_steps().empty() && !delivers_every_step(setting_.input))))
+    constexpr int few_products = 5;
+    const bool is_small = setting_.products() <= few_products && setting_.due_steps().empty() &&
+                          !delivers_every_step(setting_.input);
+    if (options_.from_slots && setting_.lines() == 1 && (needs_slots || is_small))
       return {slot_start(setting_, groundwork_.front(), options_.slots, budget_.deadline)};
     return no_runs();
   }
@@ -133,7 +136,7 @@ class PlanSearch {
       is_estimate_true_ = false;
     }
     if (changes_at_once() && best_.plan) return;  // The MILP does the rest.
-    std::vector<Proposal> proposals = annealed(start, varied_outlooks(), 1, options_.sequences);
+    std::vector<Proposal> proposals = annealed(start, varied_outlooks(), 2, options_.sequences);
     if (!moves_boundaries) {
       for (const Proposal& proposal :
            proposals | std::views::take(changes_at_once() ? 1 : options_.sequences))
@@ -210,7 +213,10 @@ class PlanSearch {
     const BoundarySearch search{.options = phases_,
                                 .may_drop_runs = !options_.slots.every_product_once,
                                 .estimate = std::ranges::all_of(candidates, is_held) ? &estimate : nullptr};
+    bool has_tried = false;
     for (const Draft& draft : compare_sequences(setting_, candidates, known, search, budget_)) {
+      if (best_.plan && draft.score <= best_.plan->objective && has_tried) break;
+      has_tried = true;
       if (attempt(pattern_of(setting_, {draft.schedule}), draft.profile, close_barrier, draft.score)) break;
     }
   }
@@ -316,8 +322,12 @@ class PlanSearch {
     if (milp_size() > largest_milp * (round_ + 1)) return false;
     if (setting_.input.has_switching()) return true;
     if (setting_.products() == 0) return false;
+    const bool is_linear = std::ranges::all_of(setting_.input.plant.states, [&](const State& x) {
+      return is_affine_in(x.next.value_or(x.slope), 0, setting_.input.layout().signal(0));
+    });
     return neighbourhood(first_reach).is_open ||
-           (!is_estimate_true_ && (setting_.lines() > 1 || round_ > 0 || milp_size() <= small_milp));
+           (!is_estimate_true_ &&
+            (setting_.lines() > 1 || round_ > 0 || (is_linear && milp_size() <= small_milp)));
   }
 
   // Returns whether it gained, or nothing if no pattern was proposed.

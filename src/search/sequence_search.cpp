@@ -41,14 +41,43 @@ double steps_lost(const Schedule& continuous, const Schedule& rounded) {
   return std::max(lost, 0.0);
 }
 
-// Times from rest cannot tell that the way from one product to another leads through a third.
-void add_passing_runs(const Setting& setting, std::vector<Draft>& ranked, const PhaseOptions& options,
-                      const Deadline& deadline) {
-  const Schedule passing = with_passing_runs(setting, ranked.front());
-  if (passing.changes() == ranked.front().schedule.changes()) return;
-  if (auto richer = slide_boundaries(setting, passing, ranked.front().profile, options, deadline))
-    ranked.insert(std::ranges::upper_bound(ranked, richer->score, std::greater(), &Draft::score),
-                  std::move(*richer));
+// The plant starts in some product's bands. A short run of that lets it prepare for its first transition.
+std::optional<Schedule> with_opening_run(const Setting& setting, Schedule schedule) {
+  const Vector start = setting.point(0, setting.now.state, setting.now.inputs);
+  const auto is_in_bands = [&](int p) { return p != setting.filler() && setting.excursion(p, start) <= 0; };
+  if (schedule.runs.empty() || is_in_bands(schedule.runs.front().product)) return std::nullopt;
+  const auto products = indices(setting.products());
+  const auto opening = std::ranges::find_if(products, is_in_bands);
+  if (opening == products.end()) return std::nullopt;
+  const double length = setting.input.rules.min_run_steps;
+  schedule.runs.front().start += length;
+  schedule.runs.insert(schedule.runs.begin(), {*opening, 0, length});
+  return setting.allows(schedule) ? std::optional(schedule) : std::nullopt;
+}
+
+// Times from rest cannot tell that such a run pays, nor that the way from one product to another leads
+// through a third.
+void add_runs_on_the_way(const Setting& setting, std::vector<Draft>& ranked, const PhaseOptions& options,
+                         const Budget& budget) {
+  constexpr int leaders = 3;
+  std::vector<Draft> richer;
+  const auto offer = [&](const Schedule& schedule, const Profile& guess) {
+    const auto is_same = [&](const Draft& known) { return known.schedule.changes() == schedule.changes(); };
+    if (std::ranges::none_of(ranked, is_same) && std::ranges::none_of(richer, is_same))
+      richer.push_back({schedule, guess});
+  };
+  offer(with_passing_runs(setting, ranked.front()), ranked.front().profile);
+  for (const Draft& draft : ranked | std::views::take(leaders)) {
+    if (const auto opened = with_opening_run(setting, draft.schedule)) offer(*opened, draft.profile);
+  }
+  auto slid = parallel_map(count_of(richer), budget, [&](int r) {
+    return slide_boundaries(setting, richer[r].schedule, richer[r].profile, options, budget.deadline);
+  });
+  for (auto& draft : slid) {
+    if (draft && *draft)
+      ranked.insert(std::ranges::upper_bound(ranked, (*draft)->score, std::greater(), &Draft::score),
+                    std::move(**draft));
+  }
 }
 
 }  // namespace
@@ -60,8 +89,7 @@ std::vector<Draft> compare_sequences(const Setting& setting, std::vector<Draft> 
                                      const Budget& budget) {
   const PhaseOptions& options = search.options;
   if (can_slide(setting)) rank_in_continuous_time(setting, candidates, options, budget);
-  if (can_slide(setting) && search.may_drop_runs)
-    add_passing_runs(setting, candidates, options, budget.deadline);
+  if (can_slide(setting) && search.may_drop_runs) add_runs_on_the_way(setting, candidates, options, budget);
   // On a short horizon rounding changes the ranking more.
   const int most_on_grid = is_short(setting) ? 4 : 2;
   const double margin = is_short(setting) ? worthwhile_gain(setting) : 0.1 * setting.step_money();

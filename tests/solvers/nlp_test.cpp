@@ -67,7 +67,7 @@ TEST(Nlp, NamesARowThatIsNotANumber) {
   model.add_call(kernel_of_two(sqrt(-first_argument - second_argument)), {Var{0}, Var{1}}, {{root}});
   const auto result = solve_nlp(model);
   EXPECT_EQ(result.termination, Termination::numerical_failure);
-  EXPECT_THAT(result.message, testing::HasSubstr("root[CA,3] at x = 1, y = 1"));
+  EXPECT_THAT(result.message, testing::HasSubstr("an expression for CA was not finite"));
 }
 
 // f = -(x + y)(2 x - y) has the Hessian [-4 -1; -1 2].

@@ -20,6 +20,7 @@ constexpr double least_gain = 1e-4;  // Of the profit.
 // Branch and bound gets this many nodes on the whole horizon. Where that proves nothing and the model is
 // exact, it goes on in windows of steps, each half over the last, with the choices outside them fixed.
 constexpr int nodes_on_the_horizon = 250, nodes_in_a_window = 100;
+constexpr int few_choices = 64;
 constexpr int least_window_steps = 24, most_windows_abreast = 6, most_sweeps = 3;
 
 using Edge = LinearPath::Edge;
@@ -85,15 +86,16 @@ class PatternMilp {
   std::optional<ProposedPattern> solve(const Deadline& deadline) {
     Vector known(milp_.model.variables().size());
     for (const Binary& choice : choices_) known[choice.variable.index] = choice.was_chosen ? 1 : 0;
-    best_ = solve_within(0, 0, known, nodes_in_a_window, deadline).solution;
+    best_ = solve_within(0, 0, known, nodes_in_a_window, MilpOptions::Search::plain, deadline).solution;
     const double before = best_ ? best_->objective : -infinity;
-    const bool is_proven = improve_within(0, setting_.steps(), nodes_on_the_horizon, deadline);
-    if (!best_ && !is_proven) {
-      search_ = MilpOptions::Search::full;  // CBC's own heuristics are slow, but find solutions that
-                                            // branching does not.
-      improve_within(0, setting_.steps(), nodes_on_the_horizon, deadline);
-      search_ = MilpOptions::Search::plain;
-    }
+    // CBC's cuts and heuristics are slow, but pay on a small model, and find solutions where branching finds
+    // none.
+    using Search = MilpOptions::Search;
+    const bool is_small = count_of(choices_) <= few_choices;
+    bool is_proven = improve_within(0, setting_.steps(), nodes_on_the_horizon,
+                                    is_small ? Search::full : Search::plain, deadline);
+    if (!best_ && !is_proven && !is_small)
+      is_proven = improve_within(0, setting_.steps(), nodes_on_the_horizon, Search::full, deadline);
     if (best_ && !is_proven && (path_.is_linear() || !neighbourhood_.reach)) sweep_windows(deadline);
     if (!best_ || best_->objective <= before + 1e-6 * setting_.step_money()) return std::nullopt;
     progress(fmt::format("{}: {:.6g} in place of {:.6g}", neighbourhood_.reach ? "linearised" : "relabelled",
@@ -213,7 +215,7 @@ class PatternMilp {
   }
 
   // The choices outside steps first ... end - 1 are as in `values`.
-  SolveResult solve_within(int first, int end, const Vector& values, int nodes,
+  SolveResult solve_within(int first, int end, const Vector& values, int nodes, MilpOptions::Search search,
                            const Deadline& deadline) const {
     Model model = milp_.model;
     for (const auto& [variable, step, was_chosen] : choices_) {
@@ -223,7 +225,7 @@ class PatternMilp {
     MilpOptions options{.deadline = deadline,
                         .gap = least_gain,
                         .max_nodes = nodes * neighbourhood_.effort,
-                        .search = search_};
+                        .search = search};
     if (best_)
       options.cutoff =
           best_->objective + std::max(least_gain * std::abs(best_->objective), 1e-4 * setting_.step_money());
@@ -231,9 +233,9 @@ class PatternMilp {
   }
 
   // Returns whether no better solution is left there.
-  bool improve_within(int first, int end, int nodes, const Deadline& deadline) {
+  bool improve_within(int first, int end, int nodes, MilpOptions::Search search, const Deadline& deadline) {
     if (deadline.passed()) return false;
-    SolveResult result = solve_within(first, end, best_ ? best_->values : Vector(), nodes, deadline);
+    SolveResult result = solve_within(first, end, best_ ? best_->values : Vector(), nodes, search, deadline);
     if (result.solution && (!best_ || result.solution->objective > best_->objective))
       best_ = std::move(result.solution);
     return result.termination == Termination::optimal || result.termination == Termination::infeasible;
@@ -246,7 +248,7 @@ class PatternMilp {
     for (int sweep = 0; sweep < most_sweeps; ++sweep) {
       for (int first = 0; first + width / 2 < setting_.steps(); first += width / 2) {
         if (solved_at.contains(first) && solved_at[first] == best_->objective) continue;
-        improve_within(first, first + width, nodes_in_a_window, deadline);
+        improve_within(first, first + width, nodes_in_a_window, MilpOptions::Search::plain, deadline);
         solved_at[first] = best_->objective;
       }
     }
@@ -279,7 +281,6 @@ class PatternMilp {
   std::vector<LineRuns::Table> stored_;  // By line.
   std::vector<Binary> choices_;
   std::optional<Solution> best_;
-  MilpOptions::Search search_ = MilpOptions::Search::plain;
 };
 
 }  // namespace

@@ -64,12 +64,13 @@ bool hold_peaks(PhaseOptions& options, const CheckReport& report) {
   bool is_added = false;
   for (const int k : indices(report.steps)) {
     const StepReplay& step = report.steps[k];
-    for (const auto& [excursion, fraction] :
-         {std::pair(step.band_excursion / band_tolerance, step.band_fraction),
-          {step.limit_excursion / limit_tolerance, step.limit_fraction}}) {
-      if (excursion <= (options.fractions.contains(k) ? 1 : large) || fraction < distinct ||
-          fraction > 1 - distinct)
-        continue;
+    // A limit's margin is a share of its variable's scale, which may be far more than its tolerance. So once
+    // a peak is held in a step, it is followed until the limit holds.
+    const double limit_threshold = options.fractions.contains(k) ? 1 : large;
+    for (const auto& [is_large, fraction] :
+         {std::pair(step.band_excursion > large * band_tolerance, step.band_fraction),
+          {step.limit_excursion > limit_threshold * limit_tolerance, step.limit_fraction}}) {
+      if (!is_large || fraction < distinct || fraction > 1 - distinct) continue;
       Vector& held = options.fractions[k];
       if (std::ranges::any_of(held,
                               [at = fraction](double known) { return std::abs(known - at) < distinct; }))

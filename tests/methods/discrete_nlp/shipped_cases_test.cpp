@@ -59,7 +59,7 @@ TEST(GradeChanges, PolyethyleneMeetsBothOrdersWithTwoQualitiesEach) {
   EXPECT_NEAR(solved.accounts.produced[3], 350, 0.01);
 }
 
-TEST(GradeChanges, TheEvaporatorEndsAsItBegan) {
+TEST(SlowGradeChanges, TheEvaporatorEndsAsItBegan) {
   const Solved solved = solve_checked(shipped_case("grade-changes/evaporator.yaml"));
   EXPECT_NEAR(solved.trajectory().states.back()[0], 0.32, 1e-5);
   EXPECT_GE(solved.accounts.produced[2], 3000 - 0.01);

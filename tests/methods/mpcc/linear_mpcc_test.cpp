@@ -90,7 +90,7 @@ TEST(PlantRules, AChangeoverAvoidsTheForbiddenTime) {
   ASSERT_GT(runs.size(), 1);
   EXPECT_GE(runs[0].first + runs[0].steps, 20);
   EXPECT_THAT(planning_error(first_order_case({"rules.no_changeover=[[1, 2]]", "method.type=slot-minlp"})),
-              HasSubstr("rules.no_changeover: slot-minlp cannot keep this rule"));
+              HasSubstr("rules.no_changeover: slot-minlp cannot keep no_changeover"));
 }
 
 TEST(PlantRules, AStockLimitCapsADelivery) {
@@ -117,7 +117,9 @@ TEST(Preferences, ATargetRangeAndAMoveCostSteerThePlan) {
 
 using LinearMpccCommands = Program;
 
-TEST_F(LinearMpccCommands, TheHalfRateReactorMeetsItsAmountsOnTheModelOnly) {
+using SlowLinearMpccCommands = Program;
+
+TEST_F(SlowLinearMpccCommands, TheHalfRateReactorMeetsItsAmountsOnTheModelOnly) {
   const std::string file = shipped_path("linear-mpc/half-rate-cstr.yaml").string() + " --jobs 1";
   ASSERT_TRUE(succeeds("solve " + file + " --out plan"));
   EXPECT_TRUE(succeeds("verify plan"));
