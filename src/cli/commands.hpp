@@ -1,6 +1,7 @@
 // The commands. Each returns what to show, or throws.
 #pragma once
 
+#include "case/case.hpp"
 #include "cli/request.hpp"
 #include "methods/policy.hpp"
 #include "study/failure.hpp"
@@ -15,6 +16,7 @@ struct Reply {
 };
 
 Reply solve_command(const Request& request);
+Reply evaluate_command(const Request& request);
 Reply simulate_command(const Request& request);
 Reply check_command(const Request& request);
 Reply verify_command(const Request& request);
@@ -24,6 +26,9 @@ Reply export_command(const Request& request);
 Reply new_command(const Request& request);
 Reply lookup_command(const Request& request);
 Reply export_map(const Request& request);  // export --format c
+
+// Throws InputError if the request asks for dates, and the case has no calendar.
+void require_calendar(const Request& request, const Case& input);
 
 // For a command that writes one file, once it has read its own.
 void refuse_to_replace_input(const std::string& out);

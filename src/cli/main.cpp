@@ -14,6 +14,7 @@ const std::map<std::string, Reply (*)(const Request&)> commands{
     {"solve", solve_command},       {"check", check_command}, {"verify", verify_command},
     {"simulate", simulate_command}, {"sweep", sweep_command}, {"gather", gather_command},
     {"export", export_command},     {"new", new_command},     {"lookup", lookup_command},
+    {"evaluate", evaluate_command},
 };
 
 void show(const Request& request, const Reply& reply) {

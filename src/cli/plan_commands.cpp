@@ -2,12 +2,11 @@
 
 #include "base/errors.hpp"
 #include "base/parallel.hpp"
+#include "case/data/case_table.hpp"
 #include "case/load.hpp"
 #include "cli/commands.hpp"
+#include "output/json.hpp"
 #include "output/preview_text.hpp"
-#include "output/result_folder.hpp"
-#include "output/summary.hpp"
-#include "output/text.hpp"
 #include "output/verify.hpp"
 #include "study/planning.hpp"
 
@@ -19,19 +18,9 @@ Workshop workshop_for(const Request& request, const fs::path& folder) {
           [folder](const std::string& name, std::string_view text) { replace_file(folder / name, text); }};
 }
 
-Reply solve_command(const Request& request) {
-  const Budget budget = request.budget();
-  const Case input = ready_to_plan(load_case(request.subject, request.overrides), budget.deadline);
-  require_room_for_result(request.out, {"case.yaml", "trajectory.csv", "schedule.csv"});
-  ResultFolder folder(request.out);
-  Plan plan = plan_from_start(input, budget, workshop_for(request, folder.draft()));
-  Result result = checked_result(input, std::move(plan));
-  result.seconds = request.clock.seconds();
-  const Json summary = summarise(result);
-  write_result(folder.draft(), result, summary);
-  folder.commit();
-  return {describe_result(result) + fmt::format("The results are in {}\n", request.out), json_text(summary),
-          result.warnings()};
+void require_calendar(const Request& request, const Case& input) {
+  if (request.dates && !clock_of(input).start())
+    reject(input, "time.start", "--dates needs this key, which ties time 0 to a clock");
 }
 
 Reply check_command(const Request& request) {

@@ -56,6 +56,7 @@ class CommandLine {
     add_new();
     add_check();
     add_solve();
+    add_evaluate();
     add_simulate();
     add_verify();
     add_sweep();
@@ -138,13 +139,45 @@ class CommandLine {
     command
         .add_option("-o,--out", request_.out, "The result folder (default: results/<name of the case file>)")
         ->type_name("DIR");
+    command.add_flag("--dates", request_.dates, "Add columns of dates to the CSV files; needs time.start");
+  }
+
+  // An empty value, as from a shell variable that is not set, would pass for an option that was not given.
+  static CLI::Option* add_text(CLI::App& command, const std::string& name, std::string& value,
+                               const char* type, const char* help) {
+    return command.add_option(name, value, help)->type_name(type)->check([](const std::string& text) {
+      return std::string(text.empty() ? "must not be empty" : "");
+    });
   }
 
   void add_solve() {
-    add_out(add_case_command(
+    CLI::App& command = add_case_command(
         "solve", "Make one plan, check it and write the results",
         "  schedctl solve demo.yaml\n"
-        "  schedctl solve demo.yaml --set time.horizon=24 --time-limit 60 --out results/day"));
+        "  schedctl solve demo.yaml --set time.horizon=24 --time-limit 60 --out results/day\n"
+        "  schedctl solve demo.yaml --continue results/day --at 6 --measured T=331.5 --out results/noon");
+    add_out(command);
+    add_text(command, "--baseline", request_.baseline, "DIR",
+             "A result to start from, and to show the gain over");
+    CLI::Option* continued = add_text(command, "--continue", request_.continued, "DIR",
+                                      "A result to go on from, in its situation at --at");
+    continued->needs(
+        add_text(command, "--at", request_.at, "TIME", "A grid time or a date")->needs(continued));
+    add_text(command, "--measured", request_.measured, "NAME=VALUE,...|FILE",
+             "States, and stocks as stock.PRODUCT, in place of the result's")
+        ->multi_option_policy(CLI::MultiOptionPolicy::Throw)
+        ->needs(continued);
+  }
+
+  void add_evaluate() {
+    CLI::App& command = add_case_command(
+        "evaluate", "Work out what given moves or a given schedule earn",
+        "  schedctl evaluate demo.yaml --schedule runs.csv --out results/present\n"
+        "  schedctl evaluate demo.yaml --moves results/demo/trajectory.csv --out results/again");
+    add_out(command);
+    add_text(command, "--moves", request_.moves, "FILE", "A CSV file with time, and each input or set point");
+    add_text(command, "--schedule", request_.schedule, "FILE",
+             "A CSV file with product, start, end and, with several lines, line");
   }
 
   void add_check() {

@@ -19,6 +19,12 @@ struct Request {
   int jobs = 1;
   bool json = false, quiet = false, verbose = false;
 
+  bool dates = false;
+
+  std::string moves, schedule;      // The files of evaluate.
+  std::string baseline, continued;  // Result folders.
+  std::string at, measured;         // With `continued`.
+
   int runs = 1;
   std::uint64_t seed = 1;
   bool vss = false;

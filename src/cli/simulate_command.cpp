@@ -28,7 +28,7 @@ void make_runs(const Request& request, const Case& input, const std::vector<int>
                          workshop_for(request, parent / offline_folder)};
   run_monte_carlo(input, study, request.budget(),
                   [&](int run, const RunRecord& record, const RunRecord* baseline) {
-                    write_run(parent, run, request.seed, record, baseline);
+                    write_run(parent, run, request.seed, request.dates, record, baseline);
                   });
 }
 
@@ -62,12 +62,12 @@ Reply publish_runs(const fs::path& parent, const std::vector<int>& made, int wan
   }
   write_file(folder.draft() / "runs.csv", to_csv(runs_table(runs)));
   const int shown = median_run(runs);
-  write_file(folder.draft() / "report.html",
-             simulation_report(summary, runs, shown, read_result(parent / run_folder(shown))));
+  const Result typical = read_result(parent / run_folder(shown));
+  write_file(folder.draft() / "report.html", simulation_report(summary, runs, shown, typical));
   write_file(folder.draft() / "summary.json", json_text(summary));
   folder.commit();
-  return {describe_simulation(summary) + fmt::format("The results are in {}\n", out), json_text(summary),
-          summary["warnings"]};
+  return {describe_simulation(summary, typical.input.time.unit) + fmt::format("The results are in {}\n", out),
+          json_text(summary), summary["warnings"]};
 }
 
 Reply simulate_shard(const Request& request, const Case& input, const Json& study) {
@@ -83,13 +83,15 @@ Reply simulate_shard(const Request& request, const Case& input, const Json& stud
 Reply simulate_command(const Request& request) {
   const Case input = ready_to_plan(load_case(request.subject, request.overrides), request.budget().deadline);
   require_simulable(input);
+  require_calendar(request, input);
   if (request.vss) expected_value_case(input);
   require_room_for_result(request.out, {"runs.csv"});
-  const Json study{{"kind", "simulation"},
-                   {"case", fingerprint(to_yaml(input))},
-                   {"runs", request.runs},
-                   {"seed", request.seed},
-                   {"vss", request.vss}};
+  Json study{{"kind", "simulation"},
+             {"case", fingerprint(to_yaml(input))},
+             {"runs", request.runs},
+             {"seed", request.seed},
+             {"vss", request.vss}};
+  if (request.dates) study["dates"] = true;
   if (request.slurm) return submit_study(request, study, request.runs);
   if (!request.shard.empty()) return simulate_shard(request, input, study);
 

@@ -70,6 +70,7 @@ Words study_words(const Request& request) {
   if (request.simulate || request.command == "simulate")
     words.insert(words.end(),
                  {fmt::format("--runs={}", request.runs), fmt::format("--seed={}", request.seed)});
+  if (request.dates) words.emplace_back("--dates");
   if (request.vss) words.emplace_back("--vss");
   if (request.time_limit < infinity) words.push_back(fmt::format("--time-limit={}", request.time_limit));
   if (request.point_time_limit < infinity)

@@ -38,6 +38,7 @@ SweepPoint failed_point(const Failure& failure, const std::string& folder) {
 // All that decides a point's result besides its case.
 Json point_settings(const Request& request) {
   Json settings{{"schedctl", SCHEDCTL_VERSION}, {"point_time_limit", request.point_time_limit}};
+  if (request.dates) settings["dates"] = true;
   if (request.simulate)
     settings.update({{"runs", request.runs}, {"seed", request.seed}, {"vss", request.vss}});
   return settings;

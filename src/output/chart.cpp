@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include "output/chart_axes.hpp"
 #include "output/html.hpp"
 #include "output/text.hpp"
 
@@ -15,56 +16,6 @@ namespace {
 
 constexpr double frame_left = 70, frame_right = 926, frame_top = 6;
 constexpr double letter_width = 7;
-
-void widen(Interval& range, double value) {
-  if (std::isfinite(value)) range = {std::min(range.low, value), std::max(range.high, value)};
-}
-
-// With a margin, and never so narrow that rounding errors fill the chart.
-Interval padded(Interval range, double share) {
-  if (range.low > range.high) return {0, 1};
-  const double size = std::max(std::abs(range.low), std::abs(range.high)), span = range.high - range.low;
-  const double margin = span > 1e-4 * size ? share * span : size > 1e-100 ? 0.1 * size : 1;
-  return {range.low - margin, range.high + margin};
-}
-
-Interval x_range(const Chart& chart) {
-  if (chart.time) return {0, chart.time->at(chart.time->steps)};
-  if (!chart.x_names.empty()) return {-0.5, count_of(chart.x_names) - 0.5};
-  Interval range{infinity, -infinity};
-  for (const auto& dot : chart.dots) widen(range, dot.x);
-  for (const auto& area : chart.areas) {
-    for (const double edge : {area.x.low, area.x.high}) widen(range, edge);
-  }
-  return padded(range, 0.03);
-}
-
-Interval y_range(const Chart& chart) {
-  if (!chart.y_names.empty()) return {0.5 - count_of(chart.y_names), 0.5};
-  Interval range{infinity, -infinity};
-  for (const auto& series : chart.series) {
-    if (!series.sets_range) continue;
-    for (const double value : series.y) widen(range, value);
-    for (const double value : series.just_before) widen(range, value);
-  }
-  for (const auto& dot : chart.dots) widen(range, dot.y);
-  for (const auto& area : chart.areas) {
-    for (const double edge : {area.y.low, area.y.high}) widen(range, edge);
-  }
-  return padded(range, 0.07);
-}
-
-// At most about `most` multiples of 1, 2 or 5 times a power of ten.
-Vector round_ticks(Interval range, int most) {
-  const double least = (range.high - range.low) / most, power = std::pow(10, std::floor(std::log10(least)));
-  const double spacing = power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
-  Vector ticks;
-  for (const int i : indices(most + 1)) {
-    const double tick = (std::ceil(range.low / spacing) + i) * spacing;
-    if (tick <= range.high + 1e-9 * spacing) ticks.push_back(tick);
-  }
-  return ticks;
-}
 
 // Cut to the room there is, between whole characters.
 std::string fitted(const std::string& text, double room) {
@@ -77,7 +28,7 @@ std::string fitted(const std::string& text, double room) {
 
 class Drawing {
  public:
-  explicit Drawing(const Chart& chart) : chart_(chart), x_(x_range(chart)), y_(y_range(chart)) {}
+  explicit Drawing(const Chart& chart) : chart_(chart), x_(x_axis(chart)), y_(y_axis(chart)) {}
 
   std::string figure() && {
     draw_x_axis();
@@ -89,27 +40,25 @@ class Drawing {
     return fmt::format(
         "<figure><figcaption><b>{0}</b>{1}</figcaption>\n"
         "<svg viewBox=\"0 0 960 {2}\" role=\"img\" aria-label=\"{0}\"{3}>\n{4}</svg></figure>\n",
-        escaped(chart_.title), legend(), bottom() + (chart_.time ? 20 : 38), time_attributes(), svg_);
+        escaped(chart_.title + (y_.is_logarithmic ? ", logarithmic" : "")), legend(),
+        bottom() + (chart_.time ? 20 : 38), time_attributes(), svg_);
   }
 
  private:
   double bottom() const { return frame_top + chart_.height; }
-  double across(double x) const {
-    return std::lerp(frame_left, frame_right, std::clamp((x - x_.low) / (x_.high - x_.low), 0.0, 1.0));
-  }
-  double down(double y) const {
-    return std::lerp(bottom(), frame_top, std::clamp((y - y_.low) / (y_.high - y_.low), 0.0, 1.0));
-  }
-  bool in_view(double y) const { return y >= y_.low && y <= y_.high; }
+  double across(double x) const { return std::lerp(frame_left, frame_right, x_.share(x)); }
+  double down(double y) const { return std::lerp(bottom(), frame_top, y_.share(y)); }
+  bool in_view(double y) const { return y >= y_.range.low && y <= y_.range.high; }
   bool is_shown(const Chart::Series& series) const {
     return std::ranges::any_of(series.y, [&](double y) { return in_view(y); });
   }
 
   std::string time_attributes() const {
     if (!chart_.time) return "";
-    return fmt::format(R"( data-left="{}" data-right="{}" data-steps="{}" data-step="{}" data-unit="{}")",
-                       frame_left, frame_right, chart_.time->steps, chart_.time->step,
-                       escaped(chart_.time->unit));
+    return fmt::format(
+        R"( data-left="{}" data-right="{}" data-first="{}" data-steps="{}" data-step="{}" data-unit="{}")",
+        frame_left, frame_right, chart_.time->first_step, chart_.time->steps, chart_.time->grid.step,
+        escaped(chart_.time->grid.unit));
   }
 
   std::string legend() const {
@@ -122,7 +71,7 @@ class Drawing {
             fmt::format(R"(<span><i style="border-top:{} {}"></i>{}</span>)", border, colour, escaped(name));
     };
     for (const auto& series : chart_.series) {
-      if (is_shown(series) && shown > 1)
+      if (is_shown(series) && shown > 1 && series.is_in_legend)
         add(series.name, series.dashed ? "2px dashed" : "2px solid", series.colour);
     }
     for (const auto& [name, colour] : chart_.keys) add(name, "7px solid", colour);
@@ -145,19 +94,17 @@ class Drawing {
       tick(i, fitted(names[i], (frame_right - frame_left) / count_of(names) - 10));
     if (!chart_.time)
       write_text((frame_left + frame_right) / 2, bottom() + 33, "middle", escaped(chart_.x_title));
-    if (!names.empty()) return;
-    for (const double x : round_ticks(x_, 11))
-      tick(x, readable(x) + (chart_.time ? " " + escaped(chart_.time->unit) : ""));
+    for (const auto& [x, text] : x_.ticks) tick(x, escaped(text));
   }
 
   void draw_y_axis() {
     const auto& names = chart_.y_names;
     for (const int i : indices(names))
       write_text(frame_left - 7, down(-i) + 4, "end", fitted(names[i], frame_left - 14));
-    for (const double y : names.empty() ? round_ticks(y_, std::max(5, chart_.height / 22)) : Vector()) {
+    for (const auto& [y, text] : y_.ticks) {
       svg_ += fmt::format(R"(<line class="grid" x1="{0}" x2="{1}" y1="{2:.1f}" y2="{2:.1f}"/>)", frame_left,
                           frame_right, down(y));
-      write_text(frame_left - 7, down(y) + 4, "end", readable(y));
+      write_text(frame_left - 7, down(y) + 4, "end", text);
     }
     svg_ += fmt::format(R"(<rect x="{}" y="{}" width="{}" height="{}" fill="none" stroke="#aab2bd"/>)"
                         "\n",
@@ -171,12 +118,15 @@ class Drawing {
   }
 
   void draw(const Chart::Area& area) {
+    if (area.y.high < y_.range.low || area.y.low > y_.range.high) return;
     const double left = across(area.x.low), width = across(area.x.high) - left;
     const double top = down(area.y.high), height = down(area.y.low) - top;
     svg_ += fmt::format(
         R"(<rect x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" fill="{}" opacity="{}"{})", left, top,
         width, std::max(height, 1.0), area.colour, area.opacity, hinted("rect", area.hint));
-    if (!area.label.empty())
+    // Part of a number would mislead.
+    const bool fits = count_of(area.label) * letter_width <= width - 2;
+    if (!area.label.empty() && (fits || !exact_number(area.label)))
       write_text(left + width / 2, top + height / 2 + 4, "middle", fitted(area.label, width - 2),
                  R"( class="label")");
   }
@@ -207,7 +157,7 @@ class Drawing {
   }
 
   const Chart& chart_;
-  Interval x_, y_;
+  ChartAxis x_, y_;
   std::string svg_;
 };
 

@@ -24,6 +24,9 @@ footer { margin-top: 28px; font-size: 13px; }
   white-space: pre-wrap; }
 table { border-collapse: collapse; margin: 8px 0; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; padding: 3px 18px 3px 0; border-bottom: 1px solid #e8ebef; }
+.columns { display: flex; flex-wrap: wrap; gap: 0 36px; align-items: flex-start; }
+.columns section { flex: 1 1 auto; }
+.columns section > div { max-height: 330px; overflow-y: auto; }
 .number { text-align: right; }
 .bar { display: block; height: 11px; min-width: 1px; }
 figure { margin: 8px 0; break-inside: avoid; }
@@ -36,20 +39,25 @@ svg .cursor { stroke: #1c2430; visibility: hidden; pointer-events: none; }
 svg .label { fill: #000; pointer-events: none; }
 #values { position: fixed; display: none; pointer-events: none; white-space: pre; font-size: 13px;
   background: #1c2430; color: #fff; padding: 5px 9px; border-radius: 4px; }
-@media print { body { padding: 0; } #values, .cursor { display: none !important; } }
+@media print { body { padding: 0; } .columns section > div { max-height: none; }
+  #values, .cursor { display: none !important; } }
 )";
 
 // One cursor across all time charts, with the values of the chart under the pointer.
 constexpr const char* page_script = R"(
 const box = document.getElementById('values');
 const charts = [...document.querySelectorAll('svg[data-step]')];
+const dates = document.getElementById('dates')?.textContent.split(',') ?? [];
+const shortened = (lines) =>
+  lines.filter((_, n) => n % Math.ceil(lines.length / 12) === 0 || n === lines.length - 1);
 const showCursors = (x) => charts.forEach((chart) => {
   const cursor = chart.querySelector('.cursor');
   cursor.style.visibility = x === null ? 'hidden' : 'visible';
   cursor.setAttribute('transform', `translate(${x ?? 0})`);
 });
 for (const chart of charts) {
-  const [left, right, steps, step] = ['left', 'right', 'steps', 'step'].map((key) => +chart.dataset[key]);
+  const [left, right, first, steps, step] = ['left', 'right', 'first', 'steps', 'step']
+    .map((key) => +chart.dataset[key]);
   const series = [...chart.querySelectorAll('[data-values]')]
     .map((line) => [line.dataset.name, line.dataset.values.split(' ')]);
   chart.addEventListener('pointermove', (event) => {
@@ -57,8 +65,9 @@ for (const chart of charts) {
     const k = Math.max(0, Math.min(steps, Math.round((x - left) / (right - left) * steps)));
     showCursors(left + (right - left) * k / steps);
     const lines = series.map(([name, values]) => `${name} = ${values[Math.min(k, values.length - 1)]}`);
-    const time = `time = ${+(k * step).toPrecision(10)} ${chart.dataset.unit}`;
-    box.textContent = [time, ...lines, event.target.dataset.hint].filter(Boolean).join('\n');
+    const time = `time = ${+((first + k) * step).toPrecision(10)} ${chart.dataset.unit}`;
+    box.textContent = [dates[k], time, ...shortened(lines), event.target.dataset.hint]
+      .filter(Boolean).join('\n');
     box.style.display = 'block';
     box.style.left = `${Math.min(event.clientX + 14, innerWidth - box.offsetWidth - 20)}px`;
     box.style.top = `${event.clientY + 14}px`;
@@ -105,6 +114,15 @@ std::string html_section(const std::string& heading, const std::string& html) {
   return html.empty() ? "" : "<h2>" + escaped(heading) + "</h2>\n" + html;
 }
 
+std::string html_columns(const std::vector<std::pair<std::string, std::string>>& sections) {
+  std::string html;
+  for (const auto& [heading, part] : sections) {
+    if (!part.empty())
+      html += "<section>" + html_section(heading, "<div>" + part + "</div>") + "</section>\n";
+  }
+  return "<div class=\"columns\">\n" + html + "</div>\n";
+}
+
 std::string html_note(const std::string& text) {
   return text.empty() ? "" : "<p>" + escaped(text) + "</p>\n";
 }
@@ -136,7 +154,7 @@ std::string html_table(const TextRows& rows, const std::vector<std::string>& ext
 }
 
 std::string html_bar_table(const TextRows& rows) {
-  constexpr double longest_bar = 320;
+  constexpr double longest_bar = 110;
   Vector values;
   for (const auto& row : std::span(rows).subspan(1)) values.push_back(exact_number(row[1]).value_or(0));
   double largest = 1e-300;

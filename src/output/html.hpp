@@ -13,6 +13,9 @@ std::string html_page(const std::string& title, const std::string& subtitle, con
 
 // Nothing, if `html` is empty.
 std::string html_section(const std::string& heading, const std::string& html);
+// Sections side by side, each a heading and its markup.
+std::string html_columns(const std::vector<std::pair<std::string, std::string>>& sections);
+
 std::string html_note(const std::string& text);
 std::string html_warnings(const std::vector<std::string>& warnings);
 

@@ -19,6 +19,13 @@ Json or_null(const std::optional<T>& value) {
   return value ? Json(*value) : Json();
 }
 
+// Each value under the name of its item.
+Json by_name(const auto& items, const auto& values) {
+  Json named = Json::object();
+  for (std::size_t i = 0; i < values.size(); ++i) named[items[i].name] = values[i];
+  return named;
+}
+
 // The fields that every summary starts with. `kind` says which schema it follows.
 Json summary_head(const std::string& kind);
 

@@ -1,8 +1,12 @@
 #include "output/preview_text.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
+#include "base/names.hpp"
 #include "output/json.hpp"
+#include "output/name_ranges.hpp"
 #include "output/text.hpp"
 
 namespace schedctl {
@@ -47,8 +51,15 @@ std::string describe_product(const Case& input, const std::string& name, const P
       fmt::format("{}: {}; {}\n  steady state", name, stability_text(input, found.growth_rate), reach);
   if (found.step > 0) text += fmt::format(" at time {:g}", input.time.at(found.step));
   const char* separator = ": ";
-  for (const auto& [variable, unit, value] : steady_values(input, *found.steady, found.step)) {
-    text += fmt::format("{}{} = {}{}{}", separator, variable, readable(value), unit.empty() ? "" : " ", unit);
+  const std::vector<NamedValue> values = steady_values(input, *found.steady, found.step);
+  for (const std::vector<int>& group : group_ranges(names_of(values))) {
+    const auto& [variable, unit, value] = values[group.front()];
+    const auto [lowest, highest] = std::ranges::minmax(group, {}, [&](int n) { return values[n].value; });
+    text += separator + (group.size() == 1
+                             ? fmt::format("{} = {}", variable, readable(value))
+                             : fmt::format("{} to {} between {} and {}", variable, values[group.back()].name,
+                                           readable(values[lowest].value), readable(values[highest].value)));
+    if (!unit.empty()) text += ' ' + unit;
     separator = ", ";
   }
   return text + '\n';

@@ -18,20 +18,26 @@ std::string title_of(const Case& input) { return input.name.empty() ? "Plan" : i
 
 std::vector<Headline> result_headlines(const Result& result) {
   const Case& input = result.input;
-  const std::string horizon =
-      fmt::format("over {} {}", readable(input.time.at(input.time.steps)), input.time.unit);
+  const std::string horizon = period_text(result);
   const Headline profit{"Profit", readable(result.assessment.expected.profit()), horizon};
-  if (result.standard == Standard::record)
-    return {profit, {"Closed loop", input.method, "what really happened"}};
+  if (result.standard == Standard::record) {
+    const bool is_given = origin_text(result) != input.method;
+    return {profit, is_given ? Headline{"Evaluated", origin_text(result), "on the case's own plant"}
+                             : Headline{"Closed loop", input.method, "what really happened"}};
+  }
   const std::string status = status_name(result.plan.status);
   const std::string bound = status_text(result).substr(status.size());
   std::vector<Headline> headlines{profit,
                                   {"Status", status, bound.empty() ? "no bound is proven" : bound.substr(2)},
-                                  {"Method", input.method, fmt::format("{:.3g} s", result.seconds)}};
+                                  {"Method", origin_text(result), fmt::format("{:.3g} s", result.seconds)}};
   if (const auto& on_plant = result.assessment.on_plant) {
     headlines[0] = {"Profit on the model", readable(result.assessment.expected.profit()), horizon};
     headlines.insert(headlines.begin() + 1,
                      {"On the true plant", plant_profit_text(*on_plant), "with no replanning"});
+  }
+  if (result.baseline) {
+    headlines.insert(headlines.begin() + 1, {"Gain over the baseline", gain_text(result),
+                                             "which earns " + readable(result.baseline->accounts.profit())});
   }
   return headlines;
 }
@@ -82,7 +88,7 @@ Chart histogram(const Vector& profits) {
   return chart;
 }
 
-std::vector<Headline> simulation_headlines(const Json& summary) {
+std::vector<Headline> simulation_headlines(const Json& summary, const std::string& time_unit) {
   std::vector<Headline> headlines{
       {summary["runs"] == 1 ? "Profit" : "Mean profit", readable(summary["profit"]),
        summary["runs"] == 1 ? "in closed loop" : interval_text(summary["profit_interval"])}};
@@ -95,6 +101,8 @@ std::vector<Headline> simulation_headlines(const Json& summary) {
                        fmt::format("{} failed; median {:.2g} s", summary["failed_replans"].dump(),
                                    summary["replan_seconds"]["median"].get<double>())});
   headlines.push_back({"Steps lost", summary["off_spec_steps"].dump(), "planned, but off specification"});
+  if (const double time = summary.value("time_outside_limits", 0.0); time > 0)
+    headlines.push_back({"Outside limits", fmt::format("{:.3g} {}", time, time_unit), "in a run"});
   return headlines;
 }
 
@@ -110,13 +118,15 @@ Accounts mean_accounts(const Json& summary) {
 }  // namespace
 
 std::string result_report(const Result& result) {
-  const std::string limits = html_table(binding_limit_rows(result.plan));
+  const std::string limits = html_table(binding_limit_rows(result));
+  const TextRows money = breakdown_rows(result.input, result.assessment.expected,
+                                        result.baseline ? &result.baseline->accounts : nullptr);
   const char* limits_note = "Each figure is a local rate: it holds for a small change, with the same runs.";
   return html_page(
       title_of(result.input), result.input.description,
       html_headlines(result_headlines(result)) + html_warnings(result.warnings()) + averaging_note(result) +
-          timeline_html(result) + html_section("Runs", html_table(schedule_rows(result))) +
-          html_section("Profit", html_bar_table(breakdown_rows(result.input, result.assessment.expected))) +
+          html_columns({{"Runs", html_table(schedule_rows(result))}, {"Profit", html_bar_table(money)}}) +
+          timeline_html(result) +
           html_section("What limits the profit", limits.empty() ? "" : limits + html_note(limits_note)) +
           html_section("Scenarios", html_table(scenario_rows(result))) +
           html_section("Check", html_note(check_text(result))));
@@ -124,7 +134,12 @@ std::string result_report(const Result& result) {
 
 std::string simulation_report(const Json& summary, const std::vector<Json>& runs, int shown,
                               const Result& typical) {
-  std::string html = html_headlines(simulation_headlines(summary)) + html_warnings(summary["warnings"]);
+  std::string html = html_headlines(simulation_headlines(summary, typical.input.time.unit)) +
+                     html_warnings(summary["warnings"]);
+  html += html_columns(
+      {{runs.size() > 1 ? "Runs of " + run_folder(shown) : "Runs", html_table(schedule_rows(typical))},
+       {runs.size() > 1 ? "Mean profit" : "Profit",
+        html_bar_table(breakdown_rows(typical.input, mean_accounts(summary)))}});
   if (runs.size() > 1) {
     Vector profits;
     for (const Json& run : runs) profits.push_back(run.at("profit"));
@@ -136,8 +151,6 @@ std::string simulation_report(const Json& summary, const std::vector<Json>& runs
   return html_page(
       title_of(typical.input), typical.input.description,
       html + timeline_html(typical) +
-          html_section(runs.size() > 1 ? "Mean profit" : "Profit",
-                       html_bar_table(breakdown_rows(typical.input, mean_accounts(summary)))) +
           html_section("Check", html_note("Every run passed. The one shown: " + check_text(typical))));
 }
 

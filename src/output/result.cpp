@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "base/names.hpp"
 #include "case/load.hpp"
 #include "study/case_warnings.hpp"
 
@@ -17,17 +18,26 @@ std::vector<std::string> Result::warnings() const {
   return all;
 }
 
-Result assessed_result(Case input, Plan plan, Standard standard) {
+Result assessed_result(Case input, Plan plan, Standard standard, const std::optional<Situation>& continued) {
   Result result{plan.approximation ? parse_case(plan.approximation->model, "model.yaml") : input,
                 std::move(plan), standard};
-  result.assessment = assess_plan(result.input, Situation::at_start(result.input), result.plan, standard,
-                                  result.plan.approximation ? &input : nullptr);
-  std::ranges::copy(case_warnings(input), std::back_inserter(result.assessment.warnings));
+  result.continued = continued;
+  const Situation on_plant = continued.value_or(Situation::at_start(input));
+  Situation now = continued.value_or(Situation::at_start(result.input));
+  // Nothing but the plan says where a model's own states are by then.
+  if (continued && names_of(result.input.plant.states) != names_of(input.plant.states)) {
+    now.state = result.plan.scenarios.at(0).trajectory.states.at(0);
+    now.drift.assign(now.state.size(), 0);
+  }
+  result.assessment = assess_plan(result.input, now, result.plan, standard,
+                                  result.plan.approximation ? &input : nullptr, &on_plant);
+  std::ranges::copy(case_warnings(input, now.first_step + now.steps),
+                    std::back_inserter(result.assessment.warnings));
   return result;
 }
 
-Result checked_result(Case input, Plan plan, Standard standard) {
-  Result result = assessed_result(std::move(input), std::move(plan), standard);
+Result checked_result(Case input, Plan plan, Standard standard, const std::optional<Situation>& continued) {
+  Result result = assessed_result(std::move(input), std::move(plan), standard, continued);
   if (!result.assessment.faults.empty())
     throw std::runtime_error("the result failed its check, and was not written" +
                              bullet_list(result.assessment.faults));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "plan/assessment.hpp"
+#include "study/earlier_result.hpp"
 
 namespace schedctl {
 
@@ -11,16 +12,25 @@ struct Result {
   Standard standard = Standard::plan;
   Assessment assessment;
   double seconds = 0;
+  std::optional<Situation> continued;  // Where the plant starts, if not from the case's own start.
+  std::optional<Baseline> baseline;    // On the true plant.
+  std::vector<Vector> estimates;       // As in RunRecord.
+  bool has_dates = false;              // In its CSV files.
 
+  const Problem& plant() const { return assessment.on_plant ? *assessment.on_plant->plant : input; }
+  // Only a plan that is made from the case's own start cannot be outside its limits.
+  bool counts_time_outside() const { return standard == Standard::record || continued; }
   const Scenario& likeliest() const { return plan.scenarios[assessment.likeliest]; }
   std::vector<std::string> warnings() const;
 };
 
-// For a plan that starts at time 0, whether or not it passes its check.
-Result assessed_result(Case input, Plan plan, Standard standard);
+// Whether or not the plan passes its check.
+Result assessed_result(Case input, Plan plan, Standard standard,
+                       const std::optional<Situation>& continued = {});
 
-// Checks a plan that starts at time 0. Throws std::runtime_error if it fails.
-Result checked_result(Case input, Plan plan, Standard standard = Standard::plan);
+// Throws std::runtime_error if it fails.
+Result checked_result(Case input, Plan plan, Standard standard = Standard::plan,
+                      const std::optional<Situation>& continued = {});
 
 // As the summary spells it.
 std::string status_name(Status status);

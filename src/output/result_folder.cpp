@@ -206,8 +206,28 @@ ResultFolder::ResultFolder(const fs::path& destination) : destination_(resolved_
 
 ResultFolder::~ResultFolder() { remove_draft(draft_, lock_); }
 
+bool ResultFolder::replaces(const fs::path& result) const {
+  if (result.empty()) return false;
+  const fs::path summary = (resolved_folder(result) / "summary.json").lexically_relative(destination_);
+  return own_files(destination_).contains(summary);
+}
+
+// Those that were kept before stay beside it, so that a chain of replans does not nest.
+fs::path ResultFolder::keep_earlier() {
+  const std::string prefix = "earlier-";
+  int number = 1;
+  while (type_of(destination_ / (prefix + std::to_string(number))) != fs::file_type::not_found) ++number;
+  fs::path place = prefix + std::to_string(number);
+  for (const fs::path& name : own_files(destination_)) {
+    const bool was_kept = name.has_parent_path() && name.string().starts_with(prefix);
+    write_file(was_kept ? draft_ / name : draft_ / place / name, read_whole_file(destination_ / name));
+  }
+  keeps_earlier_ = true;
+  return place;
+}
+
 void ResultFolder::commit() {
-  keep_inputs(destination_, draft_);
+  if (!keeps_earlier_) keep_inputs(destination_, draft_);
   const Names names = files_under(draft_);
   write_file(draft_ / own_files_list, listed(names));
   const bool is_beside = draft_.parent_path() != destination_;

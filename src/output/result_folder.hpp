@@ -20,6 +20,11 @@ class ResultFolder {
 
   // Where to write the new files.
   const fs::path& draft() const { return draft_; }
+  // True if `result` is the destination, or a folder of the result that is there.
+  bool replaces(const fs::path& result) const;
+  // Has the result that is there move to a folder inside the new one, and returns that folder's name.
+  fs::path keep_earlier();
+
   void commit();
 
  private:
@@ -27,6 +32,7 @@ class ResultFolder {
   void move_file_by_file();
 
   fs::path destination_, draft_;
+  bool keeps_earlier_ = false;
   int lock_ = -1;  // Tells the draft from one that a killed process has left.
 };
 

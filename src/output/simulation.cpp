@@ -86,9 +86,11 @@ std::vector<std::string> warnings_of(const std::vector<Json>& runs) {
 
 std::string run_folder(int run) { return fmt::format("run-{}", run); }
 
-void write_run(const fs::path& parent, int run, std::uint64_t seed, const RunRecord& record,
+void write_run(const fs::path& parent, int run, std::uint64_t seed, bool has_dates, const RunRecord& record,
                const RunRecord* baseline) {
   Result result = result_of(record);
+  result.estimates = record.estimates;
+  result.has_dates = has_dates;
   result.seconds = std::accumulate(record.plan_seconds.begin(), record.plan_seconds.end(), 0.0);
   Json summary = summarise(result);
   summary["closed_loop"] = {{"run", run},
@@ -134,6 +136,8 @@ Json summarise_runs(const std::vector<Json>& runs) {
     const Vector counts = figures_at(runs, "/closed_loop/" + key);
     summary[key] = static_cast<long>(std::accumulate(counts.begin(), counts.end(), 0.0));
   }
+  if (std::ranges::all_of(runs, [](const Json& run) { return run.contains("time_outside_limits"); }))
+    summary["time_outside_limits"] = mean_of(figures_at(runs, "/time_outside_limits"));
   const Vector seconds = figures_at(runs, "/seconds");
   summary.update({{"replan_seconds", median_and_max(runs, "plan_seconds")},
                   {"replan_gap", median_and_max(runs, "plan_gaps")},
@@ -179,7 +183,7 @@ int median_run(const std::vector<Json>& runs) {
   return ranked[(ranked.size() - 1) / 2].second;
 }
 
-std::string describe_simulation(const Json& summary) {
+std::string describe_simulation(const Json& summary, const std::string& time_unit) {
   const auto after_comma = [](const Json& interval) {
     return interval.is_null() ? "" : ", " + interval_text(interval);
   };
@@ -196,6 +200,10 @@ std::string describe_simulation(const Json& summary) {
   if (const Json& gap = summary["replan_gap"]; !gap.is_null()) {
     text += fmt::format("Gap between each plan and its bound: median {:.2g} %, largest {:.2g} %\n",
                         100 * gap["median"].get<double>(), 100 * gap["max"].get<double>());
+  }
+  if (summary.contains("time_outside_limits")) {
+    text += fmt::format("Time outside limits: {:.3g} {}{}\n", summary["time_outside_limits"].get<double>(),
+                        time_unit, runs == 1 ? "" : " in the mean run");
   }
   return text + fmt::format(
                     "{} replans with {}, {} failed; median {:.3g} s, longest {:.3g} s\n"

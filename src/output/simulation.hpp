@@ -15,7 +15,7 @@ inline constexpr const char* design_file = "design.yaml";
 std::string run_folder(int run);
 
 // Checks the run and writes its folder under `parent`, whole or not at all.
-void write_run(const fs::path& parent, int run, std::uint64_t seed, const RunRecord& record,
+void write_run(const fs::path& parent, int run, std::uint64_t seed, bool has_dates, const RunRecord& record,
                const RunRecord* baseline);
 
 // These take the summaries of one or more runs.
@@ -27,6 +27,6 @@ int median_run(const std::vector<Json>& runs);  // Its number; by profit.
 std::string interval_text(const Json& interval);
 
 // The terminal summary, from that of summarise_runs.
-std::string describe_simulation(const Json& summary);
+std::string describe_simulation(const Json& summary, const std::string& time_unit);
 
 }  // namespace schedctl

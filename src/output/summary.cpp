@@ -2,17 +2,11 @@
 
 #include "case/load.hpp"
 #include "output/report.hpp"
+#include "output/situation_json.hpp"
 #include "output/tables.hpp"
 
 namespace schedctl {
 namespace {
-
-// Each value under the name of its item.
-Json by_name(const auto& items, const Vector& values) {
-  Json named = Json::object();
-  for (const int i : indices(values)) named[items[i].name] = values[i];
-  return named;
-}
 
 Json breakdown_of(const Case& input, const Accounts& accounts) {
   Json breakdown{{"sales", accounts.sales}, {"costs", by_name(input.costs, accounts.costs)}};
@@ -94,8 +88,10 @@ Status status_from(const std::string& name) {
 }  // namespace
 
 Json summarise(const Result& result) {
-  const auto& [input, plan, standard, assessment, seconds] = result;
-  Json summary = summary_head(standard == Standard::plan ? "plan" : "run");
+  const Case& input = result.input;
+  const Plan& plan = result.plan;
+  const Assessment& assessment = result.assessment;
+  Json summary = summary_head(result.standard == Standard::plan ? "plan" : "run");
   summary.update({{"name", input.name},
                   {"method", input.method},
                   {"status", status_name(plan.status)},
@@ -104,11 +100,15 @@ Json summarise(const Result& result) {
     summary["plant_profit"] = or_null(assessment.on_plant->profit);
     summary["plant_produced"] = by_name(input.products, assessment.on_plant->produced);
   }
-  summary.update({{"objective", standard == Standard::plan ? Json(plan.objective) : Json()},
+  if (result.baseline) {
+    summary["baseline_profit"] = result.baseline->accounts.profit();
+    summary["baseline_breakdown"] = breakdown_of(input, result.baseline->accounts);
+  }
+  summary.update({{"objective", result.standard == Standard::plan ? Json(plan.objective) : Json()},
                   {"bound", or_null(plan.bound)},
                   {"gap", or_null(gap_of(result.plan))},
                   {"produced", by_name(input.products, assessment.expected.produced)},
-                  {"seconds", seconds},
+                  {"seconds", result.seconds},
                   {"check", check_of(result)},
                   {"breakdown", breakdown_of(input, assessment.expected)},
                   {"binding_limits", binding_limits_of(plan)},
@@ -119,6 +119,9 @@ Json summarise(const Result& result) {
     summary["factors"] =
         by_name(input.uncertain.factors, factors.empty() ? input.expected_factors() : factors);
   }
+  if (result.counts_time_outside()) summary["time_outside_limits"] = assessment.time_outside_limits;
+  if (result.continued) summary["situation"] = situation_json(result.plant(), *result.continued);
+  if (result.has_dates) summary["dates"] = true;
   if (plan.approximation) summary["model"] = model_of(*plan.approximation);
   if (plan.scenarios.size() > 1) summary["scenarios"] = scenarios_of(result);
   return summary;
@@ -135,11 +138,10 @@ Plan plan_from_summary(const Case& input, const Json& summary) {
 }
 
 void write_result(const fs::path& folder, const Result& result, const Json& summary) {
-  for (const auto& tables : {result_tables(result), result.plan.tables}) {
-    for (const Table& table : tables) write_file(folder / table.file_name, to_csv(table));
-  }
-  const auto& on_plant = result.assessment.on_plant;
-  write_file(folder / "case.yaml", to_yaml(on_plant ? *on_plant->plant : result.input));
+  for (const Table& table : result_tables(result)) write_file(folder / table.file_name, to_csv(table));
+  for (const Table& table : result.plan.tables)
+    write_file(folder / table.file_name, to_csv(result.has_dates ? with_dates(table, result.input) : table));
+  write_file(folder / "case.yaml", to_yaml(result.plant()));
   if (result.plan.approximation) write_file(folder / "model.yaml", result.plan.approximation->model);
   write_file(folder / "report.html", result_report(result));
   write_file(folder / "summary.json", json_text(summary));

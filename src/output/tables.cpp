@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "case/data/case_table.hpp"
 #include "plan/runs.hpp"
 
 namespace schedctl {
@@ -35,7 +36,7 @@ Table trajectory_table(const Case& input, const Scenario& scenario) {
   Table table{"trajectory.csv", trajectory_columns(input)};
   for (const int k : indices(trajectory.states)) {
     const Vector point = point_at_row(input, scenario, k);
-    auto& row = table.rows.emplace_back(1, grid_time(input, k));
+    auto& row = table.rows.emplace_back(1, grid_time(input, trajectory.first_step + k));
     row.insert(row.end(), point.begin(), point.begin() + layout.states);
     for (const Output& output : input.plant.outputs) row.emplace_back(evaluate(output.value, point));
     if (k < trajectory.steps()) {
@@ -55,22 +56,31 @@ Table trajectory_table(const Case& input, const Scenario& scenario) {
 Table schedule_table(const Case& input, const Trajectory& trajectory) {
   Table table{"schedule.csv", {"line", "product", "start", "end", "amount"}};
   for (const StoredRun& run : stored_runs(trajectory)) {
+    const int start = trajectory.first_step + run.first;
     table.rows.push_back({input.lines[run.line].name, input.products[run.product].name,
-                          grid_time(input, run.first), grid_time(input, run.first + run.steps), run.amount});
+                          grid_time(input, start), grid_time(input, start + run.steps), run.amount});
   }
   return table;
 }
 
-Table inventory_table(const Case& input, const Accounts& accounts) {
+Table with_estimates(Table table, const Result& result) {
+  if (result.estimates.empty()) return table;
+  for (const State& state : result.input.plant.states) table.columns.push_back(state.name + "_estimate");
+  for (const int k : indices(table.rows))
+    table.rows[k].insert(table.rows[k].end(), result.estimates[k].begin(), result.estimates[k].end());
+  return table;
+}
+
+Table inventory_table(const Case& input, const Trajectory& trajectory, const Accounts& accounts) {
   Table table{"inventory.csv", {"time", "product", "stock", "delivered", "shortage"}};
   const bool backlogs = std::ranges::count(accounts_in_use(input), Account::late) > 0;
   if (backlogs) table.columns.emplace_back("owed");
-  for (const int k : indices(input.time.steps + 1)) {
+  for (const int k : indices(trajectory.states)) {
     for (const int p : indices(accounts.stocks)) {
       const auto& [stock, owed, delivered, shortage] = accounts.stocks[p];
       if (stock.empty()) continue;
-      table.rows.push_back(
-          {grid_time(input, k), input.products[p].name, stock[k], delivered[k], shortage[k]});
+      table.rows.push_back({grid_time(input, trajectory.first_step + k), input.products[p].name, stock[k],
+                            delivered[k], shortage[k]});
       if (backlogs) table.rows.back().emplace_back(owed[k]);
     }
   }
@@ -80,12 +90,13 @@ Table inventory_table(const Case& input, const Accounts& accounts) {
 void add_scenario_tables(const Result& result, int n, const std::string& prefix, std::vector<Table>& tables) {
   const Scenario& scenario = result.plan.scenarios[n];
   const auto add = [&](Table table) {
+    if (result.has_dates) table = with_dates(std::move(table), result.input);
     table.file_name.insert(0, prefix);
     tables.push_back(std::move(table));
   };
-  add(trajectory_table(result.input, scenario));
+  add(with_estimates(trajectory_table(result.input, scenario), result));
   add(schedule_table(result.input, scenario.trajectory));
-  Table inventory = inventory_table(result.input, result.assessment.scenarios[n]);
+  Table inventory = inventory_table(result.input, scenario.trajectory, result.assessment.scenarios[n]);
   if (!inventory.rows.empty()) add(std::move(inventory));
 }
 
@@ -137,6 +148,23 @@ double grid_time(const Case& input, int k) {
   return exact_number(fmt::format("{:.15g}", input.time.at(k))).value_or(0);
 }
 
+Table with_dates(Table table, const Case& input) {
+  const Clock clock = clock_of(input);
+  const auto add = [&](int column, std::string name) {
+    while (std::ranges::count(table.columns, name) > 0)
+      name += '_';  // The case may have a variable of that name.
+    table.columns.push_back(name);
+    for (auto& row : table.rows) row.emplace_back(clock.iso_text_of(std::get<double>(row[column])));
+  };
+  if (table.columns[0] == "time") {
+    add(0, "date");
+  } else if (table.file_name == "schedule.csv") {
+    for (const std::string name : {"start", "end"})
+      add(std::ranges::find(table.columns, name) - table.columns.begin(), name + "_date");
+  }
+  return table;
+}
+
 std::string scenario_folder(int scenario) { return fmt::format("scenario-{}", scenario + 1); }
 
 std::vector<Table> result_tables(const Result& result) {
@@ -148,20 +176,22 @@ std::vector<Table> result_tables(const Result& result) {
   return tables;
 }
 
-Trajectory read_trajectory(const Case& input, const TextRows& rows) {
-  if (rows.empty() || rows[0] != trajectory_columns(input))
+Trajectory read_trajectory(const Case& input, const TextRows& rows, int first_step) {
+  const std::vector<std::string> columns = trajectory_columns(input);
+  if (rows.empty() || std::ranges::mismatch(columns, rows[0]).in1 != columns.end())
     throw std::runtime_error("the columns are not those of case.yaml");
-  if (count_of(rows) != input.time.steps + 2)
-    throw std::runtime_error(
-        fmt::format("there are {} rows for {} steps", rows.size() - 1, input.time.steps));
+  const int steps = input.time.steps - (input.replanning.shrinking ? first_step : 0);
+  if (count_of(rows) != steps + 2)
+    throw std::runtime_error(fmt::format("there are {} rows for {} steps", rows.size() - 1, steps));
+
   const Layout layout = input.layout();
   const int setpoints = count_of(setpoints_of(input.controllers));
-  Trajectory trajectory;
-  for (const int k : indices(input.time.steps + 1)) {
+  Trajectory trajectory{.first_step = first_step};
+  for (const int k : indices(steps + 1)) {
     RowReader row(rows, k + 1);
     row.skip(1);
     trajectory.states.push_back(row.numbers(layout.states));
-    if (k == input.time.steps) break;
+    if (k == steps) break;
     row.skip(count_of(input.plant.outputs));
     trajectory.inputs.push_back(row.numbers(layout.inputs));
     row.skip(layout.signals);
@@ -170,6 +200,18 @@ Trajectory read_trajectory(const Case& input, const TextRows& rows) {
     for (Storage& storage : stored) storage = row.storage(input.products);
   }
   return trajectory;
+}
+
+std::vector<Vector> read_estimates(const Case& input, const TextRows& rows) {
+  const int first = count_of(trajectory_columns(input)), states = count_of(input.plant.states);
+  if (count_of(rows[0]) < first + states) throw std::runtime_error("trajectory.csv lacks the estimates");
+  std::vector<Vector> estimates;
+  for (int r = 1; r < count_of(rows); ++r) {
+    RowReader row(rows, r);
+    row.skip(first);
+    estimates.push_back(row.numbers(states));
+  }
+  return estimates;
 }
 
 }  // namespace schedctl

@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "case/data/case_table.hpp"
+#include "output/limit_values.hpp"
 #include "plan/runs.hpp"
 
 namespace schedctl {
@@ -16,6 +18,9 @@ constexpr int most_limits_shown = 8;
 int printed_width(const std::string& text) {
   return static_cast<int>(std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; }));
 }
+
+// Without the noise of integration.
+double difference(double a, double b) { return std::abs(a - b) <= 1e-7 * std::abs(a) ? 0 : a - b; }
 
 std::string first_rows(TextRows rows, int most, const char* where) {
   const int hidden = count_of(rows) - 1 - most;
@@ -29,6 +34,10 @@ std::string first_rows(TextRows rows, int most, const char* where) {
 std::string readable(double value) {
   const bool is_large = std::abs(value) >= 999999.5 && std::abs(value) < 1e15;
   return is_large ? fmt::format("{:.0f}", value) : fmt::format("{:.6g}", value + 0.0);
+}
+
+std::string roughly(double value) {
+  return readable(exact_number(fmt::format("{:.3g}", value)).value_or(value));
 }
 
 std::string aligned(const TextRows& rows) {
@@ -54,33 +63,72 @@ TextRows schedule_rows(const Result& result) {
   const Case& input = result.input;
   const std::string unit = " (" + input.time.unit + ")";
   TextRows rows{{"line", "product", "start" + unit, "end" + unit, "amount"}};
-  for (const StoredRun& run : stored_runs(result.likeliest().trajectory)) {
-    rows.push_back({input.lines[run.line].name, input.products[run.product].name,
-                    readable(input.time.at(run.first)), readable(input.time.at(run.first + run.steps)),
-                    readable(run.amount)});
+  const Clock clock = clock_of(input);
+  if (clock.start()) rows[0].insert(rows[0].end(), {"from", "to"});
+  const Trajectory& trajectory = result.likeliest().trajectory;
+  for (const StoredRun& run : stored_runs(trajectory)) {
+    const double start = input.time.at(trajectory.first_step + run.first),
+                 end = input.time.at(trajectory.first_step + run.first + run.steps);
+    rows.push_back({input.lines[run.line].name, input.products[run.product].name, readable(start),
+                    readable(end), readable(run.amount)});
+    if (clock.start()) rows.back().insert(rows.back().end(), {clock.text_of(start), clock.text_of(end)});
   }
   if (input.lines.size() > 1) return rows;
   for (auto& row : rows) row.erase(row.begin());
   return rows;
 }
 
-TextRows breakdown_rows(const Case& input, const Accounts& accounts) {
-  TextRows rows{{"item", "money"}, {"sales", readable(accounts.sales)}};
-  for (const int c : indices(input.costs))
-    rows.push_back({input.costs[c].name, readable(-accounts.costs[c])});
+TextRows breakdown_rows(const Case& input, const Accounts& accounts, const Accounts* baseline) {
+  TextRows rows{{"item", "money"}};
+  if (baseline) rows[0].insert(rows[0].end(), {"baseline", "gain"});
+  const Accounts& other = baseline ? *baseline : accounts;
+  const auto add = [&](const std::string& name, double money, double before) {
+    rows.push_back({name, readable(money)});
+    if (baseline)
+      rows.back().insert(rows.back().end(), {readable(before), readable(difference(money, before))});
+  };
+  add("sales", accounts.sales, other.sales);
+  for (const int c : indices(input.costs)) add(input.costs[c].name, -accounts.costs[c], -other.costs[c]);
   for (const Account account : accounts_in_use(input)) {
-    if (accounts[account] != 0) rows.push_back({std::string(name_of(account)), readable(-accounts[account])});
+    if (accounts[account] != 0 || other[account] != 0)
+      add(std::string(name_of(account)), -accounts[account], -other[account]);
   }
-  rows.push_back({"profit", readable(accounts.profit())});
+  add("profit", accounts.profit(), other.profit());
   return rows;
 }
 
-TextRows binding_limit_rows(const Plan& plan) {
-  TextRows rows{{"limit", "profit per unit eased", "steps at the limit"}};
-  for (const auto& [key, worth, steps] : plan.binding_limits)
-    rows.push_back({key, readable(exact_number(fmt::format("{:.3g}", worth)).value_or(worth)),
+TextRows binding_limit_rows(const Result& result) {
+  TextRows rows{{"limit", "profit per unit eased", "per 1 % eased", "steps at the limit"}};
+  for (const auto& [key, worth, steps] : result.plan.binding_limits) {
+    const double size = size_of_limit(result.input, result.likeliest(), key).value_or(0);
+    rows.push_back({key, roughly(worth), size > 0 ? roughly(worth * size / 100) : "",
                     steps > 0 ? std::to_string(steps) : ""});
+  }
   return rows;
+}
+
+std::string period_text(const Result& result) {
+  const TimeGrid& time = result.input.time;
+  const Trajectory& trajectory = result.likeliest().trajectory;
+  const double start = time.at(trajectory.first_step),
+               end = time.at(trajectory.first_step + trajectory.steps());
+  const Clock clock = clock_of(result.input);
+  if (clock.start())
+    return fmt::format("from {} to {} ({})", clock.text_of(start), clock.text_of(end), clock.zone().name());
+  return start == 0 ? fmt::format("over {} {}", readable(end), time.unit)
+                    : fmt::format("from {} to {} {}", readable(start), readable(end), time.unit);
+}
+
+std::string gain_text(const Result& result) {
+  const double before = result.baseline.value().accounts.profit(),
+               gain = difference(result.assessment.expected.profit(), before);
+  return (gain > 0 ? "+" : "") + readable(gain) +
+         (before > 0 ? fmt::format(" ({:.1f} %)", 100 * gain / before) : "");
+}
+
+std::string origin_text(const Result& result) {
+  const auto given = result.plan.details.find("given");
+  return given == result.plan.details.end() ? result.input.method : "the given " + cell_text(given->second);
 }
 
 std::string status_text(const Result& result) {
@@ -108,10 +156,19 @@ std::string check_text(const Result& result) {
 }
 
 std::string describe_result(const Result& result) {
-  const auto& [input, plan, standard, assessment, seconds] = result;
+  const Case& input = result.input;
+  const Plan& plan = result.plan;
+  const Assessment& assessment = result.assessment;
   std::string text = input.name.empty() ? "" : input.name + "\n";
   text += fmt::format("Profit {} ({}; {}, {:.2f} s)\n", readable(assessment.expected.profit()),
-                      status_text(result), input.method, seconds);
+                      status_text(result), origin_text(result), result.seconds);
+  if (result.continued || clock_of(input).start()) text += "The plan runs " + period_text(result) + "\n";
+  if (result.baseline) {
+    text += fmt::format("Gain over the baseline, which earns {}: {}\n",
+                        readable(result.baseline->accounts.profit()), gain_text(result));
+  }
+  if (assessment.time_outside_limits > 0)
+    text += fmt::format("Time outside limits: {:.3g} {}\n", assessment.time_outside_limits, input.time.unit);
   if (assessment.on_plant) {
     text += fmt::format("That is on an approximate model. Profit on the true plant, with no replanning: {}\n",
                         plant_profit_text(*assessment.on_plant));
@@ -128,9 +185,10 @@ std::string describe_result(const Result& result) {
   } else if (!input.products.empty()) {
     text += "Nothing is stored.\n";
   }
-  text += "\n" + aligned(breakdown_rows(input, assessment.expected));
+  text += "\n" + aligned(breakdown_rows(input, assessment.expected,
+                                        result.baseline ? &result.baseline->accounts : nullptr));
   if (!plan.binding_limits.empty())
-    text += "\n" + first_rows(binding_limit_rows(plan), most_limits_shown, "summary.json");
+    text += "\n" + first_rows(binding_limit_rows(result), most_limits_shown, "summary.json");
   return text + "\n" + check_text(result) + "\n";
 }
 

@@ -9,13 +9,26 @@ namespace schedctl {
 // Six significant digits, with no exponent over the range of everyday figures.
 std::string readable(double value);
 
+// The same with three.
+std::string roughly(double value);
+
 // Indented columns. The first row is the header; columns of numbers are set to the right.
 std::string aligned(const TextRows& rows);
 
 // These start with a header.
 TextRows schedule_rows(const Result& result);
-TextRows breakdown_rows(const Case& input, const Accounts& accounts);
-TextRows binding_limit_rows(const Plan& plan);
+// With a baseline, also its money and the gain over it.
+TextRows breakdown_rows(const Case& input, const Accounts& accounts, const Accounts* baseline = nullptr);
+TextRows binding_limit_rows(const Result& result);
+
+// Such as "from 6 to 24 h", with dates where the case has them.
+std::string period_text(const Result& result);
+
+// Such as "+12.5 (3.1 %)". The result must have a baseline.
+std::string gain_text(const Result& result);
+
+// The method that made the result, or what was given to `evaluate`.
+std::string origin_text(const Result& result);
 
 // Such as "optimal, within 0.02 % of the bound 8061".
 std::string status_text(const Result& result);

@@ -5,11 +5,14 @@
 
 #include <fmt/format.h>
 
+#include "case/data/case_table.hpp"
 #include "case/load.hpp"
 #include "output/simulation.hpp"
+#include "output/situation_json.hpp"
 #include "output/summary.hpp"
 #include "output/tables.hpp"
 #include "output/verify_claims.hpp"
+#include "study/failure.hpp"
 
 namespace schedctl {
 namespace {
@@ -61,26 +64,28 @@ void compare_field(const std::string& key, const Json& claimed, const Json& foun
 
 void compare_summary(const Json& claimed, Json found, Faults& faults) {
   for (const char* key : {"schedctl", "seconds", "binding_limits", "details", "warnings"}) found.erase(key);
+  if (!claimed.contains("time_outside_limits"))
+    found.erase("time_outside_limits");  // Early results have none.
   const Json& breakdown = found["breakdown"];
   const double sales = breakdown["sales"], profit = found["profit"];
   const double turnover = std::max(std::abs(sales), std::abs(sales - profit));
   for (const auto& [key, value] : found.items()) {
     const bool is_money = key == "profit" || key == "plant_profit" || key == "breakdown";
     compare_field(key, claimed.value(key, Json()), value,
-                  is_money         ? turnover
-                  : key == "check" ? 100
-                                   : 0,
+                  is_money                                         ? turnover
+                  : key == "check" || key == "time_outside_limits" ? 100
+                                                                   : 0,
                   faults);
   }
 }
 
-Plan read_plan(const fs::path& folder, const Case& input, const Json& summary) {
+Plan read_plan(const fs::path& folder, const Case& input, const Json& summary, int first_step) {
   Plan plan = plan_from_summary(input, summary);
   for (const int n : indices(plan.scenarios)) {
     const std::string name = (plan.scenarios.size() > 1 ? scenario_folder(n) + "/" : "") + "trajectory.csv";
     const TextRows rows = read_result_csv(folder / name);
     try {
-      plan.scenarios[n].trajectory = read_trajectory(input, rows);
+      plan.scenarios[n].trajectory = read_trajectory(input, rows, first_step);
     } catch (const std::runtime_error& error) {
       throw std::runtime_error(name + ": " + error.what());
     }
@@ -133,10 +138,50 @@ Result read_result(const fs::path& folder) {
   const Json summary = read_json(folder / "summary.json");
   const Case input = load_case(folder / "case.yaml");
   const bool on_model = summary.contains("model");
-  Plan plan = read_plan(folder, on_model ? load_case(folder / "model.yaml") : input, summary);
+  std::optional<Situation> continued;
+  if (summary.contains("situation")) continued = situation_from(input, summary["situation"]);
+  Plan plan = read_plan(folder, on_model ? load_case(folder / "model.yaml") : input, summary,
+                        continued ? continued->first_step : 0);
   if (plan.approximation) plan.approximation->model = read_whole_file(folder / "model.yaml");
-  return assessed_result(input, std::move(plan),
-                         summary.at("kind") == "run" ? Standard::record : Standard::plan);
+  Result result = assessed_result(input, std::move(plan),
+                                  summary.at("kind") == "run" ? Standard::record : Standard::plan, continued);
+  result.has_dates = summary.contains("dates") && clock_of(input).start();
+  if (result.standard == Standard::record && !input.simulation.measured.empty())
+    result.estimates = read_estimates(input, read_result_csv(folder / "trajectory.csv"));
+  return result;
+}
+
+EarlierResult read_earlier_result(const fs::path& folder) {
+  const auto refusal = [&](const std::string& why) {
+    return Failure(ExitCode::bad_input, fmt::format("error: {} {}", folder.string(), why));
+  };
+  if (!fs::exists(folder / "summary.json")) throw refusal("is not a result folder: it has no summary.json");
+  try {
+    const Json summary = read_json(folder / "summary.json");
+    if (summary.at("kind") == "simulation" && summary.at("runs") == 1)
+      return read_earlier_result(folder / run_folder(1));
+    if (summary.at("kind") != "plan" && summary.at("kind") != "run")
+      throw refusal("holds several results; name the folder of one of them");
+    const Result result = read_result(folder);
+    if (!result.assessment.faults.empty())
+      throw refusal("fails its check" + bullet_list(result.assessment.faults));
+    const Case input = load_case(folder / "case.yaml");
+    EarlierResult earlier{folder.string(),
+                          input,
+                          fs::exists(folder / design_file) ? load_case(folder / design_file) : input,
+                          result.continued.value_or(Situation::at_start(input)),
+                          {.scenarios = {result.likeliest()}, .approximation = result.plan.approximation},
+                          result.likeliest(),
+                          result.assessment.scenarios[result.assessment.likeliest],
+                          summary.contains("closed_loop") || result.plan.scenarios.size() > 1};
+    if (names_of(result.input.plant.states) != names_of(input.plant.states))
+      earlier.path = follow_to_end(input, earlier.start, earlier.path).record;
+    return earlier;
+  } catch (const Failure&) {
+    throw;
+  } catch (const std::exception& error) {
+    throw refusal(std::string("cannot be read: ") + error.what());
+  }
 }
 
 Faults verify_folder(const fs::path& folder) {

@@ -88,6 +88,12 @@ void check_model_of_case(const Problem& input, const Problem& model, Faults& fau
 
 void check_moves_of_run(const fs::path& folder, const Result& run, const Json& summary, Faults& faults) {
   const Case& input = run.input;
+  if (!summary.contains(
+          "closed_loop")) {  // Of `evaluate`: one plan, exact sensors, and the case's own controllers.
+    std::ranges::copy(move_faults(input, Situation::at_start(input), run.likeliest(), {}),
+                      std::back_inserter(faults));
+    return;
+  }
   // Early runs have no design, which only a PI loop can do without. The later set points that a moving window
   // saw were those of plans that are not kept.
   const bool has_design = fs::exists(folder / design_file) || was_written(folder, design_file);
@@ -108,7 +114,12 @@ void check_moves_of_run(const fs::path& folder, const Result& run, const Json& s
   Scenario measured = run.likeliest();
   const Json& loop = summary.at("closed_loop");
   std::mt19937_64 noise = draw_run(input, loop.at("seed"), loop.at("run")).noise;
-  for (Vector& state : std::span(measured.trajectory.states).subspan(1)) state = measure(input, state, noise);
+  if (run.estimates.empty()) {
+    for (Vector& state : std::span(measured.trajectory.states).subspan(1))
+      state = measure(input, state, noise);
+  } else {
+    measured.trajectory.states = run.estimates;
+  }
   std::ranges::copy(move_faults(input, Situation::at_start(input), measured, {.design = &design}),
                     std::back_inserter(faults));
 }

@@ -7,6 +7,7 @@
 
 #include "plan/model_check.hpp"
 #include "plan/rule_check.hpp"
+#include "plan/time_outside.hpp"
 
 namespace schedctl {
 namespace {
@@ -69,7 +70,7 @@ std::optional<double> gap_of(const Plan& plan) {
 }
 
 Assessment assess_plan(const Problem& input, const Situation& now, const Plan& plan, Standard standard,
-                       const Problem* plant) {
+                       const Problem* plant, const Situation* plant_now) {
   if (!probabilities_are_whole(plan)) return {.faults = {"the scenarios' probabilities do not sum to 1"}};
   Assessment result;
   const CheckBasis basis = plant ? basis_of(*plant, input, plan.approximation.value()) : CheckBasis{};
@@ -89,13 +90,15 @@ Assessment assess_plan(const Problem& input, const Situation& now, const Plan& p
     result.worst_step_error = std::max(result.worst_step_error, reports[n].worst_step_error());
     result.worst_band_excursion = std::max(result.worst_band_excursion, reports[n].worst_band_excursion());
     if (scenario.probability > plan.scenarios[result.likeliest].probability) result.likeliest = n;
+    result.time_outside_limits +=
+        scenario.probability * time_outside_limits(input, now, scenario, standard, reports[n]);
     warn_of_breaches(reports[n].breaches, result.warnings);
   }
   if (!std::isfinite(result.expected.profit()))
     result.faults.emplace_back("a price or a demand has no finite value");
   if (plant) {
-    result.on_plant = run_on_plant(*plant, plan, result.expected.profit());
-    result.warnings = result.on_plant->warnings;
+    result.on_plant = run_on_plant(*plant, plan, result.expected.profit(), plant_now);
+    std::ranges::copy(result.on_plant->warnings, std::back_inserter(result.warnings));
   }
   if (standard == Standard::plan && input.rules.finish == Finish::free && !input.products.empty()) {
     for (const auto& finish : off_spec_finish(input, plan.scenarios[result.likeliest]))

@@ -13,14 +13,17 @@ struct Assessment {
   Accounts expected;
   int likeliest = 0;
   double worst_step_error = 0, worst_band_excursion = 0;
+  double time_outside_limits = 0;
   std::optional<PlantOutcome> on_plant;  // For a plan on an approximate model.
 };
 
 // The distance from the objective to the bound, as a share of the objective; empty without a bound.
 std::optional<double> gap_of(const Plan& plan);
 
-// For a plan with an approximation, `input` is its model and `plant` the true case.
+// For a plan with an approximation, `input` is its model and `plant` the true case, which starts in
+// `plant_now` or else at time 0.
 Assessment assess_plan(const Problem& input, const Situation& now, const Plan& plan,
-                       Standard standard = Standard::plan, const Problem* plant = nullptr);
+                       Standard standard = Standard::plan, const Problem* plant = nullptr,
+                       const Situation* plant_now = nullptr);
 
 }  // namespace schedctl

@@ -7,31 +7,56 @@
 
 #include "plan/assessment.hpp"
 #include "plan/plant_run.hpp"
+#include "plan/rule_check.hpp"
 #include "plant/scales.hpp"
 
 namespace schedctl {
 
-PlantOutcome run_on_plant(const Problem& plant, const Plan& plan, double promised) {
-  PlantOutcome outcome{std::make_shared<const Problem>(plant)};
-  Problem undisturbed = plant;
-  undisturbed.plant.disturbances.clear();
-  undisturbed.replanning.shrinking = true;  // So that the rules of a plan hold for the whole run.
+namespace {
+
+Problem as_one_plan(Problem plant) {
+  plant.plant.disturbances.clear();
+  plant.replanning.shrinking = true;  // So that the rules of a plan hold for the whole run.
+  return plant;
+}
+
+}  // namespace
+
+FollowedPlan follow_to_end(const Problem& plant, const Situation& start, const Scenario& plan) {
+  const Problem undisturbed = as_one_plan(plant);
   const ControlSystem controls(plant);
-  const Vector sizes = find_scales(plant).states;
+  Scenario allowed = plan;
+  const std::vector<Setpoint> setpoints = setpoints_of(plant.controllers);
+  for (Vector& row : allowed.trajectory.setpoints) {
+    for (const int s : indices(row))
+      row[s] = std::clamp(row[s], setpoints[s].range.low, setpoints[s].range.high);
+  }
+  PlantRun run(undisturbed, controls, plan.factors, find_scales(plant).states, &start);
+  try {
+    while (run.now().first_step < start.first_step + start.steps)
+      run.follow(allowed, Vector(run.now().state));
+  } catch (const IntegrationError& error) {
+    throw IntegrationError(at_time(plant, run.now().first_step, error.what()));
+  }
+  return {{plan.probability, plan.factors, run.record().trajectory}, run.off_spec_steps()};
+}
+
+PlantOutcome run_on_plant(const Problem& plant, const Plan& plan, double promised, const Situation* start) {
+  PlantOutcome outcome{std::make_shared<const Problem>(plant)};
+  const Situation now = start ? *start : Situation::at_start(plant);
   Plan followed;
   int lost_steps = 0;
   try {
     for (const Scenario& scenario : plan.scenarios) {
-      PlantRun run(undisturbed, controls, scenario.factors, sizes);
-      while (run.now().first_step < plant.time.steps) run.follow(scenario, Vector(run.now().state));
-      followed.scenarios.push_back({scenario.probability, scenario.factors, run.record().trajectory});
-      lost_steps = std::max(lost_steps, run.off_spec_steps());
+      const auto [record, off_spec_steps] = follow_to_end(plant, now, scenario);
+      followed.scenarios.push_back(record);
+      lost_steps = std::max(lost_steps, off_spec_steps);
     }
   } catch (const IntegrationError& error) {
     outcome.warnings.push_back(fmt::format("the true plant cannot follow this plan: {}", error.what()));
     return outcome;
   }
-  const Assessment real = assess_plan(undisturbed, Situation::at_start(plant), followed, Standard::record);
+  const Assessment real = assess_plan(as_one_plan(plant), now, followed, Standard::record);
   for (const auto& text : real.faults.empty() ? real.warnings : real.faults)
     outcome.warnings.push_back("on the true plant, " + text);
   if (!real.faults.empty()) return outcome;

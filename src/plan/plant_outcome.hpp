@@ -15,7 +15,16 @@ struct PlantOutcome {
   std::vector<std::string> warnings;
 };
 
-// `promised` is the plan's profit on its model.
-PlantOutcome run_on_plant(const Problem& plant, const Plan& plan, double promised);
+// `promised` is the plan's profit on its model. The plant starts at time 0, unless `start` is given.
+PlantOutcome run_on_plant(const Problem& plant, const Plan& plan, double promised,
+                          const Situation* start = nullptr);
+
+struct FollowedPlan {
+  Scenario record;
+  int off_spec_steps = 0;
+};
+
+// The undisturbed plant under one scenario of a plan, with no replanning. Throws IntegrationError.
+FollowedPlan follow_to_end(const Problem& plant, const Situation& start, const Scenario& plan);
 
 }  // namespace schedctl

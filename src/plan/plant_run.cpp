@@ -3,15 +3,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "plan/history.hpp"
 #include "plan/runs.hpp"
 
 namespace schedctl {
 namespace {
-
-// Just inside the check's tolerance, so that integrating the step again cannot give the other answer.
-bool is_on_spec(const Recipe& recipe, const StepProbe::Step& step) {
-  return worst_excursion(recipe, step.points).share <= 0.9999 * band_tolerance;
-}
 
 // Whether the plan means to store all that the step makes, however much that turns out to be.
 bool stores_whole_step(const Problem& input, const Scenario& plan, int row, int line) {
@@ -30,12 +26,14 @@ bool stores_whole_step(const Problem& input, const Scenario& plan, int row, int 
 
 }  // namespace
 
-PlantRun::PlantRun(const Problem& plant, const ControlSystem& controls, Vector factors, Vector state_sizes)
+PlantRun::PlantRun(const Problem& plant, const ControlSystem& controls, Vector factors, Vector state_sizes,
+                   const Situation* start)
     : plant_(plant),
       controls_(controls),
       probe_(plant, std::move(state_sizes)),
-      now_(Situation::at_start(plant)),
-      record_{.factors = std::move(factors), .trajectory = {.states = {now_.state}}} {}
+      now_(start ? *start : Situation::at_start(plant)),
+      record_{.factors = std::move(factors),
+              .trajectory = {.first_step = now_.first_step, .states = {now_.state}}} {}
 
 void PlantRun::follow(const Scenario& plan, const Vector& measured) {
   const Trajectory& planned = plan.trajectory;
@@ -44,13 +42,7 @@ void PlantRun::follow(const Scenario& plan, const Vector& measured) {
   if (planned.first_step + row == k)
     std::ranges::transform(planned.stored[row], products.begin(), &Storage::product);
 
-  const Vector before = std::exchange(now_.inputs, choose_inputs(planned, row, measured));
-  for (const int j : indices(before)) {
-    const auto& switching = plant_.plant.inputs[j].switching;
-    if (!switching) continue;
-    const bool goes_on = switching->is_idle(before[j]) == switching->is_idle(now_.inputs[j]);
-    now_.spell_steps[j] = goes_on ? now_.spell_steps[j] + 1 : 1;
-  }
+  note_inputs(plant_, choose_inputs(planned, row, measured), now_);
   const StepProbe::Step step = probe_.run(plant_.point(k, now_.state, now_.inputs, record_.factors), products,
                                           disturbances_in_step(plant_, k));
   std::copy_n(step.points.back().begin(), now_.state.size(), now_.state.begin());
@@ -62,7 +54,11 @@ void PlantRun::follow(const Scenario& plan, const Vector& measured) {
   auto& stored = history.stored.emplace_back(products.size());
   for (const int line : indices(products)) {
     if (products[line] != no_product) stored[line] = store(plan, row, line, step);
-    note_history(line, products[line], stored[line], step);
+    Situation::LineHistory& runs = now_.lines[line];
+    // A run that the plant broke off does not count, so that the next plan may take it up again.
+    if (stored[line].product != products[line] && runs.product == products[line])
+      --runs.runs_used[runs.product];
+    note_storage(plant_, line, stored[line].product, step.points, runs);
   }
   ++now_.first_step;
   now_.may_recover = true;
@@ -90,34 +86,21 @@ Vector PlantRun::choose_inputs(const Trajectory& plan, int row, const Vector& me
 
 Storage PlantRun::store(const Scenario& plan, int row, int line, const StepProbe::Step& step) {
   const auto [product, planned] = plan.trajectory.stored[row][line];
-  if (!may_store(plant_, now_.lines[line], product) || !is_on_spec(recipe_of(plant_, line, product), step)) {
+  // A changeover is forbidden here if the plant missed the run that was to bridge it.
+  if (!may_store(plant_, now_.lines[line], product) ||
+      !is_on_spec(recipe_of(plant_, line, product), step.points) ||
+      plant_.changeovers.forbid(now_.lines[line].last_product, product)) {
     ++off_spec_steps_;
     return {};
   }
   double amount =
       stores_whole_step(plant_, plan, row, line) ? step.flow[line] : std::min(planned, step.flow[line]);
   // Under a rolling horizon the limit applies to each plan, not to the run.
-  if (plant_.replanning.shrinking || plan.trajectory.first_step == 0)
+  if (plant_.replanning.shrinking || plan.trajectory.first_step == record_.trajectory.first_step)
     amount = std::min(amount, plant_.products[product].max_amount - now_.produced[product]);
   amount = std::max(amount, 0.0);
   now_.produced[product] += amount;
   return {product, amount};
-}
-
-void PlantRun::note_history(int line, int planned, const Storage& stored, const StepProbe::Step& step) {
-  Situation::LineHistory& history = now_.lines[line];
-  if (stored.product != history.product) {
-    // A run that the plant broke off does not count, so that the next plan may take it up again.
-    if (history.product != no_product && history.product == planned) --history.runs_used[planned];
-    if (stored.product != no_product) ++history.runs_used[stored.product];
-    history.product = stored.product;
-    history.run_steps = 0;
-  }
-  if (stored.product != no_product) {
-    ++history.run_steps;
-    history.last_product = stored.product;
-  }
-  count_settled_steps(plant_, line, stored.product, step.points, history);
 }
 
 }  // namespace schedctl

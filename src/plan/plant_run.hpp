@@ -8,9 +8,10 @@ namespace schedctl {
 
 class PlantRun {
  public:
-  // Starts at time 0. `controls` are those of the case as designed; `plant` has the true equations and
-  // disturbances, and `factors` the true values. `state_sizes` are typical magnitudes.
-  PlantRun(const Problem& plant, const ControlSystem& controls, Vector factors, Vector state_sizes);
+  // Starts at time 0, unless `start` is given. `controls` are those of the case as designed; `plant` has the
+  // true equations and disturbances, and `factors` the true values. `state_sizes` are typical magnitudes.
+  PlantRun(const Problem& plant, const ControlSystem& controls, Vector factors, Vector state_sizes,
+           const Situation* start = nullptr);
 
   // Runs the next step. The controllers get the plan's set points and see `measured`; without controllers
   // the plant gets the plan's inputs. The planned product is stored only if it is truly on specification.
@@ -26,7 +27,6 @@ class PlantRun {
  private:
   Vector choose_inputs(const Trajectory& plan, int row, const Vector& measured);
   Storage store(const Scenario& plan, int row, int line, const StepProbe::Step& step);
-  void note_history(int line, int planned, const Storage& stored, const StepProbe::Step& step);
 
   const Problem& plant_;
   const ControlSystem& controls_;

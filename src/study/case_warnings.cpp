@@ -29,12 +29,12 @@ void warn_of_averaged_limit(const Case& input, const std::string& key, const Exp
   }
 }
 
-void warn_of_unseen_orders(const Case& input, int product, std::vector<std::string>& warnings) {
+void warn_of_unseen_orders(const Case& input, int product, int end_step, std::vector<std::string>& warnings) {
   double first_due = infinity;
   for (const Order& order : input.orders) {
     if (order.product == product) first_due = std::min(first_due, order.due);
   }
-  const double end = input.time.at(input.time.steps);
+  const double end = input.time.at(end_step);
   if (input.products[product].demand_rate || std::isinf(first_due) ||
       first_due <= end + 1e-9 * input.time.step)
     return;
@@ -46,7 +46,7 @@ void warn_of_unseen_orders(const Case& input, int product, std::vector<std::stri
 
 }  // namespace
 
-std::vector<std::string> case_warnings(const Case& input) {
+std::vector<std::string> case_warnings(const Case& input, std::optional<int> end_step) {
   std::vector<std::string> warnings = input.warnings;
   const auto warn_of_limits = [&](const std::string& group, const auto& variables) {
     for (const auto& variable : variables) {
@@ -58,7 +58,8 @@ std::vector<std::string> case_warnings(const Case& input) {
   warn_of_limits("states", input.plant.states);
   warn_of_limits("inputs", input.plant.inputs);
   warn_of_limits("outputs", input.plant.outputs);
-  for (const int p : indices(input.products)) warn_of_unseen_orders(input, p, warnings);
+  for (const int p : indices(input.products))
+    warn_of_unseen_orders(input, p, end_step.value_or(input.time.steps), warnings);
   return warnings;
 }
 

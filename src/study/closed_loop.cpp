@@ -9,11 +9,13 @@
 #include "base/errors.hpp"
 #include "case/load.hpp"
 #include "plan/assessment.hpp"
+#include "plan/history.hpp"
 #include "plan/plant_run.hpp"
 #include "plan/rule_check.hpp"
 #include "plan/warehouse.hpp"
 #include "plant/scales.hpp"
 #include "study/drift.hpp"
+#include "study/estimator.hpp"
 #include "study/time_left.hpp"
 
 namespace schedctl {
@@ -34,8 +36,14 @@ class SimulatedRun {
         controls_(input),
         plant_(record_.input, controls_, draw_.factors, sizes_),
         warehouse_(record_.input),
-        estimator_(input, sizes_),
-        known_(Situation::at_start(input)) {}
+        offsets_(input, sizes_),
+        sensors_(readable_variables(record_.input)),
+        known_(Situation::at_start(input)) {
+    if (input.simulation.measured.empty()) return;
+    filter_.emplace(input, sizes_);
+    record_.estimates = {known_.state};
+    if (const auto warning = unobservable_warning(input)) record_.warnings.push_back(*warning);
+  }
 
   RunRecord run(const Budget& budget, Lateness lateness) && {
     const Simulation& simulation = input_.simulation;
@@ -62,6 +70,7 @@ class SimulatedRun {
           "{} of {} plans were cut short at their share of the time limit, which is half for the first",
           plans_cut_short_, record_.plan_seconds.size()));
     }
+    if (recoveries_ > 1) record_.warnings.push_back(fmt::format("{} replans had to recover", recoveries_));
     if (policy_) policy_->describe_in(record_.notes);
     record_.happened = plant_.record();
     record_.off_spec_steps = plant_.off_spec_steps();
@@ -92,6 +101,15 @@ class SimulatedRun {
       record_.plan_gaps.push_back(*gap);
   }
 
+  // The first replan that recovers speaks for all; the others are counted.
+  void note_recovery() {
+    const auto is_recovery = [](const std::string& warning) { return warning.starts_with("recovering:"); };
+    if (std::ranges::none_of(plan().warnings, is_recovery) || recoveries_++ > 0) return;
+    for (const std::string& warning : plan().warnings) {
+      if (is_recovery(warning)) record_.warnings.push_back(at_time(input_, known_.first_step, warning));
+    }
+  }
+
   void replan(const Budget& budget) {
     Replan made = replanner_.next(known_, running_, budget);
     record_.plan_seconds.push_back(made.seconds);
@@ -99,6 +117,7 @@ class SimulatedRun {
     if (made.plan) {
       running_ = std::move(made);
       note_gap();
+      note_recovery();
     } else if (record_.failed_replans++ == 0) {
       record_.warnings.push_back(at_time(input_, known_.first_step,
                                          "a replan failed, so the plan before it ran on: " + made.failure));
@@ -119,15 +138,25 @@ class SimulatedRun {
     }
     warehouse_.end_step(k, plant_.record().trajectory.stored.back());
 
-    const Situation before = std::exchange(known_, plant_.now());
-    known_.state = measure(input_, known_.state, draw_.noise);
+    Situation before = std::exchange(known_, plant_.now());
     warehouse_.describe_in(known_);
     learn_factors();
     // What the planner now knows of the factors is no longer for the drift to explain.
-    Situation with_hindsight = before;
-    with_hindsight.known_factors = known_.known_factors;
-    known_.drift = estimator_.update(with_hindsight, known_.inputs, known_.state);
-    set_horizon();
+    before.known_factors = known_.known_factors;
+    observe(before);
+    set_horizon(input_, known_);
+  }
+
+  // Replaces the true state by what the sensors make of it.
+  void observe(const Situation& before) {
+    if (!filter_) {
+      known_.state = measure(input_, known_.state, draw_.noise);
+      known_.drift = offsets_.update(before, known_.inputs, known_.state);
+      return;
+    }
+    const Vector point = record_.input.point(before.first_step, known_.state, known_.inputs, draw_.factors);
+    filter_->update(before, measure(input_, sensors_(point), draw_.noise), known_);
+    record_.estimates.push_back(known_.state);
   }
 
   void learn_factors() {
@@ -137,29 +166,22 @@ class SimulatedRun {
     }
   }
 
-  // A rolling plan starts its count of amounts and runs afresh.
-  void set_horizon() {
-    known_.steps = input_.time.steps - (input_.replanning.shrinking ? known_.first_step : 0);
-    if (input_.replanning.shrinking) return;
-    std::ranges::fill(known_.produced, 0.0);
-    for (Situation::LineHistory& line : known_.lines) {
-      for (const int p : indices(line.runs_used)) line.runs_used[p] = p == line.product ? 1 : 0;
-    }
-  }
-
   const Case& input_;
   Replanner& replanner_;
   Draw draw_;
   RunRecord record_;
   Replan running_;
   int plans_cut_short_ = running_.cut_short ? 1 : 0;
+  int recoveries_ = 0;
   std::unique_ptr<Policy> policy_;
   Vector sizes_;
   ControlSystem controls_;
   PlantRun plant_;
   Warehouse warehouse_;
-  DriftEstimator estimator_;
-  Situation known_;  // As the planner sees it.
+  DriftEstimator offsets_;
+  Tape sensors_;                          // On the true plant.
+  std::optional<StateEstimator> filter_;  // In place of `offsets_`, under simulation.measured.
+  Situation known_;                       // As the planner sees it.
 };
 
 }  // namespace

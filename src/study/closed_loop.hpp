@@ -10,9 +10,10 @@ struct RunRecord {
   Case input;   // As it turned out.
   Case design;  // As the planner and the controllers knew it.
   Scenario happened;
-  Vector plan_seconds;   // Of the first plan and of each replan.
-  Vector plan_gaps;      // Of those that have a bound.
-  bool stopped = false;  // Before its end.
+  std::vector<Vector> estimates;  // Of the states at each grid time; empty without simulation.measured.
+  Vector plan_seconds;            // Of the first plan and of each replan.
+  Vector plan_gaps;               // Of those that have a bound.
+  bool stopped = false;           // Before its end.
   int failed_replans = 0;
   int off_spec_steps = 0;
   std::vector<std::string> warnings;

@@ -17,7 +17,7 @@ struct Draw {
 
 Draw draw_run(const Case& input, std::uint64_t seed, int run);
 
-// The state with each measurement's error added.
+// The states, and any outputs after them, with each measurement's error added.
 Vector measure(const Case& input, Vector state, std::mt19937_64& noise);
 
 // The case as it turned out over its first `steps` steps: true parameters, drawn orders and factors.

@@ -7,18 +7,15 @@
 #include "study/failure.hpp"
 
 namespace schedctl {
-namespace {
-
-Case with_start_resolved(const Case& input, const Deadline& deadline) {
+Case ready_to_run(const Case& input, const Deadline& deadline) {
+  require_signals_cover(input, input.time.steps);
+  if (!input.plant.start_at) return input;
   const auto start = unpack<SteadyState>(run_apart(deadline, [&] { return pack(starting_point(input)); }));
   return with_initial(input, start.states, start.inputs);
 }
 
-}  // namespace
-
 Case ready_to_plan(const Case& input, const Deadline& deadline) {
-  require_signals_cover(input, input.time.steps);
-  Case ready = input.plant.start_at ? with_start_resolved(input, deadline) : input;
+  Case ready = ready_to_run(input, deadline);
   // Even this can take long, for a controller with a long horizon, and it has no result to save at a stop.
   const auto validate = [&] {
     make_planner(ready);
@@ -28,11 +25,12 @@ Case ready_to_plan(const Case& input, const Deadline& deadline) {
   return ready;
 }
 
-Plan plan_from_start(const Case& input, const Budget& budget, const Workshop& workshop) {
+Plan plan_from(const Case& input, const Situation& now, const Plan* previous, const Budget& budget,
+               const Workshop& workshop) {
   return unpack<Plan>(run_apart(budget.deadline, [&] {
     const auto planner = make_planner(input);
     planner->prepare(workshop, budget);
-    return pack(planner->plan(Situation::at_start(input), nullptr, budget));
+    return pack(planner->plan(now, previous, budget));
   }));
 }
 

@@ -6,10 +6,14 @@
 
 namespace schedctl {
 
-// The case with `plant.start_at` resolved and its method's keys validated. Throws InputError or Failure.
+// The case with `plant.start_at` resolved. Throws InputError or Failure.
+Case ready_to_run(const Case& input, const Deadline& deadline);
+
+// The same with its method's keys validated. Throws InputError or Failure.
 Case ready_to_plan(const Case& input, const Deadline& deadline);
 
-// One plan from time 0 of a case that is ready. Throws Failure.
-Plan plan_from_start(const Case& input, const Budget& budget, const Workshop& workshop = {});
+// One plan for a case that is ready. `previous` is as in Planner::plan. Throws Failure.
+Plan plan_from(const Case& input, const Situation& now, const Plan* previous, const Budget& budget,
+               const Workshop& workshop = {});
 
 }  // namespace schedctl

@@ -7,6 +7,7 @@
 
 #include "base/errors.hpp"
 #include "plan/assessment.hpp"
+#include "plan/plant_outcome.hpp"
 #include "study/statistics.hpp"
 #include "support/lag_plant.hpp"
 #include "support/program.hpp"
@@ -180,6 +181,16 @@ TEST(Statistics, GiveTheIntervalsOfStudentsTable) {
     values[0] = count;  // The mean and its standard error are then both 1.
     EXPECT_NEAR(confidence_interval(values).value_or(Interval{}).high, 1 + t, 1e-3);
   }
+}
+
+// The plan takes the plant to B by way of C, but x is outside the band of C then.
+TEST(TruePlant, StoresNoRunWhoseBridgeItMissed) {
+  const Case input = lag_case({"products.C={spec: {x: {min: 1.4, max: 1.6}}, price: 1}",
+                               "history.main.product=A", "changeovers=[{from: A, to: B, forbidden: true}]"});
+  const FollowedPlan run =
+      follow_to_end(input, Situation::at_start(input), lag_scenario({1, 2, 2, 2, 2}, "CBBB"));
+  EXPECT_EQ(run.off_spec_steps, 4);
+  for (const auto& step : run.record.trajectory.stored) EXPECT_EQ(step[0].product, no_product);
 }
 
 }  // namespace

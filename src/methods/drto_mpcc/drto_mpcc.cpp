@@ -100,7 +100,7 @@ class DrtoMpcc : public Planner {
 
   NmpcLoop make_loop(const Setting& setting, const Plan* previous) const {
     std::optional<Vector> running;
-    if (previous != nullptr) {
+    if (previous != nullptr && setting.now.first_step > 0) {
       const Trajectory& path = previous->scenarios.front().trajectory;
       running = path.setpoints[std::clamp(setting.now.first_step - path.first_step - 1, 0, path.steps() - 1)];
     }

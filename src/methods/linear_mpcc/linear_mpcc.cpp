@@ -69,7 +69,8 @@ class LinearMpcc : public Planner {
     Vector state = model.initial_state();
     if (previous != nullptr) {
       const Trajectory& running = previous->scenarios.front().trajectory;
-      state = running.states[std::min(now.first_step - running.first_step, running.steps())];
+      if (previous->approximation && running.states[0].size() == state.size())
+        state = running.states[std::min(now.first_step - running.first_step, running.steps())];
       for (const int i : indices(state)) {
         const auto measured =
             std::ranges::find(input_.plant.states, model.plant.states[i].name, &State::name);

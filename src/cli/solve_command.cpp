@@ -1,0 +1,188 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "case/data/measurements.hpp"
+#include "case/load.hpp"
+#include "cli/commands.hpp"
+#include "methods/explicit/explicit.hpp"
+#include "output/result_folder.hpp"
+#include "output/summary.hpp"
+#include "output/text.hpp"
+#include "output/verify.hpp"
+#include "study/evaluation.hpp"
+#include "study/planning.hpp"
+
+namespace schedctl {
+namespace {
+
+Reply publish_result(const Request& request, Result result, ResultFolder& folder) {
+  result.seconds = request.clock.seconds();
+  result.has_dates = request.dates;
+  const Json summary = summarise(result);
+  write_result(folder.draft(), result, summary);
+  std::string places = fmt::format("The results are in {}\n", request.out);
+  if (folder.replaces(request.continued) || folder.replaces(request.baseline))
+    places += fmt::format("The result that was there is now in {}\n",
+                          (request.out / folder.keep_earlier()).string());
+  folder.commit();
+  return {describe_result(result) + places, json_text(summary), result.warnings()};
+}
+
+Case case_to_solve(const Request& request, const Deadline& deadline) {
+  std::vector<std::string> overrides = request.overrides;
+  Case input = load_case(request.subject, overrides);
+  if (!request.continued.empty()) {
+    if (input.method == explicit_method().name)
+      reject(input, "method.type", "--continue is for methods that replan, and explicit follows its maps");
+    // Data files are read as far as a rolling simulation would need them.
+    const int step = read_grid_time(request.at, input);
+    if (!input.replanning.shrinking && step > input.simulation.steps) {
+      overrides.insert(overrides.end(), {fmt::format("simulation.duration={}", input.time.at(step)),
+                                         "simulation.disturbances=null"});
+      input = load_case(request.subject, overrides);
+    }
+  }
+  require_calendar(request, input);
+  return ready_to_plan(input, deadline);
+}
+
+// What a plan is sure to earn: on an approximate model, no more than it does on the true plant.
+double sure_profit(const Result& result) {
+  const double profit = result.assessment.expected.profit();
+  const auto& on_plant = result.assessment.on_plant;
+  return on_plant ? std::min(profit, on_plant->profit.value_or(-infinity)) : profit;
+}
+
+// One `solve`: where it starts, and the earlier plans that it must not fall short of.
+class Solve {
+ public:
+  Solve(const Request& request, const Case& input) : input_(input), now_(Situation::at_start(input)) {
+    if (!request.continued.empty()) continue_from(request);
+    if (!request.baseline.empty()) compare_with(request.baseline);
+  }
+
+  Result run(const Budget& budget, const Workshop& workshop) {
+    std::optional<Result> result;
+    std::string why = "no plan was found that earns more";
+    try {
+      result = checked(plan_anew(budget, workshop));
+    } catch (const Failure& failure) {
+      if (!standing_ || failure.code() == ExitCode::bad_input) throw;
+      why = failure.reason() + "\nSo there is no new plan";
+    }
+    if (standing_ && (!result || sure_profit(*result) < standing_->accounts.profit())) {
+      result = checked({.scenarios = {standing_->scenario},
+                        .objective = standing_->accounts.profit(),
+                        .warnings = {fmt::format("{}, and that of {} stands", why, standing_folder_)}});
+    }
+    result.value().baseline = baseline_;
+    result->plan.warnings.insert(result->plan.warnings.begin(), warnings_.begin(), warnings_.end());
+    return std::move(*result);
+  }
+
+ private:
+  void continue_from(const Request& request) {
+    const EarlierResult earlier = read_earlier_result(request.continued);
+    require_same_plant(earlier, input_);
+    now_ = situation_at(earlier, input_, read_grid_time(request.at, input_), warnings_);
+    require_signals_cover(input_, now_.first_step + now_.steps);
+    if (!request.measured.empty()) read_measurements(request.measured, input_, now_, warnings_);
+    is_continued_ = true;
+    previous_ = as_previous(earlier, input_);
+    keep_if_best(baseline_from(earlier, input_, now_), earlier.folder);
+  }
+
+  void compare_with(const std::string& folder) {
+    const EarlierResult earlier = read_earlier_result(folder);
+    require_same_plant(earlier, input_);
+    if (now_.first_step < earlier.start.first_step ||
+        now_.first_step >= earlier.start.first_step + earlier.start.steps) {
+      throw Failure(ExitCode::bad_input,
+                    fmt::format("error: --baseline: {} has no step at time {:g}, where this plan starts",
+                                folder, input_.time.at(now_.first_step)));
+    }
+    now_.search_afresh = true;
+    if (!previous_) previous_ = as_previous(earlier, input_);
+    baseline_ = baseline_from(earlier, input_, now_);
+    if (!baseline_) {
+      warnings_.push_back(
+          fmt::format("the plant cannot follow the plan of {}, so there is no baseline", folder));
+    } else if (!baseline_->fault.empty()) {
+      warnings_.push_back("the baseline is not feasible in this case, so it may earn more than any plan: " +
+                          baseline_->fault);
+    }
+    keep_if_best(baseline_, folder);
+  }
+
+  void keep_if_best(const std::optional<Baseline>& plan, const std::string& folder) {
+    if (!plan || !plan->fault.empty() ||
+        (standing_ && standing_->accounts.profit() >= plan->accounts.profit()))
+      return;
+    standing_ = plan;
+    standing_folder_ = folder;
+  }
+
+  // After an upset the run in progress may be past saving. It then ends, as it would in a simulation.
+  Plan plan_anew(const Budget& budget, const Workshop& workshop) {
+    const auto plan = [&] {
+      return plan_from(input_, now_, previous_ ? &*previous_ : nullptr, budget, workshop);
+    };
+    const auto must_go_on = [&](int line) { return now_.run_steps_to_go(input_, line) > 0; };
+    try {
+      return plan();
+    } catch (const Failure& failure) {
+      const bool is_stuck = failure.code() == ExitCode::no_plan || failure.code() == ExitCode::failure;
+      if (!is_continued_ || !is_stuck || standing_ || std::ranges::none_of(indices(now_.lines), must_go_on))
+        throw;
+    }
+    for (Situation::LineHistory& line : now_.lines)
+      line.run_steps = std::max(line.run_steps, input_.rules.min_run_steps);
+    warnings_.emplace_back("no plan keeps the run in progress for rules.min_run_steps, so it may end sooner");
+    return plan();
+  }
+
+  Result checked(Plan plan) const {
+    return checked_result(input_, std::move(plan), Standard::plan,
+                          is_continued_ ? std::optional(now_) : std::nullopt);
+  }
+
+  const Case& input_;
+  Situation now_;
+  bool is_continued_ = false;
+  std::optional<Plan> previous_;
+  std::optional<Baseline> baseline_,
+      standing_;  // The latter is the best earlier plan that is still feasible.
+  std::string standing_folder_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace
+
+Reply solve_command(const Request& request) {
+  const Budget budget = request.budget();
+  const Case input = case_to_solve(request, budget.deadline);
+  Solve solve(request, input);
+  require_room_for_result(request.out, {"case.yaml", "trajectory.csv", "schedule.csv"});
+  ResultFolder folder(request.out);
+  return publish_result(request, solve.run(budget, workshop_for(request, folder.draft())), folder);
+}
+
+Reply evaluate_command(const Request& request) {
+  if (request.moves.empty() && request.schedule.empty()) {
+    throw Failure(ExitCode::bad_input,
+                  "error: give --moves, --schedule or both\nRun 'schedctl evaluate --help' for the usage.");
+  }
+  const Budget budget = request.budget();
+  const bool has_moves = !request.moves.empty();
+  const Case given = case_to_evaluate(load_case(request.subject, request.overrides), has_moves);
+  require_calendar(request, given);
+  const Case input = has_moves ? ready_to_run(given, budget.deadline) : ready_to_plan(given, budget.deadline);
+  require_room_for_result(request.out, {"case.yaml", "trajectory.csv", "schedule.csv"});
+  Plan plan = evaluate_plan(input, request.moves, request.schedule, budget);
+  ResultFolder folder(request.out);
+  return publish_result(
+      request, checked_result(input, std::move(plan), has_moves ? Standard::record : Standard::plan), folder);
+}
+
+}  // namespace schedctl

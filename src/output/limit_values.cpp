@@ -1,0 +1,37 @@
+#include "output/limit_values.hpp"
+
+#include <cmath>
+
+#include "case/compose.hpp"
+#include "case/text.hpp"
+#include "plan/runs.hpp"
+
+namespace schedctl {
+
+std::optional<double> size_of_limit(const Case& input, const Scenario& scenario, const std::string& key) {
+  std::optional<Expr> limit;
+  const auto look_in = [&](const std::string& group, const auto& variables) {
+    for (const auto& variable : variables) {
+      const std::string prefix = "plant." + group + "." + variable.name;
+      if (key == prefix + ".min") limit = variable.limits.min;
+      if (key == prefix + ".max") limit = variable.limits.max;
+    }
+  };
+  look_in("states", input.plant.states);
+  look_in("inputs", input.plant.inputs);
+  look_in("outputs", input.plant.outputs);
+
+  const Node& written = nearest_node(*input.document, key);
+  if (written.kind == Node::Kind::scalar) {
+    if (const auto number = written.number ? written.number : plain_number(written.text))
+      return std::abs(*number);
+  }
+  if (!limit) return std::nullopt;
+  const int steps = scenario.trajectory.steps();
+  double mean = 0;
+  for (const int k : indices(steps))
+    mean += std::abs(evaluate(*limit, point_at_row(input, scenario, k))) / steps;
+  return std::isfinite(mean) ? std::optional(mean) : std::nullopt;
+}
+
+}  // namespace schedctl

@@ -1,0 +1,13 @@
+// The best moves for runs that are given.
+#pragma once
+
+#include "case/options.hpp"
+#include "search/evaluate/given_moves.hpp"
+
+namespace schedctl {
+
+// `options` are those of discrete-nlp. Throws NoPlanError if the rules or the plant do not allow the runs.
+Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs, const Options& options,
+                     const Budget& budget);
+
+}  // namespace schedctl

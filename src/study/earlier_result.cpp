@@ -1,0 +1,251 @@
+#include "study/earlier_result.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "case/data/case_table.hpp"
+#include "case/text.hpp"
+#include "control/control_system.hpp"
+#include "plan/assessment.hpp"
+#include "plan/history.hpp"
+#include "plan/rule_check.hpp"
+#include "plan/runs.hpp"
+#include "plan/step_probe.hpp"
+#include "study/failure.hpp"
+
+namespace schedctl {
+namespace {
+
+// What gives a trajectory's rows and the controllers' memory their meaning.
+std::vector<std::pair<std::string, std::vector<std::string>>> traits_of(const Case& input) {
+  std::vector<std::string> controllers;
+  for (const Controller& controller : input.controllers) {
+    const auto* predictive = std::get_if<PredictiveController>(&controller.law);
+    std::vector<std::string> parts = names_of(setpoints_of({controller}));
+    for (const int j : inputs_of(controller)) parts.push_back(input.plant.inputs[j].name);
+    for (const int i : predictive ? predictive->states : std::vector<int>())
+      parts.push_back(input.plant.states[i].name);
+    const char* type = predictive == nullptr ? "pi" : predictive->nonlinear ? "nmpc" : "mpc";
+    controllers.push_back(fmt::format("{} ({} on {})", controller.name, type, listed(parts)));
+  }
+  const Clock clock = clock_of(input);
+  return {{"plant.states", names_of(input.plant.states)},
+          {"plant.inputs", names_of(input.plant.inputs)},
+          {"lines", names_of(input.lines)},
+          {"controllers", controllers},
+          {"time.step", {fmt::format("{:.12g} {}", input.time.step, input.time.unit)}},
+          {"time.start", clock.start() ? std::vector{clock.iso_text_of(0)} : std::vector<std::string>()}};
+}
+
+// By item of `from`: the position of its namesake in `to`, or -1.
+std::vector<int> namesakes(const auto& from, const auto& to) {
+  const std::vector<std::string> names = names_of(to);
+  std::vector<int> found;
+  for (const auto& item : from) {
+    const int n = std::ranges::find(names, item.name) - names.begin();
+    found.push_back(n < count_of(names) ? n : -1);
+  }
+  return found;
+}
+
+// A product that the line can no longer make is not stored.
+Scenario renumbered(Scenario scenario, const Case& from, const Case& to) {
+  const std::vector<int> products = namesakes(from.products, to.products);
+  for (auto& row : scenario.trajectory.stored) {
+    for (const int l : indices(row)) {
+      const int p = row[l].product == no_product ? no_product : products[row[l].product];
+      row[l] = p != no_product && to.lines[l].recipes[p] ? Storage{p, row[l].amount} : Storage{};
+    }
+  }
+  scenario.probability = 1;
+  scenario.factors = to.expected_factors();
+  return scenario;
+}
+
+// In the earlier case's own terms.
+Situation after_steps(const EarlierResult& earlier, int steps) {
+  const Case& input = earlier.input;
+  const Trajectory& path = earlier.path.trajectory;
+  const ControlSystem controls(earlier.design);
+  StepProbe probe(input, state_sizes(path));
+  const std::vector<int> nothing(input.lines.size(), no_product);
+  Situation now = earlier.start;
+  for (int k = 0; k < steps; ++k, ++now.first_step) {
+    if (!input.controllers.empty()) {
+      controls.move(input, now.first_step,
+                    input.point(now.first_step, path.states[k], now.inputs, earlier.path.factors),
+                    std::span(path.setpoints).subspan(k), now.controller_memory);
+    }
+    note_inputs(input, path.inputs[k], now);
+    std::vector<Vector> points;
+    if (input.rules.settling_steps > 0)
+      points = probe.run(point_at_row(input, earlier.path, k), nothing, now.drift).points;
+    for (const int l : indices(input.lines)) {
+      const auto [product, amount] = earlier.plan.scenarios[0].trajectory.stored[k][l];
+      note_storage(input, l, product, points, now.lines[l]);
+      if (product != no_product) now.produced[product] += amount;
+    }
+  }
+  now.state = path.states[steps];
+  // The first row of the accounts is after the deliveries at its time, and the start is before them.
+  for (const int p : indices(steps > 0 ? count_of(input.products) : 0)) {
+    const StockHistory& history = earlier.accounts.stocks[p];
+    if (history.stock.empty()) continue;
+    now.stock[p] = history.stock[steps];
+    // The accounts write off what is owed at their end, but the new plan may still deliver it.
+    const bool is_written_off = steps == path.steps() && input.products[p].late_cost;
+    now.owed[p] = is_written_off ? history.shortage[steps] : history.owed[steps];
+  }
+  return now;
+}
+
+Situation::LineHistory renumbered(const Situation::LineHistory& line, const std::vector<int>& products,
+                                  const Line& now_made) {
+  const auto number = [&](int p) {
+    return p != no_product && products[p] != no_product && now_made.recipes[products[p]] ? products[p]
+                                                                                         : no_product;
+  };
+  const auto by_product = [&](const std::vector<int>& counts) {
+    std::vector<int> moved(now_made.recipes.size());
+    for (const int p : indices(counts)) {
+      if (products[p] != no_product) moved[products[p]] = counts[p];
+    }
+    return moved;
+  };
+  return {number(line.product), line.run_steps, by_product(line.runs_used), by_product(line.settled_steps),
+          number(line.last_product)};
+}
+
+Trajectory steps_from(Trajectory trajectory, int first_step, int most_steps) {
+  const int skipped = first_step - trajectory.first_step,
+            steps = std::min(most_steps, trajectory.steps() - skipped);
+  const auto cut = [&](auto& rows, int count) {
+    if (rows.empty()) return;
+    rows.erase(rows.begin(), rows.begin() + skipped);
+    rows.resize(count);
+  };
+  cut(trajectory.states, steps + 1);
+  cut(trajectory.inputs, steps);
+  cut(trajectory.setpoints, steps);
+  cut(trajectory.stored, steps);
+  trajectory.first_step = first_step;
+  return trajectory;
+}
+
+}  // namespace
+
+void require_same_plant(const EarlierResult& earlier, const Case& input) {
+  const auto theirs = traits_of(earlier.input), ours = traits_of(input);
+  const auto lacking = [](std::vector<std::string> names, const std::vector<std::string>& others) {
+    std::erase_if(names, [&](const std::string& name) { return std::ranges::count(others, name) > 0; });
+    return names;
+  };
+  std::string differences;
+  for (const int t : indices(ours)) {
+    if (theirs[t] == ours[t]) continue;
+    const auto only_there = lacking(theirs[t].second, ours[t].second),
+               only_here = lacking(ours[t].second, theirs[t].second);
+    differences += "\n  - " + ours[t].first + ":";
+    if (!only_there.empty()) differences += " only the result has " + listed(only_there) + ";";
+    if (!only_here.empty()) differences += " only the case has " + listed(only_here) + ";";
+    if (only_there.empty() && only_here.empty())
+      differences += " the result has them in another order, " + listed(theirs[t].second) + ";";
+    differences.pop_back();
+  }
+  if (!differences.empty()) {
+    throw Failure(ExitCode::bad_input, fmt::format("error: {} is a result of another plant or clock{}",
+                                                   earlier.folder, differences));
+  }
+}
+
+Situation situation_at(const EarlierResult& earlier, const Case& input, int step,
+                       std::vector<std::string>& warnings) {
+  const Clock clock = clock_of(input);
+  const auto time = [&](int k) { return clock.text_of(input.time.at(k)); };
+  const int first = earlier.start.first_step, end = first + earlier.start.steps;
+  if (step < first || step > end) {
+    throw Failure(ExitCode::bad_input,
+                  fmt::format("error: --at: {} runs from {} to {}, so it has nothing at {}", earlier.folder,
+                              time(first), time(end), time(step)));
+  }
+  if (input.replanning.shrinking && step >= input.time.steps) {
+    reject(input, "time.horizon",
+           fmt::format("the plan ends at {}, so nothing is left of it at {}; lengthen the horizon, or set "
+                       "simulation.horizon to rolling",
+                       time(input.time.steps), time(step)));
+  }
+  const Situation then = after_steps(earlier, step - first);
+  Situation now = Situation::at_start(input);
+  now.first_step = step;
+  now.state = then.state;
+  now.inputs = then.inputs;
+  now.controller_memory = then.controller_memory;
+  for (const int j : indices(now.inputs)) {
+    if (earlier.input.plant.inputs[j].switching) now.spell_steps[j] = then.spell_steps[j];
+  }
+  const std::vector<int> products = namesakes(earlier.input.products, input.products);
+  for (const int l : indices(now.lines)) now.lines[l] = renumbered(then.lines[l], products, input.lines[l]);
+  for (const int p : indices(products)) {
+    const int own = products[p];
+    if (then.stock[p] > 0 && (own == no_product || !input.is_stocked(own))) {
+      warnings.push_back(fmt::format("{:.6g} of {} is in stock, but the case has no demand for it",
+                                     then.stock[p], earlier.input.products[p].name));
+    }
+    if (own == no_product) continue;
+    now.stock[own] = then.stock[p];
+    now.owed[own] = input.products[own].late_cost ? then.owed[p] : 0;
+    now.produced[own] = then.produced[p];
+  }
+  const std::vector<int> factors = namesakes(earlier.input.uncertain.factors, input.uncertain.factors);
+  for (const int f : indices(earlier.path.factors)) {
+    const bool is_told = earlier.knows_factors || then.known_factors.contains(f);
+    if (is_told && factors[f] >= 0 &&
+        input.uncertain.factors[factors[f]].known_at <= input.time.at(step) + 1e-9)
+      now.known_factors[factors[f]] = earlier.path.factors[f];
+  }
+  now.may_recover = now.search_afresh = true;
+  set_horizon(input, now);
+  return now;
+}
+
+Plan as_previous(const EarlierResult& earlier, const Case& input) {
+  const bool is_own_model = earlier.plan.approximation && earlier.input.method == input.method;
+  Plan plan{.scenarios = {
+                renumbered(is_own_model ? earlier.plan.scenarios[0] : earlier.path, earlier.input, input)}};
+  if (is_own_model) plan.approximation = earlier.plan.approximation;
+  return plan;
+}
+
+std::optional<Baseline> baseline_from(const EarlierResult& earlier, const Case& input, const Situation& now) {
+  Scenario rest = renumbered(earlier.path, earlier.input, input);
+  if (now.first_step < earlier.start.first_step ||
+      now.first_step >= earlier.start.first_step + earlier.start.steps)
+    return std::nullopt;
+  rest.factors = now.likely_factors(input);
+  rest.trajectory = steps_from(rest.trajectory, now.first_step, now.steps);
+  Problem undisturbed = input;
+  undisturbed.plant.disturbances.clear();
+  Situation strict = now;
+  strict.may_recover = false;
+  const auto assess = [&](Standard standard) {
+    return assess_plan(undisturbed, strict, {.scenarios = {rest}}, standard);
+  };
+
+  // Its own rows come first, since an unstable plant would leave them under the same moves.
+  if (const Assessment as_written = assess(Standard::plan); as_written.faults.empty())
+    return Baseline{rest, as_written.expected, ""};
+  try {
+    rest = follow_to_end(input, now, rest).record;
+  } catch (const IntegrationError&) {
+    return std::nullopt;
+  }
+  const Assessment as_plan = assess(Standard::plan);
+  if (as_plan.faults.empty()) return Baseline{rest, as_plan.expected, ""};
+  const Assessment as_record = assess(Standard::record);
+  if (!as_record.faults.empty()) return std::nullopt;
+  return Baseline{rest, as_record.expected, as_plan.faults.front()};
+}
+
+}  // namespace schedctl

@@ -1,0 +1,134 @@
+// The lag plant makes 10 in each of four steps, and pays 1 for each unit of u. A sells for 2, and B for 5.
+#include "output/json.hpp"
+#include "support/lag_plant.hpp"
+#include "support/program.hpp"
+#include "support/replay.hpp"
+
+namespace schedctl {
+namespace {
+
+class Evaluate : public Program {
+ protected:
+  // An empty text leaves its option out.
+  Ended evaluate(const std::string& moves, const std::string& runs, const std::string& keys = "") const {
+    write("case.yaml", "include: [lag.yaml]\n" + keys);
+    write("moves.csv", moves);
+    write("runs.csv", runs);
+    return run(std::string("evaluate case.yaml --jobs 1 --out out") +
+               (moves.empty() ? "" : " --moves moves.csv") + (runs.empty() ? "" : " --schedule runs.csv"));
+  }
+
+  double profit_of(const std::string& moves, const std::string& runs, const std::string& keys = "") const {
+    const Ended ended = evaluate(moves, runs, keys);
+    EXPECT_EQ(ended.code, 0) << ended.err;
+    EXPECT_TRUE(succeeds("verify out"));
+    return figure("out", "/profit");
+  }
+
+  std::string refusal(int code, const std::string& moves, const std::string& runs,
+                      const std::string& keys = "") const {
+    const Ended ended = evaluate(moves, runs, keys);
+    EXPECT_EQ(ended.code, code);
+    return ended.err;
+  }
+
+  const std::string steady = "time,u\n0,1\n";
+  // C overlaps A, and is dearer.
+  const std::string overlap = "products: {C: {spec: {x: {min: 0.5, max: 1.5}}, price: 3, max_amount: 15}}\n";
+};
+
+// x is 1.86 after one step of u = 2, and 1.98 after two.
+TEST_F(Evaluate, MovesStoreWhatIsOnSpecification) {
+  EXPECT_NEAR(profit_of("time,u\n0,2\n", ""), 100 - 8, 1e-4);
+  EXPECT_EQ(read_json(folder / "out/summary.json")["status"], "feasible");
+  EXPECT_TRUE(follows_schema({"out"}));
+  EXPECT_EQ(replay_faults(folder / "out"), "");
+}
+
+TEST_F(Evaluate, MovesStoreWhatPaysBestWithinTheRules) {
+  // A second step of C would store only 5, and earn less than a step of A.
+  EXPECT_NEAR(profit_of(steady, "", overlap), 30 + 60 - 4, 1e-4);
+  EXPECT_NEAR(profit_of(steady, "", overlap + "changeovers: [{cost: 4}]\n"), 30 + 60 - 4 - 4, 1e-4);
+  EXPECT_NEAR(profit_of(steady, "", overlap + "rules: {min_run_steps: 3}\n"), 80 - 4, 1e-4);
+  EXPECT_NEAR(profit_of(steady, "", overlap + "rules: {no_changeover: [[0.5, 3.5]]}\n"), 80 - 4, 1e-4);
+  EXPECT_NEAR(profit_of(steady, "", "rules: {settling_steps: 1}\n"), 60 - 4, 1e-4);
+}
+
+TEST_F(Evaluate, BrokenLimitsAndRulesAreWarnings) {
+  const Ended ended =
+      evaluate("time,u\n0,5\n", "", "orders: [{product: B, due: 4, amount: 5, firm: true}]\n");
+  EXPECT_EQ(ended.code, 0);
+  EXPECT_THAT(ended.err, AllOf(HasSubstr("u = 5 breaks its limits"), HasSubstr("over its maximum of 3"),
+                               HasSubstr("the firm order of B")));
+  // Under u = 4, x = 4 - 3 exp(-2 t) passes 3 at t = ln(3) / 2.
+  EXPECT_NEAR(figure("out", "/time_outside_limits"), 4 - std::log(3) / 2, 0.01);
+  EXPECT_THAT(ended.out, HasSubstr("Time outside limits: 3.45 h"));
+}
+
+TEST_F(Evaluate, ReadsASpreadsheetsFileWithDates) {
+  EXPECT_NEAR(profit_of("Shift log\nTime;U;note\n31.03.2024 04:00;0,5;\n31.03.2024 00:00;1,0;start\n", "",
+                        "time: {start: 2024-03-31 00:00, timezone: Europe/Berlin}\n"),
+              60 - 3.5, 1e-4);  // Clocks skip an hour, so 04:00 is time 3.
+}
+
+TEST_F(Evaluate, SaysWhenGivenMovesLoseAnUnstablePlant) {
+  const std::string unstable = "plant: {equations: {x: 2 * (x - u)}}\n";
+  EXPECT_THAT(evaluate("time,u,x\n0,0.999,1\n4,,1\n", "", unstable).err,
+              AllOf(HasSubstr("the plant is unstable from t = 0"),
+                    HasSubstr("t = 4: the given moves lose the path")));
+  EXPECT_THAT(evaluate(steady, "").err, Not(HasSubstr("unstable")));
+}
+
+TEST_F(Evaluate, AScheduleGetsItsBestMoves) {
+  EXPECT_NEAR(profit_of("", "product,start,end\nB,1,4\n"), lag_best_profit, 1e-3);
+  EXPECT_EQ(read_json(folder / "out/summary.json")["status"], "locally-optimal");
+  // B would earn more. One step brings x to 0.9, and three hold it there.
+  EXPECT_NEAR(profit_of("", "product,start,end\nA,0,4\n"), 80 - 2.7 - (0.9 - lag_decay) / (1 - lag_decay),
+              1e-3);
+}
+
+// With tau = 4, x needs 4 ln(2.9 / 2.1) = 1.29 h from the top of A's band to the bottom of B's.
+TEST_F(Evaluate, SaysWhichGapIsTooShort) {
+  EXPECT_THAT(refusal(3, "", "product,start,end\nA,0,1\nB,2,4\n", "plant: {parameters: {tau: 4}}\n"),
+              HasSubstr("the gap from A to B, between 1 and 2 h, is too short by about 1 h"));
+  EXPECT_THAT(refusal(3, "", "product,start,end\nA,0,2\nB,2,4\n"),
+              HasSubstr("the gap from A to B, between 2 and 2 h, is too short by about 1 h"));
+  EXPECT_THAT(refusal(3, "", "product,start,end\nA,0,1\n", "rules: {min_run_steps: 2}\n"),
+              HasSubstr("min_run_steps"));
+}
+
+TEST_F(Evaluate, WithBothOnlyTheAmountsAreChosen) {
+  EXPECT_NEAR(profit_of(steady, "product,start,end\nC,0,3\nB,3,4\n", overlap), 15 * 3 - 4, 1e-4);
+  EXPECT_THAT(read("out/summary.json"), HasSubstr("1 steps of the given runs are off specification"));
+}
+
+TEST_F(Evaluate, RefusesMistakesWithTheirRow) {
+  EXPECT_THAT(refusal(2, "time,v\n0,1\n", ""), AllOf(HasSubstr("moves.csv:1"), HasSubstr("no column 'u'")));
+  EXPECT_THAT(refusal(2, "time,u\n0,1\n1,\n2,1\n", ""),
+              AllOf(HasSubstr("moves.csv:3"), HasSubstr("missing")));
+  EXPECT_THAT(refusal(2, "time,u\n1,1\n", ""),
+              AllOf(HasSubstr("moves.csv:2"), HasSubstr("must start by 0 h")));
+  EXPECT_THAT(refusal(2, "", "product,start,end\nA,0,2\nB,1,4\n"),
+              AllOf(HasSubstr("runs.csv:3"), HasSubstr("overlaps that of A in row 2")));
+  EXPECT_THAT(refusal(2, "", "product,start,end\nZ,0,2\n"),
+              AllOf(HasSubstr("runs.csv:2"), HasSubstr("unknown product 'Z'")));
+  EXPECT_THAT(refusal(2, "", ""), HasSubstr("give --moves, --schedule or both"));
+  EXPECT_FALSE(exists("out"));
+}
+
+class SlowEvaluateOwnFiles : public Program, public testing::WithParamInterface<const char*> {};
+
+TEST_P(SlowEvaluateOwnFiles, GivesTheProfitAgain) {
+  const std::string file = "'" + shipped_path(GetParam()).string() + "' --jobs 1";
+  ASSERT_TRUE(succeeds("solve " + file + " --out plan"));
+  ASSERT_TRUE(
+      succeeds("evaluate " + file + " --moves plan/trajectory.csv --schedule plan/schedule.csv --out again"));
+  EXPECT_TRUE(succeeds("verify again"));
+  const double profit = figure("plan", "/profit");
+  EXPECT_NEAR(figure("again", "/profit"), profit, 1e-3 * std::abs(profit));
+}
+
+INSTANTIATE_TEST_SUITE_P(Slow, SlowEvaluateOwnFiles, testing::Values("starter.yaml"));
+
+}  // namespace
+}  // namespace schedctl
