@@ -46,7 +46,7 @@ costs: {{feed: {} * u}}
 rules: {{on_spec: at-step-end, max_runs: 1}}
 method: {{type: drto-milp, gap: 1e-5}}
 )",
-                                drawn[0], seed / 3 % 2 * 0.1, controllers[seed % 3], drawn[1], drawn[2],
+                                drawn[0], seed < 3 ? 0.0 : 0.1, controllers[seed % 3], drawn[1], drawn[2],
                                 drawn[3], drawn[4]),
                     "two-grades.yaml", overrides);
 }

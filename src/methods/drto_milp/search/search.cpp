@@ -2,7 +2,7 @@
 // last:
 //
 //   1. A plan that stores nothing, to have one.
-//   2. Local searches near the running plan's pattern, and the nominal plan's.
+//   2. Local searches near the running plan's pattern, and the nominal plan's; without those, of the whole.
 //   3. For a scenario tree: moves of the runs' ends, and then each branch by itself (branches.hpp).
 //   4. Branch and bound on the whole, with the best plan as its cutoff.
 #include "methods/drto_milp/search/search.hpp"
@@ -122,10 +122,11 @@ class ProblemSearch {
     }
   }
 
-  // Where the LPs are so large that the local search has found nothing, the part of the programme that the
-  // relaxation uses is much smaller.
+  // Searches the part of the programme that the LP relaxation uses, which is much smaller. That pays where
+  // products may run again and again, as a plunge is then too long to finish. With one run of each, the last
+  // step finds plans sooner.
   void round_relaxation() {
-    if (search_.is_over()) return;
+    if (search_.is_over() || task_.input.rules.max_runs == 1) return;
     const std::optional<Solution> relaxed = search_.relax();
     if (relaxed && improve_within(within_support(problem_, *relaxed), idle_.values, 2 * share_for_a_search))
       shift_run_ends();
