@@ -209,6 +209,7 @@ class DrtoMilp : public Planner {
         task.working->reach = task.working->reach < second_reach ? second_reach : infinity;
       } else if (pays_capped_cost && (cap < last_cap || !best->plan)) {
         cap *= cap_growth;
+        task.settings.gap = settings_.gap / 2;  // Leaves room for the margin of trusted_bound.
       } else {
         break;
       }

@@ -105,6 +105,7 @@ TEST(DrtoDearCosts, AShortageThatCannotBeAvoidedCountsInFull) {
   const Solved solved = solve_checked(dear_steps({"orders[0].amount=9"}));
   EXPECT_NEAR(solved.profit(), 8 - 4 * 3 - 1e9, 1e-3);
   EXPECT_NEAR(solved.plan.objective, solved.profit(), 1e-3);
+  EXPECT_EQ(solved.plan.status, Status::optimal);
 }
 
 TEST(DrtoDearCosts, ACostThatForbidsAnInputLeavesTheRestOfThePlan) {
