@@ -1,8 +1,7 @@
 // Cuts that make the relaxation pay for the way to a band and back. For each quality y, and for -y:
 //
-//   sum_k y[k] >= sum_k least[k] + sum over stored steps of need + sum over runs of (needs before + needs
-//   after)
-//                 - sum over transition arcs of what is counted twice.
+//   sum_k y[k] >= sum_k least[k] + the needs of the stored steps + the needs before and after each run
+//                 - sum over the transition arcs of what is counted twice.
 //
 // least[k] is the lowest that y can be in step k. A need is how far above that y must be: in a stored step by
 // the band, and in the steps just before and after a run, its approaches, by the ranges that probing has

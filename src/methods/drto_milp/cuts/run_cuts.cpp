@@ -40,8 +40,7 @@ void add_yield_cuts(BoundedModel& milp, const DrtoTask& task, const LineInScenar
   }
 }
 
-//   saturation[k] <= largest * (1 - sum_p z[p][k]) + multiplier * (penalties of steps k - reach ... k +
-//   reach),
+//   saturation[k] <= largest * (1 - sum_p z[p][k]) + multiplier * (penalties within `reach` of k),
 //
 // where the sum is over the products that have a saturation multiplier. If none is stored, this is the bound
 // that holds anyway. A stored step lies in a stretch of reach + 1 stored steps, since no run is shorter, and

@@ -1,10 +1,12 @@
 // The mixed-integer linear programme of one plan. In each scenario, with z[p][k] = 1 if a line stores product
 // p in step k:
 //
-//   maximise    expected sales - costs - penalties                                      objective.cpp
-//   subject to  x[k+1] = A x[k] + B u[k] + c,   u[k] = law(x[k], set points) formulation/closed_loop
-//               quality in p's band, and amount = throughput * step, where z[p][k] = 1  production.cpp
-//               the rules on runs of z formulation/whole_step_runs stock and deliveries market/stock_rows
+//   maximise    expected sales - costs - penalties                       objective.cpp
+//   subject to  x[k+1] = A x[k] + B u[k] + c                             formulation/closed_loop
+//               u[k] = law(x[k], set points)                             formulation/embedded_control
+//               where z[p][k] = 1: p's bands, and its amount is made     production.cpp
+//               the rules on runs of z                                   formulation/whole_step_runs
+//               stock and deliveries                                     market/stock_rows
 //
 // Scenarios that cannot yet be told apart share their set points and z.
 #pragma once
