@@ -9,6 +9,7 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_path(cereal_include cereal/cereal.hpp REQUIRED)
 find_library(sundials_cvodes sundials_cvodes REQUIRED)
+find_library(sundials_idas sundials_idas REQUIRED)
 find_library(sundials_core sundials_core) # A library of its own from SUNDIALS 7 on.
 
 find_file(sundials_config sundials/sundials_config.h REQUIRED)
@@ -26,5 +27,6 @@ add_library(schedctl_dependencies INTERFACE)
 target_include_directories(schedctl_dependencies SYSTEM INTERFACE ${cereal_include})
 target_link_libraries(schedctl_dependencies INTERFACE
   PkgConfig::ipopt PkgConfig::cbc PkgConfig::yaml_cpp CLI11::CLI11 Eigen3::Eigen date::date-tz fmt::fmt
-  nlohmann_json::nlohmann_json ${sundials_cvodes} $<$<BOOL:${sundials_core}>:${sundials_core}>
+  nlohmann_json::nlohmann_json ${sundials_cvodes} ${sundials_idas}
+  $<$<BOOL:${sundials_core}>:${sundials_core}>
   ${sundials_mpi} ${CMAKE_DL_LIBS})

@@ -38,6 +38,10 @@ Key unit() { return may("unit", text(), "A label for results; nothing is convert
 Key nominal() { return may("nominal", positive(), "A typical magnitude, for scaling."); }
 Key lower_limit() { return may("min", varying(), "The lower limit; may use signals."); }
 Key upper_limit() { return may("max", varying(), "The upper limit; may use signals."); }
+Key violation_cost() {
+  return may("violation_cost", not_negative(),
+             "The limits may be broken, at this cost per unit beyond them and time unit.");
+}
 Shape range() {
   return record({must("min", number(), "The lowest value."), must("max", number(), "The highest value.")});
 }
@@ -98,11 +102,40 @@ Shape state_space() {
   return either({model, list(model)});
 }
 
+Shape lookup_table() {
+  const Shape numbers = list(expression());
+  const Key between = may("between", choice({"linear", "smooth"}),
+                          "How values between the points are found. Default: linear.");
+  return either({
+      record({must("x", numbers, "The points of the first argument, rising."),
+              may("x2", numbers, "The points of a second argument, rising."),
+              must("y", list(either({expression(), numbers})),
+                   "The value at each x; with x2, a row for each x."),
+              between}),
+      record({must("csv", text(), "The file, relative to the one that names it."),
+              must("x", text(), "The column of the first argument."),
+              may("x2", text(), "The column of a second argument."),
+              must("y", text(), "The column of values."), between,
+              may("where", named(text()), "Only rows that hold these texts in these columns."),
+              may("decimal", choice({"point", "comma"}), "For numbers such as 1,234.")}),
+  });
+}
+
 Shape plant() {
   const Shape state = record({
       may("initial", number(), "The value at time 0. Needed unless plant.start_at is given."),
       lower_limit(),
       upper_limit(),
+      violation_cost(),
+      unit(),
+      nominal(),
+  });
+  const Shape algebraic = record({
+      must("residual", expression(), "An expression that is 0 at all times."),
+      must("initial", number(), "A first guess, which also chooses among several solutions."),
+      lower_limit(),
+      upper_limit(),
+      violation_cost(),
       unit(),
       nominal(),
   });
@@ -124,11 +157,15 @@ Shape plant() {
   });
   const Shape output =
       record({may("value", expression(), "The expression that gives the output, unless a linear model does."),
-              lower_limit(), upper_limit(), unit()});
+              lower_limit(), upper_limit(), violation_cost(), unit()});
   return record({
       may("parameters", named(number()), "Named constants."),
       may("states", named(state, {0, max_states}), "The variables that the equations advance.", "{}"),
+      may("algebraics", named(algebraic, {0, max_algebraics}),
+          "Variables that their residuals fix, given the states and inputs."),
       may("inputs", named(input), "What the plan or the controllers set, constant over each step.", "{}"),
+      may("tables", named(lookup_table(), {0, max_lookup_tables}),
+          "Data that expressions call as name(a) or name(a, b)."),
       may("define", named(expression()), "Named expressions, in any order."),
       may("equations", named(expression()), "The time derivative of each state.", "{}"),
       may("next", named(expression()), "In place of an equation: the state's value at the next grid time."),

@@ -8,8 +8,10 @@
 #include "case/data/data_files.hpp"
 #include "case/limits.hpp"
 #include "case/linear/linear_models.hpp"
+#include "case/ranges.hpp"
 #include "case/reading.hpp"
 #include "case/shape.hpp"
+#include "case/tables.hpp"
 #include "case/text.hpp"
 #include "case/yaml.hpp"
 
@@ -50,7 +52,11 @@ void read_labels(const Reading& reading) {
 
 // Checks the document's form and works out its numbers.
 void prepare(Node& document, Mistakes& mistakes) {
+  find_split_expressions(document, mistakes);
+  expand_ranges(document, mistakes);
   conform(document, mistakes);
+  spell_out_elements(document, mistakes);
+  read_table_files(document, mistakes);
   resolve_dates(document, mistakes);
   Scope scope(document, mistakes);
   resolve_numbers(document, scope, mistakes);
@@ -79,8 +85,9 @@ Case read_document(Node document, const std::vector<std::string>& overrides, Mis
 
   Scope scope(document, mistakes);
   const Reading reading{Field(document), scope, mistakes, result};
-  for (const auto read : {read_labels, read_time, read_plant, read_signals, read_uncertainty, read_market,
-                          read_changeovers, read_controllers, read_rules, read_switching, read_simulation}) {
+  for (const auto read :
+       {read_labels, read_time, solve_algebraics, read_plant, read_signals, read_uncertainty, read_market,
+        read_changeovers, read_controllers, read_rules, read_switching, read_simulation}) {
     mistakes.attempt([&] { read(reading); });
   }
   mistakes.throw_if_any();

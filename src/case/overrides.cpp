@@ -4,6 +4,7 @@
 
 #include "case/compose.hpp"
 #include "case/limits.hpp"
+#include "case/ranges.hpp"
 #include "case/text.hpp"
 #include "case/yaml.hpp"
 
@@ -21,6 +22,8 @@ std::string take_name(std::string_view& key, const Node& map) {
     }
   }
   std::size_t length = std::min(key.find_first_of(".["), key.size());
+  if (takes_ranges(map.key) && key.substr(length).starts_with('['))
+    length = std::min(key.find(']', length), key.size() - 1) + 1;
   for (const Node& child : map.children) {
     const std::size_t size = child.key.size();
     if (size > length && key.starts_with(child.key) &&
@@ -55,7 +58,11 @@ class Override {
  public:
   explicit Override(const std::string& argument) : source_(decode_source("--set", argument)) {
     const std::string_view text = source_->text;
-    const auto equals = text.find('=');
+    auto equals = text.find('=');
+    // The one in a key such as x[i=1..N] is not it.
+    if (const auto open = text.rfind('[', equals);
+        open < equals && text.find(']', open) > equals && text.find("..", equals) < text.find(']', open))
+      equals = text.find('=', text.find(']', open));
     key_ = trimmed(text.substr(0, equals));
     if (equals == std::string_view::npos || key_.empty()) {
       throw InputError({source_, 1, 1}, "", "expected KEY=VALUE, such as time.horizon=24");

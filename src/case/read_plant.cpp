@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -40,6 +41,25 @@ void read_variable(const Reading& reading, const Field& field, Variable& variabl
   variable.limits = read_limits(reading, field);
   variable.initial = read_initial(reading, field, variable.limits);
   if (field.has("nominal")) variable.nominal = field["nominal"].number();
+}
+
+// Limits that have a price are no longer limits to a method.
+template <class Variable>
+void soften_limits(const Field& field, Variable& variable) {
+  if (!field.has("violation_cost")) return;
+  if (!field.has("min") && !field.has("max"))
+    field["violation_cost"].fail_at_key("there is no min or max to violate");
+  variable.soft = SoftLimits{std::exchange(variable.limits, {}), field["violation_cost"].number()};
+}
+
+Output read_output(const Reading& reading, const Field& field, bool is_algebraic) {
+  Output output{.name = field.name(), .unit = field.text_or("unit"), .is_algebraic = is_algebraic};
+  output.limits = read_limits(reading, field);
+  soften_limits(field, output);
+  if (!is_algebraic) field["value"].text();
+  if (field.has("nominal")) output.nominal = field["nominal"].number();
+  output.value = reading.scope.value_of(field.name());
+  return output;
 }
 
 void read_equations(const Reading& reading, const Field& plant) {
@@ -107,8 +127,10 @@ void read_plant(const Reading& reading) {
   Mistakes& mistakes = reading.mistakes;
   mistakes.for_each(field, "parameters",
                     [&](const Field& entry) { plant.parameters[entry.name()] = entry.number(); });
-  mistakes.for_each(field, "states",
-                    [&](const Field& entry) { read_variable(reading, entry, plant.states.emplace_back()); });
+  mistakes.for_each(field, "states", [&](const Field& entry) {
+    read_variable(reading, entry, plant.states.emplace_back());
+    soften_limits(entry, plant.states.back());
+  });
   mistakes.for_each(field, "inputs", [&](const Field& entry) {
     read_variable(reading, entry, plant.inputs.emplace_back());
     for (const char* limit : {"min", "max"}) {
@@ -119,13 +141,12 @@ void read_plant(const Reading& reading) {
     plant.inputs.back().max_rate = entry.number_or("max_rate", infinity);
   });
   mistakes.for_each(field, "define", [&](const Field& entry) { reading.scope.value_of(entry.name()); });
-  mistakes.for_each(field, "outputs", [&](const Field& entry) {
-    Output output{.name = entry.name(), .unit = entry.text_or("unit")};
-    output.limits = read_limits(reading, entry);
-    entry["value"].text();
-    output.value = reading.scope.value_of(entry.name());
-    plant.outputs.push_back(output);
-  });
+  mistakes.for_each(field, "tables",
+                    [&](const Field& entry) { plant.tables.push_back(reading.scope.table(entry.name())); });
+  mistakes.for_each(field, "algebraics",
+                    [&](const Field& entry) { plant.outputs.push_back(read_output(reading, entry, true)); });
+  mistakes.for_each(field, "outputs",
+                    [&](const Field& entry) { plant.outputs.push_back(read_output(reading, entry, false)); });
   mistakes.attempt([&] {
     if (field.has("throughput")) reading.scope.expression(field["throughput"]);
   });

@@ -16,6 +16,9 @@ struct Reading {
   int product_index(const Field& field) const;
 };
 
+// Before any other expression over the plant is read.
+void solve_algebraics(const Reading& reading);
+
 // In this order: each may use what those before it have read.
 void read_plant(const Reading& reading);
 void read_signals(const Reading& reading);

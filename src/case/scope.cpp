@@ -2,21 +2,26 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include <fmt/format.h>
 
 #include "case/limits.hpp"
+#include "case/tables.hpp"
 #include "case/text.hpp"
 #include "expr/parse.hpp"
 
 namespace schedctl {
 namespace {
 
+bool is_word(const std::string& name) {
+  return lower_case(name).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string::npos &&
+         !name.empty() && (name.front() < '0' || name.front() > '9');
+}
+
 void check_variable_name(const Field& entry) {
   const std::string& name = entry.name();
-  const bool is_word =
-      lower_case(name).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string::npos;
-  if (!is_word || name.empty() || (name.front() >= '0' && name.front() <= '9')) {
+  if (!is_word(name)) {
     entry.fail_at_key(
         fmt::format("{} cannot be used in expressions; a name holds the letters A to Z, digits and _, and "
                     "starts with no digit",
@@ -38,8 +43,9 @@ std::string_view allowed_names(Reach reach) {
 }  // namespace
 
 std::string_view Scope::describe(Role role) {
-  constexpr std::array<std::string_view, 7> words{"a parameter", "an uncertain factor", "a signal", "a state",
-                                                  "an input",    "a definition",        "an output"};
+  constexpr std::array<std::string_view, 8> words{
+      "a parameter", "an uncertain factor", "a signal",  "a state",
+      "an input",    "a definition",        "an output", "an algebraic"};
   return words.at(static_cast<int>(role));
 }
 
@@ -56,8 +62,13 @@ Scope::Scope(const Node& document, Mistakes& mistakes) : mistakes_(mistakes) {
   declare_all("inputs", Role::input);
   declare_all("signals", Role::signal);
   complete_ &= mistakes.attempt([&] { declare_factors(root); });
+  layout_size_ = variable_count_;
+  declare_all("algebraics", Role::algebraic);
   declare_all("define", Role::definition);
   declare_all("outputs", Role::output);
+  complete_ &= mistakes.attempt([&] {
+    for (const Field& entry : root["plant"].items("tables")) tables_.emplace(entry.name(), Table{entry});
+  });
 }
 
 void Scope::declare_factors(const Field& document) {
@@ -108,6 +119,7 @@ Scope::Symbol& Scope::symbol(const Field& field, std::string_view name, std::siz
   if (!complete_) throw AlreadyReported();
   if (name == "time")
     field.fail_at(offset, "expressions cannot use 'time'; define a signal for what changes with time");
+  if (tables_.contains(name)) field.fail_at(offset, fmt::format("'{0}' is a table; write {0}(...)", name));
   std::vector<std::string> names;
   for (const auto& entry : symbols_) names.push_back(entry.first);
   const auto nearest = nearest_word(name, names);
@@ -118,14 +130,17 @@ Scope::Symbol& Scope::symbol(const Field& field, std::string_view name, std::siz
 std::vector<Scope::Symbol*> Scope::needs_of(const Symbol& user) {
   std::vector<Symbol*> needs;
   try {
-    parse_expression(user.formula->node().text, [&](std::string_view name, std::size_t) {
-      const auto found = symbols_.find(name);
-      if (found != symbols_.end() &&
-          (user.role != Role::parameter || found->second.role == Role::parameter)) {
-        needs.push_back(&found->second);
-      }
-      return Expr::variable(0);
-    });
+    parse_expression(
+        user.formula->node().text,
+        [&](std::string_view name, std::size_t) {
+          const auto found = symbols_.find(name);
+          if (found != symbols_.end() &&
+              (user.role != Role::parameter || found->second.role == Role::parameter)) {
+            needs.push_back(&found->second);
+          }
+          return Expr::variable(0);
+        },
+        [](auto&&...) { return Expr::variable(0); });
   } catch (const ParseError&) {
     return needs;  // The real parse reports it.
   }
@@ -155,6 +170,46 @@ void Scope::work_out(Symbol& wanted) {
   }
 }
 
+std::shared_ptr<const Function> Scope::table(const std::string& name) {
+  Table& wanted = tables_.at(name);
+  if (!wanted.function && !std::exchange(wanted.is_started, true)) {
+    mistakes_.attempt([&] {
+      if (!is_word(name)) check_variable_name(wanted.entry);
+      wanted.function = read_lookup_table(wanted.entry, [&](const Field& item) { return constant(item); });
+    });
+  } else if (!wanted.function && mistakes_.empty()) {
+    wanted.entry.fail_at_key("the numbers of this table depend on the table itself");
+  }
+  if (!wanted.function) throw AlreadyReported();
+  return wanted.function;
+}
+
+std::optional<Expr> Scope::look_up(std::string_view name, std::span<const Expr> arguments,
+                                   std::size_t offset) {
+  const auto found = tables_.find(name);
+  if (found == tables_.end()) return std::nullopt;
+  const auto function = table(found->first);
+  const bool takes_two = found->second.entry.has("x2");
+  if (count_of(arguments) != (takes_two ? 2 : 1)) {
+    throw ParseError(offset, fmt::format("the table {} takes {}, got {}", in_quotes(name),
+                                         takes_two ? "two arguments" : "one argument", arguments.size()));
+  }
+  return Expr::call(function, arguments).front();
+}
+
+void Scope::replace_algebraics(std::span<const Expr> values) {
+  std::vector<Symbol*> users;
+  std::vector<Expr> formulas;
+  for (auto& [name, used] : symbols_) {
+    if (used.progress != Symbol::Progress::done || used.role < Role::definition) continue;
+    if (values.empty() && used.reach == Reach::plant) used.progress = Symbol::Progress::failed;
+    users.push_back(&used);
+    formulas.push_back(used.value);
+  }
+  formulas = substitute(formulas, values);
+  for (const int i : indices(users)) users[i]->value = formulas[i];
+}
+
 Expr Scope::parse(const Field& field, Reach allowed, Reach& reached,
                   const std::map<std::string, std::string>& aliases) {
   field.expect(Node::Kind::scalar, "a number or an expression");
@@ -179,8 +234,11 @@ Expr Scope::parse(const Field& field, Reach allowed, Reach& reached,
     const bool is_barred = allowed == Reach::parameters && used.role != Role::parameter;
     if (!is_barred) {
       if (used.progress == Symbol::Progress::started)
-        field.fail_at(offset,
-                      fmt::format("the definitions form a cycle: {} depends on itself", in_quotes(name)));
+        field.fail_at(
+            offset,
+            fmt::format(
+                "the definitions form a cycle: {} depends on itself{}", in_quotes(name),
+                used.role == Role::parameter ? "" : "; to solve for it, declare it in plant.algebraics"));
       value_of(std::string(alias == aliases.end() ? name : alias->second));
     }
     if (is_barred || used.reach > allowed) {
@@ -197,7 +255,7 @@ Expr Scope::parse(const Field& field, Reach allowed, Reach& reached,
     return Expr::apply(Op::running, used.value, constant(*used.idle));
   };
   try {
-    return parse_expression(text, resolve);
+    return parse_expression(text, resolve, std::bind_front(&Scope::look_up, this));
   } catch (const ParseError& error) {
     field.fail_at(error.offset(), error.what());
   }
@@ -213,11 +271,14 @@ std::optional<double> Scope::as_constant(const std::string& text) {
   if (looks_like_date(text) || parsed_bytes_ > max_case_expression_bytes) return std::nullopt;
   bool is_constant = true;
   try {
-    const Expr value = parse_expression(text, [&](std::string_view name, std::size_t) {
-      const auto found = symbols_.find(name);
-      is_constant = is_constant && found != symbols_.end() && found->second.role == Role::parameter;
-      return is_constant ? value_of(found->first) : Expr::variable(0);
-    });
+    const Expr value = parse_expression(
+        text,
+        [&](std::string_view name, std::size_t) {
+          const auto found = symbols_.find(name);
+          is_constant = is_constant && found != symbols_.end() && found->second.role == Role::parameter;
+          return is_constant ? value_of(found->first) : Expr::variable(0);
+        },
+        std::bind_front(&Scope::look_up, this));
     return is_constant ? std::optional(value.value()) : std::nullopt;
   } catch (const ParseError&) {
     return std::nullopt;
@@ -239,7 +300,7 @@ bool Scope::is_asked_if_running(const std::string& name) const {
 
 bool Scope::is_state_or_output(const std::string& name) const {
   const auto found = symbols_.find(name);
-  return found != symbols_.end() && (found->second.role == Role::state || found->second.role == Role::output);
+  return found != symbols_.end() && (found->second.role == Role::state || found->second.role >= Role::output);
 }
 
 const std::string& Scope::state_or_output(const Field& field, bool by_key) const {

@@ -186,7 +186,42 @@ void resolve_value(Node& node, const Field& field, const Shape& shape, Scope& sc
   }
 }
 
+// YAML reads {value: max(a, b)} as the value "max(a", and a key "b)" that has none.
+void note_split_expressions(const Field& field, Mistakes& mistakes) {
+  if (field.node().broken || (!field.is_map() && !field.is_list())) return;
+  const auto parts = field.items();
+  for (const int i : indices(parts)) {
+    note_split_expressions(parts[i], mistakes);
+    const Node& part = parts[i].node();
+    if (i + 1 == count_of(parts) || part.quoted ||
+        std::ranges::count(part.text, '(') <= std::ranges::count(part.text, ')'))
+      continue;
+    const Node& next = parts[i + 1].node();
+    if (field.is_map() && next.kind == Node::Kind::null && next.text.empty() &&
+        next.key_at.line == part.at.line)
+      mistakes.attempt(
+          [&] { parts[i].fail("a comma ends a value inside {...}; put the whole expression in quotes"); });
+  }
+}
+
 }  // namespace
+
+void find_split_expressions(const Node& document, Mistakes& mistakes) {
+  Mistakes own;
+  note_split_expressions(Field(document), own);
+  if (!mistakes.attempt([&] { own.throw_if_any(); })) mistakes.throw_if_any();
+}
+
+void visit_values(Node& document, Mistakes& mistakes,
+                  const std::function<void(Node&, const Field&, const Shape&)>& visit) {
+  std::function<void(Node&, const Field&, const Shape&)> descend = [&](Node& node, const Field& field,
+                                                                       const Shape& shape) {
+    visit(node, field, shape);
+    if (shape.type == Shape::Type::list || shape.type == Shape::Type::map)
+      visit_children(node, field, shape, mistakes, descend);
+  };
+  visit_children(document, Field(document), case_format(), mistakes, descend);
+}
 
 void conform(Node& document, Mistakes& mistakes) {
   if (!mistakes.attempt([&] { conform_value(document, Field(document), case_format(), mistakes); }))

@@ -42,8 +42,15 @@ struct Key {
 // The whole format. After a change to it, run scripts/update-schema.
 const Shape& case_format();
 
+// Notes each expression that a comma has cut short inside {...}.
+void find_split_expressions(const Node& document, Mistakes& mistakes);
+
 // Checks keys and kinds, removes nulls and fills in defaults. What is wrong is noted and marked as broken.
 void conform(Node& document, Mistakes& mistakes);
+
+// Visits each value of a conformed document before its parts. One whose visit fails is marked as broken.
+void visit_values(Node& document, Mistakes& mistakes,
+                  const std::function<void(Node&, const Field&, const Shape&)>& visit);
 
 // Works out the numbers of a conformed document, and checks their ranges.
 void resolve_numbers(Node& document, Scope& scope, Mistakes& mistakes);

@@ -250,7 +250,9 @@ void refuse_false_indentation(const std::shared_ptr<const Source>& source, bool 
   const Location* bracket = builder.open_bracket();
   if (bracket != nullptr && error.msg.ends_with("flow not found")) {
     throw InputError(*bracket, "",
-                     fmt::format("this bracket is not closed, or a comma is missing, by line {}", at.line));
+                     fmt::format("this bracket is not closed, or a comma is missing, by line {}; inside "
+                                 "brackets, an element such as x[1] needs quotes",
+                                 at.line));
   }
   std::string hint;
   if (error.msg == YAML::ErrorMsg::MAP_VALUE || error.msg == YAML::ErrorMsg::END_OF_MAP ||

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "expr/expr.hpp"
+
 namespace schedctl {
 
 Curve::Curve(double first, double spacing, Vector controls)
@@ -29,6 +31,14 @@ double Curve::derivative(int order, double at) const {
     powers = {powers[1] / spacing_, 2 * powers[2] / spacing_, 3 * powers[3] / spacing_, 0};
   const double s = position - piece;
   return powers[0] + s * (powers[1] + s * (powers[2] + s * powers[3]));
+}
+
+void Curve::evaluate(int order, std::span<const double> arguments, std::span<double> results) const {
+  results[0] = derivative(order, arguments[0]);
+}
+
+std::vector<Expr> Curve::chain(const Expr& call, std::span<const Expr> seeds) const {
+  return {seeds[0] * Expr::call(call.function(), call.operands(), call.index() + 1)[0]};
 }
 
 }  // namespace schedctl

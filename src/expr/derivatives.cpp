@@ -23,6 +23,13 @@ Expr chain(const Expr& node, int which, const Expr& seed) {
       return which == 0 ? seed / b : -(seed / b * node);
     case Op::power:
       return seed * (which == 0 ? b * pow(a, b - 1) : node * log(a));
+    case Op::min:
+    case Op::max:
+      return Expr::apply((node.op() == Op::max) == (which == 0) ? Op::unless_negative : Op::if_negative, seed,
+                         a - b);
+    case Op::if_negative:
+    case Op::unless_negative:
+      return which == 0 ? Expr::apply(node.op(), seed, b) : 0;
     case Op::running:
       return 0;
     case Op::negate:
@@ -39,10 +46,8 @@ Expr chain(const Expr& node, int which, const Expr& seed) {
       return -(seed * sin(a));
     case Op::tanh:
       return seed * (1 - node * node);
-    case Op::curve:
-      return seed * Expr::on_curve(node.curve(), a, node.index() + 1);
     default:
-      throw std::logic_error("a leaf has no operands");
+      throw std::logic_error("not an arithmetic operation");
   }
 }
 
@@ -52,10 +57,20 @@ Expr chain(const Expr& node, int which, const Expr& seed) {
 std::vector<Partial> gradient(const Expr& expression) {
   std::unordered_map<const void*, Expr> adjoints{{expression.id(), 1.0}};
   std::map<int, Expr> by_variable;
+  std::unordered_map<const void*, std::vector<Expr>> seeds;  // By call: the adjoint of each result.
   const auto order = nodes_in_order({&expression, 1});
   for (const Expr& node : std::views::reverse(order)) {
     const Expr adjoint = adjoints[node.id()];
     if (node.op() == Op::variable) by_variable[node.index()] += adjoint;
+    if (node.op() >= Op::call) {
+      const Expr& call = node.op() == Op::call ? node : node.operands()[0];
+      std::vector<Expr>& own = seeds.try_emplace(call.id(), call.function()->result_count()).first->second;
+      own[node.op() == Op::call ? 0 : node.index()] += adjoint;
+      if (node.op() == Op::result) continue;
+      const std::vector<Expr> parts = call.function()->chain(call, own);
+      for (const int which : indices(parts)) adjoints[call.operands()[which].id()] += parts[which];
+      continue;
+    }
     for (const int which : indices(node.operands())) {
       const Expr& operand = node.operands()[which];
       if (!operand.is_constant()) adjoints[operand.id()] += chain(node, which, adjoint);

@@ -13,13 +13,17 @@
 namespace schedctl {
 
 struct Expr::Node {
+  struct Call {
+    std::shared_ptr<const Function> function;
+    std::vector<Expr> arguments;
+  };
   Op op = Op::constant;
   int arity = 0;
   int index = 0;
   int depth = 1;
   double value = 0;
   std::array<Expr, 2> operands;
-  std::shared_ptr<const Curve> curve;
+  std::shared_ptr<const Call> call;
 };
 
 namespace {
@@ -50,6 +54,11 @@ std::optional<Expr> simplified(Op op, const Expr& a, const Expr& b) {
       if (b.is(0)) return Expr(1);
       if (b.is(1)) return a;
       break;
+    case Op::if_negative:
+    case Op::unless_negative:
+      if (a.is(0)) return a;
+      if (b.is_constant() && !std::isnan(b.value())) return compute(op, 1, b.value()) * a;
+      break;
     case Op::negate:
       if (a.op() == Op::negate) return a.operands()[0];
       break;
@@ -79,23 +88,40 @@ Expr Expr::apply(Op op, const Expr& left, const Expr& right) {
                                                 .operands = {left, second}}));
 }
 
-Expr Expr::on_curve(std::shared_ptr<const Curve> curve, const Expr& argument, int order) {
-  if (argument.is_constant()) return curve->derivative(order, argument.value());
-  return Expr(std::make_shared<const Node>(Node{.op = Op::curve,
-                                                .arity = 1,
-                                                .index = order,
-                                                .depth = 1 + argument.depth(),
-                                                .operands = {argument, Expr()},
-                                                .curve = std::move(curve)}));
+std::vector<Expr> Expr::call(std::shared_ptr<const Function> function, std::span<const Expr> arguments,
+                             int order) {
+  const int count = function->result_count();
+  if (std::ranges::all_of(arguments, &Expr::is_constant)) {
+    Vector values, results(count);
+    for (const Expr& argument : arguments) values.push_back(argument.value());
+    function->evaluate(order, values, results);
+    return {results.begin(), results.end()};
+  }
+  const Expr first(
+      std::make_shared<const Node>(Node{.op = Op::call,
+                                        .index = order,
+                                        .depth = 1 + std::ranges::max(arguments, {}, &Expr::depth).depth(),
+                                        .call = std::make_shared<const Node::Call>(Node::Call{
+                                            std::move(function), {arguments.begin(), arguments.end()}})}));
+  std::vector<Expr> results;
+  for (const int i : indices(count)) results.push_back(first.result(i));
+  return results;
+}
+
+Expr Expr::result(int index) const {
+  if (index == 0) return *this;
+  return Expr(std::make_shared<const Node>(
+      Node{.op = Op::result, .arity = 1, .index = index, .depth = 1 + depth(), .operands = {*this, Expr()}}));
 }
 
 Op Expr::op() const { return node_ ? node_->op : Op::constant; }
 double Expr::value() const { return node_ ? node_->value : 0; }
 int Expr::index() const { return node_->index; }
-const std::shared_ptr<const Curve>& Expr::curve() const { return node_->curve; }
+const std::shared_ptr<const Function>& Expr::function() const { return node_->call->function; }
 int Expr::depth() const { return node_ ? node_->depth : 1; }
 
 std::span<const Expr> Expr::operands() const {
+  if (node_ && node_->call) return node_->call->arguments;
   return node_ ? std::span<const Expr>(node_->operands).first(node_->arity) : std::span<const Expr>();
 }
 
@@ -117,6 +143,14 @@ double compute(Op op, double left, double right) {
       return left / right;
     case Op::power:
       return right == 2 ? left * left : std::pow(left, right);
+    case Op::min:
+      return left < right || std::isnan(left) ? left : right;
+    case Op::max:
+      return left > right || std::isnan(left) ? left : right;
+    case Op::if_negative:
+      return right < 0 ? left : 0;
+    case Op::unless_negative:
+      return right < 0 ? 0 : left;
     case Op::running:
       return std::abs(left - right) > 1e-12 * std::abs(right) ? 1 : 0;
     case Op::negate:
@@ -173,20 +207,33 @@ std::vector<Expr> variables_from(int first, int count) {
   return variables;
 }
 
-std::vector<Expr> substitute(std::span<const Expr> expressions, std::span<const Expr> replacements) {
+std::vector<Expr> rewrite(std::span<const Expr> expressions, const Rewriter& rewriter) {
   std::unordered_map<const void*, Expr> rebuilt;
+  std::unordered_map<const void*, std::vector<Expr>> results_of_call;
+  std::vector<Expr> operands;
   const auto rebuild = [&](const Expr& node) {
-    const auto operands = node.operands();
-    if (node.op() == Op::variable && node.index() < count_of(replacements)) return replacements[node.index()];
-    if (operands.empty()) return node;
-    const Expr& first = rebuilt.at(operands.front().id());
-    if (node.op() == Op::curve) return Expr::on_curve(node.curve(), first, node.index());
-    return Expr::apply(node.op(), first, rebuilt.at(operands.back().id()));
+    if (node.op() == Op::result) return results_of_call.at(node.operands()[0].id()).at(node.index());
+    operands.clear();
+    for (const Expr& operand : node.operands()) operands.push_back(rebuilt.at(operand.id()));
+    std::vector<Expr> given = rewriter(node, operands);
+    if (node.op() == Op::call) {
+      if (given.empty()) given = Expr::call(node.function(), operands, node.index());
+      results_of_call.emplace(node.id(), given);
+    }
+    if (!given.empty()) return given.front();
+    return operands.empty() ? node : Expr::apply(node.op(), operands.front(), operands.back());
   };
   for (const Expr& node : nodes_in_order(expressions)) rebuilt.emplace(node.id(), rebuild(node));
   std::vector<Expr> results;
   for (const Expr& expression : expressions) results.push_back(rebuilt.at(expression.id()));
   return results;
+}
+
+std::vector<Expr> substitute(std::span<const Expr> expressions, std::span<const Expr> replacements) {
+  return rewrite(expressions, [&](const Expr& node, std::span<const Expr>) {
+    const bool is_replaced = node.op() == Op::variable && node.index() < count_of(replacements);
+    return is_replaced ? std::vector{replacements[node.index()]} : std::vector<Expr>();
+  });
 }
 
 Expr substitute(const Expr& expression, std::span<const Expr> replacements) {
@@ -196,12 +243,12 @@ Expr substitute(const Expr& expression, std::span<const Expr> replacements) {
 double evaluate(const Expr& expression, std::span<const double> variables) {
   // Shared nodes could make plain recursion take exponential time in the depth.
   constexpr int deepest_recursion = 8;
-  if (expression.depth() > deepest_recursion) return Tape({&expression, 1})(variables).front();
+  if (expression.depth() > deepest_recursion || expression.op() >= Op::call)
+    return Tape({&expression, 1})(variables).front();
   if (expression.is_constant()) return expression.value();
   if (expression.op() == Op::variable) return variables[expression.index()];
   const auto operands = expression.operands();
   const double first = evaluate(operands[0], variables);
-  if (expression.op() == Op::curve) return expression.curve()->derivative(expression.index(), first);
   return compute(expression.op(), first, operands.size() == 2 ? evaluate(operands[1], variables) : 0);
 }
 

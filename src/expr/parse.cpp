@@ -9,6 +9,8 @@
 
 #include <fmt/format.h>
 
+#include "expr/table.hpp"
+
 namespace schedctl {
 namespace {
 
@@ -34,10 +36,11 @@ bool starts_name(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z
 // sum     = product { (+|-) product }
 // product = signed { (*|/) signed }
 // signed  = (+|-) signed | atom [ ^ signed ]
-// atom    = number | name | name ( sum ) | ( sum )
+// atom    = number | name | name ( sum { , sum } ) | ( sum )
 class ExpressionParser {
  public:
-  ExpressionParser(std::string_view text, const NameResolver& resolve) : text_(text), resolve_(resolve) {}
+  ExpressionParser(std::string_view text, const NameResolver& resolve, const TableResolver& look_up)
+      : text_(text), resolve_(resolve), look_up_(look_up) {}
 
   Expr whole() {
     Expr result = sum();
@@ -157,19 +160,36 @@ class ExpressionParser {
     return resolve_(fmt::format("{}{}", running_prefix, name), start);
   }
 
+  Expr called(std::string_view name, std::size_t start) {
+    if (name == "running") return running();
+    if (name == "sum") throw ParseError(start, "write a sum as sum(i=1..N, EXPR)");
+    if (is_builtin_name(name)) return apply_function(name, bracketed()).value();
+    if (name == "abs") {
+      const Expr inside = bracketed();
+      return max(inside, -inside);
+    }
+    std::vector<Expr> arguments{sum()};
+    while (take(",")) arguments.push_back(sum());
+    if (!take(")")) unexpected("')'");
+    if (name == "min" || name == "max") {
+      if (arguments.size() == 1) throw ParseError(start, fmt::format("{} needs two arguments or more", name));
+      Expr result = arguments.front();
+      for (const Expr& next : std::span(arguments).subspan(1))
+        result = checked(name == "min" ? min(result, next) : max(result, next), start);
+      return result;
+    }
+    if (const auto value = look_up_ ? look_up_(name, arguments, start) : std::nullopt) return *value;
+    throw ParseError(start,
+                     fmt::format("unknown function '{}'; there are exp, log (natural), log10, sqrt, sin, "
+                                 "cos, tanh, min, max, abs, sum, running and those of plant.tables",
+                                 name));
+  }
+
   Expr named() {
     const std::size_t start = at_;
     const auto name = word();
     if (name == "pi") return std::numbers::pi;
-    if (take("(")) {
-      if (name == "running") return running();
-      if (!is_builtin_name(name)) {
-        throw ParseError(start, fmt::format("unknown function '{}'; there are exp, log (natural), log10, "
-                                            "sqrt, sin, cos, tanh and running",
-                                            name));
-      }
-      return checked(apply_function(name, bracketed()).value(), start);
-    }
+    if (take("(")) return checked(called(name, start), start);
     if (is_builtin_name(name))
       throw ParseError(start, fmt::format("'{0}' is a function; write {0}(...)", name));
     return resolve_(name, start);
@@ -177,6 +197,7 @@ class ExpressionParser {
 
   std::string_view text_;
   const NameResolver& resolve_;
+  const TableResolver& look_up_;
   std::size_t at_ = 0;
   int nesting_ = 0;
 };
@@ -201,20 +222,38 @@ int precedence(const Expr& expression) {
 
 }  // namespace
 
-Expr parse_expression(std::string_view text, const NameResolver& resolve) {
+Expr parse_expression(std::string_view text, const NameResolver& resolve, const TableResolver& look_up) {
   if (text.size() > max_expression_length) {
     throw ParseError(0, fmt::format("the expression is longer than {} characters", max_expression_length));
   }
-  return ExpressionParser(text, resolve).whole();
+  return ExpressionParser(text, resolve, look_up).whole();
 }
 
 bool is_builtin_name(std::string_view name) { return name == "pi" || apply_function(name, 1).has_value(); }
+
+bool is_function_name(std::string_view name) {
+  constexpr std::array<std::string_view, 5> others{"min", "max", "abs", "sum", "running"};
+  return is_builtin_name(name) || std::ranges::count(others, name) > 0;
+}
+
+bool has_text_form(const Expr& expression) {
+  return std::ranges::none_of(nodes_in_order({&expression, 1}), [](const Expr& node) {
+    return node.op() == Op::if_negative || node.op() == Op::unless_negative ||
+           (node.op() == Op::call && (table_of(node) == nullptr || node.index() > 0));
+  });
+}
 
 std::string to_text(const Expr& expression, std::span<const std::string> names) {
   const int own = precedence(expression);
   const auto operand = [&](int which, int least) {
     const Expr& part = expression.operands()[which];
     return precedence(part) < least ? "(" + to_text(part, names) + ")" : to_text(part, names);
+  };
+  const auto call_of = [&](const std::string& name) {
+    std::string text = name;
+    for (const int which : indices(expression.operands()))
+      text += (which == 0 ? "(" : ", ") + operand(which, 0);
+    return text + ")";
   };
   switch (expression.op()) {
     case Op::constant:
@@ -235,8 +274,18 @@ std::string to_text(const Expr& expression, std::span<const std::string> names) 
       return "-" + operand(0, own + 1);
     case Op::running:
       return "running(" + operand(0, 0) + ")";
-    case Op::curve:
-      throw std::logic_error("a curve has no text form");
+    case Op::min:
+      return call_of("min");
+    case Op::max:
+      return call_of("max");
+    case Op::if_negative:
+      return call_of("if_negative");
+    case Op::unless_negative:
+      return call_of("unless_negative");
+    case Op::call:
+      return call_of(expression.function()->name() + std::string(expression.index(), '\''));
+    case Op::result:
+      return fmt::format("{}[{}]", operand(0, 0), expression.index() + 1);
     default:
       break;
   }

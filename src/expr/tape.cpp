@@ -10,9 +10,26 @@ namespace schedctl {
 Tape::Tape(std::span<const Expr> outputs) {
   std::unordered_map<const void*, int> slot_of_node;
   std::map<std::tuple<Op, std::int64_t, int>, int> slot_of_form;
+  std::map<std::tuple<const Function*, int, std::vector<int>>, int> slot_of_call;
   for (const Expr& node : nodes_in_order(outputs)) {
     const Op op = node.op();
     const auto operands = node.operands();
+    if (op == Op::result) {
+      slot_of_node.emplace(node.id(), slot_of_node.at(operands[0].id()) + node.index());
+      continue;
+    }
+    if (op == Op::call) {
+      Call call{node.function(), node.index(), node.function()->result_count(), {}};
+      for (const Expr& operand : operands) call.arguments.push_back(slot_of_node.at(operand.id()));
+      const auto [known, is_first] =
+          slot_of_call.try_emplace({call.function.get(), call.order, call.arguments}, count_of(slots_));
+      slot_of_node.emplace(node.id(), known->second);
+      if (!is_first) continue;
+      instructions_.push_back({op, known->second, count_of(calls_), 0});
+      slots_.resize(slots_.size() + call.results);
+      calls_.push_back(std::move(call));
+      continue;
+    }
     int left = op == Op::variable ? node.index() : 0;
     int right = 0;
     if (!operands.empty()) {
@@ -20,10 +37,6 @@ Tape::Tape(std::span<const Expr> outputs) {
       right = slot_of_node.at(operands.back().id());
     }
     if ((op == Op::add || op == Op::multiply) && left > right) std::swap(left, right);
-    if (op == Op::curve) {
-      right = count_of(curves_);
-      curves_.push_back({node.curve(), node.index()});
-    }
     const std::int64_t first = op == Op::constant ? std::bit_cast<std::int64_t>(node.value()) : left;
     const auto [form, is_new] = slot_of_form.try_emplace({op, first, right}, count_of(slots_));
     slot_of_node.emplace(node.id(), form->second);
@@ -32,6 +45,12 @@ Tape::Tape(std::span<const Expr> outputs) {
     if (op != Op::constant) instructions_.push_back({op, form->second, left, right});
   }
   for (const Expr& output : outputs) outputs_.push_back(slot_of_node.at(output.id()));
+}
+
+void Tape::run(const Call& call, int target) const {
+  arguments_.clear();
+  for (const int slot : call.arguments) arguments_.push_back(slots_[slot]);
+  call.function->evaluate(call.order, arguments_, std::span(slots_).subspan(target, call.results));
 }
 
 void Tape::evaluate(std::span<const double> variables, std::span<double> outputs) const {
@@ -48,8 +67,8 @@ void Tape::evaluate(std::span<const double> variables, std::span<double> outputs
       case Op::multiply:
         slot[target] = slot[left] * slot[right];
         break;
-      case Op::curve:
-        slot[target] = curves_[right].curve->derivative(curves_[right].order, slot[left]);
+      case Op::call:
+        run(calls_[left], target);
         break;
       default:
         slot[target] = compute(op, slot[left], slot[right]);

@@ -17,15 +17,21 @@ class Tape {
  private:
   struct Instruction {
     Op op;
-    int target, left, right;  // Slots; for a variable `left` is its index, for a curve `right` is its number.
+    int target, left, right;  // Slots; for a variable `left` is its index, for a call its number.
   };
-  struct CurveUse {
-    std::shared_ptr<const Curve> curve;
-    int order;
+  // Its results fill the slots from the instruction's target on.
+  struct Call {
+    std::shared_ptr<const Function> function;
+    int order, results;
+    std::vector<int> arguments;  // Slots.
   };
+
+  void run(const Call& call, int target) const;
+
   std::vector<Instruction> instructions_;
-  std::vector<CurveUse> curves_;
+  std::vector<Call> calls_;
   std::vector<int> outputs_;
+  mutable Vector arguments_;
   mutable Vector slots_;  // Scratch space with the constants in place; the program has one thread.
 };
 

@@ -127,6 +127,55 @@ Linear ClosedLoop::value(const Expr& expression, const std::vector<Linear>& stat
   return result;
 }
 
+// A maximum of linear pieces is convex, so its value at the mean state is at most its mean (Jensen). The two
+// are equal over each part of the step in which one piece stays the largest.
+Linear ClosedLoop::mean(const Expr& rate, const LoopStep& step, bool is_cost) {
+  constexpr int parts_of_a_step = 8;
+  const Layout layout = setting_.plant.layout();
+  auto [known, is_new] = maxima_.try_emplace(rate.id());
+  if (is_new) known->second = {rate, linear_maxima(rate, layout)};
+  const SumOfMaxima& sum = known->second.second;
+  Linear total = value(sum.rest, step.mean, step);
+  std::vector<std::vector<Linear>> part_means;
+  for (const auto& term : sum.terms) {
+    const double weight = evaluate(term.weight, step.point);
+    if (weight == 0) continue;
+    const int parts = variables_in(term.whole).front() < layout.states ? parts_of_a_step : 1;
+    for (const int part : indices(parts)) {
+      if (parts > 1 && part == count_of(part_means))
+        part_means.push_back(dynamics_.mean_between(step.point, 1.0 * part / parts, (part + 1.0) / parts) *
+                             step.causes);
+      std::vector<Linear> pieces;
+      for (const Expr& piece : term.pieces)
+        pieces.push_back(value(piece, parts > 1 ? part_means[part] : step.mean, step));
+      total += weight / parts * maximum(pieces, step, is_cost && weight > 0);
+    }
+  }
+  return total;
+}
+
+// One that is minimised need only lie above its pieces. Otherwise  max(a, b) = b + (a - b, saturated at 0).
+Linear ClosedLoop::maximum(const std::vector<Linear>& pieces, const LoopStep& step, bool is_minimised) {
+  const auto next_name = [&] { return Name{"corner", "", step.k, step.scenario, corners_++}; };
+  Interval range{-infinity, -infinity};
+  double scale = 0;
+  for (const Linear& piece : pieces) {
+    const auto [low, high] = milp_.range(piece);
+    range = {std::max(range.low, low), std::max(range.high, high)};
+    scale = std::max(scale, milp_.model.size_of(piece));
+  }
+  if (scale == 0) return range.high;
+  if (is_minimised) {
+    const Var above = milp_.add_free(next_name(), range, scale);
+    for (const Linear& piece : pieces) milp_.require(next_name(), above >= piece, scale);
+    return above;
+  }
+  Linear largest = pieces.front();
+  for (const Linear& piece : std::span(pieces).subspan(1))
+    largest += milp_.saturate(next_name(), piece - largest, {0, infinity}, scale);
+  return largest;
+}
+
 bool ClosedLoop::is_ignored(const Expr& value) const {
   return !setting_.ignored.empty() &&
          std::ranges::any_of(variables_in(value), [&](int v) { return setting_.ignored.contains(v); });
@@ -267,11 +316,11 @@ void ClosedLoop::keep_limits(const Name& name, const Linear& value, Interval lim
 
 LoopStep ClosedLoop::advance(const LoopState& before, const Step& step) {
   const Plant& plant = setting_.plant.plant;
-  LoopStep result{.point = step.point};
+  LoopStep result{.point = step.point, .k = step.k, .scenario = step.scenario};
   set_free_inputs(before, step, result);
   if (step.moves != Prediction::Moves::open_loop) run_controllers(before, step, result);
 
-  const auto causes =
+  const auto& causes = result.causes =
       stacked(before.states, result.end.inputs, std::vector<Linear>{1.0}, drift(before, step, result));
   const StepResponse response = dynamics_.step(step.point);
   result.mean = response.mean * causes;

@@ -28,6 +28,8 @@ struct LoopStep {
   LoopState end;
   std::vector<Modes> modes;        // By input; empty for one that does not switch.
   std::vector<Linear> saturation;  // By controller: above zero only if one of its limits acts.
+  std::vector<Linear> causes;      // What a StepResponse multiplies.
+  int k = 0, scenario = -1;
 };
 
 // How far a state or output may pass one of its limits, in a model that is to say why it has no solution.
@@ -87,6 +89,10 @@ class ClosedLoop {
 
   // A linear expression of the case, at the given states and over the step's inputs.
   Linear value(const Expr& expression, const std::vector<Linear>& states, const LoopStep& step);
+  // The mean over the step of a rate that is linear but for its linear_maxima. For a cost it is a bound from
+  // below, which is exact once the cost is minimised, except where the states cross a corner.
+  Linear mean_cost(const Expr& rate, const LoopStep& step) { return mean(rate, step, true); }
+  Linear mean_flow(const Expr& rate, const LoopStep& step) { return mean(rate, step, false); }
   // Of a state, input or output.
   double scale_of(const std::string& name) const { return scales_by_name_.at(name); }
   const std::vector<Overrun>& overruns() const { return overruns_; }
@@ -99,6 +105,8 @@ class ClosedLoop {
     std::map<int, Expr> while_idle;
   };
 
+  Linear mean(const Expr& rate, const LoopStep& step, bool is_cost);
+  Linear maximum(const std::vector<Linear>& pieces, const LoopStep& step, bool is_minimised);
   void set_free_inputs(const LoopState& before, const Step& step, LoopStep& result);
   void switch_input(int j, const Name& name, const LoopState& before, const Step& step, LoopStep& result);
   void run_controllers(const LoopState& before, const Step& step, LoopStep& result);
@@ -119,6 +127,8 @@ class ClosedLoop {
   std::map<std::string, double> scales_by_name_;
   std::unordered_map<const void*, Compiled> maps_;
   std::vector<std::map<int, Expr>> equations_while_idle_;  // By state, as in RunningSplit.
+  std::unordered_map<const void*, std::pair<Expr, SumOfMaxima>> maxima_;
+  int corners_ = 0;  // For names.
   std::vector<Overrun> overruns_;
 };
 

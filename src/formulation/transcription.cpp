@@ -39,7 +39,7 @@ Transcription::Transcription(Model& model, const Problem& input, const Scales& s
   }
   for (const int o : indices(plant.outputs)) {
     const Output& y = plant.outputs[o];
-    limited_paths_.push_back(limited("outputs", y.name, y.value, y.limits, scales.outputs[o]));
+    limited_paths_.push_back(limited(y.section(), y.name, y.value, y.limits, scales.outputs[o]));
   }
   std::erase_if(limited_paths_,
                 [](const Limited& x) { return x.limits.min.is(-infinity) && x.limits.max.is(infinity); });

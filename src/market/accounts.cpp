@@ -14,8 +14,8 @@ void add_weighted(Vector& sum, const Vector& part, double weight) {
 }  // namespace
 
 std::string_view name_of(Account account) {
-  constexpr std::array<std::string_view, account_count> names{"holding",   "shortage",  "changeovers", "late",
-                                                              "off_grade", "end_stock", "starts"};
+  constexpr std::array<std::string_view, account_count> names{
+      "holding", "shortage", "changeovers", "late", "off_grade", "end_stock", "starts", "violations"};
   return names.at(static_cast<int>(account));
 }
 
@@ -33,6 +33,9 @@ std::vector<Account> accounts_in_use(const Problem& input) {
   if (input.off_grade_price) used.push_back(Account::off_grade);
   if (any_product(&Product::end_stock)) used.push_back(Account::end_stock);
   if (std::ranges::any_of(input.plant.inputs, pays_for_starts)) used.push_back(Account::starts);
+  const auto is_soft = [](const auto& variable) { return variable.soft.has_value(); };
+  if (std::ranges::any_of(input.plant.states, is_soft) || std::ranges::any_of(input.plant.outputs, is_soft))
+    used.push_back(Account::violations);
   return used;
 }
 

@@ -9,8 +9,8 @@
 namespace schedctl {
 
 // Each is a cost, so income is negative.
-enum class Account { holding, shortage, changeovers, late, off_grade, end_stock, starts };
-inline constexpr int account_count = static_cast<int>(Account::starts) + 1;
+enum class Account { holding, shortage, changeovers, late, off_grade, end_stock, starts, violations };
+inline constexpr int account_count = static_cast<int>(Account::violations) + 1;
 
 // Its field in the summary's `breakdown`.
 std::string_view name_of(Account account);

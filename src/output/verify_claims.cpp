@@ -31,7 +31,13 @@ Node without_equations(Node document, bool has_own_variables) {
   for (const char* key : {"model", "fit"}) document.section("method").erase(key);
   Node& plant = document.section("plant");
   for (const char* key : {"equations", "next", "define", "throughput"}) plant.erase(key);
-  for (Node& output : plant.section("outputs").children) output.erase("value");
+  // A linear model has its algebraics as outputs.
+  const Node algebraics = plant.section("algebraics");
+  plant.erase("algebraics");
+  for (const Node& algebraic : algebraics.children) plant.section("outputs").set(algebraic.key, algebraic);
+  for (Node& output : plant.section("outputs").children) {
+    for (const char* key : {"value", "residual", "initial", "nominal"}) output.erase(key);
+  }
   if (has_own_variables) {
     for (const char* key : {"states", "outputs"}) plant.erase(key);
   }

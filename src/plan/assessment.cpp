@@ -100,6 +100,8 @@ Assessment assess_plan(const Problem& input, const Situation& now, const Plan& p
     result.on_plant = run_on_plant(*plant, plan, result.expected.profit(), plant_now);
     std::ranges::copy(result.on_plant->warnings, std::back_inserter(result.warnings));
   }
+  const auto& notes = reports[result.likeliest].warnings;
+  result.warnings.insert(result.warnings.end(), notes.begin(), notes.end());
   if (standard == Standard::plan && input.rules.finish == Finish::free && !input.products.empty()) {
     for (const auto& finish : off_spec_finish(input, plan.scenarios[result.likeliest]))
       result.warnings.push_back(finish + "; rules.finish: on-spec would forbid that");

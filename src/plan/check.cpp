@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <tuple>
 
 #include <fmt/format.h>
@@ -89,9 +90,13 @@ class Replay {
     try {
       const StepProbe::Step step = integrate_step();
       check_settling(step);
-      StepReplay replay{.step_error = check_end(step.points.back()), .flow = step.flow, .costs = step.costs};
+      StepReplay replay{.step_error = check_end(step.points.back()),
+                        .flow = step.flow,
+                        .costs = step.costs,
+                        .violations = step.violations};
       check_storage(step, replay);
       check_limits(step, replay);
+      warn_of_extrapolation(step);
       return replay;
     } catch (const IntegrationError& error) {
       fault(error.what());
@@ -128,6 +133,20 @@ class Replay {
       if (share <= band_tolerance) continue;
       fault(fmt::format("{} is stored while {} = {:.7g} is outside its band, {:.7g} to {:.7g}", name,
                         band->variable, quality, band->limits.low, band->limits.high));
+    }
+  }
+
+  void warn_of_extrapolation(const StepProbe::Step& step) {
+    for (const auto& [table, axis, data, argument] : probe_.tables()) {
+      const double margin = limit_tolerance * (data.high - data.low);
+      for (const Vector& point : step.points) {
+        const double value = evaluate(argument, point);
+        if (!(value < data.low - margin || value > data.high + margin) || !extrapolated_.insert(table).second)
+          continue;
+        report_.warnings.push_back(
+            timed(fmt::format("the table {} is read at {} = {:.6g}, outside its data from {:.6g} to {:.6g}",
+                              table, axis, value, data.low, data.high)));
+      }
     }
   }
 
@@ -179,7 +198,8 @@ class Replay {
   std::vector<Situation::LineHistory> lines_;  // Up to the step being checked.
   Vector sizes_;
   StepProbe probe_;
-  int k_ = 0;  // The step being checked.
+  std::set<std::string> extrapolated_;  // Tables.
+  int k_ = 0;                           // The step being checked.
   CheckReport report_;
 };
 

@@ -16,6 +16,7 @@ struct StepReplay {
   double limit_excursion = 0;  // In the units of limit_tolerance.
   Vector flow;                 // By line: the amount made, at the stored product's throughput.
   Vector costs;                // By entry of `costs`: money spent.
+  double violations = 0;       // Money for soft limits that were broken.
   double band_fraction = 1, limit_fraction = 1;  // Where in the step those excursions are.
 };
 
@@ -26,7 +27,8 @@ enum class Standard { plan, record };
 struct CheckReport {
   std::vector<std::string> faults;    // In the user's names; empty if the trajectory passed.
   std::vector<std::string> breaches;  // Of a record: what would be faults in a plan.
-  std::vector<StepReplay> steps;      // One for each step, unless the trajectory has the wrong shape.
+  std::vector<std::string> warnings;
+  std::vector<StepReplay> steps;  // One for each step, unless the trajectory has the wrong shape.
 
   bool passed() const { return faults.empty(); }
   double worst_step_error() const;

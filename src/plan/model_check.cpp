@@ -7,6 +7,7 @@
 
 #include "control/control_system.hpp"
 #include "expr/parse.hpp"
+#include "expr/table.hpp"
 #include "plan/rule_check.hpp"
 
 namespace schedctl {
@@ -27,10 +28,19 @@ CheckBasis basis_of(const Problem& design, const Problem& model, const Approxima
   const auto resolve = [&](std::string_view name, std::size_t offset) {
     return Expr::variable(index_of(name, offset, count_of(names)));
   };
+  const auto look_up = [&](std::string_view name, std::span<const Expr> arguments,
+                           std::size_t) -> std::optional<Expr> {
+    for (const auto& table : design.plant.tables) {
+      if (table->name() == name && dynamic_cast<const LookupTable&>(*table).axes().size() == arguments.size())
+        return Expr::call(table, arguments).front();
+    }
+    return std::nullopt;
+  };
   CheckBasis basis{&design, std::vector<Expr>(model.plant.states.size()), approximation.corrected_steps,
                    approximation.prediction};
   for (const auto& [state, text] : approximation.corrections) {
-    basis.corrections[index_of(state, 0, count_of(basis.corrections))] = parse_expression(text, resolve);
+    basis.corrections[index_of(state, 0, count_of(basis.corrections))] =
+        parse_expression(text, resolve, look_up);
   }
   return basis;
 }

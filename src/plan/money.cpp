@@ -100,7 +100,10 @@ Accounts count_money(const Problem& input, const Situation& now, const Scenario&
                      const CheckReport& replay, const std::vector<int>& open_factors) {
   Accounts accounts{.costs = Vector(input.costs.size()),
                     .stocks = std::vector<StockHistory>(input.products.size())};
-  for (const StepReplay& step : replay.steps) accounts.add({.costs = step.costs}, 1);
+  for (const StepReplay& step : replay.steps) {
+    accounts.add({.costs = step.costs}, 1);
+    accounts[Account::violations] += step.violations;
+  }
   const Vector factors = scenario.factors.empty() ? input.expected_factors() : scenario.factors;
   for (const int p : indices(input.products)) {
     const Vector made = amounts_made(scenario.trajectory, p);

@@ -10,7 +10,7 @@ namespace {
 // An integrator takes long steps on a smooth path; these even samples fill them.
 constexpr int even_samples = 17;
 
-std::vector<Expr> watched_expressions(const Problem& input) {
+std::vector<Expr> watched_expressions(const Problem& input, const std::vector<TableUse>& tables) {
   std::map<std::string, Expr> by_name;
   const auto is_limited = [](const Limits& limits) {
     return !limits.min.is(-infinity) || !limits.max.is(infinity);
@@ -27,8 +27,10 @@ std::vector<Expr> watched_expressions(const Problem& input) {
       for (const Band& band : recipe->bands) by_name[band.variable] = band.value;
     }
   }
-  const auto values = by_name | std::views::values;
-  return {values.begin(), values.end()};
+  std::vector<Expr> watched;
+  for (const auto& [name, value] : by_name) watched.push_back(value);
+  for (const TableUse& use : tables) watched.push_back(use.argument);
+  return watched;
 }
 
 // The time and the states at the vertex of the parabola through sample n of a series and its two neighbours.
@@ -51,7 +53,10 @@ std::pair<double, Vector> vertex_near(const Integrator::Path& path, const Vector
 }  // namespace
 
 StepProbe::StepProbe(const Problem& input, Vector state_sizes)
-    : input_(input), sizes_(std::move(state_sizes)), watched_(watched_expressions(input)) {}
+    : input_(input),
+      sizes_(std::move(state_sizes)),
+      tables_(table_uses(input)),
+      watched_(watched_expressions(input, tables_)) {}
 
 Integrator& StepProbe::integrator_for(const std::vector<int>& products) {
   auto& integrator = integrators_[products];
@@ -62,6 +67,7 @@ Integrator& StepProbe::integrator_for(const std::vector<int>& products) {
     rates.push_back(p == no_product ? input_.lines[line].throughput : recipe_of(input_, line, p).throughput);
   }
   for (const Cost& cost : input_.costs) rates.push_back(cost.rate);
+  if (const Expr violations = input_.violation_rate(); !violations.is(0)) rates.push_back(violations);
   integrator = std::make_unique<Integrator>(input_, sizes_, rates);
   return *integrator;
 }
@@ -103,7 +109,9 @@ StepProbe::Step StepProbe::run(const Vector& point, const std::vector<int>& prod
   const auto path = ends_only ? integrator.advance(point, input_.time.step, 2, drift)
                               : integrator.trace(point, input_.time.step, even_samples, drift);
   const auto first_cost = path.integrals.begin() + count_of(products);
-  Step step{.flow = {path.integrals.begin(), first_cost}, .costs = {first_cost, path.integrals.end()}};
+  Step step{.flow = {path.integrals.begin(), first_cost},
+            .costs = {first_cost, first_cost + count_of(input_.costs)}};
+  if (path.integrals.size() > products.size() + input_.costs.size()) step.violations = path.integrals.back();
   if (!ends_only) add_extremes(path, point, step);
   std::ranges::copy(path.states.back(), step.points.emplace_back(point).begin());
   step.fractions.push_back(1);

@@ -4,6 +4,7 @@
 #include "expr/tape.hpp"
 #include "plan/check.hpp"
 #include "plant/integrator.hpp"
+#include "plant/table_uses.hpp"
 
 namespace schedctl {
 
@@ -16,6 +17,7 @@ class StepProbe {
     Vector fractions;  // Where in the step each point lies.
     Vector flow;       // By line, at the throughput of the product asked about.
     Vector costs;
+    double violations = 0;  // Money for soft limits that were broken.
   };
 
   // `state_sizes` are typical magnitudes.
@@ -23,6 +25,7 @@ class StepProbe {
 
   // `products` is by line. Throws IntegrationError.
   Step run(const Vector& point, const std::vector<int>& products, const Vector& drift);
+  const std::vector<TableUse>& tables() const { return tables_; }
 
  private:
   void add_extremes(const Integrator::Path& path, const Vector& point, Step& step) const;
@@ -30,7 +33,8 @@ class StepProbe {
 
   const Problem& input_;
   Vector sizes_;
-  Tape watched_;  // The qualities and the limited variables.
+  std::vector<TableUse> tables_;
+  Tape watched_;  // The qualities, the limited variables and the arguments of tables.
   // A product's throughput may be undefined where that product is not made, so each set has its own.
   std::map<std::vector<int>, std::unique_ptr<Integrator>> integrators_;
 };

@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "case/document.hpp"
-#include "expr/tape.hpp"
+#include "expr/implicit.hpp"
 #include "plant/scales.hpp"
 
 namespace schedctl {
@@ -22,6 +22,8 @@ void require_finite(const Problem& input, const std::string& key, const Expr& ex
     const double value = tape(point).front();
     if (std::isfinite(value) || std::isfinite(tape(with_middling_inputs(input, point)).front())) continue;
     const auto names = input.variable_names();
+    if (const auto unsolved = explain_unsolved(expression, point, names))
+      reject(input, key, fmt::format("at time {:g}, {}", input.time.at(k), *unsolved));
     std::string values;
     for (const int v : used)
       values += fmt::format("{}{} = {:.7g}", values.empty() ? "" : ", ", names[v], point[v]);
@@ -35,6 +37,9 @@ void require_finite(const Problem& input, const std::string& key, const Expr& ex
 }  // namespace
 
 void require_defined_at_start(const Problem& input) {
+  for (const Output& y : input.plant.outputs) {
+    if (y.is_algebraic) require_finite(input, "plant.algebraics." + y.name + ".residual", y.value);
+  }
   for (const State& x : input.plant.states)
     require_finite(input, "plant.equations." + x.name, x.next.value_or(x.slope));
   for (const Output& y : input.plant.outputs) require_finite(input, "plant.outputs." + y.name, y.value);

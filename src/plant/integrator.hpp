@@ -13,7 +13,8 @@ class IntegrationError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// Integrates the plant's equations with CVODES, far more accurately than the check demands.
+// Integrates the plant's equations far more accurately than the check demands: with CVODES, or with IDAS if
+// some are algebraic.
 class Integrator {
  public:
   struct Path {
@@ -38,8 +39,8 @@ class Integrator {
   Path integrate(std::span<const double> point, double duration, int samples, std::span<const double> drift,
                  bool traces);
 
-  struct Cvodes;
-  std::unique_ptr<Cvodes> cvodes_;
+  struct Sundials;
+  std::unique_ptr<Sundials> sundials_;
 };
 
 }  // namespace schedctl

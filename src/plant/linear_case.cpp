@@ -1,7 +1,9 @@
 #include "plant/linear_case.hpp"
 
 #include <algorithm>
-#include <unordered_map>
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "case/document.hpp"
 #include "case/node.hpp"
@@ -18,7 +20,26 @@ class DocumentEditor {
       : input_(input), document_(*input.document), names_(input.variable_names()) {}
 
   void replace(const std::vector<std::string>& path, const Expr& original, const Expr& linear) {
-    if (original.id() == linear.id()) return;
+    if (original.id() != linear.id()) write(path, linear);
+  }
+
+  // Its residual may have served to fix another algebraic, so they all become outputs together.
+  void make_output(const Output& algebraic) {
+    Node& plant = document_.section("plant");
+    Node entry = plant.section("algebraics").section(algebraic.name);
+    for (const char* key : {"residual", "initial", "nominal"}) entry.erase(key);
+    plant.section("algebraics").erase(algebraic.name);
+    auto& outputs = plant.section("outputs").children;
+    outputs.insert(outputs.begin(), std::move(entry));
+    write({"plant", "outputs", algebraic.name, "value"}, algebraic.value);
+  }
+
+  void write(const std::vector<std::string>& path, const Expr& linear) {
+    if (!has_text_form(linear)) {
+      reject(input_, fmt::format("{}", fmt::join(path, ".")),
+             "this has no linear form that a case can hold, because a signal or an uncertain factor acts "
+             "through an algebraic, a table or a corner in it; use a method for nonlinear plants");
+    }
     const std::string text = to_text(linear, names_);
     if (const auto [earlier, is_new] = written_.emplace(path, text); earlier->second != text) {
       reject(input_, path[0] + "." + path[1] + ".throughput",
@@ -58,22 +79,12 @@ class DocumentEditor {
 RunningSplit split_by_running(const Expr& expression, const Layout& layout) {
   // First running(u_j) becomes a variable of its own, r_j, after those of the layout.
   std::map<int, double> idle_values;
-  std::unordered_map<const void*, Expr> lifted;
-  for (const Expr& node : nodes_in_order({&expression, 1})) {
-    const auto operands = node.operands();
-    const auto operand = [&](int n) { return n < count_of(operands) ? lifted.at(operands[n].id()) : Expr(); };
-    if (node.op() == Op::running) {
-      const int j = operands[0].index() - layout.states;
-      idle_values[j] = operands[1].value();
-      lifted[node.id()] = Expr::variable(layout.size() + j);
-    } else if (operands.empty() || idle_values.empty()) {
-      lifted[node.id()] = node;
-    } else {
-      lifted[node.id()] = node.op() == Op::curve ? Expr::on_curve(node.curve(), operand(0), node.index())
-                                                 : Expr::apply(node.op(), operand(0), operand(1));
-    }
-  }
-  const Expr& whole = lifted.at(expression.id());
+  const Expr whole = rewrite({&expression, 1}, [&](const Expr& node, std::span<const Expr> operands) {
+                       if (node.op() != Op::running) return std::vector<Expr>();
+                       const int j = operands[0].index() - layout.states;
+                       idle_values[j] = operands[1].value();
+                       return std::vector{Expr::variable(layout.size() + j)};
+                     }).front();
   if (idle_values.empty()) return {expression};
 
   const std::vector<Expr> running =
@@ -96,6 +107,27 @@ RunningSplit split_by_running(const Expr& expression, const Layout& layout) {
   return split;
 }
 
+SumOfMaxima linear_maxima(const Expr& expression, const Layout& layout, bool may_use_states) {
+  SumOfMaxima sum = split_maxima(expression, std::numeric_limits<int>::max());
+  const auto uses_below = [](const Expr& part, int end) {
+    const std::vector<int> used = variables_in(part);
+    return !used.empty() && used.front() < end;
+  };
+  const auto is_plain = [&](const Expr& piece) {
+    return is_linear(piece, layout) && split_by_running(piece, layout).while_idle.empty() &&
+           (may_use_states || !uses_below(piece, layout.states));
+  };
+  std::erase_if(sum.terms, [&](const SumOfMaxima::Term& term) {
+    const bool stays = uses_below(term.whole, layout.signal(0)) &&
+                       !uses_below(term.weight, layout.signal(0)) &&
+                       std::ranges::all_of(term.pieces, is_plain);
+    if (!stays) sum.rest += term.whole;
+    return !stays;
+  });
+  if (sum.terms.empty()) sum.rest = expression;
+  return sum;
+}
+
 Problem linear_case(const Problem& input, const SteadyState& at, const SteadyState& present, Anchor anchor) {
   const Layout layout = input.layout();
   const auto linearise = [&](Expr& expression, bool anchored) {
@@ -108,17 +140,33 @@ Problem linear_case(const Problem& input, const SteadyState& at, const SteadySta
     }
     expression = anchored ? tangent + value_at(expression - tangent, present) : tangent;
   };
+  const auto linearise_rate = [&](Expr& rate, bool may_use_states) {
+    SumOfMaxima sum = linear_maxima(rate, layout, may_use_states);
+    const Expr rest = sum.rest;
+    linearise(sum.rest, false);
+    if (sum.rest.id() == rest.id()) return;
+    rate = sum.rest;
+    for (const auto& term : sum.terms) rate += term.whole;
+  };
   Problem linear = input;
   for (State& state : linear.plant.states)
     linearise(state.next ? *state.next : state.slope, anchor == Anchor::everything);
-  for (Output& output : linear.plant.outputs) linearise(output.value, true);
+  for (Output& output : linear.plant.outputs) {
+    linearise(output.value, true);
+    if (!output.is_algebraic || has_text_form(output.value)) continue;
+    Expr written = value_at(output.value, at);
+    for (const auto& [v, slope] : gradient(output.value)) {
+      if (v < layout.signal(0)) written += slope * (Expr::variable(v) - value_at(Expr::variable(v), at));
+    }
+    output.value = written;
+  }
   for (auto& entry : setpoints_in(linear.controllers)) linearise(entry.second->value, true);
-  for (Cost& cost : linear.costs) linearise(cost.rate, false);
+  for (Cost& cost : linear.costs) linearise_rate(cost.rate, true);
   for (Line& line : linear.lines) {
-    linearise(line.throughput, false);
+    linearise_rate(line.throughput, false);
     for (auto& recipe : line.recipes) {
       if (!recipe) continue;
-      linearise(recipe->throughput, false);
+      linearise_rate(recipe->throughput, false);
       for (Band& band : recipe->bands) linearise(band.value, true);
     }
   }
@@ -132,7 +180,14 @@ std::optional<std::string> linear_case_text(const Problem& input, const Problem&
     editor.replace({"plant", state.next ? "next" : "equations", state.name}, state.next.value_or(state.slope),
                    tangent.next.value_or(tangent.slope));
   }
-  for (const int i : indices(input.plant.outputs)) {
+  const bool changes_algebraics = std::ranges::any_of(indices(input.plant.outputs), [&](int i) {
+    return input.plant.outputs[i].is_algebraic && !is_linear(input.plant.outputs[i].value, input.layout());
+  });
+  for (const int i : std::views::reverse(indices(input.plant.outputs))) {
+    if (input.plant.outputs[i].is_algebraic) {
+      if (changes_algebraics) editor.make_output(linear.plant.outputs[i]);
+      continue;
+    }
     editor.replace({"plant", "outputs", input.plant.outputs[i].name, "value"}, input.plant.outputs[i].value,
                    linear.plant.outputs[i].value);
   }

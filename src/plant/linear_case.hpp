@@ -1,9 +1,13 @@
 // A case with a linear plant in place of its own.
 #pragma once
 
+#include "expr/corners.hpp"
 #include "plant/linearisation.hpp"
 
 namespace schedctl {
+
+// The maxima of linear pieces in a cost or a throughput, which a linear case keeps. Any other is in `rest`.
+SumOfMaxima linear_maxima(const Expr& expression, const Layout& layout, bool may_use_states = true);
 
 // An input that is not running has its idle value, so any expression in running(u) can be written as
 //   all_running + sum over the inputs j of (1 - running(u_j)) while_idle[j].

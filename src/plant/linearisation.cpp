@@ -138,6 +138,14 @@ StepResponse LinearPlant::step(const Vector& point) const {
   return response;
 }
 
+Matrix LinearPlant::mean_between(const Vector& point, double from, double to) const {
+  const Matrix later = flow(point, to * duration_).mean;
+  Matrix mean(later.rows(), later.columns());
+  mean.add_block(0, 0, later, to / (to - from));
+  mean.add_block(0, 0, flow(point, from * duration_).mean, -from / (to - from));
+  return mean;
+}
+
 Matrix LinearPlant::within_step(const Vector& point, double share) const {
   return flow(point, share * duration_).end;
 }

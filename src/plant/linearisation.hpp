@@ -55,6 +55,8 @@ class LinearPlant {
   StepResponse step(const Vector& point) const;
   // The states at a share of the step, before any jumps; it multiplies what StepResponse does.
   Matrix within_step(const Vector& point, double share) const;
+  // Their mean between two shares of the step, likewise.
+  Matrix mean_between(const Vector& point, double from, double to) const;
 
  private:
   StepResponse flow(const Vector& point, double duration) const;

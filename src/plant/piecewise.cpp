@@ -138,6 +138,15 @@ class TermSplitter {
         if (right.is_constant()) return add_term(pow(x, right), left, node);
         if (left.is_constant()) return add_term(pow(left, x), right, node);
         refuse(node, "both its base and its exponent vary");
+      case Op::min:
+        return right + add_term(min(x, 0), left - right, node);
+      case Op::max:
+        return right + add_term(max(x, 0), left - right, node);
+      case Op::call:
+      case Op::result:
+        if (node.op() == Op::result || node.operands().size() > 1)
+          refuse(node, "it is no function of one argument");
+        return add_term(Expr::call(node.function(), {&x, 1}, node.index()).front(), left, node);
       default:
         return add_term(Expr::apply(node.op(), x), left, node);
     }

@@ -281,12 +281,14 @@ double usual_money_rate(const Problem& input, const std::vector<Vector>& points,
     holding = std::max(holding, product.holding);
     shortages.push_back(product.with_shortage);
   }
-  for (const Cost& cost : input.costs) rates.push_back(largest_at(cost.rate, points));
+  std::vector<Cost> costs = input.costs;
+  costs.push_back({"violations", input.violation_rate()});
+  for (const Cost& cost : costs) rates.push_back(largest_at(cost.rate, points));
   const double dearest_cost =
       sales > 0 ? penalty_over_sales * sales : penalty_over_costs * least_positive(rates);
   Expr usual_costs;
   for (const int c : indices(rates)) {
-    if (rates[c] <= dearest_cost) usual_costs += input.costs[c].rate;
+    if (rates[c] <= dearest_cost) usual_costs += costs[c].rate;
   }
   double money = std::max(sales, largest_at(usual_costs, points));
 
@@ -338,8 +340,8 @@ Scales find_scales(const Problem& input) {
   }
   points.push_back(start);
   for (const auto& y : plant.outputs) {
-    scales.outputs.push_back(first_positive(
-        {specified_size(input, y.name), largest_at(y.value, points), finite_size(y.limits.at(start))}));
+    scales.outputs.push_back(first_positive({y.nominal.value_or(0), specified_size(input, y.name),
+                                             largest_at(y.value, points), finite_size(y.limits.at(start))}));
   }
 
   double throughput = 0;

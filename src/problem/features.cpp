@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "expr/corners.hpp"
+
 namespace schedctl {
 namespace {
 
@@ -12,6 +14,8 @@ constexpr std::array<std::string_view, static_cast<int>(Feature::finish_periodic
     "a plant with no states",
     "input limits that vary",
     "inputs that switch",
+    "violation_cost",
+    "corners in costs and throughputs",
     "orders",
     "amount limits",
     "max_stock",
@@ -50,6 +54,18 @@ std::vector<FeatureUse> features_in_use(const Problem& input) {
     note(!moved.limits.min.is_constant() || !moved.limits.max.is_constant(), Feature::varying_input_limits,
          key);
     if (moved.switching) note(true, Feature::switching, key + (moved.switching->idle ? ".idle" : ".levels"));
+  }
+  for (const State& x : input.plant.states)
+    note(x.soft.has_value(), Feature::violation_cost, "plant.states." + x.name + ".violation_cost");
+  for (const Output& y : input.plant.outputs) {
+    note(y.soft.has_value(), Feature::violation_cost,
+         std::string("plant.") + y.section() + "." + y.name + ".violation_cost");
+  }
+  for (const Cost& cost : input.costs)
+    note(any_corners({&cost.rate, 1}), Feature::corners, "costs." + cost.name);
+  for (const Line& line : input.lines) {
+    for (const auto& recipe : line.recipes)
+      note(recipe && any_corners({&recipe->throughput, 1}), Feature::corners, "plant.throughput");
   }
   note(!input.orders.empty(), Feature::orders, "orders");
   for (const Product& product : input.products) {

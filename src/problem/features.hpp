@@ -14,6 +14,8 @@ enum class Feature {
   no_states,
   varying_input_limits,
   switching,
+  violation_cost,
+  corners,
   orders,
   amount_limits,
   max_stock,

@@ -17,6 +17,12 @@ struct Limits {
   Interval at(std::span<const double> point) const { return {evaluate(min, point), evaluate(max, point)}; }
 };
 
+// Limits that may be broken. The variable's own `limits` are then absent.
+struct SoftLimits {
+  Limits limits;
+  double cost = 0;  // Per unit beyond them, and time unit.
+};
+
 struct State {
   std::string name, unit;
   double initial = 0;
@@ -25,6 +31,7 @@ struct State {
   Expr slope;  // The time derivative.
   // If given, the slope is 0 and the state jumps at each step's end to this, worked out at the step's start.
   std::optional<Expr> next;
+  std::optional<SoftLimits> soft;
 };
 
 // How an input switches. In each step it is in one mode: at one of its levels, or else idle or running.
@@ -54,10 +61,16 @@ struct Input {
   double max_rate = infinity;  // Per time unit.
 };
 
+// An algebraic is an output too, whose value is an implicit function; see expr/implicit.hpp.
 struct Output {
   std::string name, unit;
   Expr value;
   Limits limits;
+  std::optional<SoftLimits> soft;
+  std::optional<double> nominal;
+  bool is_algebraic = false;
+
+  const char* section() const { return is_algebraic ? "algebraics" : "outputs"; }  // Of `plant`.
 };
 
 // A steady state: that of a product, or of given inputs, or both.
@@ -70,7 +83,8 @@ struct Plant {
   std::map<std::string, double> parameters;
   std::vector<State> states;
   std::vector<Input> inputs;
-  std::vector<Output> outputs;
+  std::vector<Output> outputs;  // The algebraics first.
+  std::vector<std::shared_ptr<const Function>> tables;
   // By state: added to its time derivative in a simulation, and unknown to every plan.
   std::map<int, Signal> disturbances;
   std::optional<SteadyPoint> start_at;  // Empty once ready_to_plan has set the initial values.

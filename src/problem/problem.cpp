@@ -79,8 +79,23 @@ Expr Problem::cost_rate() const {
   return sum;
 }
 
+Expr Problem::violation_rate() const {
+  Expr sum;
+  const auto add = [&](const Expr& value, const std::optional<SoftLimits>& soft) {
+    if (!soft) return;
+    const auto& [low, high] = soft->limits;
+    Expr beyond;
+    if (!low.is(-infinity)) beyond = max(beyond, low - value);
+    if (!high.is(infinity)) beyond = max(beyond, value - high);
+    sum += soft->cost * beyond;
+  };
+  for (const int i : indices(plant.states)) add(Expr::variable(i), plant.states[i].soft);
+  for (const Output& output : plant.outputs) add(output.value, output.soft);
+  return sum;
+}
+
 Expr Problem::net_cost_rate() const {
-  Expr rate = cost_rate();
+  Expr rate = cost_rate() + violation_rate();
   for (const Line& line : lines) rate = rate - off_grade_price.value_or(0) * line.throughput;
   return rate;
 }

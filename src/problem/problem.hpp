@@ -78,8 +78,9 @@ struct Problem {
   std::vector<std::string> variable_names() const;
   Vector initial_state() const;
   Vector initial_inputs() const;
-  Expr cost_rate() const;  // The sum of `costs`.
-  // The same, less what all output would earn as off-grade. Storing an amount forgoes that price.
+  Expr cost_rate() const;       // The sum of `costs`.
+  Expr violation_rate() const;  // What broken soft limits cost per time unit.
+  // Both, less what all output would earn as off-grade. Storing an amount forgoes that price.
   Expr net_cost_rate() const;
   bool has_switching() const;
   // True if the product has orders or a demand rate, and so is not sold as it is made.

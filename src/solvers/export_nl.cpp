@@ -8,6 +8,8 @@
 
 #include <fmt/format.h>
 
+#include "expr/implicit.hpp"
+#include "expr/table.hpp"
 #include "solvers/export.hpp"
 
 namespace schedctl {
@@ -34,7 +36,7 @@ std::string nl_limits(Interval limits, const Name& name) {
 
 class NlWriter {
  public:
-  explicit NlWriter(const Model& model) : model_(model) {
+  explicit NlWriter(const Model& model) : model_(model), start_(model.start()) {
     for (const auto& row : model.rows()) bodies_.push_back({row.body});
     bodies_.push_back({model.objective()});
     for (const auto& call : model.calls()) add_call(call);
@@ -75,13 +77,35 @@ class NlWriter {
     std::vector<Expr> nonlinear;
   };
 
+  // Tables are written out, and each algebraic becomes a variable and a row.
+  std::vector<Expr> in_arithmetic(const std::vector<Expr>& expressions) {
+    const auto without_tables = [](std::span<const Expr> parts) {
+      return rewrite(parts, [](const Expr& node, std::span<const Expr> operands) {
+        const LookupTable* table = table_of(node);
+        return table != nullptr ? std::vector{table->written_out(node.index(), operands)}
+                                : std::vector<Expr>();
+      });
+    };
+    const Lifted lifted = lift_implicit(expressions, count_of(start_));
+    for (const auto& [subject, size, value, residual] : lifted.unknowns) {
+      const Name name{"algebraic", subject, count_of(start_)};
+      const double start = evaluate(value, start_);
+      start_.push_back(std::isfinite(start) ? start : size);
+      model_.add_variable(name, {.start = start_.back()});
+      model_.require(name, {0, {0, 0}});
+      roots_.push_back(without_tables({&residual, 1}).front());
+      bodies_.insert(bodies_.end() - 1, {0, {roots_.back()}});
+    }
+    return without_tables(lifted.expressions);
+  }
+
   void add_call(const Call& call) {
     std::vector<Expr> arguments;
     for (const Linear& argument : call.arguments) {
       Expr& value = arguments.emplace_back(argument.constant);
       for (const auto& [v, coefficient] : argument.terms) value += coefficient * Expr::variable(v);
     }
-    const auto outputs = substitute(call.kernel->outputs(), arguments);
+    const auto outputs = in_arithmetic(substitute(call.kernel->outputs(), arguments));
     for (const int i : indices(outputs)) {
       const auto& [row, weight] = call.targets[i];
       if (weight == 0) continue;
@@ -131,6 +155,15 @@ class NlWriter {
       text += "o35\no30\n";  // if (input != idle) then 1 else 0
       for (const Expr& operand : node.operands()) write(operand, text);
       text += "n1\nn0\n";
+    } else if (node.op() == Op::if_negative || node.op() == Op::unless_negative) {
+      text += node.op() == Op::if_negative ? "o35\no22\n" : "o35\no28\n";  // if (right < 0), or >= 0
+      write(node.operands()[1], text);
+      text += "n0\n";
+      write(node.operands()[0], text);
+      text += "n0\n";
+    } else if (node.op() == Op::min || node.op() == Op::max) {
+      text += node.op() == Op::min ? "o11\n2\n" : "o12\n2\n";
+      for (const Expr& operand : node.operands()) write(operand, text);
     } else {
       text += fmt::format("o{}\n", nl_opcode(node.op()));
       for (const Expr& operand : node.operands()) write(operand, text);
@@ -179,7 +212,8 @@ class NlWriter {
         gradient_entries, defined_.size());
   }
 
-  const Model& model_;
+  Model model_;
+  Vector start_;
   std::vector<Body> bodies_;  // By row, then the objective.
   std::vector<Expr> roots_;
   std::vector<int> rows_, columns_;    // In the file's order.

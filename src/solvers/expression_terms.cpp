@@ -1,5 +1,8 @@
 #include "solvers/expression_terms.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 namespace schedctl {
 
 Site site_of(std::span<const double> values) { return {values.begin(), values.end()}; }
@@ -25,6 +28,50 @@ void ExpressionTerms::add_product(Model& model, const Expr& expression, const Si
   for (const int variable : compiled.variables) arguments.push_back(site[variable]);
   arguments.push_back(factor);
   model.add_call(compiled.kernel, std::move(arguments), {target});
+}
+
+void ExpressionTerms::charge(Model& model, const Expr& cost, const Site& site, const Linear& duration,
+                             double weight) {
+  constexpr int most_pieces =
+      16;  // A finer table is nearly smooth, and a row for each piece would cost more.
+  auto [entry, is_new] = splits_.try_emplace(cost.id());
+  if (is_new) entry->second = {cost, split_maxima(cost, most_pieces)};
+  const SumOfMaxima& sum = entry->second.sum;
+  add_product(model, sum.rest, site, duration, {objective_row, -weight});
+  for (const auto& term : sum.terms) {
+    const std::optional<double> price = constant_at(term.weight, site);
+    if (!price || *price < 0) {
+      add_product(model, term.whole, site, duration, {objective_row, -weight});
+    } else if (*price > 0) {
+      model.add_to_objective(-weight * *price * add_epigraph(model, term, site, duration));
+    }
+  }
+}
+
+// t >= duration * piece, for each piece.
+Var ExpressionTerms::add_epigraph(Model& model, const SumOfMaxima::Term& term, const Site& site,
+                                  const Linear& duration) {
+  Vector point(site.size()), sizes(site.size());
+  for (const int v : variables_in(term.whole)) {
+    point[v] = model.start_of(site[v]);
+    sizes[v] = model.size_of(site[v]);
+  }
+  const Tape pieces(term.pieces);
+  const double length = model.start_of(duration), start = length * std::ranges::max(pieces(point));
+  const double size =
+      std::max(length, model.size_of(duration)) * std::ranges::max(typical_changes(pieces, point, sizes));
+  const Name name{"maximum", "", count_of(model.variables())};
+  const Var above =
+      model.add_variable(name, {.start = std::isfinite(start) ? start : 0, .scale = size > 0 ? size : 1});
+  for (const int p : indices(term.pieces)) {
+    if (term.pieces[p].is(0)) {
+      model.tighten(above, {0, infinity});
+    } else {
+      const Row row = model.require({name.family, "", name.i, p}, above >= 0, model[above].scale);
+      add_product(model, term.pieces[p], site, duration, {row, -1});
+    }
+  }
+  return above;
 }
 
 Row ExpressionTerms::require(Model& model, Name name, const Expr& expression, const Site& site,

@@ -1,5 +1,6 @@
 #include "solvers/kernel.hpp"
 
+#include "expr/corners.hpp"
 #include "expr/derivatives.hpp"
 
 namespace schedctl {
@@ -8,6 +9,7 @@ Kernel::Kernel(std::vector<Expr> outputs, int argument_count, int varying_count)
     : outputs_(std::move(outputs)),
       argument_count_(argument_count),
       varying_count_(varying_count),
+      has_corners_(any_corners(outputs_)),
       values_(outputs_) {
   std::vector<Expr> first;
   Expr weighted_sum;

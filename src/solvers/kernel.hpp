@@ -20,6 +20,7 @@ class Kernel {
   Kernel(std::vector<Expr> outputs, int argument_count, int varying_count);
 
   const std::vector<Expr>& outputs() const { return outputs_; }
+  bool has_corners() const { return has_corners_; }
   int argument_count() const { return argument_count_; }
   int varying_count() const { return varying_count_; }
 
@@ -35,6 +36,7 @@ class Kernel {
   std::vector<Expr> outputs_;
   int argument_count_;
   int varying_count_;
+  bool has_corners_;
   std::vector<Entry> jacobian_entries_, hessian_entries_;
   Tape values_, jacobian_, hessian_;
 };

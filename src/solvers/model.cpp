@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <stdexcept>
+
+#include "expr/corners.hpp"
 
 namespace schedctl {
 
@@ -57,6 +60,37 @@ double Model::start_of(const Linear& expression) const {
   for (const auto& [variable, coefficient] : expression.terms)
     value += coefficient * variables_[variable].start;
   return value;
+}
+
+double Model::size_of(const Linear& expression) const {
+  double size = 0;
+  for (const auto& [variable, coefficient] : expression.terms)
+    size += std::abs(coefficient) * variables_[variable].scale;
+  return size;
+}
+
+bool Model::has_corners() const {
+  return std::ranges::any_of(calls_, [](const Call& call) { return call.kernel->has_corners(); });
+}
+
+Model Model::rounded(double share) const {
+  Model smooth = *this;
+  std::map<const Kernel*, std::vector<Call*>> users;
+  for (Call& call : smooth.calls_) {
+    if (call.kernel->has_corners()) users[call.kernel.get()].push_back(&call);
+  }
+  for (const auto& [kernel, calls] : users) {
+    Vector point, sizes(kernel->argument_count());
+    for (const Linear& argument : calls[calls.size() / 2]->arguments) point.push_back(start_of(argument));
+    for (const Call* call : calls) {
+      for (const int a : indices(sizes)) sizes[a] = std::max(sizes[a], size_of(call->arguments[a]));
+    }
+    const auto stand_in =
+        std::make_shared<const Kernel>(round_corners(kernel->outputs(), share, point, sizes),
+                                       kernel->argument_count(), kernel->varying_count());
+    for (Call* call : calls) call->kernel = stand_in;
+  }
+  return smooth;
 }
 
 Interval Model::range(Linear expression) const {

@@ -85,6 +85,11 @@ class Model {
 
   Vector start() const;
   double start_of(const Linear& expression) const;
+  // How far it moves if each variable moves by its scale.
+  double size_of(const Linear& expression) const;
+  bool has_corners() const;
+  // The same rows and variables, with corners rounded as expr/corners.hpp says.
+  Model rounded(double share) const;
   // The values of an affine expression that the variables' bounds allow.
   Interval range(Linear expression) const;
   double objective_at(std::span<const double> values) const;

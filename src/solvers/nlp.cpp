@@ -1,8 +1,11 @@
 #include "solvers/nlp.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <cstdio>
 #include <stdexcept>
+#include <utility>
 
 #include <IpIpoptApplication.hpp>
 #include <IpTNLP.hpp>
@@ -255,9 +258,7 @@ std::vector<Violation> crossed_limits(const Model& model) {
   return crossed;
 }
 
-}  // namespace
-
-SolveResult solve_nlp(const Model& model, const NlpOptions& options) {
+SolveResult solve_smooth(const Model& model, const NlpOptions& options) {
   if (auto crossed = crossed_limits(model); !crossed.empty()) {
     return {.termination = Termination::infeasible,
             .violations = std::move(crossed),
@@ -292,6 +293,57 @@ SolveResult solve_nlp(const Model& model, const NlpOptions& options) {
       result.message += "; " + problem->last_undefined() + " was not finite";
   }
   return result;
+}
+
+// Continuation in the width of the rounding. Near a corner the solution moves in proportion to that width,
+// and Newton's method converges only from within it, so each start is extrapolated from the two solutions
+// before.
+SolveResult solve_rounded(const Model& model, const NlpOptions& options) {
+  constexpr std::array shares{1e-2, 5e-3, 1e-3, 2e-4, 2e-5, 2e-6};
+  constexpr int first_narrow = 3;  // A wide rounding can make a problem infeasible that is not.
+  constexpr double warm_barrier = 1e-7;
+  SolveResult best;
+  NlpOptions own = options;
+  Solution start;
+  int iterations = 0;
+  for (int stage = 0; stage < count_of(shares); ++stage) {
+    SolveResult result = solve_smooth(model.rounded(shares.at(stage)), own);
+    iterations += result.iterations;
+    if (!result.solution && best.solution) {
+      best.termination =
+          result.termination == Termination::time_limit ? result.termination : Termination::reduced_accuracy;
+      break;
+    }
+    const std::optional<Solution> before = std::exchange(best, std::move(result)).solution;
+    if (!best.solution) {
+      if (stage > 0) break;
+      stage = first_narrow - 1;
+      continue;
+    }
+    Solution& found = *best.solution;
+    const double rounded_objective = std::exchange(found.objective, model.objective_at(found.values));
+    const double tolerance = std::max(nlp_feasibility, 100 * options.tolerance);
+    const bool fits = std::abs(found.objective - rounded_objective) <=
+                          10 * tolerance * std::max(std::abs(found.objective), model.objective_scale()) &&
+                      model.violations(found.values, tolerance).empty();
+    if (fits || stage + 1 == count_of(shares)) break;
+    start = found;
+    for (const int v : indices(before ? count_of(start.values) : 0)) {
+      start.values[v] += (found.values[v] - before.value().values[v]) *
+                         (shares.at(stage + 1) - shares.at(stage)) /
+                         (shares.at(stage) - shares.at(stage - 1));
+    }
+    own.warm_start = &start;
+    own.barrier = std::min(options.barrier, warm_barrier);
+  }
+  best.iterations = iterations;
+  return best;
+}
+
+}  // namespace
+
+SolveResult solve_nlp(const Model& model, const NlpOptions& options) {
+  return model.has_corners() ? solve_rounded(model, options) : solve_smooth(model, options);
 }
 
 }  // namespace schedctl

@@ -18,7 +18,8 @@ struct NlpOptions {
   std::optional<Solution>* last_point = nullptr;
 };
 
-// A local solve with Ipopt, from the variables' start values. Refuses integer variables.
+// A local solve with Ipopt, from the variables' start values. Refuses integer variables. Corners are
+// rounded ever more finely, until the solution fits the exact ones.
 SolveResult solve_nlp(const Model& model, const NlpOptions& options = {});
 
 }  // namespace schedctl

@@ -12,7 +12,7 @@ Interval range_at_corners(Op op, Interval a, Interval b) {
   const bool spans_zero = b.low <= 0 && b.high >= 0;
   if (op == Op::sin || op == Op::cos) return {-1, 1};
   if (op == Op::running) return {0, 1};
-  if (op == Op::curve || (op == Op::divide && spans_zero) || (op == Op::power && a.low < 0)) return {};
+  if (op >= Op::call || (op == Op::divide && spans_zero) || (op == Op::power && a.low < 0)) return {};
   Interval range{infinity, -infinity};
   for (const double left : {a.low, a.high}) {
     for (const double right : {b.low, b.high}) {

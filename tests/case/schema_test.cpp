@@ -137,7 +137,8 @@ void expect_documented(const Shape& shape, const std::string& pages) {
 }
 
 TEST(CaseFormat, HasEveryKeyInTheManual) {
-  expect_documented(case_format(), project_file("docs/case-format.md") + project_file("docs/data-files.md") +
+  expect_documented(case_format(), project_file("docs/case-format.md") + project_file("docs/plant.md") +
+                                       project_file("docs/data-files.md") +
                                        project_file("docs/simulation.md"));
 }
 

@@ -169,10 +169,11 @@ Method discrete_nlp_method() {
           [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
             return std::make_unique<DiscreteNlp>(input, chosen);
           },
-          {Feature::varying_input_limits, Feature::orders, Feature::amount_limits, Feature::max_stock,
-           Feature::run_rules, Feature::finish_on_spec, Feature::finish_periodic, Feature::no_changeover,
-           Feature::no_states, Feature::several_lines, Feature::switching, Feature::late_cost,
-           Feature::end_stock, Feature::off_grade, Feature::changeovers, Feature::history}};
+          {Feature::varying_input_limits, Feature::violation_cost, Feature::corners, Feature::orders,
+           Feature::amount_limits, Feature::max_stock, Feature::run_rules, Feature::finish_on_spec,
+           Feature::finish_periodic, Feature::no_changeover, Feature::no_states, Feature::several_lines,
+           Feature::switching, Feature::late_cost, Feature::end_stock, Feature::off_grade,
+           Feature::changeovers, Feature::history}};
 }
 
 }  // namespace schedctl

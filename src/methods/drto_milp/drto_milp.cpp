@@ -364,16 +364,16 @@ class DrtoMilp : public Planner {
 }  // namespace
 
 Method drto_milp_method() {
-  return {
-      "drto-milp",
-      drto_options(),
-      [](const Problem& input, const Options& options) -> std::unique_ptr<Planner> {
-        return std::make_unique<DrtoMilp>(input, options);
-      },
-      {Feature::controllers, Feature::several_lines, Feature::varying_input_limits, Feature::orders,
-       Feature::amount_limits, Feature::max_stock, Feature::run_rules, Feature::finish_on_spec,
-       Feature::finish_periodic, Feature::settling_steps, Feature::no_states, Feature::switching,
-       Feature::late_cost, Feature::end_stock, Feature::off_grade, Feature::changeovers, Feature::history}};
+  return {"drto-milp",
+          drto_options(),
+          [](const Problem& input, const Options& options) -> std::unique_ptr<Planner> {
+            return std::make_unique<DrtoMilp>(input, options);
+          },
+          {Feature::controllers, Feature::several_lines, Feature::varying_input_limits,
+           Feature::violation_cost, Feature::corners, Feature::orders, Feature::amount_limits,
+           Feature::max_stock, Feature::run_rules, Feature::finish_on_spec, Feature::finish_periodic,
+           Feature::settling_steps, Feature::no_states, Feature::switching, Feature::late_cost,
+           Feature::end_stock, Feature::off_grade, Feature::changeovers, Feature::history}};
 }
 
 }  // namespace schedctl

@@ -50,7 +50,8 @@ class LimitList {
       add_rate(j);
     }
     for (const int i : indices(plant.outputs))
-      add_variable("outputs", &Plant::outputs, i, plant.outputs[i].value, task.scales.outputs[i]);
+      add_variable(plant.outputs[i].section(), &Plant::outputs, i, plant.outputs[i].value,
+                   task.scales.outputs[i]);
     add_setpoint_ranges();
     for (const int p : indices(input_.products)) {
       add_amounts(p);

@@ -94,6 +94,15 @@ void rescale_costs(DrtoTask& task, const std::function<double(const std::string&
       rescale("plant.inputs." + moved.name + ".start_cost", *moved.switching->start_cost, 1);
   }
   const auto scales = scales_by_name(input.plant, task.scales);
+  for (State& x : input.plant.states) {
+    if (x.soft)
+      rescale("plant.states." + x.name + ".violation_cost", x.soft->cost,
+              scales.at(x.name) * input.time.step);
+  }
+  for (Output& y : input.plant.outputs) {
+    const std::string key = std::string("plant.") + y.section() + "." + y.name + ".violation_cost";
+    if (y.soft) rescale(key, y.soft->cost, scales.at(y.name) * input.time.step);
+  }
   for (const auto& [key, weights] : {std::pair{"method.quality_penalty.", &task.settings.quality_penalties},
                                      {"method.setpoint_penalty.", &task.settings.setpoint_penalties},
                                      {"method.move_penalty.", &task.settings.move_penalties}}) {

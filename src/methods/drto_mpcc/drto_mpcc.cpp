@@ -209,9 +209,10 @@ Method drto_mpcc_method() {
       [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
         return std::make_unique<DrtoMpcc>(input, chosen);
       },
-      {Feature::controllers, Feature::varying_input_limits, Feature::orders, Feature::amount_limits,
-       Feature::max_stock, Feature::run_rules, Feature::finish_on_spec, Feature::late_cost,
-       Feature::end_stock, Feature::off_grade, Feature::changeovers, Feature::history}};
+      {Feature::controllers, Feature::varying_input_limits, Feature::violation_cost, Feature::corners,
+       Feature::orders, Feature::amount_limits, Feature::max_stock, Feature::run_rules,
+       Feature::finish_on_spec, Feature::late_cost, Feature::end_stock, Feature::off_grade,
+       Feature::changeovers, Feature::history}};
 }
 
 }  // namespace schedctl

@@ -31,7 +31,8 @@ Realization harvest(const Setting& setting, Trajectory trajectory, std::vector<i
   for (const int k : indices(replay.steps)) {
     const StepReplay& step = replay.steps[k];
     const double off_grade = off_grade_price_in_step(input, setting.now.first_step + k, setting.factors);
-    model.add_to_objective(off_grade * step.flow.front() - std::reduce(step.costs.begin(), step.costs.end()));
+    model.add_to_objective(off_grade * step.flow.front() -
+                           std::reduce(step.costs.begin(), step.costs.end(), step.violations));
   }
   model.add_to_objective(-setting.changeover_cost(schedule));
   const double scale = setting.scales.throughput * input.time.step;

@@ -124,7 +124,7 @@ Method explicit_method() {
           [](const Problem& input, const Options& options) -> std::unique_ptr<Planner> {
             return std::make_unique<chain::ExplicitPlanner>(input, options);
           },
-          {Feature::several_lines}};
+          {Feature::several_lines, Feature::corners}};
 }
 
 }  // namespace schedctl

@@ -118,7 +118,9 @@ std::vector<Constraint> input_rows_of(const Problem& input, const Unit& unit) {
   columns.push_back(input.layout().input(unit.flow.index));
   const Vector zeros(input.layout().size());
   std::vector<Constraint> rows;
-  for (const auto& [name, label, value, limits] : input.plant.outputs) {
+  for (const Output& output : input.plant.outputs) {
+    const Expr& value = output.value;
+    const Limits& limits = output.limits;
     Linear body = evaluate(value, zeros);
     bool is_row = limits.min.is_constant() && limits.max.is_constant() && !value.is_constant();
     for (const auto& [v, slope] : gradient(value)) {

@@ -26,7 +26,8 @@ Problem with_plant(const Problem& input, const Node& model) {
   const Node* outputs = model.find("transfer_functions");
   std::erase_if(plant.section("states").children,
                 [&](const Node& state) { return !outputs || !outputs->find(state.key); });
-  for (const char* key : {"equations", "next", "define", "outputs", "start_at"}) plant.erase(key);
+  for (const char* key : {"equations", "next", "define", "algebraics", "outputs", "start_at"})
+    plant.erase(key);
   for (const Node& part : model.children) plant.set_keyword(part.key, part);
   for (const char* key : {"model", "fit"}) document.section("method").erase(key);
   document.erase("simulation");

@@ -103,15 +103,16 @@ Method linear_mpcc_method() {
       Complementarity::option()};
   for (const auto& more : {preference_options(), search_option_specs(), sequencing_options()})
     std::ranges::copy(more, std::back_inserter(options));
-  return {"linear-mpcc",
-          options,
-          [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
-            return std::make_unique<LinearMpcc>(input, chosen);
-          },
-          {Feature::varying_input_limits, Feature::orders, Feature::amount_limits, Feature::max_stock,
-           Feature::run_rules, Feature::finish_on_spec, Feature::finish_periodic, Feature::no_changeover,
-           Feature::no_states, Feature::switching, Feature::late_cost, Feature::end_stock, Feature::off_grade,
-           Feature::changeovers, Feature::history}};
+  return {
+      "linear-mpcc",
+      options,
+      [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
+        return std::make_unique<LinearMpcc>(input, chosen);
+      },
+      {Feature::varying_input_limits, Feature::violation_cost, Feature::corners, Feature::orders,
+       Feature::amount_limits, Feature::max_stock, Feature::run_rules, Feature::finish_on_spec,
+       Feature::finish_periodic, Feature::no_changeover, Feature::no_states, Feature::switching,
+       Feature::late_cost, Feature::end_stock, Feature::off_grade, Feature::changeovers, Feature::history}};
 }
 
 }  // namespace schedctl

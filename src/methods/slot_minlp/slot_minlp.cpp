@@ -78,15 +78,15 @@ Method slot_minlp_method() {
   std::vector<OptionSpec> options = sequencing_options();
   options.push_back({"gap", OptionSpec::Number{1e-6, {0, 1}},
                      "The relative gap at which the slot model counts as solved."});
-  return {
-      "slot-minlp",
-      options,
-      [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
-        return std::make_unique<SlotMinlp>(input, chosen);
-      },
-      {Feature::varying_input_limits, Feature::orders, Feature::amount_limits, Feature::max_stock,
-       Feature::run_rules, Feature::finish_on_spec, Feature::finish_periodic, Feature::no_states,
-       Feature::late_cost, Feature::end_stock, Feature::off_grade, Feature::changeovers, Feature::history}};
+  return {"slot-minlp",
+          options,
+          [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
+            return std::make_unique<SlotMinlp>(input, chosen);
+          },
+          {Feature::varying_input_limits, Feature::violation_cost, Feature::corners, Feature::orders,
+           Feature::amount_limits, Feature::max_stock, Feature::run_rules, Feature::finish_on_spec,
+           Feature::finish_periodic, Feature::no_states, Feature::late_cost, Feature::end_stock,
+           Feature::off_grade, Feature::changeovers, Feature::history}};
 }
 
 }  // namespace schedctl

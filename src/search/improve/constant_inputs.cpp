@@ -102,7 +102,7 @@ class ConstantInputs {
                                      std::vector(setting_.lines(), no_product), setting_.now.drift);
         for (const Vector& point : step.points) run.breach += breach_at(point);
         if (run.breach > best_.breach) return;
-        run.cost += std::reduce(step.costs.begin(), step.costs.end());
+        run.cost += std::reduce(step.costs.begin(), step.costs.end(), step.violations);
         path.states.emplace_back(step.points.back().begin(),
                                  step.points.back().begin() + count_of(setting_.now.state));
         path.inputs.push_back(inputs);

@@ -115,7 +115,7 @@ class Production {
     const LoopStep& step = path_.steps[k];
     std::vector<Linear> flows;
     for (const auto& recipe : recipes_)
-      flows.push_back(recipe ? task_.input.time.step * loop_.value(recipe->throughput, step.mean, step) : 0);
+      flows.push_back(recipe ? task_.input.time.step * loop_.mean_flow(recipe->throughput, step) : 0);
     const auto amounts =
         add_stored_amounts(milp_, where_, k, flows, LineRuns::at(runs_.stored, k), task_.amount_scale());
     for (const int p : indices(amounts)) {

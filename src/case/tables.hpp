@@ -1,0 +1,16 @@
+// The entries of plant.tables.
+#pragma once
+
+#include "case/field.hpp"
+#include "expr/table.hpp"
+
+namespace schedctl {
+
+// Replaces each entry that names a CSV file by one that lists its numbers.
+void read_table_files(Node& document, Mistakes& mistakes);
+
+// `number` works out one item of the lists.
+std::shared_ptr<const LookupTable> read_lookup_table(const Field& entry,
+                                                     const std::function<double(const Field&)>& number);
+
+}  // namespace schedctl
