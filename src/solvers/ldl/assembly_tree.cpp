@@ -60,9 +60,10 @@ std::vector<int> grow_tree(std::vector<TreeNode>& nodes, const std::vector<int>&
     };
     for (const int e : node.entries) note(later_end[e]);
     for (const int child : node.children) std::ranges::for_each(nodes[child].later, note);
+    std::ranges::sort(node.later);
     node.pivots = {v};
     absorb_children(nodes, v);
-    (node.later.empty() ? roots : nodes[std::ranges::min(node.later)].children).push_back(v);
+    (node.later.empty() ? roots : nodes[node.later.front()].children).push_back(v);
   }
   return roots;
 }

@@ -10,9 +10,9 @@ namespace schedctl {
 struct Front {
   struct Entry {
     int source;       // In the caller's list of values.
-    int row, column;  // In `variables`.
+    int row, column;  // In `variables`; the row is never the earlier.
   };
-  std::vector<int> variables;  // Its own pivots, then those that its ancestors eliminate.
+  std::vector<int> variables;  // Its own pivots, then those that its ancestors eliminate, in turn.
   int pivots = 0;
   int children = 0;
   std::vector<Entry> entries;
