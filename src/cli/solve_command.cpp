@@ -47,11 +47,19 @@ Case case_to_solve(const Request& request, const Deadline& deadline) {
   return ready_to_plan(input, deadline);
 }
 
-// What a plan is sure to earn: on an approximate model, no more than it does on the true plant.
-double sure_profit(const Result& result) {
-  const double profit = result.assessment.expected.profit();
+// An earlier plan that is still feasible.
+struct StandingPlan : Baseline {
+  std::string folder;
+  bool was_on_model = false;
+};
+
+// A plan on an approximate model must beat one of the true plant there too. Between two on models that would
+// only trade one's misses for the other's.
+bool falls_short(const Result& result, const StandingPlan& standing) {
+  const double least = standing.accounts.profit();
   const auto& on_plant = result.assessment.on_plant;
-  return on_plant ? std::min(profit, on_plant->profit.value_or(-infinity)) : profit;
+  return result.assessment.expected.profit() < least ||
+         (on_plant && !standing.was_on_model && on_plant->profit.value_or(-infinity) < least);
 }
 
 // One `solve`: where it starts, and the earlier plans that it must not fall short of.
@@ -71,10 +79,10 @@ class Solve {
       if (!standing_ || failure.code() == ExitCode::bad_input) throw;
       why = failure.reason() + "\nSo there is no new plan";
     }
-    if (standing_ && (!result || sure_profit(*result) < standing_->accounts.profit())) {
+    if (standing_ && (!result || falls_short(*result, *standing_))) {
       result = checked({.scenarios = {standing_->scenario},
                         .objective = standing_->accounts.profit(),
-                        .warnings = {fmt::format("{}, and that of {} stands", why, standing_folder_)}});
+                        .warnings = {fmt::format("{}, and that of {} stands", why, standing_->folder)}});
     }
     result.value().baseline = baseline_;
     result->plan.warnings.insert(result->plan.warnings.begin(), warnings_.begin(), warnings_.end());
@@ -90,7 +98,7 @@ class Solve {
     if (!request.measured.empty()) read_measurements(request.measured, input_, now_, warnings_);
     is_continued_ = true;
     previous_ = as_previous(earlier, input_);
-    keep_if_best(baseline_from(earlier, input_, now_), earlier.folder);
+    keep_if_best(baseline_from(earlier, input_, now_), earlier);
   }
 
   void compare_with(const std::string& folder) {
@@ -112,15 +120,14 @@ class Solve {
       warnings_.push_back("the baseline is not feasible in this case, so it may earn more than any plan: " +
                           baseline_->fault);
     }
-    keep_if_best(baseline_, folder);
+    keep_if_best(baseline_, earlier);
   }
 
-  void keep_if_best(const std::optional<Baseline>& plan, const std::string& folder) {
+  void keep_if_best(const std::optional<Baseline>& plan, const EarlierResult& earlier) {
     if (!plan || !plan->fault.empty() ||
         (standing_ && standing_->accounts.profit() >= plan->accounts.profit()))
       return;
-    standing_ = plan;
-    standing_folder_ = folder;
+    standing_ = StandingPlan{*plan, earlier.folder, earlier.plan.approximation.has_value()};
   }
 
   // After an upset the run in progress may be past saving. It then ends, as it would in a simulation.
@@ -151,9 +158,8 @@ class Solve {
   Situation now_;
   bool is_continued_ = false;
   std::optional<Plan> previous_;
-  std::optional<Baseline> baseline_,
-      standing_;  // The latter is the best earlier plan that is still feasible.
-  std::string standing_folder_;
+  std::optional<Baseline> baseline_;
+  std::optional<StandingPlan> standing_;  // The best of them.
   std::vector<std::string> warnings_;
 };
 

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "case/document.hpp"
+#include "case/load.hpp"
 #include "case/node.hpp"
 #include "search/pattern/breaches.hpp"
 
@@ -14,6 +14,17 @@ namespace {
 // A plan that had to meet the least breach exactly would have no interior.
 constexpr double breach_margin = 0.02;
 
+std::string easing_signal(const BrokenLimit& limit) {
+  return "recovery_" + limit.name + (limit.is_upper ? "_max" : "_min");
+}
+
+Node& entry_of(Node& document, const BrokenLimit& limit) {
+  const std::size_t group = limit.key.find('.') + 1;
+  return document.section("plant")
+      .section(limit.key.substr(group, limit.key.find('.', group) - group))
+      .section(limit.name);
+}
+
 // The easing is a signal in the case's own document, so that any model which a method derives from it has it
 // too. With a `delay`, each step gets the largest breach of that many steps before it, and half as much
 // again.
@@ -22,7 +33,7 @@ Problem with_eased_limits(const Problem& input, const Situation& now, const std:
   Node document = *input.document;
   const Location at = document.at;
   for (const BrokenLimit& limit : broken) {
-    const std::string side = limit.is_upper ? "max" : "min", signal = "recovery_" + limit.name + "_" + side;
+    const std::string side = limit.is_upper ? "max" : "min", signal = easing_signal(limit);
     Node steps = Node::empty(Node::Kind::list, at);
     const auto hold_from = [&](int k, double value) {
       Node& pair = steps.children.emplace_back(Node::empty(Node::Kind::list, at));
@@ -35,15 +46,29 @@ Problem with_eased_limits(const Problem& input, const Situation& now, const std:
       hold_from(now.first_step + k, distance * (delay > 0 ? 1.5 : 1 + breach_margin));
     }
     document.section("signals").section(signal).set_keyword("steps", std::move(steps));
-    const std::size_t group = limit.key.find('.') + 1;
-    Node& variable = document.section("plant")
-                         .section(limit.key.substr(group, limit.key.find('.', group) - group))
-                         .section(limit.name);
+    Node& variable = entry_of(document, limit);
     const std::string eased =
         fmt::format("({}) {} {}", variable.section(side).text, limit.is_upper ? '+' : '-', signal);
     variable.set_keyword(side, Node::of_text(eased, at));
   }
   return read_problem(std::move(document));
+}
+
+// A plan's model is saved with it, and must differ from the case only in its equations.
+std::string without_easing(const std::string& model, const Problem& input,
+                           const std::vector<BrokenLimit>& broken) {
+  Node document = *parse_case(model, "model.yaml").document, original = *input.document;
+  for (const BrokenLimit& limit : broken) {
+    const std::string side = limit.is_upper ? "max" : "min";
+    document.section("signals").erase(easing_signal(limit));
+    for (Node& group : document.section("plant").children) {
+      Node* variable = group.find(limit.name);
+      if (variable != nullptr && variable->find(side) != nullptr)
+        variable->set_keyword(side, entry_of(original, limit).section(side));
+    }
+  }
+  if (original.find("signals") == nullptr) document.erase("signals");
+  return to_yaml(read_problem(std::move(document)));
 }
 
 std::string recovery_of(const Problem& input, const Situation& now, const BrokenLimit& limit, int delay) {
@@ -112,6 +137,8 @@ class RecoveringPlanner : public Planner {
       try {
         const Problem eased = with_eased_limits(input_, now, broken, delay);
         Plan plan = planner_for(eased)->plan(now, previous, budget);
+        if (auto& made_on = plan.approximation)
+          made_on->model = without_easing(made_on->model, input_, broken);
         plan.bound.reset();  // It was proven for the eased limits only.
         if (plan.status == Status::optimal) plan.status = Status::feasible;
         for (const BrokenLimit& limit : broken)

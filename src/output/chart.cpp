@@ -14,7 +14,7 @@
 namespace schedctl {
 namespace {
 
-constexpr double frame_left = 70, frame_right = 926, frame_top = 6;
+constexpr double page_width = 960, frame_left = 70, frame_right = 926, frame_top = 6;
 constexpr double letter_width = 7;
 
 // Cut to the room there is, between whole characters.
@@ -39,9 +39,9 @@ class Drawing {
     svg_ += fmt::format(R"(<line class="cursor" y1="{}" y2="{}"/>)", frame_top, bottom());
     return fmt::format(
         "<figure><figcaption><b>{0}</b>{1}</figcaption>\n"
-        "<svg viewBox=\"0 0 960 {2}\" role=\"img\" aria-label=\"{0}\"{3}>\n{4}</svg></figure>\n",
+        "<svg viewBox=\"0 0 {5} {2}\" role=\"img\" aria-label=\"{0}\"{3}>\n{4}</svg></figure>\n",
         escaped(chart_.title + (y_.is_logarithmic ? ", logarithmic" : "")), legend(),
-        bottom() + (chart_.time ? 20 : 38), time_attributes(), svg_);
+        bottom() + (chart_.time ? 20 : 38), time_attributes(), svg_, page_width);
   }
 
  private:
@@ -88,7 +88,8 @@ class Drawing {
     const auto tick = [&](double x, const std::string& html) {
       svg_ += fmt::format(R"(<line class="grid" x1="{0:.1f}" x2="{0:.1f}" y1="{1}" y2="{2}"/>)", across(x),
                           frame_top, bottom());
-      write_text(across(x), bottom() + 15, "middle", html);
+      const double overhang = chart_.time ? count_of(html) * letter_width / 2 + 2 : 0;
+      write_text(std::min(across(x), page_width - overhang), bottom() + 15, "middle", html);
     };
     for (const int i : indices(names))
       tick(i, fitted(names[i], (frame_right - frame_left) / count_of(names) - 10));

@@ -134,13 +134,13 @@ ChartAxis y_axis(const Chart& chart) {
     for (const double edge : {area.y.low, area.y.high}) widen(data, edge);  // These are bars, and not bands.
   }
 
-  // A value far smaller still is a zero, as a solver rounds it.
-  constexpr double one_decade = 10, two_decades = 100, most_ratio = 1e6;
-  if (chart.may_be_logarithmic && data.high > one_decade * data.low && data.high < most_ratio * data.low) {
+  // About two decades. A value far smaller still is a zero, as a solver rounds it.
+  constexpr double least_ratio = 50, most_ratio = 1e6;
+  if (chart.may_be_logarithmic && data.high > least_ratio * data.low && data.high < most_ratio * data.low) {
     const auto [low, high] = with_near_guides(chart, data, true);
     const double spare = std::pow(high / low, margin);
     const Interval range{low / spare, high * spare};
-    if (high >= two_decades * low) return {range, true, decade_ticks(range, most_ticks)};
+    return {range, true, decade_ticks(range, most_ticks)};
   }
   const Interval range = padded(data.low > data.high ? data : with_near_guides(chart, data, false), margin);
   return {range, false, round_ticks(range, most_ticks)};

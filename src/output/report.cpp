@@ -36,8 +36,8 @@ std::vector<Headline> result_headlines(const Result& result) {
                      {"On the true plant", plant_profit_text(*on_plant), "with no replanning"});
   }
   if (result.baseline) {
-    headlines.insert(headlines.begin() + 1, {"Gain over the baseline", gain_text(result),
-                                             "which earns " + readable(result.baseline->accounts.profit())});
+    const auto [gain, over] = gain_text(result);
+    headlines.insert(headlines.begin() + 1, {"Gain", gain, over});
   }
   return headlines;
 }

@@ -176,17 +176,17 @@ std::vector<Table> result_tables(const Result& result) {
   return tables;
 }
 
-Trajectory read_trajectory(const Case& input, const TextRows& rows, int first_step) {
+Trajectory read_trajectory(const Case& input, const TextRows& rows, const Situation* continued) {
   const std::vector<std::string> columns = trajectory_columns(input);
   if (rows.empty() || std::ranges::mismatch(columns, rows[0]).in1 != columns.end())
     throw std::runtime_error("the columns are not those of case.yaml");
-  const int steps = input.time.steps - (input.replanning.shrinking ? first_step : 0);
+  const int steps = continued ? continued->steps : input.time.steps;
   if (count_of(rows) != steps + 2)
     throw std::runtime_error(fmt::format("there are {} rows for {} steps", rows.size() - 1, steps));
 
   const Layout layout = input.layout();
   const int setpoints = count_of(setpoints_of(input.controllers));
-  Trajectory trajectory{.first_step = first_step};
+  Trajectory trajectory{.first_step = continued ? continued->first_step : 0};
   for (const int k : indices(steps + 1)) {
     RowReader row(rows, k + 1);
     row.skip(1);

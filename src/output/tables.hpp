@@ -18,7 +18,7 @@ std::string scenario_folder(int scenario);
 
 // What the rows of a trajectory.csv decide. Columns that follow from those are not read. Throws
 // std::runtime_error with the row and column of a cell that cannot be read.
-Trajectory read_trajectory(const Case& input, const TextRows& rows, int first_step = 0);
+Trajectory read_trajectory(const Case& input, const TextRows& rows, const Situation* continued = nullptr);
 
 // The same for the estimates in a run's, which read_trajectory has read.
 std::vector<Vector> read_estimates(const Case& input, const TextRows& rows);

@@ -119,11 +119,12 @@ std::string period_text(const Result& result) {
                     : fmt::format("from {} to {} {}", readable(start), readable(end), time.unit);
 }
 
-std::string gain_text(const Result& result) {
+std::pair<std::string, std::string> gain_text(const Result& result) {
   const double before = result.baseline.value().accounts.profit(),
                gain = difference(result.assessment.expected.profit(), before);
-  return (gain > 0 ? "+" : "") + readable(gain) +
-         (before > 0 ? fmt::format(" ({:.1f} %)", 100 * gain / before) : "");
+  return {(gain > 0 ? "+" : "") + readable(gain),
+          "over the baseline's " + readable(before) +
+              (before > 0 ? fmt::format(" ({:.1f} %)", 100 * gain / before) : "")};
 }
 
 std::string origin_text(const Result& result) {
@@ -164,8 +165,8 @@ std::string describe_result(const Result& result) {
                       status_text(result), origin_text(result), result.seconds);
   if (result.continued || clock_of(input).start()) text += "The plan runs " + period_text(result) + "\n";
   if (result.baseline) {
-    text += fmt::format("Gain over the baseline, which earns {}: {}\n",
-                        readable(result.baseline->accounts.profit()), gain_text(result));
+    const auto [gain, over] = gain_text(result);
+    text += fmt::format("Gain {} {}\n", gain, over);
   }
   if (assessment.time_outside_limits > 0)
     text += fmt::format("Time outside limits: {:.3g} {}\n", assessment.time_outside_limits, input.time.unit);

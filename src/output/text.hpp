@@ -24,8 +24,8 @@ TextRows binding_limit_rows(const Result& result);
 // Such as "from 6 to 24 h", with dates where the case has them.
 std::string period_text(const Result& result);
 
-// Such as "+12.5 (3.1 %)". The result must have a baseline.
-std::string gain_text(const Result& result);
+// Such as "+12.5" and "over the baseline's 400 (3.1 %)". The result must have a baseline.
+std::pair<std::string, std::string> gain_text(const Result& result);
 
 // The method that made the result, or what was given to `evaluate`.
 std::string origin_text(const Result& result);

@@ -150,28 +150,43 @@ class Timeline {
     chart.series.push_back({"min", over_steps(limits.min), limit_colour, true, false});
   }
 
-  // Each band is faint over the whole horizon, and strong while its product is stored.
-  void add_band(Chart& chart, int line, int product, const Band& band) const {
-    const std::string& name = input_.products[product].name;
+  struct ProductBand {
+    int line, product;
+    Interval limits;
+  };
+
+  // Each band is faint over the whole horizon, and strong while its product is stored. One that holds all the
+  // others would hide them, so it is only faint, and only while its product is stored.
+  void add_band(Chart& chart, const ProductBand& band, bool holds_the_others) const {
+    const std::string& name = input_.products[band.product].name;
+    const char* colour = palette_colour(band.product);
     const std::string hint =
         fmt::format("band of {}: {} to {}", name, readable(band.limits.low), readable(band.limits.high));
-    chart.areas.push_back({{}, band.limits, palette_colour(product), 0.2, "", hint});
+    if (!holds_the_others) chart.areas.push_back({{}, band.limits, colour, 0.2, "", hint});
     for (const StoredRun& run : runs_) {
-      if (run.line == line && run.product == product)
-        chart.areas.push_back({span_of(run), band.limits, palette_colour(product), 0.6, "", hint});
+      if (run.line == band.line && run.product == band.product)
+        chart.areas.push_back({span_of(run), band.limits, colour, holds_the_others ? 0.15 : 0.6, "", hint});
     }
-    chart.keys.push_back({name, palette_colour(product)});
+    chart.keys.push_back({name, colour});
     chart.height = 170;
   }
 
   void add_bands(Chart& chart, const std::string& variable) const {
+    std::vector<ProductBand> bands;
     for (const int line : indices(input_.lines)) {
       for (const int p : indices(input_.products)) {
         const auto& recipe = input_.lines[line].recipes[p];
         for (const Band& band : recipe ? std::span(recipe->bands) : std::span<const Band>()) {
-          if (band.variable == variable) add_band(chart, line, p, band);
+          if (band.variable == variable) bands.push_back({line, p, band.limits});
         }
       }
+    }
+    for (const ProductBand& band : bands) {
+      const auto is_inside = [&](const ProductBand& other) {
+        return other.limits.low > band.limits.low && other.limits.high < band.limits.high;
+      };
+      add_band(chart, band,
+               bands.size() > 1 && std::ranges::count_if(bands, is_inside) + 1 == count_of(bands));
     }
   }
 

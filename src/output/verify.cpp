@@ -79,13 +79,13 @@ void compare_summary(const Json& claimed, Json found, Faults& faults) {
   }
 }
 
-Plan read_plan(const fs::path& folder, const Case& input, const Json& summary, int first_step) {
+Plan read_plan(const fs::path& folder, const Case& input, const Json& summary, const Situation* continued) {
   Plan plan = plan_from_summary(input, summary);
   for (const int n : indices(plan.scenarios)) {
     const std::string name = (plan.scenarios.size() > 1 ? scenario_folder(n) + "/" : "") + "trajectory.csv";
     const TextRows rows = read_result_csv(folder / name);
     try {
-      plan.scenarios[n].trajectory = read_trajectory(input, rows, first_step);
+      plan.scenarios[n].trajectory = read_trajectory(input, rows, continued);
     } catch (const std::runtime_error& error) {
       throw std::runtime_error(name + ": " + error.what());
     }
@@ -141,7 +141,7 @@ Result read_result(const fs::path& folder) {
   std::optional<Situation> continued;
   if (summary.contains("situation")) continued = situation_from(input, summary["situation"]);
   Plan plan = read_plan(folder, on_model ? load_case(folder / "model.yaml") : input, summary,
-                        continued ? continued->first_step : 0);
+                        continued ? &*continued : nullptr);
   if (plan.approximation) plan.approximation->model = read_whole_file(folder / "model.yaml");
   Result result = assessed_result(input, std::move(plan),
                                   summary.at("kind") == "run" ? Standard::record : Standard::plan, continued);

@@ -176,6 +176,32 @@ TEST_F(Continue, ReturnsToALimitAsFastAsItCan) {
   EXPECT_TRUE(succeeds("verify next"));
 }
 
+class SlowContinueWith : public Continue, public testing::WithParamInterface<const char*> {};
+
+// The equation is not linear, so the plans of linear-mpcc and drto-milp are on a model.
+TEST_P(SlowContinueWith, RecoversAndGoesOnInTurn) {
+  plan(std::string("time: {horizon: 6}\nplant: {equations: {x: 2 * (u - x) - 0.02 * (x - 1)^2}}\n") +
+       GetParam());
+  ASSERT_EQ(go_on("--at 2").code, 0);
+  EXPECT_GE(figure("next", "/profit"), 0.999 * earned_from(2, 6));
+  EXPECT_THAT(go_on("--at 2 --measured x=3.3").err, HasSubstr("recovering: x"));
+  EXPECT_TRUE(succeeds("verify next"));
+  ASSERT_EQ(go_on("--at 4", "next", "third").code, 0);
+  EXPECT_LE(std::stod(cell("third", 0, "x")), 3.003);
+  EXPECT_TRUE(succeeds("verify third"));
+}
+
+INSTANTIATE_TEST_SUITE_P(Slow, SlowContinueWith,
+                         testing::Values("method: {type: slot-minlp}",
+                                         "method: {type: linear-mpcc, fit: {order: 1}}",
+                                         R"(method: {type: drto-milp}
+controllers: {c: {type: pi, output: x, input: u, gain: 0.3, integral_time: 0.5, setpoint: {min: 0, max: 3}}})",
+                                         R"(method: {type: drto-mpcc}
+controllers:
+  c: {type: nmpc, prediction_steps: 2, control_steps: 1, inputs: {u: {move_weight: 0.01}},
+      outputs: {x: {weight: 1, setpoint: {min: 0, max: 3}}}})"),
+                         [](const auto& method) { return std::to_string(method.index); });
+
 // Full pumping from time 1 brings the level back over 2 by 1.74.
 TEST_F(Continue, ASimulationRecoversFromASinkingLevel) {
   write("level.yaml", R"(time: {unit: h, step: 1, horizon: 10}
@@ -205,8 +231,8 @@ TEST_F(Continue, ABaselineIsPricedInTheNewCaseAndTheGainIsShown) {
   ASSERT_EQ(ended.code, 0) << ended.err;
   EXPECT_NEAR(figure("out", "/baseline_profit"), 120 - 4, 1e-4);
   EXPECT_NEAR(figure("out", "/profit"), lag_best_profit, 1e-3);
-  EXPECT_THAT(ended.out,
-              AllOf(HasSubstr("which earns 116: +26.2"), testing::ContainsRegex("sales +150 +120 +30")));
+  EXPECT_THAT(ended.out, AllOf(HasSubstr("Gain +26.2"), HasSubstr("baseline's 116 (22.6 %)"),
+                               testing::ContainsRegex("sales +150 +120 +30")));
   EXPECT_THAT(read("out/report.html"), HasSubstr("What the baseline stores"));
   EXPECT_TRUE(succeeds("verify out"));
   EXPECT_TRUE(follows_schema({"out"}));

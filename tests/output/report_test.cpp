@@ -26,7 +26,7 @@ TEST(ChartAxes, FollowTheDataAndNotAWideBand) {
 TEST(ChartAxes, TurnLogarithmicOverTwoDecades) {
   const ChartAxis axis = y_axis(chart_over_time({0.1, 1000}));
   EXPECT_NEAR(axis.share(10), 0.5, 1e-12);
-  EXPECT_FALSE(y_axis(chart_over_time({1, 90})).is_logarithmic);
+  EXPECT_FALSE(y_axis(chart_over_time({1, 30})).is_logarithmic);
   EXPECT_FALSE(y_axis(chart_over_time({1e-9, 90})).is_logarithmic);
 }
 

@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from .cases import lookup, plans, printed, replans, variants
+from .daily import daily
 from .growth import growth, sweep
 from .measure import Bench
 from .papers import papers
