@@ -118,17 +118,28 @@ TEST_F(Evaluate, RefusesMistakesWithTheirRow) {
 
 class SlowEvaluateOwnFiles : public Program, public testing::WithParamInterface<const char*> {};
 
+// Where a method stores whole steps or is steered, the amounts that pay best earn more than its own.
 TEST_P(SlowEvaluateOwnFiles, GivesTheProfitAgain) {
-  const std::string file = "'" + shipped_path(GetParam()).string() + "' --jobs 1";
+  const std::string file = "'" + shipped_path(GetParam()).string() + ".yaml' --jobs 1";
   ASSERT_TRUE(succeeds("solve " + file + " --out plan"));
-  ASSERT_TRUE(
-      succeeds("evaluate " + file + " --moves plan/trajectory.csv --schedule plan/schedule.csv --out again"));
-  EXPECT_TRUE(succeeds("verify again"));
-  const double profit = figure("plan", "/profit");
-  EXPECT_NEAR(figure("again", "/profit"), profit, 1e-3 * std::abs(profit));
+  const double profit = figure("plan", "/profit"), slack = 1e-4 * std::abs(profit);
+  const bool chooses_amounts =
+      !read_json(folder / "plan/summary.json")["method"].get<std::string>().starts_with("drto");
+  for (const std::string more : {"", " --schedule plan/schedule.csv"}) {
+    ASSERT_TRUE(succeeds("evaluate " + file + " --out again --moves plan/trajectory.csv" + more));
+    EXPECT_TRUE(succeeds("verify again"));
+    EXPECT_GE(figure("again", "/profit"), profit - slack);
+    EXPECT_LE(figure("again", "/profit"), chooses_amounts ? profit + slack : infinity);
+  }
 }
 
-INSTANTIATE_TEST_SUITE_P(Slow, SlowEvaluateOwnFiles, testing::Values("starter.yaml"));
+INSTANTIATE_TEST_SUITE_P(Slow, SlowEvaluateOwnFiles,
+                         testing::Values("starter", "flexible-load/electrolyser", "grade-changes/evaporator",
+                                         "grade-changes/polyethylene", "linear-mpc/grade-wheel",
+                                         "linear-mpc/three-products",
+                                         "parallel-lines/two-reactors-one-chiller",
+                                         "uncertain-demand/three-tanks"),
+                         [](const auto& name) { return std::to_string(name.index); });
 
 }  // namespace
 }  // namespace schedctl

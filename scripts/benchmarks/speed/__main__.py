@@ -14,7 +14,7 @@ from .reading import reading
 from .search import against, quality, scaling
 from .thesis import thesis
 
-SPEED = (plans, quality, scaling, against, replans, printed, lookup, variants, growth, reading, sweep)
+SPEED = (plans, quality, scaling, against, replans, daily, printed, lookup, variants, growth, reading, sweep)
 SECTIONS = {section.__name__: section for section in (*SPEED, peers, papers, thesis)}
 
 
