@@ -112,6 +112,9 @@ TEST_F(Evaluate, RefusesMistakesWithTheirRow) {
               AllOf(HasSubstr("runs.csv:3"), HasSubstr("overlaps that of A in row 2")));
   EXPECT_THAT(refusal(2, "", "product,start,end\nZ,0,2\n"),
               AllOf(HasSubstr("runs.csv:2"), HasSubstr("unknown product 'Z'")));
+  EXPECT_THAT(refusal(2, "", "product,start,end\nA,45729,45730\n"),
+              HasSubstr("no run lies within the horizon"));
+  EXPECT_THAT(refusal(2, "time,u\n0,1\n#N/A,2\n", ""), HasSubstr("moves.csv:3"));
   EXPECT_THAT(refusal(2, "", ""), HasSubstr("give --moves, --schedule or both"));
   EXPECT_FALSE(exists("out"));
 }

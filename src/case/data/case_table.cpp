@@ -21,7 +21,10 @@ CaseTable::CaseTable(const std::filesystem::path& file, const Problem& input,
                      const std::vector<std::string>& wanted)
     : input_(input), csv_(read_table(file, {.headers = wanted})) {
   for (const int r : indices(csv_.row_count())) rows_.push_back(csv_.row(r));
-  drop_rows([](const std::vector<CsvCell>& row) { return row.front().text.starts_with('#'); });
+  drop_rows([](const std::vector<CsvCell>& row) {  // But not a spreadsheet's #N/A beside other values.
+    const auto filled = std::ranges::count_if(row, [](const CsvCell& cell) { return !cell.text.empty(); });
+    return row.front().text.starts_with("# ") || (row.front().text.starts_with('#') && filled == 1);
+  });
 }
 
 void CaseTable::drop_rows(const std::function<bool(const std::vector<CsvCell>&)>& is_dropped) {

@@ -83,8 +83,12 @@ GivenMoves read_moves(const std::filesystem::path& file, const Problem& input,
   for (const Setpoint& setpoint : setpoints_of(input.controllers))
     names.push_back(setpoint.name + "_setpoint");
   if (input.controllers.empty()) names = stacked(names, names_of(input.plant.inputs));
-  const CaseTable table(file, input, names);
+  CaseTable table(file, input, names);
   const std::vector<int> columns = table.require(names);
+  table.drop_rows([&](const std::vector<CsvCell>& row) {
+    const std::string time = lower_case(row[columns[0]].text);
+    return time.starts_with("total") || time == "sum";
+  });
   if (table.row_count() == 0) throw InputError({table.csv().location({}).source}, "", "the file has no rows");
   const Vector times = table.steps(columns[0]);
   if (const int first = rows_by_time(times).front(); times[first] > 0)
@@ -153,6 +157,14 @@ std::vector<std::vector<int>> read_runs(const std::filesystem::path& file, const
     });
   }
   mistakes.throw_if_any();
+  if (table.row_count() == 0) warnings.push_back(file.string() + " names no run, so nothing is stored");
+  const auto is_in_horizon = [&](int r) { return starts[r] < input.time.steps && ends[r] > 0; };
+  if (table.row_count() > 0 && std::ranges::none_of(indices(starts), is_in_horizon)) {
+    const Clock clock = clock_of(input);
+    table.fail(0, start_column,
+               fmt::format("no run lies within the horizon, from {} to {}", clock.text_of(0),
+                           clock.text_of(input.time.at(input.time.steps))));
+  }
   if (!cut.empty()) {
     warnings.push_back(fmt::format("{}, row {}: only whole steps within the horizon count towards a run",
                                    file.string(), listed(cut)));

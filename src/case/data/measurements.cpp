@@ -102,6 +102,11 @@ void read_measured_file(const std::string& file, const Problem& input, Situation
     set_measured(input, n, values[rows[0]], table.csv().location(table.cell(rows[0], *column)), now);
   }
   std::erase(unused, "");
+  for (const std::string& header : unused) {
+    if (!lower_case(header).starts_with("stock.")) continue;
+    throw InputError({table.csv().location({}).source}, "",
+                     "unknown stock " + in_quotes(header) + suggestion(header, names));
+  }
   if (!unused.empty())
     warnings.push_back(
         fmt::format("{}: no state or stock is called {}, so that is not used", file, listed(unused)));
