@@ -10,16 +10,14 @@ namespace schedctl {
 
 std::optional<double> size_of_limit(const Case& input, const Scenario& scenario, const std::string& key) {
   std::optional<Expr> limit;
-  const auto look_in = [&](const std::string& group, const auto& variables) {
-    for (const auto& variable : variables) {
-      const std::string prefix = "plant." + group + "." + variable.name;
-      if (key == prefix + ".min") limit = variable.limits.min;
-      if (key == prefix + ".max") limit = variable.limits.max;
-    }
+  const auto look_at = [&](const std::string& group, const auto& variable) {
+    const std::string prefix = "plant." + group + "." + variable.name;
+    if (key == prefix + ".min") limit = variable.limits.min;
+    if (key == prefix + ".max") limit = variable.limits.max;
   };
-  look_in("states", input.plant.states);
-  look_in("inputs", input.plant.inputs);
-  look_in("outputs", input.plant.outputs);
+  for (const State& state : input.plant.states) look_at("states", state);
+  for (const Input& moved : input.plant.inputs) look_at("inputs", moved);
+  for (const Output& output : input.plant.outputs) look_at(output.section(), output);
 
   const Node& written = nearest_node(*input.document, key);
   if (written.kind == Node::Kind::scalar) {

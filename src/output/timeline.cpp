@@ -196,7 +196,7 @@ class Timeline {
       Chart& chart = charts.emplace_back(chart_of(variable.name, variable.unit, values_at(points_, value)));
       chart.may_be_logarithmic = true;
       add_baseline(chart, value);
-      add_limits(chart, variable.limits);
+      add_limits(chart, variable.soft ? variable.soft->limits : variable.limits);
       add_bands(chart, variable.name);
     };
     for (const Output& output : input_.plant.outputs) add(output, output.value);
