@@ -6,17 +6,38 @@ import os
 import statistics
 import time
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from . import families
 from .cases import DEMAND_RESPONSE
 from .measure import BUILD, Bench, Measurement, print_table, profit_text
 
 SEEDS = range(6, 26)
 HIGHS_SECONDS = 150
+FAMILIES = ("orders", "firm", "overlap", "changeovers", "backlog", "lines", "load", "switched")
+# SciPy is loaded only there. A command's peak memory counts that of the process which starts it.
+worker = ProcessPoolExecutor(1)
+
+
+def draw_apart(family: str, seed: int) -> dict[str, Any]:
+    from . import families
+
+    return families.draw(family, seed)
+
+
+def prove_apart(family: str, seed: int) -> list[float]:
+    from . import families
+
+    start = time.process_time()
+    found = families.best_profit(family, families.draw(family, seed), HIGHS_SECONDS)
+    return [*found, time.process_time() - start]
+
+
+def draw(family: str, seed: int) -> dict[str, Any]:
+    return worker.submit(draw_apart, family, seed).result()
 
 
 def solve(bench: Bench, case: Path, *settings: str, program: Path = BUILD / "schedctl") -> Measurement:
@@ -34,10 +55,8 @@ def optimum(family: str, seed: int) -> tuple[float, float, float]:
     """HiGHS's best profit, its bound and its CPU seconds. They take long, so the build folder keeps them."""
     file = BUILD / "optima" / f"{family}-{seed}.json"
     if not file.exists():
-        start = time.process_time()
-        found = families.best_profit(family, families.draw(family, seed), HIGHS_SECONDS)
         file.parent.mkdir(exist_ok=True)
-        file.write_text(json.dumps([*found, time.process_time() - start]))
+        file.write_text(json.dumps(worker.submit(prove_apart, family, seed).result()))
     best, bound, seconds = json.loads(file.read_text())
     return best, bound, seconds
 
@@ -47,7 +66,7 @@ def quality(bench: Bench) -> None:
         losses, ours, theirs, megabytes, unproven, missed = [], [], [], 0.0, 0, 0
         for seed in SEEDS:
             best, bound, seconds = optimum(family, seed)
-            run = solve(bench, written(bench, families.draw(family, seed)))
+            run = solve(bench, written(bench, draw(family, seed)))
             ours.append(run.cpu_seconds)
             theirs.append(seconds)
             megabytes = max(megabytes, run.megabytes)
@@ -66,7 +85,7 @@ def quality(bench: Bench) -> None:
 
     header = ["Family", "Feasible", "Unproven", "No plan", "Median loss", "Worst loss"]
     header += ["Median CPU s", "Longest", "HiGHS, median", "MB"]
-    print_table("Distance from the optimum", header, (row(f) for f in families.FAMILIES if bench.only in f))
+    print_table("Distance from the optimum", header, (row(f) for f in FAMILIES if bench.only in f))
 
 
 def doubled_lines(case: dict[str, Any]) -> dict[str, Any]:
@@ -88,7 +107,7 @@ def scaling(bench: Bench) -> None:
     week = (electrolyser.parent / "week-prices.csv").read_text().split()[1:169]
     steps = ", ".join(f"[{row}]" for row in week)
     month = ["time.horizon=720", f"signals.price={{steps: [{steps}], repeat_every: 168}}"]
-    two = families.draw("lines", 1)
+    two = draw("lines", 1)
     runs = {
         "`electrolyser`, a week": lambda: solve(bench, electrolyser),
         "`electrolyser`, a month": lambda: solve(bench, electrolyser, *month),
@@ -113,9 +132,7 @@ def against(bench: Bench) -> None:
             Path(f"cases/{name}.yaml") for name in (*DEMAND_RESPONSE, "grade-changes/polyethylene-week")
         )
         yield Path("scripts/benchmarks/cases/mma.yaml")
-        yield from (
-            written(bench, families.draw(f, seed)) for f in ("orders", "firm") for seed in range(1, 6)
-        )
+        yield from (written(bench, draw(f, seed)) for f in ("orders", "firm") for seed in range(1, 6))
 
     def row(case: Path) -> list[str]:
         ours, other = solve(bench, case), solve(bench, case, program=Path(os.environ["SCHEDCTL_OTHER"]))
