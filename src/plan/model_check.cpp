@@ -51,6 +51,11 @@ std::vector<std::string> move_faults(const Problem& input, const Situation& now,
   const ControlSystem controls(basis.design ? *basis.design : input);
   const Trajectory& trajectory = scenario.trajectory;
   std::vector<Vector> memory = now.controller_memory;
+  Vector largest(now.inputs.size());
+  for (const Vector& inputs : trajectory.inputs) {
+    for (const int j : indices(inputs))
+      largest[j] = std::max({largest[j], std::abs(inputs[j]), std::abs(now.inputs[j])});
+  }
   std::vector<std::string> faults;
   for (int k = 0; k < now.steps && basis.prediction.at(k) != Prediction::Moves::open_loop; ++k) {
     const int step = now.first_step + k;
@@ -60,8 +65,9 @@ std::vector<std::string> move_faults(const Problem& input, const Situation& now,
                                        basis.prediction.at(k) == Prediction::Moves::clipped);
     for (const int j : indices(moves)) {
       const auto [low, high] = input.plant.inputs[j].limits.at(point);
+      // A range far wider than any value that the plan uses stands for "none".
       const double planned = trajectory.inputs[k][j],
-                   range = std::isfinite(high - low) ? high - low : std::abs(planned);
+                   range = largest[j] > 0 ? std::min(high - low, 100 * largest[j]) : high - low;
       if (std::abs(moves[j] - planned) <= move_tolerance * range) continue;
       faults.push_back(at_time(input, step,
                                fmt::format("the controllers set {} = {:.7g}, but the plan says {:.7g}",

@@ -10,9 +10,9 @@
 namespace schedctl {
 
 double Band::width() const {
-  const double span = limits.high - limits.low;
-  return std::isfinite(span) ? span
-                             : 0.1 * std::max(1e-9, std::min(std::abs(limits.low), std::abs(limits.high)));
+  const double near = std::min(std::abs(limits.low), std::abs(limits.high)), span = limits.high - limits.low;
+  const bool stands_for_none = near > 0 && span >= std::max(1e7, 1e4 * near);
+  return std::isfinite(span) && !stands_for_none ? span : 0.1 * std::max(1e-9, near);
 }
 
 double Band::excursion(double measured) const {

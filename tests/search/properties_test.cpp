@@ -47,6 +47,12 @@ TEST_P(SeededPlant, AWideLimitOrADearShortageChangesNothing) {
         << change;
 }
 
+// Without its limit the input is faster, so the plan may earn more, but never less.
+TEST_P(SeededPlant, AnInputWithoutALimitEarnsNoLess) {
+  EXPECT_GE(solve_checked(drawn_plant(GetParam(), {"plant.inputs.u.max=1e9"})).profit(),
+            (1 - 1e-3) * solve_checked(drawn_plant(GetParam())).profit());
+}
+
 TEST_P(SeededPlant, NoStepStaysUnsoldThatCouldBeSold) {
   const Solved solved = solve_checked(drawn_plant(GetParam()));
   const Trajectory& path = solved.trajectory();

@@ -79,7 +79,12 @@ ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Gr
       if (!goes_home && (from == to || (is_first && !line.can_start_with(to))))
         link.steps = std::max(link.steps, 1);
       const SteadyState mean = transition->mean();
-      for (const int k : indices(line.steps())) link.cost.append(gap_cost(k, mean));
+      // What the transition leaves of its whole steps is spent where it ends.
+      const SteadyState end{transition->profile.samples.back().states,
+                            goes_home ? mean.inputs : operations.by_product[to].central.inputs};
+      const double share = link.steps > 0 ? std::min(1.0, transition->steps / link.steps) : 1;
+      for (const int k : indices(line.steps()))
+        link.cost.append(std::lerp(gap_cost(k, end), gap_cost(k, mean), share));
     }
   }
   for (const int k : indices(line.steps())) {

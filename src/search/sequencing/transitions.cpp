@@ -35,6 +35,16 @@ std::optional<Transition> solve_transition(const Setting& setting, const SteadyS
     path.extend({first_guess * e / moving_elements, first_guess * (e + 1) / moving_elements,
                  steps / moving_elements, exogenous});
   }
+  // Under a limit that stands for "none", a transition would take no time and infinite inputs.
+  constexpr double widest_move = 100;  // In scales of the input.
+  for (const Element& element : path.elements()) {
+    for (const int j : indices(from.inputs)) {
+      const double reach = widest_move * setting.scales.inputs[j];
+      model.tighten(
+          {element.end[setting.input.layout().input(j)].terms.front().variable},
+          {std::min(from.inputs[j], to.inputs[j]) - reach, std::max(from.inputs[j], to.inputs[j]) + reach});
+    }
+  }
   if (product) path.end_in_bands(*product, 0);
   if (!product) path.end_at(to.states);
   for (int e = 0; product && e < holding_elements; ++e) {
