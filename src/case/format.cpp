@@ -245,7 +245,7 @@ Shape product() {
               may("max", number(), "The highest value on specification.")}),
   });
   return record({
-      must("spec", named(band, {1, infinity}), "The band of each state or output that defines the product."),
+      must("spec", named(band), "The band of each state or output that defines the product; {} for none."),
       may("price", varying(), "Money per amount; may use signals.", "0"),
       may("throughput", expression(),
           "The amount made per time unit, in place of the line's or the plant's."),

@@ -136,8 +136,8 @@ void Transcription::limit_moves(const Site& start, const Stretch& stretch, int l
   const Linear length = stretch.length * input_.time.step;
   for (const int j : indices(input_.plant.inputs)) {
     const Input& u = input_.plant.inputs[j];
-    const bool is_idle =
-        u.switching && u.switching->idle && (stretch.modes.empty() || stretch.modes[j].value().is_idle);
+    const bool is_idle = u.switching && u.switching->idle &&
+                         (stretch.modes.empty() || !stretch.modes[j] || stretch.modes[j]->is_idle);
     const bool was_idle = was_idle_[j];
     was_idle_[j] = is_idle;
     if (std::isinf(u.max_rate) || is_idle || was_idle) continue;

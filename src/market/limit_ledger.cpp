@@ -13,6 +13,22 @@ void LimitLedger::record(const Keys& keys, std::variant<Var, Row> place, Interva
   entries_.push_back({static_cast<int>(known - keys_.begin()), place, limits, step});
 }
 
+Model LimitLedger::eased(Model model) const {
+  constexpr double hair = 1e-4;  // Of the scale.
+  std::set<int> eased_variables;
+  for (const Entry& entry : entries_) {
+    const Var* variable = std::get_if<Var>(&entry.place);
+    if (variable != nullptr && !eased_variables.insert(variable->index).second) continue;
+    Interval& limits = variable ? model[*variable].bounds : model.limits_of(std::get<Row>(entry.place));
+    const double scale =
+        variable ? model[*variable].scale : model.rows()[std::get<Row>(entry.place).index].scale;
+    // A limit of 0 is often where an equation's domain ends.
+    limits.low -= limits.low == 0 ? 0 : hair * scale;
+    limits.high += hair * scale;
+  }
+  return model;
+}
+
 std::vector<BindingLimit> LimitLedger::binding(const Model& model, const Solution& solution) const {
   // An interior-point method leaves a price of about its tolerance on every limit.
   const double noise = 1e-5 * model.objective_scale();

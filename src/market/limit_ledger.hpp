@@ -23,6 +23,9 @@ class LimitLedger {
   // The limits that are worth more than rounding noise, in the order they were first recorded.
   std::vector<BindingLimit> binding(const Model& model, const Solution& solution) const;
 
+  // A copy of the model with each limit eased by a hair.
+  Model eased(Model model) const;
+
  private:
   struct Entry {
     int keys;

@@ -35,6 +35,7 @@ std::string counted(std::size_t count, const std::string& noun) {
 }
 
 std::string stability_text(const Case& input, double growth) {
+  if (input.plant.states.empty()) return "no dynamics";
   if (std::abs(growth) * input.time.at(input.time.steps) < 1e-6) return "neutrally stable";
   return fmt::format("{} (growth rate {:+.3g}/{})", growth > 0 ? "unstable" : "stable", growth,
                      input.time.unit);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "expr/tape.hpp"
 #include "plant/integrator.hpp"
 
 namespace schedctl {
@@ -225,7 +226,8 @@ void explore(const Problem& input, const Vector& rough_scales, std::vector<Vecto
 
 double largest_at(const Expr& expression, const std::vector<Vector>& points) {
   double size = 0;
-  for (const Vector& point : points) size = std::max(size, finite_size(evaluate(expression, point)));
+  const Tape tape({&expression, 1});
+  for (const Vector& point : points) size = std::max(size, finite_size(tape(point).front()));
   return size;
 }
 
@@ -272,6 +274,19 @@ constexpr double penalty_over_costs = 1e7;  // the least other cost, which may b
 // product worth its costs, and is often far above them.
 constexpr double shortage_over_turnover = 100, shortage_over_costs = 1e4;
 
+// The start with one input as in another probing point, under the signals of a few steps.
+std::vector<Vector> one_input_at_a_time(const Problem& input, const std::vector<Vector>& probes) {
+  std::vector<Vector> points;
+  for (int k = 0; k < input.time.steps; k += 1 + input.time.steps / 16) {
+    const Vector start = input.point(k, input.initial_state(), input.initial_inputs());
+    for (const int j : indices(input.plant.inputs)) {
+      for (const Vector& probe : probes)
+        points.emplace_back(start)[input.layout().input(j)] = probe[input.layout().input(j)];
+    }
+  }
+  return points;
+}
+
 double usual_money_rate(const Problem& input, const std::vector<Vector>& points,
                         const std::vector<ProductMoney>& products) {
   double sales = 0, holding = 0;
@@ -291,6 +306,11 @@ double usual_money_rate(const Problem& input, const std::vector<Vector>& points,
     if (rates[c] <= dearest_cost) usual_costs += costs[c].rate;
   }
   double money = std::max(sales, largest_at(usual_costs, points));
+  // The costs may just cancel at the probing points, as buying and selling do, or be 0 at time 0.
+  constexpr double missed = 20;
+  if (const double anywhere = largest_at(usual_costs, one_input_at_a_time(input, points));
+      anywhere > missed * money)
+    money = anywhere;
 
   const double turnover = money > 0 ? money : holding > 0 ? holding : least_positive(shortages);
   const double dearest_shortage = (sales > 0 ? shortage_over_turnover : shortage_over_costs) * turnover;

@@ -62,7 +62,9 @@ class SteadyProblem {
     for (const int j : indices(plant.inputs)) {
       const Input& u = plant.inputs[j];
       limits_.push_back(
-          {u.name, u.unit, Expr::variable(layout_.input(j)), u.limits.at(start_), scales_.inputs[j]});
+          {u.name, u.unit, Expr::variable(layout_.input(j)),
+           (query_.keeps_running && runs_to_produce(input_, j) ? u.switching->running : u.limits).at(start_),
+           scales_.inputs[j]});
     }
     for (const int i : indices(plant.states)) {
       const State& x = plant.states[i];
@@ -203,6 +205,16 @@ constexpr int steady_attempts = 8;
 
 }  // namespace
 
+bool runs_to_produce(const Problem& input, int j) {
+  const auto& switching = input.plant.inputs[j].switching;
+  if (!switching || !switching->levels.empty()) return false;
+  std::vector<Expr> equations;
+  for (const State& x : input.plant.states) equations.push_back(x.next.value_or(x.slope));
+  return std::ranges::any_of(nodes_in_order(equations), [&](const Expr& node) {
+    return node.op() == Op::running && node.operands().front().index() == input.layout().input(j);
+  });
+}
+
 std::optional<SteadyState> find_steady_state(const Problem& input, const Scales& scales,
                                              const SteadyQuery& query) {
   const auto point = SteadyProblem(input, scales, query).search(query.near ? 2 : steady_attempts);
@@ -226,8 +238,8 @@ std::string explain_no_steady_state(const Problem& input, const Scales& scales, 
     const double bound = too_high ? limit.limits.high : limit.limits.low;
     if (limit.band != nullptr) {
       return fmt::format(
-          "{} cannot be held: the nearest steady {} found is {:.4g}, but its band ends at {:.4g}", subject,
-          limit.name, value, bound);
+          "{} cannot be held: the nearest steady {} found is {:.4g}, but the edge of its band is at {:.4g}",
+          subject, limit.name, value, bound);
     }
     needs +=
         fmt::format("{} {} of at {} {:.3g}{}{}{}, but its limit is {:.4g}",

@@ -29,8 +29,13 @@ struct SteadyQuery {
   Vector factors;  // Empty: their expected values.
   // Lets states that change little within a horizon, such as a catalyst's activity, stay where they start.
   bool freeze_slow_states = false;
+  bool keeps_running = false;         // Holds the inputs that run to produce within their running limits.
   const SteadyState* near = nullptr;  // Where to start the search; by default the initial values.
 };
+
+// True for an input whose running() is in the plant's equations. There is then nothing between idle and
+// running for a relaxation to use, and a product is first sought with the input running.
+bool runs_to_produce(const Problem& input, int j);
 
 // A steady state within all limits and the product's bands, if a local search from several starts finds one.
 std::optional<SteadyState> find_steady_state(const Problem& input, const Scales& scales,

@@ -125,7 +125,10 @@ bool BoundaryMoves::is_plausible(const Schedule& centre, const Vector& from, con
   if (std::abs(after - before) > stride) return false;
   if (after == before || setting_.input.rules.on_spec == OnSpec::at_step_end) return true;
   if (after > before) return before > 0;
-  if (!search_.continuous || !has_same_products(centre, *search_.continuous)) return true;
+  if (!search_.continuous || !has_same_products(centre, *search_.continuous)) {
+    if (search_.estimate == nullptr || gap == 0 || gap == count_of(centre.runs)) return true;
+    return 2 * after >= search_.estimate->gap(0, centre.runs[gap - 1].product, centre.runs[gap].product);
+  }
   const Vector ideal = search_.continuous->boundaries(setting_.steps());
   const double needed = ideal[2 * gap + 1] - ideal[2 * gap];
   return after == 0 ? needed < 0.01 : after > (1 - gap_share_leeway) * needed - gap_step_leeway;

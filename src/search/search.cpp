@@ -52,6 +52,7 @@ class PlanSearch {
         result = std::move(calm);
     }
     if (!result.plan) return std::move(best_);
+    if (!budget_.deadline.passed()) price_limits(setting_, result, budget_.deadline);
     describe_in(*result.plan);
     return result;
   }
@@ -135,7 +136,12 @@ class PlanSearch {
       if (attempt(first) && !is_better) return;
       is_estimate_true_ = false;
     }
-    if (changes_at_once() && best_.plan) return;  // The MILP does the rest.
+    // The MILP does the rest, but it cannot see far into a slow restart.
+    if (changes_at_once() && best_.plan) {
+      if (ProfitEstimate(setting_, groundwork_, {}).has_slow_restarts())
+        attempt(best_annealed(first.lines, 2, 3));
+      return;
+    }
     std::vector<Proposal> proposals = annealed(start, varied_outlooks(), 2, options_.sequences);
     if (!moves_boundaries) {
       for (const Proposal& proposal :
@@ -179,15 +185,9 @@ class PlanSearch {
     return false;
   }
 
-  // True if no change of product takes over a step. Each step can then be chosen by itself, and sequences
-  // matter little.
   bool changes_at_once() const {
-    return std::ranges::all_of(groundwork_, [&](const Groundwork& line) {
-      return std::ranges::all_of(indices((setting_.products() + 1) * setting_.products()), [&](int pair) {
-        const auto& transition = line.transitions.at(pair / setting_.products(), pair % setting_.products());
-        return !transition || transition->steps <= 1;
-      });
-    });
+    return std::ranges::all_of(groundwork_,
+                               [](const Groundwork& line) { return line.transitions.are_instant(); });
   }
 
   Draft draft_of(const Schedule& schedule) const {
@@ -262,8 +262,17 @@ class PlanSearch {
   // Realising.
 
   bool attempt(const Proposal& proposal) {
-    return attempt(pattern_of(setting_, proposal.lines), guess_profile(setting_, groundwork_, proposal.lines),
-                   rough_barrier, proposal.estimate.missing > 0 ? -infinity : proposal.estimate.profit);
+    GridPattern pattern = pattern_of(setting_, proposal.lines);
+    const Profile guess = guess_profile(setting_, groundwork_, proposal.lines);
+    const double promise = proposal.estimate.missing > 0 ? -infinity : proposal.estimate.profit;
+    const bool was_kept = attempt(pattern, guess, rough_barrier, promise);
+    // A relaxation cannot see what stopping does to the plant, but the proposal has allowed for each restart.
+    if (std::ranges::any_of(indices(setting_.now.inputs),
+                            [&](int j) { return runs_to_produce(setting_.input, j); })) {
+      pattern.modes = round_modes(setting_, guess);
+      attempt(pattern, guess, rough_barrier);
+    }
+    return was_kept;
   }
 
   // Returns whether the pattern could be kept as it is. `promise` is what it is expected to earn.
@@ -281,7 +290,7 @@ class PlanSearch {
       return was_kept;
     }
     if (result.failed_check) promise = result.draft.value().score;
-    if ((result.failed_check || !result.draft) && promise > lost_promise_) {
+    if (!result.plan && !lacks_amounts && promise > lost_promise_) {
       lost_promise_ = promise;
       loss_ = result.failure;
     }
@@ -297,7 +306,8 @@ class PlanSearch {
         milp_size() <= largest_milp
             ? propose_pattern(setting_, pattern, relaxed, neighbourhood(first_reach), budget_.deadline)
             : std::nullopt;
-    const bool was_kept = proposed && attempt(proposed->pattern, proposed->profile, rough_barrier);
+    const bool was_kept =
+        proposed && attempt(proposed->pattern, proposed->profile, rough_barrier, proposed->sure_score);
     if (!was_kept || !proposed->is_linear) attempt(pattern, relaxed, rough_barrier);
     if (was_kept && proposed->is_linear) linearised_at_ = proposed->pattern;
   }
@@ -337,7 +347,8 @@ class PlanSearch {
         propose_pattern(setting_, best_.pattern, best_.draft->profile, near, budget_.deadline);
     if (!proposed) return std::nullopt;
     const double before = best_.draft->score;
-    attempt(proposed->pattern, proposed->profile, near.reach ? rough_barrier : close_barrier);
+    attempt(proposed->pattern, proposed->profile, near.reach ? rough_barrier : close_barrier,
+            proposed->sure_score);
     if (near.reach && proposed->is_linear) linearised_at_ = proposed->pattern;
     return best_.draft.value().score > before + 1e-6 * setting_.step_money();
   }

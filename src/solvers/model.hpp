@@ -77,6 +77,8 @@ class Model {
   // Narrows a variable's bounds to those that lie within `limits` as well.
   void tighten(Var variable, Interval limits);
 
+  Interval& limits_of(Row row) { return rows_[row.index].limits; }
+
   const std::vector<NamedVariable>& variables() const { return variables_; }
   const std::vector<NamedRow>& rows() const { return rows_; }
   const std::vector<Call>& calls() const { return calls_; }

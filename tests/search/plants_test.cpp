@@ -38,17 +38,19 @@ TEST_P(ProvenOptimum, IsReachedAtDefaultSettings) {
   EXPECT_EQ(solved.plan.status, Status::locally_optimal);
 }
 
-INSTANTIATE_TEST_SUITE_P(
-    Search, ProvenOptimum,
-    testing::Values(KnownPlant{"long-step", -50}, KnownPlant{"electrolyser-day", 2880},
-                    KnownPlant{"electrolyser-order", -2250}, KnownPlant{"electrolyser-offtake", 13020},
-                    KnownPlant{"electrolyser-end-stock", 13180}, KnownPlant{"cheap-hours", -15.6},
-                    KnownPlant{"pigments", -10}, KnownPlant{"furnace", 70}, KnownPlant{"least-uptime", 85},
-                    KnownPlant{"orders-1", 1618.56}, KnownPlant{"firm-2", 1427.31},
-                    KnownPlant{"overlap-2", 2205.93}, KnownPlant{"changeovers-1", 1380.56},
-                    KnownPlant{"backlog-1", 1790.50}, KnownPlant{"lines-1", 1357.49},
-                    KnownPlant{"load-1", 16857.70}, KnownPlant{"switched-1", 15586.29}),
-    plant_name);
+INSTANTIATE_TEST_SUITE_P(Search, ProvenOptimum,
+                         testing::Values(KnownPlant{"long-step", -50}, KnownPlant{"electrolyser-day", 2880},
+                                         KnownPlant{"electrolyser-order", -2250},
+                                         KnownPlant{"electrolyser-offtake", 13020},
+                                         KnownPlant{"electrolyser-end-stock", 13180},
+                                         KnownPlant{"cheap-hours", -15.6}, KnownPlant{"pigments", -10},
+                                         KnownPlant{"battery", 2308.67}, KnownPlant{"furnace", 70},
+                                         KnownPlant{"least-uptime", 85}, KnownPlant{"orders-1", 1618.56},
+                                         KnownPlant{"firm-2", 1427.31}, KnownPlant{"overlap-2", 2205.93},
+                                         KnownPlant{"changeovers-1", 1380.56},
+                                         KnownPlant{"backlog-1", 1790.50}, KnownPlant{"lines-1", 1357.49},
+                                         KnownPlant{"load-1", 16857.70}, KnownPlant{"switched-1", 15586.29}),
+                         plant_name);
 
 // Each profit is just under that of a plan which is known to be feasible.
 class SlowKnownPlan : public testing::TestWithParam<KnownPlant> {};
@@ -58,8 +60,8 @@ TEST_P(SlowKnownPlan, IsMatchedAtDefaultSettings) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Search, SlowKnownPlan,
-                         testing::Values(KnownPlant{"fed-batch", 32.5}, KnownPlant{"moving-goal", 0.64},
-                                         KnownPlant{"fishing", -1.35},
+                         testing::Values(KnownPlant{"fed-batch", 32.5}, KnownPlant{"slow-restart", 54817},
+                                         KnownPlant{"moving-goal", 0.64}, KnownPlant{"fishing", -1.35},
                                          KnownPlant{"five-product-wheel", 5480000}),
                          plant_name);
 
@@ -132,6 +134,28 @@ TEST(NoPlan, NamesTheLimitTheTimeAndTheDistance) {
                     HasSubstr("2.69"), Not(HasSubstr("["))));
   EXPECT_THAT(planning_error(search_case("cold-start")),
               HasSubstr("T starts at 20, which is 1 under its min of 21"));
+}
+
+TEST(NoPlan, CountsTheSpellThatAnInputIsIn) {
+  const Case input = search_case(
+      "cold-start",
+      {"plant.states.T.initial=21.1",
+       "plant.inputs.heat={initial: 0, min: 1, max: 3, idle: 0, min_off_steps: 3, initial_steps: 1}"});
+  EXPECT_THAT(planning_error(input),
+              HasSubstr("T cannot be kept above its min of 21 in the step from time 0;"));
+}
+
+// The order takes all four steps at full rate. A faster line would make it no cheaper.
+TEST(Limits, OneThatJustMeetsAFirmOrderIsWorthNothing) {
+  const Solved solved = solve_checked(parse_case(R"(
+time: {unit: h, step: 1, horizon: 4}
+plant: {inputs: {v: {initial: 0, min: 0, max: 2}}, throughput: v}
+products: {ink: {spec: {}, price: 3}}
+orders: [{product: ink, due: 4, amount: 8, firm: true}]
+costs: {raw: v}
+)"));
+  EXPECT_NEAR(solved.profit(), 16, 1e-4);
+  for (const BindingLimit& limit : solved.plan.binding_limits) EXPECT_LT(limit.worth, 0.05) << limit.key;
 }
 
 TEST(NoPlan, NamesAForbiddenChangeover) {

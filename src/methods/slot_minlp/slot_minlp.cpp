@@ -29,6 +29,7 @@ class SlotMinlp : public Planner {
       if (slots.reserve_steps == 0 || attempt.beats(best)) best = std::move(attempt);
     }
     if (!best.plan) explain_no_plan(setting, {&groundwork, 1}, best, budget.deadline);
+    price_limits(setting, best, budget.deadline);
     describe_groundwork(setting, {&groundwork, 1}, *best.plan);
     warn_unless_every_product_once(setting, slot_options(options_), best.draft.value().schedule, *best.plan);
     return std::move(*best.plan);

@@ -100,7 +100,8 @@ class PatternMilp {
     if (!best_ || best_->objective <= before + 1e-6 * setting_.step_money()) return std::nullopt;
     progress(fmt::format("{}: {:.6g} in place of {:.6g}", neighbourhood_.reach ? "linearised" : "relabelled",
                          best_->objective, before));
-    return ProposedPattern{pattern_in(*best_), path_.profile(*best_), path_.is_linear()};
+    return ProposedPattern{pattern_in(*best_), path_.profile(*best_),
+                           path_.is_linear() ? best_->objective : -infinity, path_.is_linear()};
   }
 
  private:

@@ -23,7 +23,8 @@ struct Neighbourhood {
 struct ProposedPattern {
   GridPattern pattern;
   Profile profile;
-  bool is_linear = false;  // As in LinearPath.
+  double sure_score = -infinity;  // What it earns, where the model is exact.
+  bool is_linear = false;         // As in LinearPath.
 };
 
 // `path` must keep the plant's equations. Empty if nothing was found that promises more than `pattern`.

@@ -50,6 +50,7 @@ struct PhaseOptions {
   std::map<int, Resolution> finer;     // By step.
   std::map<int, Vector> fractions;     // By step: further points in it at which limits and bands must hold.
   double roughness_cost = 0;           // See GridModel::roughness. It steers, and is no part of the score.
+  bool allows_lateness = true;
   double input_reserve = 0;  // Of each input's scale, kept from its limits once the next plan is due.
   int elastic_steps = 0;     // Over this many first steps, bands may be left at a penalty.
 };

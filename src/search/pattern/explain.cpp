@@ -30,13 +30,19 @@ std::optional<std::string> forbidden_way(const Setting& setting, const Draft& dr
                      fmt::join(pairs, ", and from "));
 }
 
-std::string worst_step_of(const Setting& setting, const BrokenLimit& broken) {
-  const auto worst = std::ranges::max_element(broken.distances);
-  const int k = static_cast<int>(worst - broken.distances.begin());
+std::string describe_breach(const Setting& setting, const BrokenLimit& broken) {
+  const auto step_of = [&](auto distance) { return static_cast<int>(distance - broken.distances.begin()); };
+  const auto time_of = [&](int k) { return setting.input.time.at(setting.now.first_step + k); };
+  const int first =
+      step_of(std::ranges::find_if(broken.distances, [](double distance) { return distance > 0; }));
+  const int worst = step_of(std::ranges::max_element(broken.distances));
   return fmt::format(
-      "{} cannot be kept {} of {:.6g} in the step from time {:.6g}; the nearest plan found is {:.4g} {} it",
-      broken.name, broken.is_upper ? "under its max" : "above its min", broken.limits[k],
-      setting.input.time.at(setting.now.first_step + k), *worst, broken.is_upper ? "over" : "under");
+      "{} cannot be kept {} of {:.6g} in the step from time {:.6g}; the nearest plan found is {:.4g} {} it{}",
+      broken.name, broken.is_upper ? "under its max" : "above its min", broken.limits[first], time_of(first),
+      broken.distances[first], broken.is_upper ? "over" : "under",
+      broken.distances[worst] < 1.01 * broken.distances[first]
+          ? ""
+          : fmt::format(", and at worst {:.4g}, from time {:.6g}", broken.distances[worst], time_of(worst)));
 }
 
 std::string cause_of(const Setting& setting, std::span<const Groundwork> lines, const Draft& draft,
@@ -112,7 +118,7 @@ void explain_no_plan(const Setting& setting, std::span<const Groundwork> groundw
   if (!reasons.empty()) throw NoPlanError(false, reasons);
 
   for (const BrokenLimit& broken : least_breaches(setting, deadline))
-    reasons.push_back(worst_step_of(setting, broken));
+    reasons.push_back(describe_breach(setting, broken));
   if (!reasons.empty()) throw NoPlanError(false, reasons);
   if (setting.lines() == 1 && !groundwork.front().operations.idle.exists()) {
     reasons.push_back(

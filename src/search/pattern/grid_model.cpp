@@ -34,14 +34,15 @@ GridModel::GridModel(const Setting& setting, GridPattern pattern, const Profile&
   model_.set_objective_scale(setting.step_money() * (limits == PlantLimits::soft ? breach_penalty : 1));
   if (limits == PlantLimits::soft) path_.soften_limits(breach_penalty * setting.step_money());
   // Lines share one clock, so only a single line's may run slow.
-  if (setting.lines() == 1 && !setting.now.state.empty())
+  if (setting.lines() == 1 && !setting.now.state.empty() && options_.allows_lateness &&
+      limits == PlantLimits::hard)
     lateness_ = add_lateness(model_, setting, schedule_);
   const Vector boundaries = schedule_.boundaries(setting.steps());
   for (int k = 0, phase = 0; k < setting.steps(); ++k) {
     while (boundaries[phase + 1] <= k) ++phase;
     add_step(k, phase % 2 == 1 ? 1 : 1 + lateness_[phase / 2] / (boundaries[phase + 1] - boundaries[phase]));
   }
-  add_finish();
+  add_finish(limits);
   list_moves_in_runs();
   market_ = lots_.sell(path_.ledger());
   model_.add_to_objective(-fixed_cost(setting, pattern_));
@@ -54,12 +55,18 @@ void GridModel::add_step(int k, const Linear& length) {
   if (options_.finer.contains(k)) stretch.finer = options_.finer.at(k);
   if (options_.fractions.contains(k)) stretch.limit_fractions = options_.fractions.at(k);
   if (k >= input.replanning.every_steps) stretch.input_margin = options_.input_reserve;
-  stretch.modes.resize(pattern_.modes.size());
-  for (const int j : indices(pattern_.modes)) {
-    if (const auto& switching = input.plant.inputs[j].switching) {
-      const int mode = pattern_.modes[j][k];
-      stretch.modes[j] = {switching->mode_range(mode, setting_.point(k)), mode == switching->idle_mode()};
-    }
+  stretch.modes.resize(input.plant.inputs.size());
+  for (const int j : indices(stretch.modes)) {
+    const auto& switching = input.plant.inputs[j].switching;
+    if (!switching) continue;
+    // Even a relaxed input must see out the spell that it is in.
+    const bool is_bound = k < setting_.now.spell_steps_to_go(input, j) &&
+                          (switching->levels.empty() || switching->is_idle(setting_.now.inputs[j]));
+    if (pattern_.modes.empty() && !is_bound) continue;
+    const int mode = pattern_.modes.empty()
+                         ? switching->nearest_mode(setting_.now.inputs[j], setting_.point(k))
+                         : pattern_.modes[j][k];
+    stretch.modes[j] = {switching->mode_range(mode, setting_.point(k)), mode == switching->idle_mode()};
   }
   path_.extend(stretch);
   for (const int line : indices(setting_.lines())) {
@@ -92,11 +99,12 @@ void GridModel::hold_product(int line, int k) {
                     .line = line});
 }
 
-void GridModel::add_finish() {
+void GridModel::add_finish(PlantLimits limits) {
   const Expr cost_rate = setting_.input.net_cost_rate();
   for (const Element& element : path_.elements())
     collocation_.add_integral(model_, cost_rate, element, {objective_row, -1});
   path_.charge_moves(setting_.preferences.move_costs);
+  if (limits == PlantLimits::soft) return;
   if (setting_.input.rules.finish == Finish::periodic) path_.end_at(home_state(setting_));
   for (const int line : indices(setting_.lines())) {
     const bool is_held_there = held_[line].back().lot >= 0 && !held_[line].back().slack;

@@ -29,6 +29,8 @@ class GridModel {
   double roughness(const Solution& solution) const;
   // Whether some input zigzags there: up, down and up again, or the reverse, in steps in a row.
   bool rings(const Solution& solution) const;
+  // The model with each of the case's limits eased by a hair.
+  Model eased() const { return path_.ledger().eased(model_); }
   const std::vector<Transcription::Breach>& breaches() const { return path_.breaches(); }
 
  private:
@@ -39,7 +41,7 @@ class GridModel {
 
   void add_step(int k, const Linear& length);
   void hold_product(int line, int k);
-  void add_finish();
+  void add_finish(PlantLimits limits);
   void list_moves_in_runs();
 
   const Setting& setting_;

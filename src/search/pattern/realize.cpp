@@ -104,6 +104,7 @@ class Realizer {
     progress(fmt::format("on the grid: {}; {} in {} iterations", text_of(setting_, pattern_), solved.message,
                          solved.iterations));
     if (!solved.solution) {
+      if (!options_.allows_lateness) return false;
       result_.failure = "no way was found to keep the plant within its limits: " + solved.message;
       return solved.termination != Termination::time_limit && (warm || loosen());
     }
@@ -121,10 +122,12 @@ class Realizer {
       return true;
     }
     if (result_.draft->is_late()) {
+      // The extra time may only have been worth its penalty, and not needed.
+      options_.allows_lateness = false;
       result_.failure =
           fmt::format("rules.finish cannot be met: the plant needs about {:.3g} {} more than the horizon",
                       result_.draft->lateness.back() * setting_.input.time.step, setting_.input.time.unit);
-      return false;
+      return true;
     }
     const bool is_relaxed = setting_.input.has_switching() && pattern_.modes.empty();
     return result_.draft->missing.empty() && !is_relaxed && check(phases, std::move(solved));
@@ -167,8 +170,8 @@ class Realizer {
                                                                             : Status::feasible,
                .objective = result_.draft->score,
                .binding_limits = phases.binding_limits(*solved.solution)};
-      if (phases.rings(*solved.solution))
-        result_.ringing = {options_, *solved.solution, phases.roughness(*solved.solution)};
+      result_.optimum = {options_, *solved.solution};
+      if (phases.rings(*solved.solution)) result_.optimum->roughness = phases.roughness(*solved.solution);
       return false;
     }
     result_.failed_check = true;
@@ -219,19 +222,35 @@ Realization realize(const Setting& setting, GridPattern pattern, Profile guess, 
 Realization calmed(const Setting& setting, Realization plan, double share, const Deadline& deadline) {
   constexpr int most_attempts = 3;
   const double objective = plan.plan.value().objective, allowed = share * std::abs(objective);
-  if (!plan.ringing || allowed == 0) return plan;
+  if (!plan.optimum || !plan.optimum->roughness || allowed == 0) return plan;
   for (const double boldness : {2, 1}) {
-    PhaseOptions options = plan.ringing->options;
-    options.roughness_cost = boldness * allowed / plan.ringing->roughness;
+    PhaseOptions options = plan.optimum->options;
+    options.roughness_cost = boldness * allowed / plan.optimum->roughness.value();
     Realizer realizer(setting, plan.pattern, plan.draft.value().profile, options, 1e-4);
-    realizer.start_warm(plan.ringing->solution);
+    realizer.start_warm(plan.optimum->solution);
     for (int attempt = 0; attempt < most_attempts && realizer.attempt(deadline);) ++attempt;
     Realization calm = realizer.take();
     if (!calm.plan || calm.plan->objective < objective - allowed) continue;
     calm.plan->binding_limits = plan.plan->binding_limits;
+    calm.optimum = std::move(plan.optimum);
     return calm;
   }
   return plan;
+}
+
+void price_limits(const Setting& setting, Realization& result, const Deadline& deadline) {
+  const auto is_owed = [&](int p) {
+    return setting.input.is_stocked(p) || setting.input.products[p].min_amount > 0;
+  };
+  if (!result.optimum || std::ranges::none_of(indices(setting.products()), is_owed)) return;
+  const GridModel model(setting, result.pattern, result.draft.value().profile, result.optimum->options);
+  const auto solved = solve_nlp(model.eased(), {.deadline = deadline,
+                                                .tolerance = 1e-7,
+                                                .max_iterations = 100,
+                                                .barrier = 1e-6,
+                                                .warm_start = &result.optimum->solution});
+  if (solved.solution && solved.termination == Termination::locally_optimal)
+    result.plan.value().binding_limits = model.binding_limits(*solved.solution);
 }
 
 Profile profile_of(const Trajectory& trajectory, int from) {

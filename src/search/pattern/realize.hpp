@@ -14,13 +14,13 @@ struct Realization {
   bool failed_check = false;
   GridPattern pattern;  // Of the draft.
 
-  // Of a plan whose inputs ring: how to solve it again, and its roughness.
-  struct Ringing {
+  // Of a plan: how to solve it again, warm.
+  struct Optimum {
     PhaseOptions options;
     Solution solution;
-    double roughness = 0;
+    std::optional<double> roughness;  // Only if an input rings.
   };
-  std::optional<Ringing> ringing;
+  std::optional<Optimum> optimum;
 
   // A plan beats no plan; then the higher score wins.
   bool beats(const Realization& other) const;
@@ -34,6 +34,11 @@ Realization realize(const Setting& setting, GridPattern pattern, Profile guess, 
 
 // The same pattern with calmer moves, for at most that share of the objective; as it is, if no input rings.
 Realization calmed(const Setting& setting, Realization plan, double share, const Deadline& deadline);
+
+// Where an order is met exactly at a limit, the solver's price of that limit may be anything up to what
+// tightening it would lose. This finds the plan's binding_limits again, with every limit eased a hair, to
+// give what easing gains.
+void price_limits(const Setting& setting, Realization& result, const Deadline& deadline);
 
 // From step `from` of the trajectory on, with time counted from there.
 Profile profile_of(const Trajectory& trajectory, int from = 0);

@@ -378,10 +378,11 @@ class Annealer {
   Leaders leaders_;
 };
 
-// A cooling's length grows with the choices: products, and the due dates that make their order matter.
-int moves_in_a_cooling(const Setting& setting) {
+// A cooling's length grows with the choices: products, the due dates that make their order matter, and stops.
+int moves_in_a_cooling(const Setting& setting, const ProfitEstimate& estimate) {
   constexpr double per_choice = 2000, most = 400000;
-  const double choices = setting.products() + std::min(count_of(setting.due_steps()), 20) / 2.0;
+  const int stops = estimate.has_slow_restarts() ? setting.steps() / 4 : 0;
+  const double choices = setting.products() + std::min(count_of(setting.due_steps()) + stops, 20) / 2.0;
   const double size = std::pow(choices, 1.5) * std::max(1.0, setting.steps() / 200.0) * setting.lines();
   return static_cast<int>(std::min(most, per_choice * size));
 }
@@ -397,7 +398,7 @@ std::vector<Proposal> anneal(const Setting& setting, const ProfitEstimate& estim
                              const Deadline& deadline) {
   Annealer annealer(setting, estimate, start, options.seed);
   for (int cooling = 0; cooling < options.coolings && !deadline.passed(); ++cooling)
-    annealer.cool(moves_in_a_cooling(setting), deadline);
+    annealer.cool(moves_in_a_cooling(setting, estimate), deadline);
   return annealer.leaders().proposals(setting);
 }
 

@@ -76,7 +76,8 @@ ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Gr
                                                     : transition->steps - transition->lead;
       link.steps = goes_home ? static_cast<int>(std::ceil(transition->steps - transition->lead))
                              : whole_steps(line, steps);
-      if (!goes_home && (from == to || (is_first && !line.can_start_with(to))))
+      if (!goes_home &&
+          (from == to || !(is_first ? line.can_start_with(to) : line.can_follow_at_once(from, to))))
         link.steps = std::max(link.steps, 1);
       const SteadyState mean = transition->mean();
       // What the transition leaves of its whole steps is spent where it ends.
@@ -100,14 +101,35 @@ ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Gr
     rates.idle_cost.append(std::isfinite(cheapest) ? cheapest : 0);
   }
   for (const int p : indices(line.products())) {
+    const auto& restart = transitions.restart(p);
+    Link& link = rates.restarts.emplace_back();
+    if (!restart) continue;
+    link.steps = whole_steps(line, restart->steps);
+    const SteadyState mean = restart->mean();
+    for (const int k : indices(line.steps())) link.cost.append(gap_cost(k, mean, false));
+  }
+  for (const int k : indices(transitions.has_restarts() ? line.steps() : 0))
+    rates.standstill_cost.append(gap_cost(k, operations.idle.points[operations.idle.point_at[k]], false));
+  if (transitions.has_restarts() && line.input.rules.finish == Finish::free)
+    rates.restarts.emplace_back().steps = 0;
+  rates.restarts.resize(line.products() + 1);
+  for (const int p : indices(line.products())) {
     const Link& pause = rates.links[p][p];
-    const double saving =
-        pause.steps < 0 ? 0 : pause.cost.over(0, line.steps()) - rates.idle_cost.over(0, line.steps());
+    const double saving = transitions.restart(p) ? 0
+                          : pause.steps < 0
+                              ? 0
+                              : pause.cost.over(0, line.steps()) - rates.idle_cost.over(0, line.steps());
     // The slight cost keeps a run whole where a pause would change nothing.
     rates.pause_cost.push_back(std::clamp(2 * saving / line.steps(), 1e-6 * line.step_money(),
                                           largest_pause_cost * line.step_money()));
   }
   return rates;
+}
+
+bool ProfitEstimate::has_slow_restarts() const {
+  return std::ranges::any_of(lines_, [](const LineRates& line) {
+    return std::ranges::any_of(line.restarts, [](const Link& restart) { return restart.steps > 0; });
+  });
 }
 
 Estimate ProfitEstimate::operator()(const LineRunLists& runs) const {
@@ -119,8 +141,14 @@ Estimate ProfitEstimate::operator()(const LineRunLists& runs) const {
     const auto cross_gap = [&](int to, int end) {
       const Link& link = line.links[last][to];
       const int moves_at = std::max(time, end - std::max(link.steps, 0));
-      total.profit -= link.changeover + line.idle_cost.over(time, moves_at) +
-                      (link.steps > 0 ? link.cost.over(moves_at, end) : 0);
+      double cost =
+          line.idle_cost.over(time, moves_at) + (link.steps > 0 ? link.cost.over(moves_at, end) : 0);
+      if (const Link& restart = line.restarts[to]; restart.steps >= 0 && end - restart.steps > time) {
+        const int restarts_at = end - restart.steps;
+        cost = std::min(cost, line.standstill_cost.over(time, restarts_at) +
+                                  (restart.steps > 0 ? restart.cost.over(restarts_at, end) : 0));
+      }
+      total.profit -= link.changeover + cost;
     };
     for (const Run& run : runs[l]) {
       cross_gap(run.product, static_cast<int>(run.start));

@@ -27,6 +27,8 @@ class ProfitEstimate {
   // no way, or the changeover is forbidden.
   int gap(int line, int from, int to) const { return lines_[line].links[from][to].steps; }
 
+  bool has_slow_restarts() const;
+
   // The runs must lie on the grid. A shorter gap is not seen as a fault.
   Estimate operator()(const LineRunLists& runs) const;
 
@@ -39,7 +41,8 @@ class ProfitEstimate {
 
   struct LineRates {
     std::vector<std::vector<Link>> links;
-    Cumulative idle_cost;
+    std::vector<Link> restarts;  // By destination. In a gap long enough for one, the plant may stand still.
+    Cumulative idle_cost, standstill_cost;
     Vector pause_cost;  // By product: what idling promises and a short pause cannot save.
   };
 

@@ -55,15 +55,23 @@ bool keeps_input_limits(const Setting& setting, int k, const SteadyState& steady
   });
 }
 
+// In the order they are tried. In the first, inputs that switch are running for a product, and idle for none.
+enum class Attempt { switched, free, slow_states_frozen };
+
 // Fills `points`, `central` and `typical_step`; returns the point found for each representative, or -1.
 std::vector<int> solve_representatives(const Setting& setting, std::optional<int> product,
-                                       const std::vector<int>& steps, bool freeze_slow_states,
-                                       Operation& operation) {
+                                       const std::vector<int>& steps, Attempt attempt, Operation& operation) {
   const SteadyState present{setting.now.state, setting.now.inputs};
   std::vector<int> found;
   for (const int k : steps) {
     SteadyQuery query = steady_query(setting, product, k);
-    query.freeze_slow_states = freeze_slow_states;
+    const bool freeze_slow_states = query.freeze_slow_states = attempt == Attempt::slow_states_frozen;
+    query.keeps_running = attempt == Attempt::switched && product;
+    for (const int j : indices(attempt == Attempt::switched && !product ? count_of(present.inputs) : 0)) {
+      const auto& switching = setting.input.plant.inputs[j].switching;
+      if (switching && switching->idle && setting.acts_on_line(setting.input.layout().input(j)))
+        query.at.inputs[j] = *switching->idle;
+    }
     if (!operation.exists()) {
       if (!found.empty() || freeze_slow_states) query.near = &present;
       const auto central = find_steady_state(setting.input, setting.scales, query);
@@ -95,9 +103,11 @@ Operation find_operation(const Setting& setting, std::optional<int> product,
                          const Representatives& representatives) {
   Operation operation;
   if (product && !setting.can_make(*product)) return operation;
-  auto found = solve_representatives(setting, product, representatives.steps, false, operation);
-  if (!operation.exists())
-    found = solve_representatives(setting, product, representatives.steps, true, operation);
+  std::vector<int> found;
+  for (const Attempt attempt : {Attempt::switched, Attempt::free, Attempt::slow_states_frozen}) {
+    if (operation.exists() || (attempt == Attempt::switched && !setting.input.has_switching())) continue;
+    found = solve_representatives(setting, product, representatives.steps, attempt, operation);
+  }
   if (!operation.exists()) return operation;
 
   const bool always_holdable = std::ranges::min(found) >= 0;

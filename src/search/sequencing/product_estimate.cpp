@@ -10,7 +10,7 @@ namespace schedctl {
 namespace {
 
 constexpr int sampled_outcomes = 7;
-constexpr int most_portions = 32;  // In which a demand rate is drawn.
+constexpr int most_portions = 200;  // In which the demand rates of all products are drawn.
 
 Demand::Level level_at(const Demand& demand, double quantile) {
   for (const auto& level : demand.levels) {
@@ -22,7 +22,9 @@ Demand::Level level_at(const Demand& demand, double quantile) {
 
 // Uncertain orders are sampled on a lattice.
 std::vector<std::vector<Demand>> sample_demands(const Setting& setting, int product) {
-  const int portion = setting.input.products[product].late_cost ? 1 : 1 + setting.steps() / most_portions;
+  const int portion = setting.input.products[product].late_cost
+                          ? 1
+                          : 1 + setting.steps() * setting.products() / most_portions;
   std::vector<Demand> demands;
   std::optional<Demand> drawn;
   for (const Demand& demand : demands_on(setting.input, setting.now, product, setting.factors)) {

@@ -80,6 +80,19 @@ bool holds_bands_of(const Recipe& wide, const Recipe& narrow) {
   });
 }
 
+bool needs_a_jump(const Problem& input, const Recipe& before, const Recipe& after) {
+  const auto can_jump = [&](int v) { return v >= input.layout().states || input.plant.states[v].next; };
+  for (const Band& one : before.bands) {
+    for (const Band& other : after.bands) {
+      const bool are_apart = one.limits.high < other.limits.low || other.limits.high < one.limits.low;
+      if (one.variable == other.variable && are_apart &&
+          std::ranges::none_of(variables_in(one.value), can_jump))
+        return true;
+    }
+  }
+  return false;
+}
+
 int find_filler(const Problem& input, const Vector& mean_point) {
   if (input.changeovers.exist() || input.rules.max_runs || !input.rules.no_changeover.empty())
     return no_product;
@@ -169,6 +182,11 @@ Setting::Setting(const Problem& case_input, const Situation& situation, const Sc
   }
   due_steps_.assign(all.begin(), all.end());
 
+  for (const auto& before : input.lines.front().recipes) {
+    for (const auto& after : input.lines.front().recipes)
+      can_follow_.push_back(input.rules.on_spec == OnSpec::at_step_end || !before || !after ||
+                            !needs_a_jump(input, *before, *after));
+  }
   acts_on_line_ = variables_of_first_line(input);
   if (preferences.amount_targets.empty()) filler_ = find_filler(input, mean_point(0, steps()));
   for (const int l : indices(lines() > 1 ? lines() : 0))
@@ -246,6 +264,9 @@ Schedule Setting::made_lawful(Schedule schedule) const {
     run.start = std::max(run.start, to_go);
     if (to_go > 0 && run.end <= to_go) continue;
     if (run.start == 0 && !can_start_with(run.product)) run.start = 1;
+    if (!merged.empty() && run.start == merged.back().end &&
+        !can_follow_at_once(merged.back().product, run.product))
+      ++run.start;
     if (!merged.empty() && merged.back().product == run.product && merged.back().end >= run.start) {
       merged.back().end = run.end;
     } else {

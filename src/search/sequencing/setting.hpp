@@ -59,6 +59,8 @@ class Setting {
   double excursion(int product, const Vector& point) const;
   // True if the first step can be stored without the plant having to move first.
   bool can_start_with(int product) const;
+  // False if some quality would have to jump between the two, so that a step must lie between their runs.
+  bool can_follow_at_once(int before, int after) const { return can_follow_[before * products() + after]; }
   bool continues_a_run(const Run& run) const {
     return run.start == 0 && now.lines.front().product == run.product;
   }
@@ -81,7 +83,7 @@ class Setting {
   struct LineAlone;
 
   std::vector<std::unique_ptr<LineAlone>> lines_;  // Empty if there is only one.
-  std::vector<bool> acts_on_line_;
+  std::vector<bool> acts_on_line_, can_follow_;
   int filler_ = no_product;
   std::vector<Vector> points_;
   std::vector<std::shared_ptr<const Curve>> curves_;

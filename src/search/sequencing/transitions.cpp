@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <fmt/format.h>
 
@@ -43,6 +44,9 @@ std::optional<Transition> solve_transition(const Setting& setting, const SteadyS
       model.tighten(
           {element.end[setting.input.layout().input(j)].terms.front().variable},
           {std::min(from.inputs[j], to.inputs[j]) - reach, std::max(from.inputs[j], to.inputs[j]) + reach});
+      if (product && runs_to_produce(setting.input, j))
+        model.tighten({element.end[setting.input.layout().input(j)].terms.front().variable},
+                      setting.input.plant.inputs[j].switching->running.at(setting.point(k)));
     }
   }
   if (product) path.end_in_bands(*product, 0);
@@ -96,6 +100,13 @@ void append_transition(Profile& profile, const std::optional<Transition>& transi
   profile.samples.insert(profile.samples.end(), moved.samples.begin() + 1, moved.samples.end());
 }
 
+// Stretched over all its whole steps, so that the plant is running in each of them.
+void append_restart(Profile& profile, const Transition& restart, double from, double to) {
+  if (to <= from) return;
+  const Profile moved = restart.profile.warped(Vector{0, restart.steps}, Vector{from, to});
+  profile.samples.insert(profile.samples.end(), moved.samples.begin() + 1, moved.samples.end());
+}
+
 }  // namespace
 
 SteadyState Transition::mean() const {
@@ -106,6 +117,17 @@ SteadyState Transition::mean() const {
     for (const int j : indices(mean.inputs)) mean.inputs[j] += sample.inputs[j] / count_of(samples);
   }
   return mean;
+}
+
+bool Transitions::has_restarts() const {
+  return std::ranges::any_of(restarts_, [](const auto& restart) { return restart.has_value(); });
+}
+
+bool Transitions::are_instant() const {
+  return std::ranges::all_of(indices((products_ + 1) * products_), [&](int pair) {
+    const auto& transition = at(pair / products_, pair % products_);
+    return !transition || transition->steps <= 1;
+  });
 }
 
 Table Transitions::table(const Setting& setting) const {
@@ -172,6 +194,12 @@ Transitions fastest_transitions(const Setting& setting, const Operations& operat
       transition->lead =
           time_in_bands(setting, from, operations.by_product[from].typical_step, transition->profile);
   }
+  if (!operations.idle.exists() || (products > 1 && !known.are_instant())) return known;
+  auto restarts = parallel_map(products, budget, [&](int p) {
+    return fastest_transition(setting, operations, operations.idle.points.front(), p, budget.deadline);
+  });
+  budget.deadline.enforce();
+  for (const int p : indices(products)) known.restart(p) = std::move(restarts[p].value());
   return known;
 }
 
@@ -213,12 +241,33 @@ Profile guess_profile(const Setting& setting, const Operations& operations, cons
   Profile profile{{{0, setting.now.state, setting.now.inputs}}};
   int last = transitions.present();
   double time = 0;
+  // Whether that, until the given time, is cheaper than holding the product.
+  const auto stands_still = [&](int product, double until) {
+    if (!transitions.restart(product) || until < time + 1) return false;
+    const auto in_gap = [&](const Vector& cost) {
+      return std::reduce(cost.begin() + std::lround(time), cost.begin() + std::lround(until));
+    };
+    return in_gap(operations.idle.cost) <
+           in_gap(operations.by_product[product].thrifty_cost) - 1e-3 * setting.step_money();
+  };
   for (const Run& run : schedule.runs) {
-    append_transition(profile, transitions.at(last, run.product), time, run.start);
+    const auto& restart = transitions.restart(run.product);
+    const double restarts_at = restart ? run.start - whole_steps(setting, restart->steps) : time;
+    if (stands_still(run.product, restarts_at)) {
+      append_steady(profile, operations.idle, time, restarts_at);
+      append_restart(profile, restart.value(), restarts_at, run.start);
+    } else {
+      append_transition(profile, transitions.at(last, run.product), time, run.start);
+    }
     if (operations.by_product[run.product].exists())
       append_steady(profile, operations.by_product[run.product], run.start, run.end);
     last = run.product;
     time = run.end;
+  }
+  if (last != transitions.present() && setting.input.rules.finish == Finish::free &&
+      stands_still(last, setting.steps())) {
+    append_steady(profile, operations.idle, time, setting.steps());
+    return profile;
   }
   append_transition(
       profile, transitions.at(last, schedule.finish == no_product ? transitions.home() : schedule.finish),

@@ -25,7 +25,8 @@ struct Transition {
 // destination for the state that `finish: periodic` returns to.
 class Transitions {
  public:
-  explicit Transitions(int products) : products_(products), entries_((products + 1) * (products + 1)) {}
+  explicit Transitions(int products)
+      : products_(products), entries_((products + 1) * (products + 1)), restarts_(products) {}
 
   int present() const { return products_; }
   int home() const { return products_; }
@@ -35,12 +36,21 @@ class Transitions {
     return entries_[from * (products_ + 1) + to];
   }
 
+  // From the cheapest steady state of all. They are found only where changes of product take no time to speak
+  // of.
+  std::optional<Transition>& restart(int to) { return restarts_[to]; }
+  const std::optional<Transition>& restart(int to) const { return restarts_[to]; }
+  bool has_restarts() const;
+  // True if no change of product takes over a step. Each step can then be chosen by itself, and sequences
+  // matter little.
+  bool are_instant() const;
+
   // transitions.csv
   Table table(const Setting& setting) const;
 
  private:
   int products_;
-  std::vector<std::optional<Transition>> entries_;
+  std::vector<std::optional<Transition>> entries_, restarts_;
 };
 
 // The least time from a state until the plant is in a product's bands and can stay there, by optimal
