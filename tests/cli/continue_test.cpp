@@ -120,6 +120,19 @@ method: {type: drto-milp}
   EXPECT_NEAR(std::stod(cell("whole", 2, "u")), std::stod(cell("next", 0, "u")), 1e-4);
 }
 
+TEST_F(SlowContinue, BranchesOnAFactorOfThePlantThatIsStillUnknown) {
+  plan(R"(plant: {equations: {x: 2 * (activity * u - x)}}
+uncertain: {activity: {levels: [0.9, 1.1], known_after: 1}}
+rules: {on_spec: at-step-end}
+controllers: {loop: {type: pi, output: x, input: u, gain: 0.3, integral_time: 0.5, setpoint: {min: 0, max: 3}}}
+method: {type: drto-milp}
+)");
+  const Ended ended = go_on("--at 1 --measured x=1.5");
+  ASSERT_EQ(ended.code, 0) << ended.err;
+  EXPECT_EQ(cell("next/scenario-2", 0, "x"), "1.5");
+  EXPECT_TRUE(succeeds("verify next"));
+}
+
 TEST_F(Continue, RollsOnAndTakesADate) {
   plan("time: {start: 2024-10-27 00:00, timezone: Europe/Berlin}\n");
   const Ended ended = go_on("--at '2024-10-27 01:00' --dates --set simulation.horizon=rolling");

@@ -33,10 +33,11 @@ void expect_orders(std::vector<Order>& orders) {
 }
 
 // Once the plant has run, each scenario's model is made to agree with the measured rate of change, as the
-// thesis's disturbance estimate makes it agree with the measured outputs.
+// thesis's disturbance estimate makes it agree with the measured outputs. A plan that continues a result
+// has no such measurement.
 Vector scenario_drift(const Problem& input, const Situation& now, const Vector& factors) {
   Vector drift = now.drift;
-  if (now.first_step == 0) return drift;
+  if (now.first_step == 0 || now.search_afresh) return drift;
   const Vector likely = input.point(now.first_step, now.state, now.inputs, now.likely_factors(input));
   const Vector own = input.point(now.first_step, now.state, now.inputs, factors);
   for (const int i : indices(drift))
