@@ -31,23 +31,32 @@ Expr rounded_corner(Op op, std::span<const Expr> operands, double w) {
   return op == Op::max ? high + gap : low - gap;
 }
 
-// The pieces whose maximum is sign * node; empty if there are none, or too many.
-std::vector<Expr> pieces_of(const Expr& node, double sign, int most) {
-  std::vector<Expr> pieces;
+// Adds weight * node to the sum's terms; false if it is no maximum, or has too many pieces.
+bool add_maxima(SumOfMaxima& sum, const Expr& weight, const Expr& node, int most) {
+  LookupTable::Lines lines;
   if (const LookupTable* table = table_of(node); table != nullptr && node.index() == 0) {
-    pieces = table->supporting_lines(sign, node.operands()[0]).value_or(pieces);
-  } else if (node.op() == (sign > 0 ? Op::max : Op::min)) {
+    lines = table->as_lines(node.operands()[0]).value_or(lines);
+  } else if (node.op() == Op::max || node.op() == Op::min) {
+    std::vector<Expr>& pieces = node.op() == Op::max ? lines.convex : lines.concave;
     for (std::vector<Expr> open{node}; !open.empty() && count_of(pieces) <= most;) {
       const Expr part = open.back();
       open.pop_back();
       if (part.op() == node.op()) {
         open.insert(open.end(), part.operands().begin(), part.operands().end());
       } else {
-        pieces.push_back(sign * part);
+        pieces.push_back(node.op() == Op::max ? part : -part);
       }
     }
   }
-  return count_of(pieces) <= most ? pieces : std::vector<Expr>();
+  const int count = count_of(lines.convex) + count_of(lines.concave);
+  if (count == 0 || count > most) return false;
+  for (const auto& [pieces, own] : {std::pair{lines.convex, weight}, {lines.concave, -weight}}) {
+    if (pieces.empty()) continue;
+    Expr largest = pieces.front();
+    for (const Expr& piece : std::span(pieces).subspan(1)) largest = max(largest, piece);
+    sum.terms.push_back({own, pieces, count_of(pieces) == count ? weight * node : own * largest});
+  }
+  return true;
 }
 
 }  // namespace
@@ -112,11 +121,7 @@ SumOfMaxima split_maxima(const Expr& expression, int most_pieces) {
       weights[operands[0].id()] += Expr::apply(op, weight, operands[1]);
     } else if (op == Op::multiply && !has_corner(operands[0])) {
       weights[operands[1].id()] += weight * operands[0];
-    } else if (auto above = pieces_of(node, 1, most_pieces); !above.empty()) {
-      sum.terms.push_back({weight, std::move(above), weight * node});
-    } else if (auto below = pieces_of(node, -1, most_pieces); !below.empty()) {
-      sum.terms.push_back({-weight, std::move(below), weight * node});
-    } else {
+    } else if (!add_maxima(sum, weight, node, most_pieces)) {
       sum.rest += weight * node;
     }
   }

@@ -10,8 +10,12 @@ bool any_corners(std::span<const Expr> expressions);
 // By output: how much it changes, near the point, if each variable moves by its size.
 Vector typical_changes(const Tape& tape, std::span<const double> point, std::span<const double> sizes);
 
-// Twice differentiable stand-ins. Each corner is rounded over this share of a table's axis, or of the typical
-// change of the difference that decides a min or max. A variable of size 0 is a constant.
+// The share at which a table's corners are rounded over whole pieces, so that it curves everywhere. Newton's
+// method gets no warning of a corner from a straight piece.
+inline constexpr double widest_rounding = 1e-2;
+
+// Twice differentiable stand-ins. A min or max is rounded over this share of the typical change of the
+// difference that decides it, and a table in proportion. A variable of size 0 is a constant.
 std::vector<Expr> round_corners(std::span<const Expr> expressions, double share,
                                 std::span<const double> point, std::span<const double> sizes);
 

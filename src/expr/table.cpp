@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "expr/corners.hpp"
+
 namespace schedctl {
 namespace {
 
@@ -112,7 +114,7 @@ void LookupTable::weigh(int axis, int order, double at, std::vector<Weight>& wei
   weights = {{piece, basis({1, -1, 0, 0}), 0}, {piece + 1, basis({0, 1, 0, 0}), 0}};
   // A mean over a triangular window of half-width w adds  (jump of the slope) (w - |d|)^3 / (6 w^2)  at a
   // distance d from each corner.
-  const double w = rounding_ * (x.back() - x.front());
+  const double w = rounding_ * (x.back() - x.front()) / last;
   for (int k = std::max(1, first_above(at - w)); w > 0 && k < last && x[k] < at + w; ++k) {
     const double sign = order % 2 == 1 && at >= x[k] ? -1 : 1;
     const double added = sign * cubic_at({0, 0, 0, 1 / (6 * w * w)}, order, w - std::abs(at - x[k]));
@@ -157,7 +159,7 @@ std::vector<Expr> LookupTable::chain(const Expr& call, std::span<const Expr> see
 std::shared_ptr<const Function> LookupTable::rounded(double share,
                                                      std::span<const double> /*typical*/) const {
   auto copy = std::make_shared<LookupTable>(*this);
-  copy->rounding_ = share;
+  copy->rounding_ = share / widest_rounding;
   return copy;
 }
 
@@ -199,18 +201,33 @@ Expr LookupTable::written_out(int order, std::span<const Expr> arguments) const 
   return pieces_between(order, arguments, {}, 0, count_of(axes_[0]));
 }
 
-std::optional<std::vector<Expr>> LookupTable::supporting_lines(double sign, const Expr& argument) const {
+// Each corner bends one of the two parts. The first piece belongs to the convex one, if that bends at all.
+std::optional<LookupTable::Lines> LookupTable::as_lines(const Expr& argument) const {
   if (axes_.size() > 1 || !has_corners()) return std::nullopt;
+  struct Line {
+    double at, value, slope;
+  };
   const Vector& x = axes_[0];
-  std::vector<Expr> lines;
-  double before = -infinity;
-  for (const int k : indices(count_of(x) - 1)) {
-    const double slope = sign * (values_[k + 1] - values_[k]) / (x[k + 1] - x[k]);
-    const double noise = 1e-9 * std::abs(slope);
-    if (slope < before - noise) return std::nullopt;
-    if (slope > before + noise) lines.push_back(sign * values_[k] + slope * (argument - x[k]));
-    before = slope;
+  const auto chord = [&](int k) { return (values_[k + 1] - values_[k]) / (x[k + 1] - x[k]); };
+  std::vector<Line> rising{{x[0], 0, 0}}, falling = rising;
+  for (int k = 1; k + 1 < count_of(x); ++k) {
+    const double jump = chord(k) - chord(k - 1);
+    if (std::abs(jump) <= 1e-12 * std::abs(chord(k))) continue;
+    std::vector<Line>& part = jump > 0 ? rising : falling;
+    const Line last = part.back();
+    part.push_back({x[k], last.value + last.slope * (x[k] - last.at), last.slope + std::abs(jump)});
   }
+  const bool is_concave = rising.size() == 1 && falling.size() > 1;
+  const auto written = [&](const std::vector<Line>& part, double first_piece) {
+    std::vector<Expr> lines;
+    for (const auto& [at, value, slope] : part)
+      lines.push_back(value + first_piece * (values_[0] + chord(0) * (at - x[0])) +
+                      (slope + first_piece * chord(0)) * (argument - at));
+    return lines;
+  };
+  Lines lines;
+  if (!is_concave) lines.convex = written(rising, 1);
+  if (falling.size() > 1) lines.concave = written(falling, is_concave ? -1 : 0);
   return lines;
 }
 

@@ -24,8 +24,12 @@ class LookupTable : public Function {
 
   // The same function in arithmetic and conditions alone.
   Expr written_out(int order, std::span<const Expr> arguments) const;
-  // If sign * table is convex and straight between the points of one axis: the lines whose maximum it is.
-  std::optional<std::vector<Expr>> supporting_lines(double sign, const Expr& argument) const;
+  // A table that is straight between the points of one axis is  max(convex) - max(concave),  each over some
+  // lines. A list is empty if the other does it alone.
+  struct Lines {
+    std::vector<Expr> convex, concave;
+  };
+  std::optional<Lines> as_lines(const Expr& argument) const;
 
  private:
   // What one point of an axis contributes: so much of its value, and so much of its slope.
@@ -47,7 +51,7 @@ class LookupTable : public Function {
   Vector values_;
   Between between_;
   Vector row_slopes_, column_slopes_;  // Of a smooth table: along the first axis, and along the second.
-  double rounding_ = 0;                // How far each corner's rounding reaches, as a share of its axis.
+  double rounding_ = 0;                // How far each corner's rounding reaches, in mean pieces of its axis.
   mutable std::vector<Weight> by_row_, by_column_;  // Scratch space.
 };
 

@@ -130,7 +130,7 @@ Linear ClosedLoop::value(const Expr& expression, const std::vector<Linear>& stat
 // A maximum of linear pieces is convex, so its value at the mean state is at most its mean (Jensen). The two
 // are equal over each part of the step in which one piece stays the largest.
 Linear ClosedLoop::mean(const Expr& rate, const LoopStep& step, bool is_cost) {
-  constexpr int parts_of_a_step = 8;
+  const int parts_of_a_step = std::max(8, 4 * (setting_.samples - 1));
   const Layout layout = setting_.plant.layout();
   auto [known, is_new] = maxima_.try_emplace(rate.id());
   if (is_new) known->second = {rate, linear_maxima(rate, layout)};

@@ -95,20 +95,15 @@ Site Collocation::add_jumps(Model& model, const Element& element, const StateGue
 }
 
 void Collocation::add_integral(Model& model, const Expr& integrand, const Element& element, Target target) {
-  const auto add = [&](const Site& site, double weight) {
-    if (target.row.index == objective_row.index && weight < 0) {
-      terms_.charge(model, integrand, site, element.length, -weight);
-    } else {
-      terms_.add_product(model, integrand, site, element.length, {target.row, weight});
-    }
-  };
   const auto used = variables_in(integrand);
   if (used.empty() || used.front() >= input_.layout().states) {
-    add(element.end, target.weight);
+    terms_.add_rate(model, integrand, element.end, element.length, target);
     return;
   }
-  for (int site = 1; site < count_of(element.sites); ++site)
-    add(element.sites[site], target.weight * weight_of_site(element, site));
+  for (int site = 1; site < count_of(element.sites); ++site) {
+    terms_.add_rate(model, integrand, element.sites[site], element.length,
+                    {target.row, target.weight * weight_of_site(element, site)});
+  }
 }
 
 double Collocation::integral(const Expr& integrand, const Element& element,

@@ -108,7 +108,8 @@ RunningSplit split_by_running(const Expr& expression, const Layout& layout) {
 }
 
 SumOfMaxima linear_maxima(const Expr& expression, const Layout& layout, bool may_use_states) {
-  SumOfMaxima sum = split_maxima(expression, std::numeric_limits<int>::max());
+  constexpr int most_pieces = 200;
+  SumOfMaxima sum = split_maxima(expression, most_pieces);
   const auto uses_below = [](const Expr& part, int end) {
     const std::vector<int> used = variables_in(part);
     return !used.empty() && used.front() < end;
@@ -118,7 +119,10 @@ SumOfMaxima linear_maxima(const Expr& expression, const Layout& layout, bool may
            (may_use_states || !uses_below(piece, layout.states));
   };
   std::erase_if(sum.terms, [&](const SumOfMaxima::Term& term) {
-    const bool stays = uses_below(term.whole, layout.signal(0)) &&
+    // Only a convex cost is bounded by its value at the mean state.
+    const bool is_concave_in_states =
+        uses_below(term.whole, layout.states) && term.weight.is_constant() && term.weight.value() < 0;
+    const bool stays = !is_concave_in_states && uses_below(term.whole, layout.signal(0)) &&
                        !uses_below(term.weight, layout.signal(0)) &&
                        std::ranges::all_of(term.pieces, is_plain);
     if (!stays) sum.rest += term.whole;

@@ -171,7 +171,7 @@ class SteadyProblem {
       const double highest_price = 100 * scales_.money_rate / scales_.throughput;
       const Expr gain = sold ? sold->price + sold->shortage_cost - input_.off_grade_price.value_or(0) : 0;
       const double price = std::clamp(evaluate(gain, start_), 0.0, highest_price);
-      terms_.charge(model, input_.net_cost_rate() - price * throughput_, site, 1);
+      terms_.add_rate(model, price * throughput_ - input_.net_cost_rate(), site, 1, {objective_row});
       model.set_objective_scale(scales_.money_rate);
       return;
     }

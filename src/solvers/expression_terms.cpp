@@ -30,20 +30,24 @@ void ExpressionTerms::add_product(Model& model, const Expr& expression, const Si
   model.add_call(compiled.kernel, std::move(arguments), {target});
 }
 
-void ExpressionTerms::charge(Model& model, const Expr& cost, const Site& site, const Linear& duration,
-                             double weight) {
+void ExpressionTerms::add_rate(Model& model, const Expr& rate, const Site& site, const Linear& duration,
+                               Target target) {
   constexpr int most_pieces =
       16;  // A finer table is nearly smooth, and a row for each piece would cost more.
-  auto [entry, is_new] = splits_.try_emplace(cost.id());
-  if (is_new) entry->second = {cost, split_maxima(cost, most_pieces)};
+  auto [entry, is_new] = splits_.try_emplace(rate.id());
+  if (is_new) entry->second = {rate, split_maxima(rate, most_pieces)};
   const SumOfMaxima& sum = entry->second.sum;
-  add_product(model, sum.rest, site, duration, {objective_row, -weight});
+  add_product(model, sum.rest, site, duration, target);
+  // The objective is as good as a row that has a lower limit alone.
+  const Interval limits =
+      target.row.index < 0 ? Interval{0, infinity} : model.rows()[target.row.index].limits;
   for (const auto& term : sum.terms) {
-    const std::optional<double> price = constant_at(term.weight, site);
-    if (!price || *price < 0) {
-      add_product(model, term.whole, site, duration, {objective_row, -weight});
-    } else if (*price > 0) {
-      model.add_to_objective(-weight * *price * add_epigraph(model, term, site, duration));
+    const std::optional<double> weight = constant_at(term.weight, site);
+    if (weight == 0) continue;
+    if (weight && std::isinf(*weight * target.weight > 0 ? limits.low : limits.high)) {
+      add(model, value_, {add_epigraph(model, term, site, duration)}, {target.row, *weight * target.weight});
+    } else {
+      add_product(model, term.whole, site, duration, target);
     }
   }
 }

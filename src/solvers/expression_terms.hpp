@@ -21,9 +21,10 @@ class ExpressionTerms {
   // Adds factor * expression(site) to the target.
   void add_product(Model& model, const Expr& expression, const Site& site, const Linear& factor,
                    Target target);
-  // Takes weight * duration * cost(site) off the objective; neither factor may be negative. Convex corners
-  // become rows, which is exact, and easier for a solver than rounding them.
-  void charge(Model& model, const Expr& cost, const Site& site, const Linear& duration, double weight = 1);
+  // The same for a duration, which is never negative. If the target is the objective or has one limit,
+  // corners that are convex towards it become rows, which is exact, and easier for a solver than rounding
+  // them.
+  void add_rate(Model& model, const Expr& rate, const Site& site, const Linear& duration, Target target);
   // limits.low <= expression(site) + offset <= limits.high
   Row require(Model& model, Name name, const Expr& expression, const Site& site, Interval limits,
               double scale, const Linear& offset = {});
@@ -43,6 +44,7 @@ class ExpressionTerms {
 
   std::map<const void*, Compiled> compiled_;
   std::map<const void*, Split> splits_;
+  Expr value_ = Expr::variable(0);
 };
 
 // The expression's value, if the site gives a constant for each of its variables.

@@ -11,6 +11,7 @@
 #include <IpTNLP.hpp>
 
 #include "base/progress.hpp"
+#include "expr/corners.hpp"
 #include "solvers/ldl/ipopt_hook.hpp"
 #include "solvers/scaled_problem.hpp"
 
@@ -299,7 +300,7 @@ SolveResult solve_smooth(const Model& model, const NlpOptions& options) {
 // and Newton's method converges only from within it, so each start is extrapolated from the two solutions
 // before.
 SolveResult solve_rounded(const Model& model, const NlpOptions& options) {
-  constexpr std::array shares{1e-2, 5e-3, 1e-3, 2e-4, 2e-5, 2e-6};
+  constexpr std::array shares{widest_rounding, 5e-3, 1e-3, 2e-4, 2e-5, 2e-6};
   constexpr int first_narrow = 3;  // A wide rounding can make a problem infeasible that is not.
   constexpr double warm_barrier = 1e-7;
   SolveResult best;

@@ -57,7 +57,7 @@ std::vector<std::string> case_warnings(const Case& input, std::optional<int> end
   };
   warn_of_limits("states", input.plant.states);
   warn_of_limits("inputs", input.plant.inputs);
-  warn_of_limits("outputs", input.plant.outputs);
+  for (const Output& output : input.plant.outputs) warn_of_limits(output.section(), std::span(&output, 1));
   for (const int p : indices(input.products))
     warn_of_unseen_orders(input, p, end_step.value_or(input.time.steps), warnings);
   return warnings;

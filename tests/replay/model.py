@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from scipy.interpolate import PchipInterpolator, RegularGridInterpolator
+from scipy.optimize import brentq, root
 
 FUNCTIONS = {name: getattr(np, name) for name in "exp log log10 sqrt sin cos tanh abs".split()}
 FUNCTIONS["min"] = lambda *values: reduce(np.minimum, values)
@@ -37,7 +39,10 @@ def compiled(text):
     def python(match):
         if match["input"]:
             return f"_['running({match['input']})']"
-        return match[0] if match["call"] else f"_[{match[0]!r}]"
+        if not match["call"]:
+            return f"_[{match[0]!r}]"
+        name = match[0].removesuffix(match["call"])
+        return match[0] if name in FUNCTIONS else f"_['{name}()']("
 
     code = re.sub(r"(?<![\w.])(?:running\s*\(\s*(?P<input>\w+)\s*\)|[A-Za-z_]\w*(?P<call>\s*\()?)",
                   python, text)
@@ -58,8 +63,40 @@ class Names(dict):
         self.definitions = definitions
 
     def __missing__(self, name):
-        self[name] = value(self.definitions[name], self)
+        definition = self.definitions[name]
+        self.update(definition(self) if callable(definition) else {name: value(definition, self)})
         return self[name]
+
+
+def table_function(table, parameters):
+    """Outside the data, a table goes on along its tangent."""
+    def numbers(items):
+        return [numbers(item) if isinstance(item, list) else value(item, parameters) for item in items]
+
+    axes, y = [numbers(table[key]) for key in ("x", "x2") if key in table], numbers(table["y"])
+    if table.get("between") != "smooth":
+        grid = RegularGridInterpolator(axes, np.array(y, float), bounds_error=False, fill_value=None)
+        return lambda *at: grid(np.stack(np.broadcast_arrays(*at), axis=-1)).reshape(np.broadcast(*at).shape)
+    if len(axes) > 1:
+        raise NotImplementedError("a smooth table of two arguments")
+    curve = PchipInterpolator(axes[0], y)
+
+    def smooth(at):
+        inside = np.clip(at, axes[0][0], axes[0][-1])
+        return curve(inside) + curve(inside, 1) * (at - inside)
+
+    return smooth
+
+
+def solution_near(residuals, guess):
+    """One equation is bracketed outwards from the guess."""
+    if len(guess) > 1:
+        return root(residuals, guess, tol=1e-12).x
+    for reach in (abs(guess[0]) or 1) * 0.01 * 2.0 ** np.arange(40):
+        for end in (guess[0] + reach, guess[0] - reach):
+            if residuals([end])[0] * residuals(guess)[0] <= 0:
+                return [brentq(lambda z: residuals([z])[0], guess[0], end, xtol=1e-13)]
+    return [math.nan]
 
 
 def signal_mean(signal, start, end):
@@ -106,12 +143,36 @@ class Plant:
         self.parameters = {"pi": math.pi, **plant.get("parameters", {}), **factors}
         outputs = {name: output["value"] for name, output in plant.get("outputs", {}).items()}
         self.definitions = {**plant.get("define", {}), **outputs}
+        self.algebraics = plant.get("algebraics", {})
+        self.definitions.update(dict.fromkeys(self.algebraics, self.solve_algebraics))
+        for name, table in plant.get("tables", {}).items():
+            self.parameters[f"{name}()"] = table_function(table, self.parameters)
+        self.limited = {**plant.get("states", {}), **self.algebraics, **plant.get("outputs", {})}
         self.idle = {name: spec["idle"] for name, spec in plant["inputs"].items() if "idle" in spec}
         self.slack = {}
         for name, spec in plant["inputs"].items():
             numbers = [*spec.get("levels", []), *(spec.get(key) for key in ("initial", "min", "max"))]
             sizes = [abs(n) for n in numbers if isinstance(n, int | float) and abs(n) < 1e7]
             self.slack[name] = INPUT_SLACK * max(sizes + [1e-3])
+
+    def solve_algebraics(self, names):
+        """Sample by sample, if the states are rows of samples."""
+        def solve(known):
+            def residuals(z):
+                trial = Names({**known, **dict(zip(self.algebraics, z, strict=True))}, self.definitions)
+                return [value(spec["residual"], trial) for spec in self.algebraics.values()]
+
+            return solution_near(residuals, [spec["initial"] for spec in self.algebraics.values()])
+
+        rows = {name: row for name, row in names.items() if np.ndim(row) == 1}
+        samples = [dict(zip(rows, own, strict=True)) for own in zip(*rows.values(), strict=True)]
+        solved = np.transpose([solve({**names, **own}) for own in samples]) if rows else solve(names)
+        return dict(zip(self.algebraics, solved, strict=True))
+
+    def violation_rate(self, names):
+        return sum(spec["violation_cost"] * max(0, value(spec.get("min", -math.inf), names) - names[name],
+                                                names[name] - value(spec.get("max", math.inf), names))
+                   for name, spec in self.limited.items() if "violation_cost" in spec)
 
     def initial(self, group):
         return np.array([item["initial"] for item in self.raw.get(group, {}).values()], float)

@@ -8,9 +8,9 @@ controllers' moves, and works out every account again. Prints the faults, and ex
 A simulation or a sweep is checked folder by folder. A plan made on an approximate model is checked on
 model.yaml, and its controllers then run freely on the true plant to give `plant_profit`.
 
-Not covered: a piecewise-affine model's own steps, the controllers' moves in a simulation, and predictive
-controllers with scenarios, rate limits, `next` states or `linearize_at` a product. Random signals are read
-from the trajectory. Needs numpy, scipy and PyYAML.
+Not covered: smooth tables of two arguments, a piecewise-affine model's own steps, the controllers' moves in a
+simulation, and predictive controllers with scenarios, rate limits, `next` states or `linearize_at` a product.
+Random signals are read from the trajectory. Needs numpy, scipy and PyYAML.
 """
 import csv
 import json
@@ -95,12 +95,14 @@ class Replay:
 
         def slope(_, z):
             names = plant.names(z[:len(x)], u, signals)
-            return [*(plant.slope_at(names) + push), *(rate(*each, names) for each in rates)]
+            spent = [*(rate(*each, names) for each in rates), plant.violation_rate(names)]
+            return [*(plant.slope_at(names) + push), *spent]
 
-        path = solve_ivp(slope, (0, self.dt), [*x, *[0] * len(rates)], method="LSODA", rtol=1e-9,
-                         atol=[*1e-11 * self.size, *[1e-10] * len(rates)],
+        path = solve_ivp(slope, (0, self.dt), [*x, *[0] * len(rates), 0], method="LSODA", rtol=1e-9,
+                         atol=[*1e-11 * self.size, *[1e-10] * (len(rates) + 1)],
                          t_eval=np.linspace(0, self.dt, SAMPLES)).y
-        states, totals = path[:len(x)], path[len(x):, -1]
+        states, totals = path[:len(x)], path[len(x):-1, -1]
+        self.money["violations"] += path[-1, -1]
         self.step_names.append(plant.names(x, u, signals))
         for state, expression in plant.raw.get("next", {}).items():
             states[plant.states.index(state), -1] = value(expression, self.step_names[-1])
@@ -126,8 +128,9 @@ class Replay:
 
     def check_limits(self, k, names, previous):
         plant = self.plant
-        for name, limits in {**plant.raw.get("states", {}), **plant.raw.get("outputs", {})}.items():
-            self.check_range(k, name, limits, names, LIMIT_SLACK * max(1e-3, np.max(np.abs(names[name]))))
+        for name, limits in plant.limited.items():
+            if "violation_cost" not in limits:
+                self.check_range(k, name, limits, names, LIMIT_SLACK * max(1e-3, np.max(np.abs(names[name]))))
         for (name, spec), before in zip(plant.raw["inputs"].items(), previous, strict=True):
             now, slack = names[name], plant.slack[name]
             idle = [name in plant.idle and not plant.running(name, level) for level in (before, now)]
@@ -176,6 +179,9 @@ class Replay:
             end, judged, flows = self.integrate(k, self.x[k], u)
             for i, name in enumerate(plant.states):
                 self.compare(k, f"the next {name}", end[i], self.x[k + 1, i], STEP_SLACK * self.size[i])
+            for name in plant.algebraics:
+                ours = self.step_names[k][name]
+                self.compare(k, name, ours, float(row[name]), STEP_SLACK * abs(ours) + 1e-9)
             self.check_limits(k, judged, previous)
             for line, flow in flows.items():
                 product, amount = self.cell(k, "product", line), float(self.cell(k, "amount", line))
@@ -241,7 +247,9 @@ def accounts_of(case):
     products = case.get("products", {})
     optional = {"changeovers": case.get("changeovers"), "off_grade": "off_grade" in case,
                 "late": uses(products, "late_cost"), "end_stock": uses(products, "end_stock"),
-                "starts": uses(case["plant"]["inputs"], "start_cost")}
+                "starts": uses(case["plant"]["inputs"], "start_cost"),
+                "violations": any(uses(case["plant"].get(group, {}), "violation_cost")
+                                  for group in ("states", "algebraics", "outputs"))}
     return {"sales", "holding", "shortage", *(f"costs.{name}" for name in case.get("costs", {})),
             *(name for name, used in optional.items() if used)}
 

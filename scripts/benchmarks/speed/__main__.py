@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from .cases import lookup, plans, printed, replans, variants
+from .column import column
 from .daily import daily
 from .growth import growth, sweep
 from .measure import Bench
@@ -15,7 +16,7 @@ from .search import against, quality, scaling
 from .thesis import thesis
 
 SPEED = (plans, quality, scaling, against, replans, daily, printed, lookup, variants, growth, reading, sweep)
-SECTIONS = {section.__name__: section for section in (*SPEED, peers, papers, thesis)}
+SECTIONS = {section.__name__: section for section in (*SPEED, column, peers, papers, thesis)}
 
 
 def main() -> None:

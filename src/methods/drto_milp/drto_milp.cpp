@@ -16,6 +16,8 @@
 #include "methods/drto_milp/search/search.hpp"
 #include "methods/drto_milp/wide_numbers.hpp"
 #include "plan/model_check.hpp"
+#include "plan/runs.hpp"
+#include "plant/integrator.hpp"
 #include "plant/linear_case.hpp"
 #include "solvers/proof.hpp"
 
@@ -62,10 +64,11 @@ Table piecewise_table(const PiecewiseModel& pieces, std::vector<std::string> nam
 constexpr int first_samples = 3;
 constexpr int most_refinements = 12;  // An excursion falls about quadratically, so a few are enough.
 
+constexpr int most_even_samples = 33;
+
 // Four times as many points cut every step's excursion to a sixteenth. From the second time on, the points at
 // which the check has found its extremes are added too. False if the plan's faults are of another kind.
 bool refine_samples(const CheckReport& report, DrtoTask& task) {
-  constexpr int most_even_samples = 33;
   bool strays = false;
   for (const int k : indices(task.samples > 1 ? count_of(report.steps) : 0)) {
     const StepReplay& step = report.steps[k];
@@ -92,6 +95,32 @@ struct DrtoAttempt {
   std::optional<Plan> plan;  // It has passed the check.
   double cost_beyond_cap = 0;
 };
+
+bool has_corners_in_states(const Problem& input) {
+  return std::ranges::any_of(
+      linear_maxima(input.net_cost_rate(), input.layout()).terms,
+      [&](const auto& term) { return variables_in(term.whole).front() < input.layout().states; });
+}
+
+// The programme prices each part of a step at its mean state, which is too cheap where that crosses a corner.
+double cost_missed_at_corners(const DrtoAttempt& attempt) {
+  const Problem& input = attempt.task.input;
+  if (!has_corners_in_states(input)) return 0;
+  double missed = 0;
+  const std::vector<Scenario>& scenarios = attempt.plan.value().scenarios;
+  for (const int leaf : indices(scenarios)) {
+    Integrator integrator(input, attempt.task.scales.states, {input.net_cost_rate()});
+    double exact = 0;
+    for (const int k : indices(scenarios[leaf].trajectory.steps()))
+      exact +=
+          integrator
+              .advance(point_at_row(input, scenarios[leaf], k), input.time.step, 2, attempt.task.drifts[leaf])
+              .integrals[0];
+    missed += scenarios[leaf].probability *
+              (exact - attempt.result.solution.value()[attempt.problem.paths[leaf].running_costs]);
+  }
+  return std::max(0.0, missed);
+}
 
 // Beside a cost far above the first cap, the solver may have missed ordinary gains.
 double trusted_bound(const DrtoAttempt& attempt) {
@@ -243,6 +272,13 @@ class DrtoMilp : public Planner {
         if (refinements++ < most_refinements && refine_samples(*report, task)) continue;
         throw std::runtime_error("the plan failed its check: " + report->faults.front());
       }
+      const double missed = cost_missed_at_corners(tried);
+      if (missed > settings_.gap / 2 * std::abs(plan.objective) && task.samples > 1 &&
+          task.samples < most_even_samples && !budget.deadline.passed()) {
+        task.samples = 4 * (task.samples - 1) + 1;
+        continue;
+      }
+      plan.objective -= missed;
       tried.cost_beyond_cap = cost_beyond_cap(task, cap, tried.problem, *tried.result.solution);
       plan.objective -= tried.cost_beyond_cap;
       return tried;
@@ -329,6 +365,10 @@ class DrtoMilp : public Planner {
       const std::string cause =
           result.termination == Termination::iteration_limit ? "at the limit on its effort," : "early,";
       plan.warnings.push_back("the search was stopped " + cause + " so a better plan may have been missed");
+    } else if (has_corners_in_states(task.input)) {
+      plan.warnings.emplace_back(
+          "the states cross a corner of a cost inside a step, which leaves a gap to the bound; a shorter "
+          "time.step narrows it");
     } else if (!is_restricted(task)) {
       plan.warnings.push_back(
           dearest_cost(task).key +

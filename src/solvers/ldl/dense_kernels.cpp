@@ -18,16 +18,15 @@ using Lanes
 
 [[gnu::always_inline]] inline double fill_column(const ColumnRecipe& recipe, int first, int stride) {
   const auto [row, partner, live, own, other, entries, multipliers] = recipe;
-  Lanes highest{}, lowest{};
+  Lanes highest{};
   for (int at = first - first % front_padding; at < stride; at += front_padding) {
     const Lanes entry = *lanes_at(row + at) * *lanes_at(live + at);
-    const Lanes multiplier = own * entry + other * (*lanes_at(partner + at) * *lanes_at(live + at));
+    const Lanes by_row = own * entry, by_partner = other * (*lanes_at(partner + at) * *lanes_at(live + at));
     *lanes_at(entries + at) = entry;
-    *lanes_at(multipliers + at) = multiplier;
-    highest = multiplier > highest ? multiplier : highest;
-    lowest = multiplier < lowest ? multiplier : lowest;
+    *lanes_at(multipliers + at) = by_row + by_partner;
+    const Lanes squares = by_row * by_row + by_partner * by_partner;
+    highest = squares > highest ? squares : highest;
   }
-  highest = -lowest > highest ? -lowest : highest;
   const double one = highest[0], two = highest[1], three = highest[2], four = highest[3];
   return std::max(std::max(one, two), std::max(three, four));
 }

@@ -21,7 +21,8 @@ struct ColumnRecipe {
 };
 
 struct DenseKernels {
-  // Writes columns `first` to `stride`, and returns the largest multiplier's magnitude.
+  // Writes columns `first` to `stride`, and returns the largest sum of the squares of a multiplier's two
+  // terms. Their sum alone would hide a cancellation, which costs as much accuracy as a large multiplier.
   double (*make_column)(const ColumnRecipe& recipe, int first, int stride);
   // Row p of the front, from column `first` on, loses  sum over k of  multipliers[k][p] * rows[k].
   void (*update_row)(double* row, int p, int first, const PivotRows& pivots);

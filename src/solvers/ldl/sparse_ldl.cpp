@@ -126,7 +126,7 @@ bool SparseLdl::try_pivot(int p, double threshold) {
   const double* const line = current_row(p);
   const double pp = line[p];
   live_[p] = 0;
-  if (std::abs(pp) > negligible && threshold * make_column(eliminated_, p, p, 1 / pp, 0) < 1) {
+  if (std::abs(pp) > negligible && threshold * threshold * make_column(eliminated_, p, p, 1 / pp, 0) < 1) {
     negative_ += pp < 0 ? 1 : 0;
     add_column(p, p, 1 / pp, 0);
     return true;
@@ -141,8 +141,8 @@ bool SparseLdl::try_pivot(int p, double threshold) {
   const double pq = line[q], qq = current_row(q)[q], determinant = pp * qq - pq * pq;
   live_[q] = 0;
   if (q == p || !(std::abs(determinant) > std::max(least_determinant * pq * pq, negligible)) ||
-      threshold * make_column(eliminated_, p, q, qq / determinant, -pq / determinant) >= 1 ||
-      threshold * make_column(eliminated_ + 1, q, p, pp / determinant, -pq / determinant) >= 1) {
+      threshold * threshold * make_column(eliminated_, p, q, qq / determinant, -pq / determinant) >= 1 ||
+      threshold * threshold * make_column(eliminated_ + 1, q, p, pp / determinant, -pq / determinant) >= 1) {
     live_[p] = live_[q] = 1;
     return false;
   }

@@ -21,7 +21,7 @@ class SparseLdl {
             const DenseKernels& kernels = DenseKernels::fastest());
 
   // Returns the number of negative eigenvalues, or nothing if the matrix is singular. No entry of L
-  // exceeds 1 / threshold in size; the threshold is at most 0.5.
+  // exceeds sqrt(2) / threshold in size; the threshold is at most 0.5.
   std::optional<int> factor(std::span<const double> values, double threshold);
 
   // Replaces the right-hand side by the solution.

@@ -33,7 +33,7 @@ TEST(SparseLdl, SolvesRandomSaddlePointSystemsAndCountsTheirInertia) {
   std::mt19937 random(5);
   std::uniform_real_distribution<double> uniform(-1, 1);
   for (int trial = 0; trial < 60; ++trial) {
-    const int equations = 1 + random() % 60, variables = equations + random() % 30,
+    const int equations = 1 + random() % (trial % 4 == 0 ? 300 : 60), variables = equations + random() % 30,
               size = variables + equations;
     Triplets matrix;
     for (int v = equations; v < variables; ++v) matrix.add(v, v, std::pow(10, 3 * uniform(random)));
@@ -45,8 +45,9 @@ TEST(SparseLdl, SolvesRandomSaddlePointSystemsAndCountsTheirInertia) {
     Vector expected(size);
     for (double& value : expected) value = uniform(random);
 
-    SparseLdl ldl(size, matrix.rows, matrix.columns);
-    for (const double threshold : {1e-4, 0.3}) {
+    SparseLdl ldl(size, matrix.rows, matrix.columns,
+                  trial % 3 == 0 ? DenseKernels::portable() : DenseKernels::fastest());
+    for (const double threshold : {size < 200 ? 1e-4 : 1e-2, 0.3}) {
       ASSERT_EQ(ldl.factor(matrix.values, threshold), equations);
       Vector x = matrix.times(expected);
       ldl.solve(x);
@@ -54,6 +55,19 @@ TEST(SparseLdl, SolvesRandomSaddlePointSystemsAndCountsTheirInertia) {
     }
   }
 }
+
+#ifdef __x86_64__
+// (1 + e)(1 - e) is 1 - e^2, which rounds to 1 unless the product and the subtraction are fused.
+TEST(DenseKernels, AreTheFusedOnesWhereTheProcessorHasThem) {
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) GTEST_SKIP();
+  constexpr double e = 0x1p-30;
+  const Vector entries(front_padding, 1 + e), multipliers(front_padding, 1 - e);
+  Vector row(front_padding, 1);
+  DenseKernels::fastest().update_row(row.data(), 0, 0,
+                                     {entries.data(), multipliers.data(), 1, front_padding});
+  EXPECT_THAT(row, testing::Each(e * e));
+}
+#endif
 
 TEST(SparseLdl, TellsNegativeDefiniteFromSingular) {
   const std::vector rows{0, 1, 1}, columns{0, 0, 1};

@@ -16,7 +16,8 @@ void add_trajectory(ClosedLoop& loop, const DrtoTask& task, int leaf, std::vecto
   }
   const Expr cost_rate = task.input.net_cost_rate();
   for (const LoopStep& step : path.steps)
-    path.profit -= task.input.time.step * loop.mean_cost(cost_rate, step);
+    path.running_costs += task.input.time.step * loop.mean_cost(cost_rate, step);
+  path.profit -= path.running_costs;
 }
 
 void add_switching(BoundedModel& milp, const DrtoTask& task, int leaf, DrtoPath& path) {

@@ -67,6 +67,7 @@ struct DrtoPath {
   std::vector<LineRuns::Table> qualities;                // [line][step][quality], at the step's end.
   std::vector<NeedForARun> needs;
   std::vector<Linear> changeover_costs;        // By line.
+  Linear running_costs;                        // The integral of net_cost_rate.
   Linear profit;                               // Before deliveries and stock.
   std::vector<std::vector<Linear>> penalties;  // [line][step]; in the objective, but not money.
 };
