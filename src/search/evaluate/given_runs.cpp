@@ -82,7 +82,7 @@ class GivenRuns {
         deadline_(deadline) {}
 
   Realization best_from(const GridPattern& pattern, const Profile& guess) const {
-    const Realization relaxed = attempt(pattern, guess);
+    Realization relaxed = attempt(pattern, guess);
     if (!setting_.input.has_switching() || !relaxed.draft || relaxed.pattern.products != runs_)
       return relaxed;
     return with_modes(pattern, relaxed.draft->profile);
