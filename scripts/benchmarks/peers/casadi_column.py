@@ -1,4 +1,4 @@
-"""The column's NLP in CasADi, for a result's storage pattern and on schedctl's first mesh: three Radau points.
+"""The column's NLP in CasADi, for a result's storage pattern, with three Radau points in each step.
 
 Prints Ipopt's iterations and the CPU seconds of the solve as JSON.
 """
@@ -63,10 +63,12 @@ def build(problem: Problem) -> tuple[Nlp, Any]:
 def main() -> None:
     nlp, profit = build(Problem(Path(sys.argv[1])))
     form = {"x": ca.vertcat(*nlp.variables), "g": ca.vertcat(*nlp.rows), "f": -profit / 100}
-    solver = ca.nlpsol("column", "ipopt", form, {"ipopt": {"print_level": 0, "sb": "yes"}, "print_time": False})
+    quiet = {"ipopt": {"print_level": 0, "sb": "yes"}, "print_time": False}
+    solver = ca.nlpsol("column", "ipopt", form, quiet)
     start = time.process_time()
     solver(**nlp.arguments)
-    print(json.dumps({"iterations": solver.stats()["iter_count"], "cpu_seconds": time.process_time() - start}))
+    seconds = time.process_time() - start
+    print(json.dumps({"iterations": solver.stats()["iter_count"], "cpu_seconds": seconds}))
 
 
 if __name__ == "__main__":

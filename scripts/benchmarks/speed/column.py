@@ -45,4 +45,5 @@ def column(bench: Bench) -> None:
     if bench.only not in COLUMN:
         return
     print_table("One iteration on the column", ["Tool", "Iterations", "Seconds each"], iteration_rows(bench))
-    print_table("The column", ["Trays", "Options", "Profit", "Seconds", "CPU seconds", "MB"], size_rows(bench))
+    header = ["Trays", "Options", "Profit", "Seconds", "CPU seconds", "MB"]
+    print_table("The column", header, size_rows(bench))
