@@ -9,6 +9,7 @@
 #include "market/ledger.hpp"
 #include "plan/runs.hpp"
 #include "plan/step_probe.hpp"
+#include "problem/finish.hpp"
 
 namespace schedctl {
 namespace {
@@ -160,7 +161,7 @@ void check_changeovers(const Problem& input, const Situation& now, const Traject
 
 void check_periodic_finish(const Problem& input, const Situation& now, const Trajectory& trajectory,
                            Faults& faults) {
-  const Vector home = input.replanning.shrinking ? input.initial_state() : now.state;
+  const Vector home = home_state(input, now);
   const Vector sizes = state_sizes(trajectory);
   const Vector& end = trajectory.states.back();
   for (const int i : indices(home)) {

@@ -24,8 +24,9 @@ constexpr double blind_barrier = 0.1, rough_barrier = 1e-2, close_barrier = 1e-4
 // Of the horizon's money: the most by which the estimate may miss the NLP's score and still be relied on.
 constexpr double estimate_tolerance = 2e-4;
 // The linearised MILP's size, as steps times the square of the states and one. Up to the first it is cheap
-// enough to try on any linear plant; past the second its dense blocks make it too slow for all.
-constexpr double small_milp = 1000, largest_milp = 2e5;
+// enough to try on any linear plant. Past the second its dense blocks cost more than the rest of the search,
+// which pays only where inputs switch, and past the third it is too slow for all.
+constexpr double small_milp = 1000, large_milp = 2e4, largest_milp = 2e5;
 
 using Outlook = ProfitEstimate::Outlook;
 
@@ -329,9 +330,8 @@ class PlanSearch {
 
   // Whether the linearised MILP can see something that annealing and the moves of boundaries cannot.
   bool is_worth_linearising() const {
-    if (milp_size() > largest_milp * (round_ + 1)) return false;
-    if (setting_.input.has_switching()) return true;
-    if (setting_.products() == 0) return false;
+    if (setting_.input.has_switching()) return milp_size() <= largest_milp * (round_ + 1);
+    if (setting_.products() == 0 || milp_size() > large_milp * (round_ + 1)) return false;
     const bool is_linear = std::ranges::all_of(setting_.input.plant.states, [&](const State& x) {
       return is_affine_in(x.next.value_or(x.slope), 0, setting_.input.layout().signal(0));
     });

@@ -12,6 +12,22 @@
 #include "case/text.hpp"
 
 namespace schedctl {
+
+// One of a year's two changes, and the period that it ends.
+struct YearlyChange {
+  ZoneRules::Period before;
+  unsigned month = 0, week = 0, weekday = 0;  // Week 5 is the month's last.
+  int wall_seconds = 2 * seconds_per_hour;
+
+  double moment_in(date::year year) const {
+    const date::weekday day(weekday);
+    const date::year_month in_month = year / date::month(month);
+    const auto midnight =
+        week == 5 ? date::sys_days(in_month / day[date::last]) : date::sys_days(in_month / day[week]);
+    return 1.0 * seconds_per_day * midnight.time_since_epoch().count() + wall_seconds - before.offset;
+  }
+};
+
 namespace {
 
 const date::time_zone* zone_named(const Field& name) {
@@ -39,21 +55,6 @@ int signed_seconds(const std::string& text) {
   std::sscanf(text.c_str(), "%d:%d", &hours, &minutes);
   return hours * seconds_per_hour + (text.starts_with('-') ? -60 : 60) * minutes;
 }
-
-// One of a year's two changes, and the period that it ends.
-struct YearlyChange {
-  ZoneRules::Period before;
-  unsigned month = 0, week = 0, weekday = 0;  // Week 5 is the month's last.
-  int wall_seconds = 2 * seconds_per_hour;
-
-  double moment_in(date::year year) const {
-    const date::weekday day(weekday);
-    const date::year_month in_month = year / date::month(month);
-    const auto midnight =
-        week == 5 ? date::sys_days(in_month / day[date::last]) : date::sys_days(in_month / day[week]);
-    return 1.0 * seconds_per_day * midnight.time_since_epoch().count() + wall_seconds - before.offset;
-  }
-};
 
 // Takes a name and its hours west of Greenwich from the front of text such as "CET-1CEST" or "<-02>2<-01>".
 ZoneRules::Period take_period(std::string& text, int usual_offset) {

@@ -9,6 +9,7 @@
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "formulation/transcription.hpp"
+#include "problem/finish.hpp"
 #include "solvers/nlp.hpp"
 
 namespace schedctl {
@@ -145,9 +146,7 @@ Table Transitions::table(const Setting& setting) const {
   return table;
 }
 
-Vector home_state(const Setting& setting) {
-  return setting.input.replanning.shrinking ? setting.input.initial_state() : setting.now.state;
-}
+Vector home_state(const Setting& setting) { return home_state(setting.input, setting.now); }
 
 std::optional<Transition> fastest_transition(const Setting& setting, const Operations& operations,
                                              const SteadyState& from, std::optional<int> product,

@@ -1,5 +1,7 @@
 #include "methods/drto_milp/model/problem.hpp"
 
+#include "problem/finish.hpp"
+
 namespace schedctl {
 namespace {
 
@@ -29,11 +31,11 @@ void add_switching(BoundedModel& milp, const DrtoTask& task, int leaf, DrtoPath&
 }
 
 void require_periodic(BoundedModel& milp, const DrtoTask& task, int leaf, const DrtoPath& path) {
+  const Vector home = home_state(task.input, task.now);
   for (const int i : indices(task.input.plant.states)) {
     const State& state = task.input.plant.states[i];
-    const double home = task.input.replanning.shrinking ? state.initial : task.now.state[i];
     milp.require({"periodic", state.name, task.now.steps, task.tree.label(leaf)},
-                 path.steps.back().end.states[i] == home, task.scales.states[i]);
+                 path.steps.back().end.states[i] == home[i], task.scales.states[i]);
   }
 }
 
