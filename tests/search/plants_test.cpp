@@ -186,6 +186,15 @@ TEST(Recovery, APlanFromOutsideALimitReturnsAtFullHeat) {
   for (int k = 3; k <= path.steps(); ++k) EXPECT_GT(path.states[k][0], 21 - 1e-6);
 }
 
+TEST(Recovery, APeriodicRollingPlanEndsAtTheLimitThatItStartedOutside) {
+  const Case input =
+      search_case("cold-start", {"time.step=0.125", "time.horizon=2", "rules.finish=periodic"});
+  Situation now = Situation::at_start(input);
+  now.may_recover = true;
+  const Plan plan = make_planner(input)->plan(now, nullptr, {});
+  EXPECT_NEAR(plan.scenarios.front().trajectory.states.back()[0], 21, 1e-4);
+}
+
 TEST(Recovery, StockOverItsLimitIsDrawnDownFirst) {
   const Case input = search_case("electrolyser-offtake");
   Situation now = Situation::at_start(input);
