@@ -14,8 +14,7 @@ target_link_libraries(schedctl_settings INTERFACE schedctl_dependencies)
 add_library(schedctl_core INTERFACE)
 target_link_libraries(schedctl_core INTERFACE schedctl_settings)
 
-# Moves the matching sources into a target. The linker keeps the first copy of an inline function that it
-# meets, so the targets are linked from the most optimised to the least.
+# Moves the matching sources into a target.
 function(add_core_part name pattern level)
   set(own ${sources})
   list(FILTER own INCLUDE REGEX "${pattern}")
@@ -32,6 +31,10 @@ add_core_part(schedctl_inner_loops "/src/(${inner_loops})/" -O2)
 add_core_part(schedctl_commands "/src/(${run_once})/" -O0)
 add_core_part(schedctl_models "." -O1)
 embed_examples(schedctl_commands)
-target_link_libraries(schedctl_core INTERFACE $<TARGET_OBJECTS:schedctl_inner_loops>
-  $<TARGET_OBJECTS:schedctl_models> $<TARGET_OBJECTS:schedctl_commands>)
-add_dependencies(schedctl_core schedctl_inner_loops schedctl_models schedctl_commands)
+
+# The linker keeps the first copy of an inline function that it meets, so the most optimised objects go first.
+# CMake counts a precompiled header among the objects, but it cannot be linked.
+foreach(part schedctl_inner_loops schedctl_models schedctl_commands)
+  target_link_libraries(schedctl_core INTERFACE "$<FILTER:$<TARGET_OBJECTS:${part}>,EXCLUDE,[.][gp]ch$>")
+  add_dependencies(schedctl_core ${part})
+endforeach()
