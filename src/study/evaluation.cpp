@@ -94,6 +94,15 @@ std::optional<std::string> departure(const Case& input, const GivenMoves& moves,
   return std::nullopt;
 }
 
+// The check of a record leaves out the rules on runs, since a closed loop may have to break them.
+void warn_of_broken_runs(const Setting& setting, const Scenario& scenario,
+                         std::vector<std::string>& warnings) {
+  const auto checked = rule_faults(setting.input, setting.now, scenario, Standard::record);
+  std::ranges::copy_if(rule_faults(setting.input, setting.now, scenario, Standard::plan),
+                       std::back_inserter(warnings),
+                       [&](const std::string& fault) { return std::ranges::count(checked, fault) == 0; });
+}
+
 Plan record_of_moves(const Setting& setting, const Case& input, const GivenMoves& moves,
                      const ProductsByStep* runs, const Deadline& deadline) {
   Plan plan{.scenarios = {run_moves(input, moves)}};
@@ -105,6 +114,7 @@ Plan record_of_moves(const Setting& setting, const Case& input, const GivenMoves
   if (const int lost = choose_storage(setting, runs, plan.scenarios[0], deadline); lost > 0)
     plan.warnings.push_back(
         fmt::format("{} steps of the given runs are off specification, and store nothing", lost));
+  warn_of_broken_runs(setting, plan.scenarios[0], plan.warnings);
   return plan;
 }
 

@@ -65,6 +65,15 @@ TEST_F(Evaluate, BrokenLimitsAndRulesAreWarnings) {
   EXPECT_THAT(ended.out, HasSubstr("Time outside limits: 3.45 h"));
 }
 
+TEST_F(Evaluate, BrokenRunRulesAreWarnings) {
+  const Ended ended =
+      evaluate(steady, "product,start,end\nA,0,1\nA,2,4\n", "rules: {min_run_steps: 2, max_runs: 1}\n");
+  EXPECT_EQ(ended.code, 0);
+  EXPECT_THAT(ended.err, AllOf(HasSubstr("t = 0: the run of A lasts 1 of the 2 steps"),
+                               HasSubstr("t = 2: the run of A is past the 1 that rules.max_runs allows")));
+  EXPECT_TRUE(succeeds("verify out"));
+}
+
 TEST_F(Evaluate, ReadsASpreadsheetsFileWithDates) {
   EXPECT_NEAR(profit_of("Shift log\nTime;U;note\n31.03.2024 04:00;0,5;\n31.03.2024 00:00;1,0;start\n", "",
                         "time: {start: 2024-03-31 00:00, timezone: Europe/Berlin}\n"),
