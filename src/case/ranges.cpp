@@ -192,6 +192,8 @@ class Subscripts {
     if (find_unbracketed(text, ",") != nowhere) fail("an element has one index, got " + in_quotes(text));
     if (find_unbracketed(text, "..") != nowhere)
       fail("a range can only be a key of the plant's entries, or start a sum");
+    if (find_unbracketed(text, ":") != nowhere || find_unbracketed(text, "=") != nowhere)
+      fail("write a range with two dots, as in x[i=1..N]; got " + in_quotes(text));
     const double value = number(text);
     if (std::abs(value) > largest || std::abs(value - std::round(value)) > 1e-9)
       fail(fmt::format("an index must be a whole number up to {:g}, but {} is {}", largest,

@@ -69,6 +69,14 @@ void read_equations(const Reading& reading, const Field& plant) {
   bool all_named = true;
   const auto state_of = [&](const Field& equation) -> State& {
     all_named = all_named && std::ranges::count(names, equation.name()) > 0;
+    const auto is_in = [&](const char* section) {
+      return plant.has(section) && plant[section].has(equation.name());
+    };
+    if (is_in("algebraics"))
+      equation.fail_at_key(
+          "this is an algebraic, which its `residual` fixes; only states have an entry here");
+    if (is_in("outputs"))
+      equation.fail_at_key("this is an output, which its `value` gives; only states have an entry here");
     return states[equation.key_index_in(names, "state")];
   };
   reading.mistakes.for_each(plant, "equations", [&](const Field& equation) {

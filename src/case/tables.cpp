@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include <fmt/format.h>
 
@@ -51,7 +52,7 @@ std::vector<TableColumn> read_columns(const CsvTable& file, const Field& entry,
   return columns;
 }
 
-// With x2, the file has a row for each pair: all of x2 for the first x, then for the second, and so on.
+// The file has a row for each x, or for each pair of x and x2, in any order.
 Node listed_table(const Field& entry) {
   std::vector<Field> names{entry["x"], entry["y"]};
   if (entry.has("x2")) names.push_back(entry["x2"]);
@@ -60,33 +61,41 @@ Node listed_table(const Field& entry) {
   const CsvTable& file = files.front();
   const std::vector<TableColumn> columns = read_columns(file, entry, names);
   const TableColumn &x = columns[0], &x2 = columns.back();
-  const int rows = count_of(x.numbers);
-  int width = 1;
-  while (entry.has("x2") && width < rows && x.numbers[width] == x.numbers[0]) ++width;
-  const auto require_rising = [&](const TableColumn& own, int r) {
-    if (r > 0 && own.numbers[r] <= own.numbers[r - 1])
-      file.fail(own.cells[r], own.column, not_rising(own.numbers[r], own.numbers[r - 1]));
-  };
+  const bool has_x2 = entry.has("x2");
+  std::map<double, int> x_rows, x2_rows;  // The first row that has each point.
+  std::map<std::pair<double, double>, double> y_at;
+  for (const int r : indices(x.numbers)) {
+    const double first = x.numbers[r], second = has_x2 ? x2.numbers[r] : 0;
+    x_rows.emplace(first, r);
+    x2_rows.emplace(second, r);
+    if (y_at.emplace(std::pair(first, second), columns[1].numbers[r]).second) continue;
+    file.fail(x.cells[r], x.column,
+              has_x2 ? fmt::format("the pair of {} and {} is repeated; each may have one row", first, second)
+                     : fmt::format("{} is repeated; each point may have one row", first));
+  }
   Node table = entry.node();
   std::erase_if(table.children, [](const Node& child) { return child.key != "between"; });
-  Vector points;
   Node values = Node::empty(Node::Kind::list, table.key_at);
-  for (const int r : indices(rows)) {
-    const int place = r % width;
-    if (entry.has("x2") && (x2.numbers[r] != x2.numbers[place] || x.numbers[r] != x.numbers[r - place] ||
-                            (r + 1 == rows && place + 1 < width))) {
-      file.fail(x2.cells[r], x2.column,
-                fmt::format("each x needs the same {} values of x2 as the first, in the same order", width));
+  for (const auto& first : x_rows) {
+    Vector row;
+    for (const auto& [second, r] : x2_rows) {
+      const auto found = y_at.find({first.first, second});
+      if (found == y_at.end()) {
+        file.fail(x2.cells[r], x2.column,
+                  fmt::format("no row has this value together with {} = {}; a table needs every pair",
+                              entry["x"].text(), first.first));
+      }
+      row.push_back(found->second);
     }
-    if (place == 0 || r < width) require_rising(place == 0 ? x : x2, r);
-    if (place != 0) continue;
-    points.push_back(x.numbers[r]);
-    Node row = list_of(std::span(columns[1].numbers).subspan(r, std::min(width, rows - r)), table.key_at);
-    values.children.push_back(entry.has("x2") ? row : row.children[0]);
+    values.children.push_back(has_x2 ? list_of(row, table.key_at) : Node::of_number(row[0], table.key_at));
   }
-  table.set_keyword("x", list_of(points, table.key_at));
-  if (entry.has("x2"))
-    table.set_keyword("x2", list_of(std::span(x2.numbers).first(std::min(width, rows)), table.key_at));
+  const auto axis_of = [&](const std::map<double, int>& rows) {
+    Vector points;
+    for (const auto& point : rows) points.push_back(point.first);
+    return list_of(points, table.key_at);
+  };
+  table.set_keyword("x", axis_of(x_rows));
+  if (has_x2) table.set_keyword("x2", axis_of(x2_rows));
   table.set_keyword("y", std::move(values));
   return table;
 }

@@ -65,6 +65,7 @@ class ExpressionParser {
     const char c = text_[at_];
     std::string_view hint;
     if (c == ',') hint = "; write numbers with a decimal point and no thousands marks";
+    if (c == '=') hint = "; an expression is no equation: write a residual a = b as a - b";
     if (wanted == "an operator" && (starts_name(c) || c == '('))
       hint = "; write * to multiply, and leave units out";
     if (c < ' ' || c > '~')

@@ -85,10 +85,12 @@ TEST_F(TableFiles, AreReadIntoTheCase) {
   const Case input = load_case(file);
   EXPECT_DOUBLE_EQ(first_output_at_start(input), 2);
   EXPECT_DOUBLE_EQ(first_output_at_start(parse_case(to_yaml(input), "elsewhere.yaml")), 2);
+  write("map.csv", "speed;flow;head\n1;2;4,5\n0;2;1,5\n1;0;2\n0;0;0\n");
+  EXPECT_EQ(to_yaml(load_case(file)), to_yaml(input));
   const std::vector<std::pair<std::string, std::string>> mistakes{
-      {"1,0,0\n1,2,1\n0,0,2\n0,2,4\n", "map.csv:4:1"},
+      {"1,0,0\n1,2,1\n1,0,2\n0,2,4\n", "map.csv:4:1"},
       {"0,0,0\n0,2,1\n1,0,2\n1,3,4\n", "map.csv:5:3"},
-      {"0,0,0\n0,2,1\n1,0,2\n", "map.csv:4:3"},
+      {"0,0,0\n0,2,1\n1,0,2\n", "map.csv:3:3"},
       {"0,0,0\n0,2,\n1,0,2\n1,2,4\n", "map.csv:3:"}};
   for (const auto& [rows, place] : mistakes) {
     write("map.csv", "speed,flow,head\n" + rows);

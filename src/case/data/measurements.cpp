@@ -25,6 +25,18 @@ std::vector<std::string> measurable_names(const Problem& input) {
   return names;
 }
 
+std::string why_not_measurable(const Problem& input, const std::string& name) {
+  const std::vector<std::string> names = measurable_names(input);
+  std::string kind;
+  if (const auto output = std::ranges::find(input.plant.outputs, name, &Output::name);
+      output != input.plant.outputs.end())
+    kind = output->is_algebraic ? "an algebraic" : "an output";
+  if (std::ranges::count(input.plant.inputs, name, &Input::name) > 0) kind = "an input";
+  if (kind.empty()) return "unknown state or stock " + in_quotes(name) + suggestion(name, names);
+  return fmt::format("{} is {}, and only states and stocks can be given{}", name, kind,
+                     suggestion(name, names));
+}
+
 void set_measured(const Problem& input, int n, double value, const Location& at, Situation& now) {
   const int p = n - count_of(now.state);
   if (p >= 0 && !input.is_stocked(p))
@@ -49,8 +61,7 @@ void read_measured_list(const std::string& text, const Problem& input, Situation
       std::ranges::replace(name, '[', '_');
     }
     const int n = std::ranges::find(names, name) - names.begin();
-    if (n == count_of(names))
-      throw InputError(at, "", "unknown state or stock " + in_quotes(name) + suggestion(name, names));
+    if (n == count_of(names)) throw InputError(at, "", why_not_measurable(input, name));
     const auto value = plain_number(trimmed(item.substr(sign + 1)));
     if (!value) throw InputError(at, name, "expected a number, got " + in_quotes(item.substr(sign + 1)));
     if (!given.insert(n).second) throw InputError(at, name, "this is given twice");
