@@ -37,4 +37,7 @@ void refuse_to_replace_input(const std::string& out);
 // it is large and each point has its own.
 Workshop workshop_for(const Request& request, const std::filesystem::path& folder);
 
+// At once, on standard error.
+void show_warnings(const Request& request, const std::vector<std::string>& warnings);
+
 }  // namespace schedctl

@@ -23,8 +23,7 @@ void show(const Request& request, const Reply& reply) {
         std::fputs((request.json ? reply.json : reply.text).c_str(), stdout) >= 0 && std::fflush(stdout) == 0;
     if (!shown && errno != EPIPE) fail_to("write to", "standard output", errno);
   }
-  if (request.quiet) return;
-  for (const std::string& warning : reply.warnings) std::fprintf(stderr, "warning: %s\n", warning.c_str());
+  show_warnings(request, reply.warnings);
 }
 
 ExitCode run_command_line(int count, const char* const* words) {
@@ -40,6 +39,7 @@ ExitCode run_command_line(int count, const char* const* words) {
 }
 
 }  // namespace
+
 }  // namespace schedctl
 
 int main(int count, char** words) {

@@ -1,3 +1,5 @@
+#include <cstdio>
+
 #include <fmt/format.h>
 
 #include "base/errors.hpp"
@@ -21,6 +23,11 @@ Workshop workshop_for(const Request& request, const fs::path& folder) {
 void require_calendar(const Request& request, const Case& input) {
   if (request.dates && !clock_of(input).start())
     reject(input, "time.start", "--dates needs this key, which ties time 0 to a clock");
+}
+
+void show_warnings(const Request& request, const std::vector<std::string>& warnings) {
+  if (request.quiet) return;
+  for (const std::string& warning : warnings) std::fprintf(stderr, "warning: %s\n", warning.c_str());
 }
 
 Reply check_command(const Request& request) {

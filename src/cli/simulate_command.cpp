@@ -8,6 +8,7 @@
 #include "output/result_folder.hpp"
 #include "output/simulation.hpp"
 #include "output/verify.hpp"
+#include "study/case_warnings.hpp"
 #include "study/monte_carlo.hpp"
 #include "study/planning.hpp"
 #include "study/shard.hpp"
@@ -82,6 +83,7 @@ Reply simulate_shard(const Request& request, const Case& input, const Json& stud
 
 Reply simulate_command(const Request& request) {
   const Case input = ready_to_plan(load_case(request.subject, request.overrides), request.budget().deadline);
+  show_warnings(request, start_warnings(input, Situation::at_start(input)));
   require_simulable(input);
   require_calendar(request, input);
   if (request.vss) expected_value_case(input);

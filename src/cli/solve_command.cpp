@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
@@ -10,6 +11,7 @@
 #include "output/summary.hpp"
 #include "output/text.hpp"
 #include "output/verify.hpp"
+#include "study/case_warnings.hpp"
 #include "study/evaluation.hpp"
 #include "study/planning.hpp"
 
@@ -47,16 +49,20 @@ Case case_to_solve(const Request& request, const Deadline& deadline) {
   return ready_to_plan(input, deadline);
 }
 
+// The share of the old plan's rest that a continued plan may lose, to rounding and to calmer moves.
+constexpr double continuing_allowance = 1e-3;
+
 // An earlier plan that is still feasible.
 struct StandingPlan : Baseline {
   std::string folder;
   bool was_on_model = false;
+  double least_profit = 0;  // Of a plan that replaces it.
 };
 
 // A plan on an approximate model must beat one of the true plant there too. Between two on models that would
 // only trade one's misses for the other's.
 bool falls_short(const Result& result, const StandingPlan& standing) {
-  const double least = standing.accounts.profit();
+  const double least = standing.least_profit;
   const auto& on_plant = result.assessment.on_plant;
   return result.assessment.expected.profit() < least ||
          (on_plant && !standing.was_on_model && on_plant->profit.value_or(-infinity) < least);
@@ -68,6 +74,7 @@ class Solve {
   Solve(const Request& request, const Case& input) : input_(input), now_(Situation::at_start(input)) {
     if (!request.continued.empty()) continue_from(request);
     if (!request.baseline.empty()) compare_with(request.baseline);
+    show_warnings(request, start_warnings(input_, now_));
   }
 
   Result run(const Budget& budget, const Workshop& workshop) {
@@ -76,13 +83,16 @@ class Solve {
     try {
       result = checked(plan_anew(budget, workshop));
     } catch (const Failure& failure) {
-      if (!standing_ || failure.code() == ExitCode::bad_input) throw;
+      if (standing_.empty() || failure.code() == ExitCode::bad_input) throw;
       why = failure.reason() + "\nSo there is no new plan";
     }
-    if (standing_ && (!result || falls_short(*result, *standing_))) {
-      result = checked({.scenarios = {standing_->scenario},
-                        .objective = standing_->accounts.profit(),
-                        .warnings = {fmt::format("{}, and that of {} stands", why, standing_->folder)}});
+    const auto is_unmatched = [&](const StandingPlan& plan) { return !result || falls_short(*result, plan); };
+    if (std::ranges::any_of(standing_, is_unmatched)) {
+      const StandingPlan& best = *std::ranges::max_element(
+          standing_, {}, [](const StandingPlan& plan) { return plan.accounts.profit(); });
+      result = checked({.scenarios = {best.scenario},
+                        .objective = best.accounts.profit(),
+                        .warnings = {fmt::format("{}, and that of {} stands", why, best.folder)}});
     }
     result.value().baseline = baseline_;
     result->plan.warnings.insert(result->plan.warnings.begin(), warnings_.begin(), warnings_.end());
@@ -98,7 +108,7 @@ class Solve {
     if (!request.measured.empty()) read_measurements(request.measured, input_, now_, warnings_);
     is_continued_ = true;
     previous_ = as_previous(earlier, input_);
-    keep_if_best(baseline_from(earlier, input_, now_), earlier);
+    keep_if_feasible(baseline_from(earlier, input_, now_), earlier, continuing_allowance);
   }
 
   void compare_with(const std::string& folder) {
@@ -120,14 +130,14 @@ class Solve {
       warnings_.push_back("the baseline is not feasible in this case, so it may earn more than any plan: " +
                           baseline_->fault);
     }
-    keep_if_best(baseline_, earlier);
+    keep_if_feasible(baseline_, earlier, 0);
   }
 
-  void keep_if_best(const std::optional<Baseline>& plan, const EarlierResult& earlier) {
-    if (!plan || !plan->fault.empty() ||
-        (standing_ && standing_->accounts.profit() >= plan->accounts.profit()))
-      return;
-    standing_ = StandingPlan{*plan, earlier.folder, earlier.plan.approximation.has_value()};
+  void keep_if_feasible(const std::optional<Baseline>& plan, const EarlierResult& earlier, double allowance) {
+    if (!plan || !plan->fault.empty()) return;
+    const double profit = plan->accounts.profit();
+    standing_.push_back({*plan, earlier.folder, earlier.plan.approximation.has_value(),
+                         profit - allowance * std::abs(profit)});
   }
 
   // After an upset the run in progress may be past saving. It then ends, as it would in a simulation.
@@ -140,7 +150,8 @@ class Solve {
       return plan();
     } catch (const Failure& failure) {
       const bool is_stuck = failure.code() == ExitCode::no_plan || failure.code() == ExitCode::failure;
-      if (!is_continued_ || !is_stuck || standing_ || std::ranges::none_of(indices(now_.lines), must_go_on))
+      if (!is_continued_ || !is_stuck || !standing_.empty() ||
+          std::ranges::none_of(indices(now_.lines), must_go_on))
         throw;
     }
     for (Situation::LineHistory& line : now_.lines)
@@ -159,7 +170,7 @@ class Solve {
   bool is_continued_ = false;
   std::optional<Plan> previous_;
   std::optional<Baseline> baseline_;
-  std::optional<StandingPlan> standing_;  // The best of them.
+  std::vector<StandingPlan> standing_;
   std::vector<std::string> warnings_;
 };
 
@@ -185,6 +196,7 @@ Reply evaluate_command(const Request& request) {
   require_calendar(request, given);
   const Case input = has_moves ? ready_to_run(given, budget.deadline) : ready_to_plan(given, budget.deadline);
   require_room_for_result(request.out, {"case.yaml", "trajectory.csv", "schedule.csv"});
+  show_warnings(request, start_warnings(input, Situation::at_start(input)));
   Plan plan = evaluate_plan(input, request.moves, request.schedule, budget);
   ResultFolder folder(request.out);
   return publish_result(

@@ -2,10 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include <fmt/format.h>
 
+#include "case/compose.hpp"
 #include "case/data/signal_changes.hpp"
+#include "case/field.hpp"
+#include "plan/check.hpp"
+#include "plant/table_uses.hpp"
 
 namespace schedctl {
 namespace {
@@ -44,7 +49,49 @@ void warn_of_unseen_orders(const Case& input, int product, int end_step, std::ve
       input.products[product].name, first_due, end, input.time.unit));
 }
 
+std::string with_place(const Case& input, const std::string& key, const std::string& message) {
+  const Location at = input.document ? Field(nearest_node(*input.document, key)).location() : Location{};
+  return fmt::format("{}{}: {}", at.source ? fmt::format("{}:{}: ", at.source->name, at.line) : "", key,
+                     message);
+}
+
+void warn_of_guess(const Case& input, const Output& algebraic, const Vector& point,
+                   std::vector<std::string>& warnings) {
+  const double value = evaluate(algebraic.value, point);
+  const auto [low, high] = (algebraic.soft ? algebraic.soft->limits : algebraic.limits).at(point);
+  if (!(std::max(low - value, value - high) > limit_tolerance * std::max(std::abs(value), 1e-6))) return;
+  warnings.push_back(with_place(
+      input, "plant.algebraics." + algebraic.name + ".initial",
+      fmt::format("{} starts at {:.6g}, outside its limits. If the residuals have several solutions, this "
+                  "guess may lead to the wrong one; try another",
+                  algebraic.name, value)));
+}
+
+void warn_of_tables(const Case& input, const Vector& point, std::vector<std::string>& warnings) {
+  std::set<std::string> named;
+  for (const auto& [table, axis, data, argument] : table_uses(input)) {
+    const double value = evaluate(argument, point);
+    if (!(std::max(data.low - value, value - data.high) > limit_tolerance * (data.high - data.low)) ||
+        !named.insert(table).second)
+      continue;
+    warnings.push_back(with_place(
+        input, "plant.tables." + table,
+        fmt::format("at the start this table is read at {} = {:.6g}, outside its data from {:.6g} to {:.6g}",
+                    axis, value, data.low, data.high)));
+  }
+}
+
 }  // namespace
+
+std::vector<std::string> start_warnings(const Case& input, const Situation& now) {
+  const Vector point = input.point(now.first_step, now.state, now.inputs);
+  std::vector<std::string> warnings;
+  for (const Output& output : input.plant.outputs) {
+    if (output.is_algebraic) warn_of_guess(input, output, point, warnings);
+  }
+  warn_of_tables(input, point, warnings);
+  return warnings;
+}
 
 std::vector<std::string> case_warnings(const Case& input, std::optional<int> end_step) {
   std::vector<std::string> warnings = input.warnings;

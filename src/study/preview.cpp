@@ -125,6 +125,7 @@ Preview preview_here(const Case& input, const Budget& budget) {
   const Situation now = Situation::at_start(input);
   const Scales scales = find_scales(input);
   Preview preview{.warnings = case_warnings(input)};
+  std::ranges::copy(start_warnings(input, now), std::back_inserter(preview.warnings));
   if (const auto warning = unobservable_warning(input)) preview.warnings.push_back(*warning);
   for (const int i : indices(input.plant.states))
     check_start(input, input.plant.states[i].name, Expr::variable(i), input.plant.states[i].limits, preview);

@@ -160,6 +160,8 @@ TEST_F(Continue, RefusesAnotherPlantAndBadTimesAndNames) {
   EXPECT_THAT(refusal("--at 9"), HasSubstr("runs from 0 h to 4 h"));
   EXPECT_THAT(refusal("--at 4"), HasSubstr("nothing is left"));
   EXPECT_THAT(refusal("--at 1 --measured z=1"), HasSubstr("unknown state or stock 'z'"));
+  EXPECT_THAT(refusal("--at 1 --measured twice=1"),
+              HasSubstr("twice is an output, and only states and stocks"));
   EXPECT_THAT(refusal("--at 1 --measured x=1,5"), HasSubstr("decimal point"));
   EXPECT_THAT(refusal("--at 1 --measured stock.A=1"), HasSubstr("has no stock"));
   EXPECT_THAT(refusal(""), HasSubstr("--at"));
@@ -249,6 +251,17 @@ TEST_F(Continue, ABaselineIsPricedInTheNewCaseAndTheGainIsShown) {
   EXPECT_THAT(read("out/report.html"), HasSubstr("What the baseline stores"));
   EXPECT_TRUE(succeeds("verify out"));
   EXPECT_TRUE(follows_schema({"out"}));
+}
+
+// A narrower aim costs 0.005 a step, of 48.
+TEST_F(Continue, OnlyAContinuedPlanMayEarnAHairLess) {
+  plan("method: {calm: 0}\n");
+  const std::string narrower = "--at 1 --set method.band_fraction=0.95";
+  EXPECT_THAT(go_on(narrower).err, testing::Not(HasSubstr("stands")));
+  EXPECT_LT(figure("next", "/profit"), earned_from(1, 4) - 1e-3);
+  EXPECT_GT(figure("next", "/profit"), 0.999 * earned_from(1, 4));
+  EXPECT_THAT(go_on(narrower + " --baseline first").err, HasSubstr("stands"));
+  EXPECT_THAT(go_on("--at 1 --set method.band_fraction=0.1").err, HasSubstr("stands"));
 }
 
 TEST_F(Continue, AFeasibleBaselineStandsIfThePlanEarnsLess) {
