@@ -111,14 +111,16 @@ class PlanSearch {
   }
 
   Proposal best_annealed(const std::vector<Schedule>& start, int seeds, int coolings) {
-    return std::ranges::max(annealed(start, std::vector<Outlook>(seeds), coolings, seeds), {},
+    // Without the MILP, nothing later would join runs that the estimate has scattered at no cost.
+    const Outlook outlook{.preparation_cost = changes_at_once() && !can_linearise() ? 0.3 : 0};
+    return std::ranges::max(annealed(start, std::vector(seeds, outlook), coolings, seeds), {},
                             [&](const Proposal& proposal) { return merit(setting_, proposal.estimate); });
   }
 
   // Where the NLP bears the estimate out, annealing longer is the cheapest way to a better plan. Elsewhere
   // the NLP must compare several sequences, and move their boundaries itself.
   void anneal_from(const std::vector<Schedule>& start) {
-    const Proposal first = best_annealed(start, 2, 1);
+    const Proposal first = best_annealed(start, 2, can_linearise() ? 1 : 6);
     const bool moves_boundaries = setting_.lines() == 1 && !changes_at_once();
     // A time limit may pass before the search ends, and should then find a plan.
     if (!moves_boundaries || std::isfinite(budget_.deadline.seconds_left())) attempt(first);
@@ -139,7 +141,7 @@ class PlanSearch {
     }
     // The MILP does the rest, but it cannot see far into a slow restart.
     if (changes_at_once() && best_.plan) {
-      if (ProfitEstimate(setting_, groundwork_, {}).has_slow_restarts())
+      if (can_linearise() && ProfitEstimate(setting_, groundwork_, {}).has_slow_restarts())
         attempt(best_annealed(first.lines, 2, 3));
       return;
     }
@@ -303,10 +305,9 @@ class PlanSearch {
   // plant better.
   void choose_modes(GridPattern pattern, const Profile& relaxed) {
     pattern.modes = round_modes(setting_, relaxed);
-    const auto proposed =
-        milp_size() <= largest_milp
-            ? propose_pattern(setting_, pattern, relaxed, neighbourhood(first_reach), budget_.deadline)
-            : std::nullopt;
+    const auto proposed = can_linearise() ? propose_pattern(setting_, pattern, relaxed,
+                                                            neighbourhood(first_reach), budget_.deadline)
+                                          : std::nullopt;
     const bool was_kept =
         proposed && attempt(proposed->pattern, proposed->profile, rough_barrier, proposed->sure_score);
     if (!was_kept || !proposed->is_linear) attempt(pattern, relaxed, rough_barrier);
@@ -324,14 +325,19 @@ class PlanSearch {
 
   double milp_size() const { return setting_.steps() * std::pow(count_of(setting_.now.state) + 1, 2); }
 
+  bool can_linearise() const {
+    return milp_size() <= (setting_.input.has_switching() ? largest_milp : large_milp) * (round_ + 1);
+  }
+
   Neighbourhood neighbourhood(double reach) const {
     return {reach, setting_.products() == 1 || changes_at_once(), round_ + 1};
   }
 
   // Whether the linearised MILP can see something that annealing and the moves of boundaries cannot.
   bool is_worth_linearising() const {
-    if (setting_.input.has_switching()) return milp_size() <= largest_milp * (round_ + 1);
-    if (setting_.products() == 0 || milp_size() > large_milp * (round_ + 1)) return false;
+    if (!can_linearise()) return false;
+    if (setting_.input.has_switching()) return true;
+    if (setting_.products() == 0) return false;
     const bool is_linear = std::ranges::all_of(setting_.input.plant.states, [&](const State& x) {
       return is_affine_in(x.next.value_or(x.slope), 0, setting_.input.layout().signal(0));
     });

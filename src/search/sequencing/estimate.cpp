@@ -72,6 +72,7 @@ ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Gr
         link.changeover =
             line.input.changeovers.cost(is_first ? line.now.lines.front().last_product : from, to);
       if (!transition || link.changeover == infinity || to == line.filler()) continue;
+      link.changeover += outlook.preparation_cost * transition->steps * line.step_money();
       const double steps = outlook.transition_share ? *outlook.transition_share * transition->steps
                                                     : transition->steps - transition->lead;
       link.steps = goes_home ? static_cast<int>(std::ceil(transition->steps - transition->lead))
