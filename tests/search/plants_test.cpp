@@ -207,19 +207,24 @@ TEST(Recovery, StockOverItsLimitIsDrawnDownFirst) {
 }
 
 TEST(SlowCalm, TakesOutRingingWithinItsShare) {
-  const auto roughness = [](const Solved& solved) {
+  // How much of its moves an input takes back at once inside runs. A ramp towards the next grade adds
+  // nothing.
+  const auto reversals = [](const Solved& solved) {
     const Trajectory& path = solved.trajectory();
+    const auto move = [&](int k) {
+      const bool is_in_a_run = path.stored[k][0].product == path.stored[k - 1][0].product;
+      return is_in_a_run ? path.inputs[k][1] - path.inputs[k - 1][1] : 0;
+    };
     double sum = 0;
-    for (int k = 1; k < path.steps(); ++k)
-      sum += path.stored[k][0].product == path.stored[k - 1][0].product
-                 ? std::pow(path.inputs[k][1] - path.inputs[k - 1][1], 2)
-                 : 0;
+    for (int k = 2; k < path.steps(); ++k) {
+      if (move(k) * move(k - 1) < 0) sum += std::min(std::abs(move(k)), std::abs(move(k - 1)));
+    }
     return sum;
   };
   const Solved calm = solve_checked(shipped_case("grade-changes/polyethylene-week.yaml")),
                ringing =
                    solve_checked(shipped_case("grade-changes/polyethylene-week.yaml", {"method.calm=0"}));
-  EXPECT_LT(roughness(calm), roughness(ringing) / 2);
+  EXPECT_LT(reversals(calm), reversals(ringing) / 2);
   EXPECT_GE(calm.profit(), ringing.profit() * (1 - 5e-4));
 }
 

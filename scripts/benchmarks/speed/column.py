@@ -24,7 +24,7 @@ def first_solve_on_the_grid(bench: Bench) -> tuple[int, float]:
 
     The seconds include building the model, which CasADi's leave out.
     """
-    command = [BUILD / "schedctl", "solve", f"cases/{COLUMN}.yaml", "--jobs", "1", "--verbose"]
+    command = [str(BUILD / "schedctl"), "solve", f"cases/{COLUMN}.yaml", "--jobs", "1", "--verbose"]
     run = subprocess.run([*command, "--out", bench.result], check=True, capture_output=True, text=True)
     before = 0.0
     for stamp, text in re.findall(r"^\[ *([\d.]+) s\] (.*)", run.stderr, re.MULTILINE):

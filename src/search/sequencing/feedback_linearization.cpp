@@ -154,7 +154,8 @@ struct SimulatedStep {
 
 // From each product to each other, and half of the way; empty unless all of them settle.
 std::vector<SimulatedStep> simulate_steps(const Setting& setting, const LinearizingLoop& loop,
-                                         const std::vector<std::optional<Vector>>& points, double bandwidth) {
+                                          const std::vector<std::optional<Vector>>& points,
+                                          double bandwidth) {
   std::vector<SimulatedStep> responses;
   for (const int from : indices(points)) {
     for (const int to : indices(points)) {
