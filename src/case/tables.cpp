@@ -130,7 +130,7 @@ std::shared_ptr<const LookupTable> read_lookup_table(const Field& entry,
   }
   const auto items_for = [&](const Field& list, int axis) {
     list.expect(Node::Kind::list, "a row with a value for each point of x2");
-    const auto items = list.items();
+    auto items = list.items();
     if (items.size() != axes[axis].size())
       list.fail(fmt::format("this has {} items, but {} has {} points", items.size(), axis == 0 ? "x" : "x2",
                             axes[axis].size()));

@@ -65,13 +65,13 @@ def plans(bench: Bench) -> None:
             label(case, settings),
             run.summary.get("status", ""),
             profit_text(run),
-            f"{run.seconds:.2f}",
+            f"{run.cpu_seconds:.1f}",
             f"{run.megabytes:.0f}",
         ]
 
     print_table(
         "One plan",
-        ["Case", "Status", "Profit", "Seconds", "MB"],
+        ["Case", "Status", "Profit", "CPU seconds", "MB"],
         (row(*entry) for entry in PLANS if bench.only in entry[0]),
     )
 

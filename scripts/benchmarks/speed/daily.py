@@ -22,6 +22,6 @@ def daily(bench: Bench) -> None:
     }
     print_table(
         "Daily use",
-        ["Command", "Profit", "Seconds"],
-        ([name, profit_text(run), f"{run.seconds:.2f}"] for name, run in runs.items()),
+        ["Command", "Profit", "CPU seconds"],
+        ([name, profit_text(run), f"{run.cpu_seconds:.2f}"] for name, run in runs.items()),
     )
