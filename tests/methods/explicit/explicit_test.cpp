@@ -41,7 +41,7 @@ TEST_P(ExplicitMaps, CostWhatTheOnlineSolversFindAlsoInC) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Shipped, ExplicitMaps,
+INSTANTIATE_TEST_SUITE_P(SlowShipped, ExplicitMaps,
                          testing::Values("explicit/one-reactor.yaml", "explicit/two-reactors.yaml"));
 
 class ExplicitCase : public Program, public testing::WithParamInterface<const char*> {};
@@ -91,7 +91,7 @@ TEST_F(Program, MapsAreReusedWhileTheirProblemsAreUnchangedAndCanBeLookedUp) {
   EXPECT_EQ(run(look_up + "many").code, 2);
 }
 
-INSTANTIATE_TEST_SUITE_P(Shipped, ExplicitCase,
+INSTANTIATE_TEST_SUITE_P(SlowShipped, ExplicitCase,
                          testing::Values("explicit/one-reactor.yaml", "explicit/two-reactors.yaml"));
 
 TEST_F(Program, AMapThatIsTooLargeStopsAtItsLimit) {
