@@ -9,7 +9,7 @@
 namespace schedctl {
 namespace {
 
-// A lag with three grades, of which the widest overlaps both others, and an order that can be met.
+// A lag with three grades, of which the widest overlaps both others, and an order that is worth meeting.
 Case drawn_plant(unsigned seed, const std::vector<std::string>& overrides = {}) {
   std::mt19937 random(seed);
   const auto draw = [&](double low, double high) {
@@ -26,7 +26,7 @@ plant:
   throughput: 10
 products:
   low: {{spec: {{y: {{target: 2, tolerance: 0.1}}}}, price: {}, max_amount: 50}}
-  high: {{spec: {{y: {{target: 5, tolerance: 0.1}}}}, price: {}, shortage_cost: 20, holding_cost: 0.1}}
+  high: {{spec: {{y: {{target: 5, tolerance: 0.1}}}}, price: {}, shortage_cost: 200, holding_cost: 0.1}}
   mixed: {{spec: {{y: {{min: 1, max: 4.95}}}}, price: {}}}
 orders: [{{product: high, due: 8, amount: {}}}]
 costs: {{feed: 0.5 * u}}
