@@ -1,6 +1,7 @@
 #include "solvers/ldl/assembly_tree.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include <Eigen/OrderingMethods>
@@ -11,24 +12,59 @@
 namespace schedctl {
 namespace {
 
-// The variable to eliminate at each turn, by approximate minimum degree.
-std::vector<int> elimination_order(int size, std::span<const int> rows, std::span<const int> columns) {
+// A constraint has no diagonal, so it can be eliminated only with one of its variables. Were the two in
+// different fronts, it would be passed on from front to front, and swell them all (Duff and Pralet 2005).
+// Returns each one's partner, or itself. The largest entries are matched first.
+std::vector<int> pivot_partners(int size, std::span<const int> rows, std::span<const int> columns,
+                                std::span<const double> values) {
+  Vector diagonal(size);
+  for (const int e : indices(rows)) diagonal[rows[e]] += rows[e] == columns[e] ? values[e] : 0;
+  std::vector<int> ties;
+  for (const int e : indices(rows)) {
+    if (values[e] != 0 && (diagonal[rows[e]] == 0) != (diagonal[columns[e]] == 0)) ties.push_back(e);
+  }
+  std::ranges::stable_sort(ties, std::greater(), [&](int e) { return std::abs(values[e]); });
+  std::vector<int> partners(indices(size).begin(), indices(size).end());
+  for (const int e : ties) {
+    if (partners[rows[e]] == rows[e] && partners[columns[e]] == columns[e])
+      std::swap(partners[rows[e]], partners[columns[e]]);
+  }
+  return partners;
+}
+
+// The variable to eliminate at each turn, by approximate minimum degree. Partners count as one.
+std::vector<int> elimination_order(std::span<const int> rows, std::span<const int> columns,
+                                   const std::vector<int>& partners) {
+  std::vector<int> leaders, node_of(partners.size());
+  for (const int v : indices(partners)) {
+    if (partners[v] < v) continue;
+    node_of[v] = node_of[partners[v]] = count_of(leaders);
+    leaders.push_back(v);
+  }
   std::vector<Eigen::Triplet<char>> entries;
-  entries.reserve(rows.size() + size);
-  for (const int i : indices(size)) entries.emplace_back(i, i, 1);
-  for (const int e : indices(rows))
-    entries.emplace_back(std::max(rows[e], columns[e]), std::min(rows[e], columns[e]), 1);
-  Eigen::SparseMatrix<char> lower(size, size);
+  entries.reserve(rows.size() + leaders.size());
+  for (const int n : indices(leaders)) entries.emplace_back(n, n, 1);
+  for (const int e : indices(rows)) {
+    const auto [earlier, later] = std::minmax(node_of[rows[e]], node_of[columns[e]]);
+    entries.emplace_back(later, earlier, 1);
+  }
+  Eigen::SparseMatrix<char> lower(count_of(leaders), count_of(leaders));
   lower.setFromTriplets(entries.begin(), entries.end(), [](char, char) -> char { return 1; });
-  Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> order;
-  Eigen::AMDOrdering<int>()(lower.selfadjointView<Eigen::Lower>(), order);
-  return {order.indices().begin(), order.indices().end()};
+  Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> nodes;
+  Eigen::AMDOrdering<int>()(lower.selfadjointView<Eigen::Lower>(), nodes);
+  std::vector<int> order;
+  for (const int n : nodes.indices()) {
+    order.push_back(leaders[n]);
+    if (partners[leaders[n]] != leaders[n]) order.push_back(partners[leaders[n]]);
+  }
+  return order;
 }
 
 // Variables are numbered by their turn here.
 struct TreeNode {
   std::vector<int> entries;  // Those whose earlier variable is this one.
   std::vector<int> pivots, later, children;
+  bool is_tied = false;  // To the next variable, its partner.
 };
 
 // Small fronts cost more in bookkeeping than in arithmetic, and leave no choice of pivots; so a child
@@ -36,6 +72,12 @@ struct TreeNode {
 void absorb_children(std::vector<TreeNode>& nodes, int parent) {
   constexpr int small_front = 8;
   TreeNode& node = nodes[parent];
+  if (parent > 0 && nodes[parent - 1].is_tied) {
+    node.pivots.insert(node.pivots.begin(), parent - 1);
+    std::erase(node.children, parent - 1);
+    node.children.insert(node.children.end(), nodes[parent - 1].children.begin(),
+                         nodes[parent - 1].children.end());
+  }
   std::vector<int> kept;
   for (const int c : node.children) {
     TreeNode& child = nodes[c];
@@ -62,7 +104,7 @@ std::vector<int> grow_tree(std::vector<TreeNode>& nodes, const std::vector<int>&
     for (const int child : node.children) std::ranges::for_each(nodes[child].later, note);
     std::ranges::sort(node.later);
     node.pivots = {v};
-    absorb_children(nodes, v);
+    if (!node.is_tied) absorb_children(nodes, v);
     (node.later.empty() ? roots : nodes[node.later.front()].children).push_back(v);
   }
   return roots;
@@ -70,11 +112,14 @@ std::vector<int> grow_tree(std::vector<TreeNode>& nodes, const std::vector<int>&
 
 }  // namespace
 
-std::vector<Front> build_assembly_tree(int size, std::span<const int> rows, std::span<const int> columns) {
-  const std::vector<int> order = elimination_order(size, rows, columns);
+std::vector<Front> build_assembly_tree(int size, std::span<const int> rows, std::span<const int> columns,
+                                       std::span<const double> values) {
+  const std::vector<int> partners = pivot_partners(size, rows, columns, values),
+                         order = elimination_order(rows, columns, partners);
   std::vector<int> turn(size), later_end(rows.size());
   for (const int t : indices(size)) turn[order[t]] = t;
   std::vector<TreeNode> nodes(size);
+  for (const int t : indices(size)) nodes[t].is_tied = partners[order[t]] > order[t];
   for (const int e : indices(rows)) {
     nodes[std::min(turn[rows[e]], turn[columns[e]])].entries.push_back(e);
     later_end[e] = std::max(turn[rows[e]], turn[columns[e]]);

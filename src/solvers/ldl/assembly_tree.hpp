@@ -19,7 +19,8 @@ struct Front {
 };
 
 // The fronts of a symmetric pattern, each right after its children. Indices count from 0; an entry may
-// lie in either triangle, and may repeat.
-std::vector<Front> build_assembly_tree(int size, std::span<const int> rows, std::span<const int> columns);
+// lie in either triangle, and may repeat. The values, of one matrix with that pattern, only guide the order.
+std::vector<Front> build_assembly_tree(int size, std::span<const int> rows, std::span<const int> columns,
+                                       std::span<const double> values);
 
 }  // namespace schedctl

@@ -19,9 +19,15 @@ std::size_t triangle_size(int size) { return static_cast<std::size_t>(size) * (s
 
 SparseLdl::SparseLdl(int size, std::span<const int> rows, std::span<const int> columns,
                      const DenseKernels& kernels)
-    : fronts_(build_assembly_tree(size, rows, columns)), kernels_(&kernels), place_of_(size) {}
+    : rows_(rows.begin(), rows.end()),
+      entry_columns_(columns.begin(), columns.end()),
+      kernels_(&kernels),
+      place_of_(size) {}
 
 std::optional<int> SparseLdl::factor(std::span<const double> values, double threshold) {
+  if (fronts_.empty())
+    fronts_ = build_assembly_tree(count_of(place_of_), std::exchange(rows_, {}),
+                                  std::exchange(entry_columns_, {}), values);
   columns_.clear();
   remainders_.clear();
   stacked_variables_.clear();

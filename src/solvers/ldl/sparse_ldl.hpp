@@ -49,6 +49,7 @@ class SparseLdl {
   void add_column(int p, int q, double own, double other);
   void pass_on();
 
+  std::vector<int> rows_, entry_columns_;  // Until the first values have given the fronts.
   std::vector<Front> fronts_;
   const DenseKernels* kernels_;
   std::vector<Column> columns_;

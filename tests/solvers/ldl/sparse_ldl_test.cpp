@@ -76,5 +76,28 @@ TEST(SparseLdl, TellsNegativeDefiniteFromSingular) {
   EXPECT_EQ(ldl.factor(Vector{1, 2, 4}, 0.1), std::nullopt);
 }
 
+// A chain x[k] - x[k - 1] / 2 = 0, whose rows follow the variables and have no diagonal.
+TEST(AssemblyTree, EliminatesEachConstraintWithItsLargestVariable) {
+  constexpr int length = 200;
+  std::vector<int> rows, columns;
+  Vector values;
+  const auto add = [&](int row, int column, double value) {
+    rows.push_back(row);
+    columns.push_back(column);
+    values.push_back(value);
+  };
+  for (const int k : indices(length)) {
+    add(k, k, 1e-9);
+    add(length + k, k, 1);
+    if (k > 0) add(length + k, k - 1, -0.5);
+  }
+  const std::vector<Front> fronts = build_assembly_tree(2 * length, rows, columns, values);
+  ASSERT_GT(fronts.size(), 10);
+  for (const Front& front : fronts) {
+    const auto pivots = std::span(front.variables).first(front.pivots);
+    for (const int v : pivots) EXPECT_EQ(std::ranges::count(pivots, (v + length) % (2 * length)), 1) << v;
+  }
+}
+
 }  // namespace
 }  // namespace schedctl
