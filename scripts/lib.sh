@@ -6,8 +6,8 @@ build=${SCHEDCTL_BUILD:-$root/build}
 
 build_packages=(
   ca-certificates cmake coinor-libcbc-dev coinor-libipopt-dev g++ libblas-dev libcereal-dev libcli11-dev
-  libeigen3-dev libfmt-dev libgmock-dev libgtest-dev libhowardhinnant-date-dev liblapack-dev libsundials-dev
-  libyaml-cpp-dev ninja-build nlohmann-json3-dev pkg-config tzdata
+  libeigen3-dev libfmt-dev libgmock-dev libgtest-dev libhowardhinnant-date-dev liblapack-dev libsuitesparse-dev
+  libsundials-dev libyaml-cpp-dev ninja-build nlohmann-json3-dev pkg-config tzdata
 )
 # shellcheck disable=SC2034 # The scripts that run tests use it.
 test_packages=(coinor-cbc python3-jsonschema python3-numpy python3-scipy python3-yaml)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace schedctl {
 
@@ -10,26 +11,24 @@ namespace {
 // An integrator takes long steps on a smooth path; these even samples fill them.
 constexpr int even_samples = 17;
 
-std::vector<Expr> watched_expressions(const Problem& input, const std::vector<TableUse>& tables) {
-  std::map<std::string, Expr> by_name;
-  const auto is_limited = [](const Limits& limits) {
-    return !limits.min.is(-infinity) || !limits.max.is(infinity);
+std::vector<StepProbe::Watched> watched_in(const Problem& input, const std::vector<TableUse>& tables) {
+  const Limits nowhere{infinity, -infinity};
+  std::map<std::string, StepProbe::Watched> by_name;
+  const auto add = [&](const std::string& name, const Expr& value, const Limits& limits) {
+    if (!limits.min.is(-infinity) || !limits.max.is(infinity)) by_name[name] = {value, limits};
   };
-  for (const int i : indices(input.plant.states)) {
-    if (is_limited(input.plant.states[i].limits)) by_name[input.plant.states[i].name] = Expr::variable(i);
-  }
-  for (const Output& output : input.plant.outputs) {
-    if (is_limited(output.limits)) by_name[output.name] = output.value;
-  }
+  for (const int i : indices(input.plant.states))
+    add(input.plant.states[i].name, Expr::variable(i), input.plant.states[i].limits);
+  for (const Output& output : input.plant.outputs) add(output.name, output.value, output.limits);
   for (const Line& line : input.lines) {
     for (const auto& recipe : line.recipes) {
       if (!recipe) continue;
-      for (const Band& band : recipe->bands) by_name[band.variable] = band.value;
+      for (const Band& band : recipe->bands) add(band.variable, band.value, nowhere);
     }
   }
-  std::vector<Expr> watched;
-  for (const auto& [name, value] : by_name) watched.push_back(value);
-  for (const TableUse& use : tables) watched.push_back(use.argument);
+  std::vector<StepProbe::Watched> watched;
+  for (const auto& entry : by_name) watched.push_back(entry.second);
+  for (const TableUse& use : tables) watched.push_back({use.argument, nowhere});
   return watched;
 }
 
@@ -56,7 +55,11 @@ StepProbe::StepProbe(const Problem& input, Vector state_sizes)
     : input_(input),
       sizes_(std::move(state_sizes)),
       tables_(table_uses(input)),
-      watched_(watched_expressions(input, tables_)) {}
+      watched_(watched_in(input, tables_)) {
+  std::vector<Expr> values;
+  for (const Watched& watched : watched_) values.push_back(watched.value);
+  values_ = Tape(values);
+}
 
 Integrator& StepProbe::integrator_for(const std::vector<int>& products) {
   auto& integrator = integrators_[products];
@@ -73,11 +76,11 @@ Integrator& StepProbe::integrator_for(const std::vector<int>& products) {
 }
 
 void StepProbe::add_extremes(const Integrator::Path& path, const Vector& point, Step& step) const {
-  std::vector<Vector> series(watched_.output_count());
+  std::vector<Vector> series(watched_.size());
   Vector sample = point, values(series.size());
   for (const Vector& states : path.states) {
     std::ranges::copy(states, sample.begin());
-    watched_.evaluate(sample, values);
+    values_.evaluate(sample, values);
     for (const int w : indices(values)) series[w].push_back(values[w]);
   }
   const auto add = [&](double time, const Vector& states) {
@@ -88,13 +91,19 @@ void StepProbe::add_extremes(const Integrator::Path& path, const Vector& point, 
   const int last = count_of(path.states) - 1;
   const bool has_jumps =
       std::ranges::any_of(input_.plant.states, [](const State& x) { return x.next.has_value(); });
-  for (const Vector& watched : series) {
+  std::set<int> added;
+  for (const int w : indices(series)) {
+    const Vector& watched = series[w];
     const auto [lowest, highest] = std::ranges::minmax_element(watched);
     const auto undefined = std::ranges::find_if(watched, [](double value) { return !std::isfinite(value); });
+    // No bulge between two samples is as large as the spread of them all.
+    const double spread = *highest - *lowest;
+    const Interval safe = watched_[w].safe.at(point);
+    if (undefined == watched.end() && *lowest - spread > safe.low && *highest + spread < safe.high) continue;
     for (const auto extreme : {lowest, highest, undefined}) {
       const int n = static_cast<int>(extreme - watched.begin());
       if (n > last || *lowest == *highest) continue;
-      if (n > 0 && n < last) add(path.times[n], path.states[n]);
+      if (n > 0 && n < last && added.insert(n).second) add(path.times[n], path.states[n]);
       // A state that jumps does so in the last sample, and no parabola may run through a jump.
       const int middle = std::clamp(n, 1, last - (has_jumps ? 2 : 1));
       if (const auto [time, states] = vertex_near(path, watched, middle); time != path.times[middle])

@@ -11,13 +11,19 @@ namespace schedctl {
 class StepProbe {
  public:
   struct Step {
-    // The layout's values wherever `rules.on_spec` looks: at the step's start, wherever a quality or a
-    // limited variable is at its lowest or highest, and last at the end.
+    // The layout's values wherever `rules.on_spec` looks: at the step's start, wherever a quality, or a
+    // variable near one of its limits, is at its lowest or highest, and last at the end.
     std::vector<Vector> points;
     Vector fractions;  // Where in the step each point lies.
     Vector flow;       // By line, at the throughput of the product asked about.
     Vector costs;
     double violations = 0;  // Money for soft limits that were broken.
+  };
+
+  // A quality, a limited variable or the argument of a table.
+  struct Watched {
+    Expr value;
+    Limits safe;  // Well within these, its extremes are of no interest.
   };
 
   // `state_sizes` are typical magnitudes.
@@ -34,7 +40,8 @@ class StepProbe {
   const Problem& input_;
   Vector sizes_;
   std::vector<TableUse> tables_;
-  Tape watched_;  // The qualities, the limited variables and the arguments of tables.
+  std::vector<Watched> watched_;
+  Tape values_;  // Of those.
   // A product's throughput may be undefined where that product is not made, so each set has its own.
   std::map<std::vector<int>, std::unique_ptr<Integrator>> integrators_;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <cvodes/cvodes.h>
 #include <fmt/format.h>
@@ -11,6 +12,7 @@
 #include <sunmatrix/sunmatrix_dense.h>
 
 #include "expr/implicit.hpp"
+#include "plant/sparse_jacobian.hpp"
 
 namespace schedctl {
 namespace {
@@ -19,6 +21,8 @@ constexpr double integration_tolerance = 1e-9;
 // Of an algebraic's size: the tolerance of its iteration, and how far it may end from the solution that every
 // expression takes for it.
 constexpr double algebraic_tolerance = 1e-7, same_solution = 1e-3;
+constexpr int most_dense_unknowns =
+    30;  // Up to here, differentiating the equations costs more than it saves.
 constexpr long most_integration_steps = 50000;  // Between two samples.
 
 std::span<double> entries_of(N_Vector vector) {
@@ -62,6 +66,7 @@ struct Integrator::Sundials {
   void jump(std::span<const double> start, Vector& end) const;
   std::string undefined(const std::string& what, const Expr& expression, std::span<const double> at) const;
   std::string undefined_rate() const;
+  void set_up_linear_solver(const std::vector<Expr>& equations);
   void set_up_cvodes();
   void set_up_idas();
   bool is_dae() const { return !algebraics.empty(); }
@@ -69,6 +74,7 @@ struct Integrator::Sundials {
   int flag_of(std::span<const double> result);
   static int residuals_at(sunrealtype time, N_Vector values, N_Vector slopes, N_Vector residuals, void* self);
   static int slopes_at(sunrealtype time, N_Vector values, N_Vector slopes, void* self);
+  int fill_jacobian(N_Vector at, double shift, SUNMatrix matrix);
 
   std::vector<std::string> names;
   Vector sizes;
@@ -83,6 +89,7 @@ struct Integrator::Sundials {
 
   SUNContext context = silent_context();
   N_Vector values = nullptr, slopes = nullptr, tolerances = nullptr;
+  std::optional<SparseJacobian> sparse;
   SUNMatrix jacobian = nullptr;
   SUNLinearSolver solver = nullptr;
   void* memory = nullptr;
@@ -98,19 +105,19 @@ Integrator::Sundials::Sundials(const Problem& input, Vector state_sizes, const s
   if (rates.empty()) rates.emplace_back();  // CVODES needs something to integrate.
   tape = Tape(rates);
 
-  std::vector<Expr> wanted = rates, solved;
+  std::vector<Expr> wanted = rates, equations = rates, solved;
   for (const Output& output : input.plant.outputs) {
     if (output.is_algebraic) wanted.push_back(output.value);
   }
   if (wanted.size() > rates.size()) {
     Lifted lifted = lift_implicit(wanted, count_of(names));
     algebraics = std::move(lifted.unknowns);
-    lifted.expressions.resize(rates.size());
+    equations.assign(lifted.expressions.begin(), lifted.expressions.begin() + count_of(rates));
     for (const auto& algebraic : algebraics) {
-      lifted.expressions.push_back(algebraic.residual);
+      equations.push_back(algebraic.residual);
       solved.push_back(algebraic.value);
     }
-    dae_tape = Tape(lifted.expressions);
+    dae_tape = Tape(equations);
     solutions = Tape(solved);
   }
 
@@ -120,9 +127,27 @@ Integrator::Sundials::Sundials(const Problem& input, Vector state_sizes, const s
   slopes = N_VClone(values);
   N_VConst(0, values);
   N_VConst(0, slopes);
-  jacobian = SUNDenseMatrix(count, count, context);
-  solver = SUNLinSol_Dense(values, jacobian, context);
+  set_up_linear_solver(equations);
   is_dae() ? set_up_idas() : set_up_cvodes();
+}
+
+void Integrator::Sundials::set_up_linear_solver(const std::vector<Expr>& equations) {
+  if (count_of(equations) <= most_dense_unknowns) {
+    jacobian = SUNDenseMatrix(count_of(equations), count_of(equations), context);
+    solver = SUNLinSol_Dense(values, jacobian, context);
+    return;
+  }
+  std::vector<int> columns(names.size() + algebraics.size(), -1);
+  std::iota(columns.begin(), columns.begin() + count_of(sizes), 0);
+  std::iota(columns.begin() + count_of(names), columns.end(), count_of(rates));
+  std::tie(jacobian, solver) =
+      sparse.emplace(equations, columns, count_of(rates)).make_solver(values, context);
+}
+
+int Integrator::Sundials::fill_jacobian(N_Vector at, double shift, SUNMatrix matrix) {
+  move_to(at);
+  sparse.value().fill(point, shift, matrix);
+  return 0;
 }
 
 void Integrator::Sundials::set_up_idas() {
@@ -130,6 +155,11 @@ void Integrator::Sundials::set_up_idas() {
   require_success(IDAInit(memory, residuals_at, 0, values, slopes));
   require_success(IDASetUserData(memory, this));
   require_success(IDASetLinearSolver(memory, solver, jacobian));
+  const IDALsJacFn exact = [](sunrealtype, sunrealtype weight_of_slopes, N_Vector at, N_Vector, N_Vector,
+                              SUNMatrix matrix, void* self, N_Vector, N_Vector, N_Vector) {
+    return static_cast<Sundials*>(self)->fill_jacobian(at, -weight_of_slopes, matrix);
+  };
+  if (sparse) require_success(IDASetJacFn(memory, exact));
   require_success(IDASetMaxNumSteps(memory, most_integration_steps));
   // At index 1 the algebraics are as accurate as the states, so only those choose the steps.
   N_VConst(0, tolerances);
@@ -146,6 +176,10 @@ void Integrator::Sundials::set_up_cvodes() {
   require_success(CVodeInit(memory, slopes_at, 0, values));
   require_success(CVodeSetUserData(memory, this));
   require_success(CVodeSetLinearSolver(memory, solver, jacobian));
+  const CVLsJacFn exact = [](sunrealtype, N_Vector at, N_Vector, SUNMatrix matrix, void* self, N_Vector,
+                             N_Vector,
+                             N_Vector) { return static_cast<Sundials*>(self)->fill_jacobian(at, 0, matrix); };
+  if (sparse) require_success(CVodeSetJacFn(memory, exact));
   require_success(CVodeSetMaxNumSteps(memory, most_integration_steps));
 #if SUNDIALS_VERSION_MAJOR < 7
   require_success(CVodeSetErrFile(memory, nullptr));
