@@ -17,4 +17,7 @@ std::string to_yaml(const Problem& input);
 // The problem that an edited copy of a document describes. Throws InputError.
 Problem read_problem(Node document);
 
+// The document of a text that to_yaml has written.
+Node saved_document(const std::string& text);
+
 }  // namespace schedctl

@@ -142,6 +142,12 @@ Problem read_problem(Node document) {
   return read_document(std::move(document), {}, mistakes);
 }
 
+Node saved_document(const std::string& text) {
+  DocumentSize size;
+  Mistakes mistakes;
+  return parse_yaml(std::make_shared<Source>(Source{"model.yaml", text}), size, mistakes);
+}
+
 Case with_overrides(const Case& input, const std::vector<std::string>& overrides) {
   Mistakes mistakes;
   Case result = read_document(*input.document, overrides, mistakes);

@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "case/document.hpp"
-#include "case/yaml.hpp"
+#include "case/node.hpp"
 #include "search/pattern/breaches.hpp"
 
 namespace schedctl {
@@ -57,9 +57,7 @@ Problem with_eased_limits(const Problem& input, const Situation& now, const std:
 // A plan's model is saved with it, and must differ from the case only in its equations.
 std::string without_easing(const std::string& model, const Problem& input,
                            const std::vector<BrokenLimit>& broken) {
-  DocumentSize size;
-  Mistakes mistakes;
-  Node document = parse_yaml(std::make_shared<Source>(Source{"model.yaml", model}), size, mistakes);
+  Node document = saved_document(model);
   Node original = *input.document;
   for (const BrokenLimit& limit : broken) {
     const std::string side = limit.is_upper ? "max" : "min";
