@@ -13,6 +13,18 @@ Linear sum_over_steps(const std::vector<Linear>& by_step, int first, int last) {
   return sum;
 }
 
+// A run beyond the `new_runs` that the rules leave must resume the last one. It is then the plan's first:
+// until it has begun, the line stores nothing.
+void limit_resuming(BoundedModel& milp, const LineInScenario& where, int p, const LineRuns& runs,
+                    const std::vector<Linear>& begun, int new_runs) {
+  const std::string& name = where.input.products[p].name;
+  const Linear resumes = begun.back() - new_runs;
+  for (const int k : indices(begun)) {
+    const Linear stored = sum_over_steps(LineRuns::at(runs.stored, k), 0, count_of(runs.stored));
+    milp.require(where.own("resumed_first", name, k), stored + resumes <= 1 + begun[k]);
+  }
+}
+
 // start_k = stored_k (1 - stored_k-1). With the rows for the least run and the least pause, this is the
 // convex hull of the patterns (Rajan and Takriti 2005), so the starts need not be integers.
 void add_product_runs(BoundedModel& milp, const LineInScenario& where, int p, LineRuns& runs) {
@@ -24,7 +36,9 @@ void add_product_runs(BoundedModel& milp, const LineInScenario& where, int p, Li
   const auto stored_before = [&](int k) {
     return k > 0 ? stored[k - 1] : Linear(history.product == p ? 1 : 0);
   };
-  const int most = std::max(0, rules.max_runs ? *rules.max_runs - history.runs_used[p] : steps);
+  const bool may_resume = rules.max_runs && where.now.resumable(where.line) == p;
+  const int most =
+      (rules.max_runs ? std::max(0, *rules.max_runs - history.runs_used[p]) : steps) + (may_resume ? 1 : 0);
   std::vector<Linear> begun;  // The runs started up to each step.
   const auto begun_by = [&](int k) { return k < 0 ? Linear() : begun[std::min(k, steps - 1)]; };
   for (const int k : indices(steps)) {
@@ -51,6 +65,7 @@ void add_product_runs(BoundedModel& milp, const LineInScenario& where, int p, Li
       milp.require(where.shared("after_start", p, k), stored[k] <= begun_by(k));
     runs.on_spec[p][k] += begun_by(k + rules.settling_steps) - begun_by(k);
   }
+  if (may_resume) limit_resuming(milp, where, p, runs, begun, most - 1);
 }
 
 // The flow's varying part, scaled to start with a coefficient of 1. Products often share it.

@@ -23,7 +23,7 @@ void note_inputs(const Problem& input, Vector inputs, Situation& now) {
 void note_storage(const Problem& input, int line, int product, std::span<const Vector> points,
                   Situation::LineHistory& history) {
   if (product != history.product) {
-    if (product != no_product) ++history.runs_used[product];
+    if (product != no_product && product != history.counted_last()) ++history.runs_used[product];
     history.product = product;
     history.run_steps = 0;
   }

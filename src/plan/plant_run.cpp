@@ -54,11 +54,7 @@ void PlantRun::follow(const Scenario& plan, const Vector& measured) {
   auto& stored = history.stored.emplace_back(products.size());
   for (const int line : indices(products)) {
     if (products[line] != no_product) stored[line] = store(plan, row, line, step);
-    Situation::LineHistory& runs = now_.lines[line];
-    // A run that the plant broke off does not count, so that the next plan may take it up again.
-    if (stored[line].product != products[line] && runs.product == products[line])
-      --runs.runs_used[runs.product];
-    note_storage(plant_, line, stored[line].product, step.points, runs);
+    note_storage(plant_, line, stored[line].product, step.points, now_.lines[line]);
   }
   ++now_.first_step;
   now_.may_recover = true;

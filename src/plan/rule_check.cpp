@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -88,7 +89,7 @@ void check_firm_orders(const Problem& input, const Situation& now, const Scenari
   }
 }
 
-// A run that is already under way has been counted.
+// A run that is already under way has been counted, and so has one that a replan resumes.
 void check_runs(const Problem& input, const Situation& now, const Trajectory& trajectory, Faults& faults) {
   const Rules& rules = input.rules;
   std::vector<Situation::LineHistory> lines = now.lines;
@@ -103,8 +104,10 @@ void check_runs(const Problem& input, const Situation& now, const Trajectory& tr
       break;
     }
   }
-  for (const StoredRun& run : stored_runs(trajectory)) {
+  for (int last_line = -1; const StoredRun& run : stored_runs(trajectory)) {
     Situation::LineHistory& line = lines[run.line];
+    const bool resumes =
+        std::exchange(last_line, run.line) != run.line && run.product == now.resumable(run.line);
     if (run.first == 0 && run.product == line.product) continue;
     const auto fault = [&](const std::string& text) {
       faults.push_back(at_time(input, now.first_step + run.first,
@@ -113,7 +116,7 @@ void check_runs(const Problem& input, const Situation& now, const Trajectory& tr
     if (run.steps < rules.min_run_steps)
       fault(fmt::format("lasts {} of the {} steps that rules.min_run_steps asks", run.steps,
                         rules.min_run_steps));
-    if (rules.max_runs && ++line.runs_used[run.product] > *rules.max_runs)
+    if (rules.max_runs && !resumes && ++line.runs_used[run.product] > *rules.max_runs)
       fault(fmt::format("is past the {} that rules.max_runs allows", *rules.max_runs));
   }
 }

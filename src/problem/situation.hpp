@@ -16,6 +16,10 @@ struct Situation {
     std::vector<int> settled_steps;
     int last_product = no_product;  // Of its latest run, however long ago.
 
+    int counted_last() const {
+      return last_product != no_product && runs_used[last_product] > 0 ? last_product : no_product;
+    }
+
     template <class Archive>
     void serialize(Archive& archive) {
       archive(product, run_steps, runs_used, settled_steps, last_product);
@@ -48,6 +52,9 @@ struct Situation {
   // The steps for which the run that `history` says is under way must go on. In closed loop there are none:
   // a run ends when the plant breaks it off.
   int run_steps_to_go(const Problem& input, int line) const;
+  // The product whose counted run a replan may resume, or no_product. If the plan's first run on the line is
+  // of that product, it is the same run, and does not count against `max_runs` again.
+  int resumable(int line) const { return first_step > 0 ? lines[line].counted_last() : no_product; }
   // The steps for which a switching input must stay running, or idle.
   int spell_steps_to_go(const Problem& input, int j) const;
 

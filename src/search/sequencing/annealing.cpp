@@ -179,7 +179,7 @@ class LineMoves {
           setting_.forbidden_window(*std::prev(&run), run))
         return false;
       const auto counts = [&](const Run& other) {
-        return other.product == run.product && !setting_.continues_a_run(other);
+        return other.product == run.product && setting_.is_new_run(other, runs);
       };
       return !rules.max_runs || std::ranges::count_if(runs, counts) <= setting_.runs_left(run.product);
     });

@@ -276,7 +276,7 @@ Schedule Setting::made_lawful(Schedule schedule) const {
   std::erase_if(merged, [&](const Run& run) { return run.length() < shortest(run); });
   for (const int p : indices(products())) {
     const auto counted_length = [&](const Run& run) {
-      return run.product == p && !continues_a_run(run) ? run.length() : infinity;
+      return run.product == p && is_new_run(run, merged) ? run.length() : infinity;
     };
     while (std::ranges::count_if(merged, [&](const Run& run) { return counted_length(run) < infinity; }) >
            runs_left(p)) {

@@ -64,6 +64,10 @@ class Setting {
   bool continues_a_run(const Run& run) const {
     return run.start == 0 && now.lines.front().product == run.product;
   }
+  // Whether one of the line's runs counts against rules.max_runs.
+  bool is_new_run(const Run& run, const std::vector<Run>& runs) const {
+    return !continues_a_run(run) && !(&run == runs.data() && run.product == now.resumable(0));
+  }
   int shortest(const Run& run) const {
     return continues_a_run(run) ? std::max(1, now.run_steps_to_go(input, 0)) : input.rules.min_run_steps;
   }
