@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "base/progress.hpp"
+#include "problem/finish.hpp"
 #include "search/sequencing/transitions.hpp"
 
 namespace schedctl {
@@ -58,7 +59,7 @@ LinkedModel::LinkedModel(const Setting& setting, const Schedule& start, const Pr
     model_.require({"one_product", "", k}, total <= 1);
   }
   if (start.finish != no_product) path_.end_in_bands(start.finish, band_margin);
-  if (setting.input.rules.finish == Finish::periodic) path_.end_at(home_state(setting));
+  if (setting.input.rules.finish == Finish::periodic) path_.end_at(home_state(setting.input, setting.now));
   add_market(model_, setting.input, setting.now, setting.scales, market_, collocation_.terms(),
              path_.ledger());
   path_.charge_moves(setting.preferences.move_costs);

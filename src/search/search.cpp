@@ -112,7 +112,8 @@ class PlanSearch {
 
   Proposal best_annealed(const std::vector<Schedule>& start, int seeds, int coolings) {
     // Without the MILP, nothing later would join runs that the estimate has scattered at no cost.
-    const Outlook outlook{.preparation_cost = changes_at_once() && !can_linearise() ? 0.3 : 0};
+    constexpr double preparation_cost = 0.3;
+    const Outlook outlook{.preparation_cost = changes_at_once() && !can_linearise() ? preparation_cost : 0};
     return std::ranges::max(annealed(start, std::vector(seeds, outlook), coolings, seeds), {},
                             [&](const Proposal& proposal) { return merit(setting_, proposal.estimate); });
   }
@@ -120,7 +121,8 @@ class PlanSearch {
   // Where the NLP bears the estimate out, annealing longer is the cheapest way to a better plan. Elsewhere
   // the NLP must compare several sequences, and move their boundaries itself.
   void anneal_from(const std::vector<Schedule>& start) {
-    const Proposal first = best_annealed(start, 2, can_linearise() ? 1 : 6);
+    constexpr int thorough_coolings = 6;
+    const Proposal first = best_annealed(start, 2, can_linearise() ? 1 : thorough_coolings);
     const bool moves_boundaries = setting_.lines() == 1 && !changes_at_once();
     // A time limit may pass before the search ends, and should then find a plan.
     if (!moves_boundaries || std::isfinite(budget_.deadline.seconds_left())) attempt(first);
@@ -132,8 +134,8 @@ class PlanSearch {
     is_estimate_true_ = !setting_.input.has_switching() && agrees(first.estimate, tried) &&
                         !(moves_boundaries && can_hurry(*tried));
     if (is_estimate_true_) {
-      constexpr int seeds = 4, coolings = 6;
-      const Proposal longer = best_annealed(first.lines, seeds, coolings);
+      constexpr int seeds = 4;
+      const Proposal longer = best_annealed(first.lines, seeds, thorough_coolings);
       const bool is_better = merit(setting_, longer.estimate) > merit(setting_, first.estimate);
       if (is_better && attempt(longer)) return;
       if (attempt(first) && !is_better) return;

@@ -5,6 +5,7 @@
 
 #include "base/errors.hpp"
 #include "case/document.hpp"
+#include "search/improve/steady_inputs.hpp"
 #include "search/pattern/explain.hpp"
 #include "search/replan.hpp"
 #include "search/search.hpp"
@@ -112,9 +113,20 @@ class DiscreteNlp : public Planner {
   }
 
   Realization plan_afresh(const Setting& setting, const SearchOptions& search, Realization fallback,
-                          const Budget& budget) const {
+                          Budget budget) const {
+    // A search takes up to about this many times as long as its steady states.
+    constexpr double search_over_steady_states = 50;
     try {
-      const auto groundwork = lay_groundwork_of_lines(setting, options_, budget);
+      const Stopwatch clock;
+      const std::vector<Operations> operations = find_operations_of_lines(setting, budget);
+      const double seconds = clock.seconds();
+      if (!fallback.plan && search_over_steady_states * seconds > budget.deadline.seconds_left()) {
+        fallback = hold_steady_inputs(setting, operations, budget);
+        // On so large a plant, a solver is slow to notice the deadline.
+        if (fallback.plan)
+          budget.deadline = budget.deadline.within(budget.deadline.seconds_left() - 2 * seconds);
+      }
+      const auto groundwork = with_transitions(setting, operations, options_, budget);
       Realization best = search_plan(setting, groundwork, search, budget);
       if (fallback.plan && fallback.beats(best)) return fallback;
       if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);

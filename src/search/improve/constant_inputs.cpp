@@ -147,12 +147,10 @@ Realization start_from_simulation(const Setting& setting, const PhaseOptions& op
   const CheckReport report = check_scenario(setting.input, setting.now, run.scenario);
   if (solved.plan || !report.passed()) return solved;
   const double profit = count_money(setting.input, setting.now, run.scenario, report).profit();
-  return {.plan = Plan{.scenarios = {run.scenario},
-                       .objective = profit,
-                       .warnings = {"the optimiser found no plan, so this one holds the inputs constant"}},
-          .draft = Draft{.profile = profile, .score = profit},
-          .resolution = options.resolution,
-          .pattern = pattern};
+  return realization_of(setting,
+                        {.scenarios = {run.scenario},
+                         .objective = profit,
+                         .warnings = {"the optimiser found no plan, so this one holds the inputs constant"}});
 }
 
 }  // namespace schedctl

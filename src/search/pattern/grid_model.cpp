@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "plan/check.hpp"
+#include "problem/finish.hpp"
 #include "search/sequencing/transitions.hpp"
 
 namespace schedctl {
@@ -105,7 +106,7 @@ void GridModel::add_finish(PlantLimits limits) {
     collocation_.add_integral(model_, cost_rate, element, {objective_row, -1});
   path_.charge_moves(setting_.preferences.move_costs);
   if (limits == PlantLimits::soft) return;
-  if (setting_.input.rules.finish == Finish::periodic) path_.end_at(home_state(setting_));
+  if (setting_.input.rules.finish == Finish::periodic) path_.end_at(home_state(setting_.input, setting_.now));
   for (const int line : indices(setting_.lines())) {
     const bool is_held_there = held_[line].back().lot >= 0 && !held_[line].back().slack;
     if (pattern_.finish[line] != no_product && !is_held_there)

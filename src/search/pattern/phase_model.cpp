@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "problem/finish.hpp"
 #include "search/pattern/storage.hpp"
 #include "search/sequencing/transitions.hpp"
 
@@ -155,7 +156,7 @@ void PhaseModel::add_finish() {
   for (const Element& element : path_.elements())
     collocation_.add_integral(model_, cost_rate, element, {objective_row, -1});
   path_.charge_moves(setting_.preferences.move_costs);
-  if (setting_.input.rules.finish == Finish::periodic) path_.end_at(home_state(setting_));
+  if (setting_.input.rules.finish == Finish::periodic) path_.end_at(home_state(setting_.input, setting_.now));
   if (schedule_.finish != no_product && last_product_ == no_product)
     path_.end_in_bands(schedule_.finish, options_.band_margin);
 }

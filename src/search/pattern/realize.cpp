@@ -8,11 +8,15 @@
 
 #include "base/progress.hpp"
 #include "plan/check.hpp"
-#include "search/pattern/negligible.hpp"
+#include "search/pattern/integrated.hpp"
 #include "search/pattern/storage.hpp"
 
 namespace schedctl {
 namespace {
+
+// A larger model takes seconds to solve. Its plan is the plant's own path under its moves, so that a mesh
+// that is a little too coarse needs no refining.
+constexpr int costly_variables = 10000;
 
 // More points pay while the error is small; a large one means dynamics much faster than a step.
 bool refine(Resolution& resolution, double error_over_tolerance) {
@@ -95,6 +99,7 @@ class Realizer {
   // One solve; true if another is worth making.
   bool attempt(const Deadline& deadline) {
     result_.failed_check = false;
+    if (deadline.passed()) return false;
     const GridModel phases(setting_, pattern_, guess_, options_);
     const auto warm = std::exchange(warm_start_, std::nullopt);
     auto solved = solve_nlp(phases.model(), {.deadline = deadline,
@@ -159,6 +164,8 @@ class Realizer {
   bool check(const GridModel& phases, SolveResult solved) {
     Scenario scenario{.factors = setting_.factors, .trajectory = phases.trajectory(*solved.solution)};
     integrate_negligible_states(setting_, scenario.trajectory);
+    if (count_of(phases.model().variables()) > costly_variables)
+      scenario.trajectory = integrated_if_alike(setting_, scenario.trajectory).value_or(scenario.trajectory);
     const CheckReport report = settle_and_check(setting_, scenario);
     if (report.passed()) {
       // A run that stored nothing and bridged nothing has gone, and its changeovers with it.
@@ -251,6 +258,14 @@ void price_limits(const Setting& setting, Realization& result, const Deadline& d
                                                 .warm_start = &result.optimum->solution});
   if (solved.solution && solved.termination == Termination::locally_optimal)
     result.plan.value().binding_limits = model.binding_limits(*solved.solution);
+}
+
+Realization realization_of(const Setting& setting, Plan plan) {
+  const Trajectory& path = plan.scenarios.front().trajectory;
+  const GridPattern pattern = pattern_of(setting, path);
+  Draft draft{
+      .schedule = schedule_of(setting, pattern), .profile = profile_of(path), .score = plan.objective};
+  return {.plan = std::move(plan), .draft = std::move(draft), .pattern = pattern};
 }
 
 Profile profile_of(const Trajectory& trajectory, int from) {

@@ -40,6 +40,9 @@ Realization calmed(const Setting& setting, Realization plan, double share, const
 // give what easing gains.
 void price_limits(const Setting& setting, Realization& result, const Deadline& deadline);
 
+// Of a checked plan that no NLP has made.
+Realization realization_of(const Setting& setting, Plan plan);
+
 // From step `from` of the trajectory on, with time counted from there.
 Profile profile_of(const Trajectory& trajectory, int from = 0);
 

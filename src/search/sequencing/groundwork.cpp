@@ -32,9 +32,11 @@ void warn_unless_every_product_once(const Setting& setting, const SlotOptions& o
   }
 }
 
-Groundwork lay_groundwork(const Setting& setting, const Options& options, const Budget& budget) {
-  progress("steady states");
-  Groundwork groundwork{find_operations(setting, budget), Transitions(setting.products())};
+namespace {
+
+Groundwork groundwork_on(const Setting& setting, Operations operations, const Options& options,
+                         const Budget& budget) {
+  Groundwork groundwork{std::move(operations), Transitions(setting.products())};
   if (setting.products() > 0 && options.word("transitions") == "feedback-linearization") {
     auto [fit, transitions] = linearized_transitions(setting, groundwork.operations, budget.deadline);
     groundwork.transitions = std::move(transitions);
@@ -49,12 +51,30 @@ Groundwork lay_groundwork(const Setting& setting, const Options& options, const 
   return groundwork;
 }
 
+}  // namespace
+
+std::vector<Operations> find_operations_of_lines(const Setting& setting, const Budget& budget) {
+  progress("steady states");
+  std::vector<Operations> lines;
+  for (const int l : indices(setting.lines())) lines.push_back(find_operations(setting.line(l), budget));
+  return lines;
+}
+
+std::vector<Groundwork> with_transitions(const Setting& setting, std::vector<Operations> operations,
+                                         const Options& options, const Budget& budget) {
+  std::vector<Groundwork> lines;
+  for (const int l : indices(operations))
+    lines.push_back(groundwork_on(setting.line(l), std::move(operations[l]), options, budget));
+  return lines;
+}
+
 std::vector<Groundwork> lay_groundwork_of_lines(const Setting& setting, const Options& options,
                                                 const Budget& budget) {
-  std::vector<Groundwork> lines;
-  for (const int l : indices(setting.lines()))
-    lines.push_back(lay_groundwork(setting.line(l), options, budget));
-  return lines;
+  return with_transitions(setting, find_operations_of_lines(setting, budget), options, budget);
+}
+
+Groundwork lay_groundwork(const Setting& setting, const Options& options, const Budget& budget) {
+  return lay_groundwork_of_lines(setting, options, budget).front();
 }
 
 std::optional<std::string> obstacle(const Setting& setting, std::span<const Groundwork> lines, int product) {

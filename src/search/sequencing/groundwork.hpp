@@ -24,6 +24,10 @@ Groundwork lay_groundwork(const Setting& setting, const Options& options, const 
 // By line.
 std::vector<Groundwork> lay_groundwork_of_lines(const Setting& setting, const Options& options,
                                                 const Budget& budget);
+// The same in two parts.
+std::vector<Operations> find_operations_of_lines(const Setting& setting, const Budget& budget);
+std::vector<Groundwork> with_transitions(const Setting& setting, std::vector<Operations> operations,
+                                         const Options& options, const Budget& budget);
 // Why no line can make a product, if that is known.
 std::optional<std::string> obstacle(const Setting& setting, std::span<const Groundwork> lines, int product);
 // Adds transitions.csv, the figures of the fit, and a warning for each product that is out of reach.

@@ -46,15 +46,6 @@ Representatives choose_representatives(const Setting& setting) {
   return chosen;
 }
 
-bool keeps_input_limits(const Setting& setting, int k, const SteadyState& steady) {
-  const Vector point = setting.point(k, steady.states, steady.inputs);
-  return std::ranges::all_of(indices(steady.inputs), [&](int j) {
-    const auto [low, high] = setting.input.plant.inputs[j].limits.at(point);
-    const double slack = 1e-6 * setting.scales.inputs[j];
-    return steady.inputs[j] >= low - slack && steady.inputs[j] <= high + slack;
-  });
-}
-
 // In the order they are tried. In the first, inputs that switch are running for a product, and idle for none.
 enum class Attempt { switched, free, slow_states_frozen };
 
@@ -131,6 +122,15 @@ Operation find_operation(const Setting& setting, std::optional<int> product,
 }
 
 }  // namespace
+
+bool keeps_input_limits(const Setting& setting, int k, const SteadyState& steady) {
+  const Vector point = setting.point(k, steady.states, steady.inputs);
+  return std::ranges::all_of(indices(steady.inputs), [&](int j) {
+    const auto [low, high] = setting.input.plant.inputs[j].limits.at(point);
+    const double slack = 1e-6 * setting.scales.inputs[j];
+    return steady.inputs[j] >= low - slack && steady.inputs[j] <= high + slack;
+  });
+}
 
 SteadyQuery steady_query(const Setting& setting, std::optional<int> product, int k) {
   return {.at = {product}, .step = setting.now.first_step + k, .factors = setting.factors};

@@ -32,6 +32,8 @@ struct Operations {
 
 Operations find_operations(const Setting& setting, const Budget& budget);
 
+bool keeps_input_limits(const Setting& setting, int k, const SteadyState& steady);
+
 // The query that found a product's central steady state, or failed to.
 SteadyQuery steady_query(const Setting& setting, std::optional<int> product, int k);
 

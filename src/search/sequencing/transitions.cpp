@@ -68,6 +68,21 @@ std::optional<Transition> solve_transition(const Setting& setting, const SteadyS
   return transition;
 }
 
+// Whether the plant stays in the product's bands through step k if nothing is done.
+bool rests_in_bands(const Setting& setting, const SteadyState& at, int product, int k) {
+  const Plant& plant = setting.input.plant;
+  const Vector point = setting.point(k, at.states, at.inputs);
+  const auto rests = [&](int i) {
+    const State& x = plant.states[i];
+    const double change =
+        x.next ? evaluate(*x.next, point) - at.states[i] : evaluate(x.slope, point) * setting.input.time.step;
+    return std::abs(change + setting.now.drift[i] * setting.input.time.step) <=
+           1e-6 * setting.scales.states[i];
+  };
+  return setting.excursion(product, point) <= 0 && keeps_input_limits(setting, k, at) &&
+         std::ranges::all_of(indices(plant.states), rests);
+}
+
 // By linear interpolation between the profile's samples.
 double time_in_bands(const Setting& setting, int product, int k, const Profile& profile) {
   const auto& samples = profile.samples;
@@ -146,14 +161,15 @@ Table Transitions::table(const Setting& setting) const {
   return table;
 }
 
-Vector home_state(const Setting& setting) { return home_state(setting.input, setting.now); }
-
 std::optional<Transition> fastest_transition(const Setting& setting, const Operations& operations,
                                              const SteadyState& from, std::optional<int> product,
                                              const Deadline& deadline) {
   const Operation& operation = product ? operations.by_product[*product] : operations.idle;
   if (product && !operation.exists()) return std::nullopt;
-  const SteadyState to = product ? operation.central : SteadyState{home_state(setting), setting.now.inputs};
+  const SteadyState to =
+      product ? operation.central : SteadyState{home_state(setting.input, setting.now), setting.now.inputs};
+  if (product && rests_in_bands(setting, from, *product, operation.typical_step))
+    return Transition{0, {{{0, from.states, from.inputs}}}};
   for (const double share_of_horizon : {0.08, 0.3, 0.02}) {
     const double first_guess = std::max(1.0, share_of_horizon * setting.input.time.steps);
     if (auto found =

@@ -73,7 +73,4 @@ int whole_steps(const Setting& setting, double transition_steps);
 Profile guess_profile(const Setting& setting, const Operations& operations, const Transitions& transitions,
                       const Schedule& schedule);
 
-// The state that a periodic plan ends in.
-Vector home_state(const Setting& setting);
-
 }  // namespace schedctl

@@ -1,3 +1,4 @@
+// A solver's trajectory with states from the integrator in place of its own.
 #pragma once
 
 #include "search/sequencing/setting.hpp"
@@ -7,5 +8,9 @@ namespace schedctl {
 // The check judges a state's error against its size in the plan. A state that stays at zero has no size,
 // only the solver's rounding, so its values are replaced by integrating each step.
 void integrate_negligible_states(const Setting& setting, Trajectory& trajectory);
+
+// The plant's own path under the trajectory's inputs. Empty unless it is nearly the same: the inputs are then
+// nearly the best for it too.
+std::optional<Trajectory> integrated_if_alike(const Setting& setting, const Trajectory& trajectory);
 
 }  // namespace schedctl
