@@ -95,10 +95,16 @@ signals:            # mol/min, drawn anew each hour. Assumed.
   demand2: {random: {min: 2, max: 12, every: 60, seed: 2}}
   demand3: {random: {min: 2, max: 12, every: 60, seed: 3}}
 
-products:           # The initial stocks are assumed. The paper gives no prices.
-  P1: {spec: {purity1: {min: 0.9}}, throughput: made1, demand_rate: demand1, initial_stock: 1500, holding_cost: 1.0 / 60}
-  P2: {spec: {purity2: {min: 0.9}}, throughput: made2, demand_rate: demand2, initial_stock: 1500, holding_cost: 1.5 / 60}
-  P3: {spec: {purity3: {min: 0.9}}, throughput: made3, demand_rate: demand3, initial_stock: 1500, holding_cost: 1.8 / 60}
+products:           # Assumed: the initial stocks, and a shortage cost above that of holding for the whole run.
+  P1:
+    {spec: {purity1: {min: 0.9}}, throughput: made1, demand_rate: demand1, initial_stock: 1500,
+     holding_cost: 1.0 / 60, shortage_cost: 25}
+  P2:
+    {spec: {purity2: {min: 0.9}}, throughput: made2, demand_rate: demand2, initial_stock: 1500,
+     holding_cost: 1.5 / 60, shortage_cost: 25}
+  P3:
+    {spec: {purity3: {min: 0.9}}, throughput: made3, demand_rate: demand3, initial_stock: 1500,
+     holding_cost: 1.8 / 60, shortage_cost: 25}
 
 method:
   type: explicit
@@ -122,8 +128,8 @@ method:
       CP1_B: {weight: 100}
       CP2_B: {weight: 10}
       CP3_B: {weight: 10}
-    inputs:             # `weight` pulls towards the product's steady feed. Assumed.
-      a2_A: {move_weight: 50, weight: 200, partitions: [0.5]}
-      a3_A: {move_weight: 50, weight: 200, partitions: [0.55]}
-      a2_B: {move_weight: 50, weight: 200, partitions: [0.5]}
-      a3_B: {move_weight: 50, weight: 200, partitions: [0.55]}
+    inputs:             # Table 3 has no weight on a feed's distance from its steady value.
+      a2_A: {move_weight: 50, weight: 0, partitions: [0.5]}
+      a3_A: {move_weight: 50, weight: 0, partitions: [0.55]}
+      a2_B: {move_weight: 50, weight: 0, partitions: [0.5]}
+      a3_B: {move_weight: 50, weight: 0, partitions: [0.55]}

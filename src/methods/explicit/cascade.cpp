@@ -98,18 +98,17 @@ void Cascade::schedule(const Situation& now) {
   }
 }
 
-// The rate that reaches the scheduled stock one of the surrogate's steps early, so that the last can make up
-// for an error. It makes up for the changeover too. Lines on one product share it by their capacities.
+// The rate that reaches the scheduled stock at the period's end, and so makes up for the changeover. Lines on
+// one product share it by their capacities.
 double Cascade::wanted_rate(const Situation& now, int line) const {
-  const int product = products_[line], interval = settings_.surrogate.steps,
-            left = period_end_ - now.first_step;
+  const int product = products_[line];
   const double missing = end_stock_[product] - now.stock[product] +
                          demand_between(input_, now, product, now.first_step, period_end_);
   double capacity = 0;
   for (const int l : indices(products_))
     capacity += products_[l] == product ? chain_.capacities.rates[l][product] : 0;
-  const int steps = std::max(left - interval, std::min(left, interval));
-  return std::max(0.0, missing) / input_.time.at(steps) * chain_.capacities.rates[line][product] / capacity;
+  return std::max(0.0, missing) / input_.time.at(period_end_ - now.first_step) *
+         chain_.capacities.rates[line][product] / capacity;
 }
 
 // Eq. 21's F / C: the flow that gives the rate at the present state.

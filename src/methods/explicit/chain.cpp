@@ -27,6 +27,7 @@ std::vector<Operation> operations_of(const Problem& input, const Settings& setti
   std::vector<Operation> operations;
   for (const int p : unit.products)
     operations.push_back(find_operation(input, scales, unit, p, settings.back_off, seen));
+  shut_unused_feeds(input, unit, operations);
   return operations;
 }
 

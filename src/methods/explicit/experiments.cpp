@@ -15,12 +15,16 @@ constexpr int closed_loop_episodes = 30, episode_steps = 5;  // In the surrogate
 constexpr int fewest_samples = 20;                           // For a phase to have a model of its own.
 constexpr double nearby_share = 0.1;                         // Of a range.
 
-// What was seen, with half as much again on each side.
-Interval widened_range(const Expr& value, const std::vector<Vector>& points) {
+// Of the map's parameter: what was seen, with half as much again on each side. Its set point also keeps the
+// variable's limits, and is not negative unless the variable has been.
+void add_ranges(const TrackedOutput& output, const std::vector<Vector>& points, UnitModel& model) {
   const auto [low, high] = std::ranges::minmax(
-      points | std::views::transform([&](const Vector& point) { return evaluate(value, point); }));
+      points | std::views::transform([&](const Vector& point) { return evaluate(output.value, point); }));
   const double margin = std::max(0.5 * (high - low), 1e-6 * std::max(1.0, std::abs(high)));
-  return {low - margin, high + margin};
+  const Interval limits = output.limits.at(points.front());
+  const double floor = low > -1e-6 * margin ? std::max(0.0, limits.low) : limits.low;
+  model.output_ranges.push_back({low - margin, high + margin});
+  model.setpoint_ranges.push_back({std::max(low - margin, floor), std::min(high + margin, limits.high)});
 }
 
 }  // namespace
@@ -106,8 +110,7 @@ UnitModel TestRig::identify_plant(const std::vector<Operation>& operations) {
   }
   UnitModel model{fit_lag_model({run}, settings_.controller.order)};
   for (const Operation& operation : operations) points.insert(points.end(), {operation.slow, operation.fast});
-  for (const TrackedOutput& output : unit_.outputs)
-    model.output_ranges.push_back(widened_range(output.value, points));
+  for (const TrackedOutput& output : unit_.outputs) add_ranges(output, points, model);
   return model;
 }
 

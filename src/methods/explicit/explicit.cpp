@@ -14,7 +14,7 @@
 namespace schedctl::chain {
 namespace {
 
-constexpr double poor_fit = 0.2;
+constexpr double poor_fit = 0.5;  // Below this, a model's error is over half of the output's own spread.
 
 std::vector<parametric::Map> saved_maps(const std::filesystem::path& folder) {
   try {

@@ -135,4 +135,18 @@ Operation find_operation(const Problem& input, const Scales& scales, const Unit&
   return operation;
 }
 
+void shut_unused_feeds(const Problem& input, const Unit& unit, std::vector<Operation>& operations) {
+  for (const MovedInput& moved : unit.inputs) {
+    const int v = input.layout().input(moved.index);
+    const auto uses = [&](const Operation& operation) {
+      return std::max(operation.slow[v], operation.fast[v]) > 1e-4 * moved.range().high;
+    };
+    if (moved.range().low != 0 || std::isfinite(moved.max_move) || std::ranges::none_of(operations, uses))
+      continue;
+    for (Operation& operation : operations) {
+      if (!uses(operation)) operation.shut.insert(moved.index);
+    }
+  }
+}
+
 }  // namespace schedctl::chain

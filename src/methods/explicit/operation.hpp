@@ -1,6 +1,8 @@
 // How one line makes one product in the steady state.
 #pragma once
 
+#include <set>
+
 #include "methods/explicit/settings.hpp"
 #include "plant/steady_state.hpp"
 
@@ -20,6 +22,7 @@ struct Operation {
   Interval running_flows;
   double top_rate = 0;
   std::vector<SoftLimit> limits;
+  std::set<int> shut;  // The inputs that it holds at 0, by index.
 
   Linear target_of(const Expr& variable, const Linear& flow) const {
     const double at_slow = evaluate(variable, slow), at_fast = evaluate(variable, fast);
@@ -32,5 +35,9 @@ struct Operation {
 // state, and InputError if the unit's outputs do not determine a quality.
 Operation find_operation(const Problem& input, const Scales& scales, const Unit& unit, int product,
                          double back_off, const std::vector<Vector>& seen);
+
+// Eq. 18's  u <= u_max Y:  a feed that one product needs and another has no use for is shut for that other.
+// An input with a max_rate cannot be shut at once, and stays free.
+void shut_unused_feeds(const Problem& input, const Unit& unit, std::vector<Operation>& operations);
 
 }  // namespace schedctl::chain

@@ -12,6 +12,7 @@ namespace schedctl::chain {
 struct UnitModel {
   LagModel lags;  // From model_inputs to the unit's outputs.
   std::vector<Interval> output_ranges;
+  std::vector<Interval> setpoint_ranges;  // The part of those that a set point may take.
 };
 
 // How much of each partition of each input is used, and then the flow.

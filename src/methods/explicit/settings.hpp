@@ -18,6 +18,7 @@ struct MovedInput {
 struct TrackedOutput {
   std::string name;
   Expr value;
+  Limits limits;
   std::optional<double> weight;
 };
 

@@ -47,12 +47,16 @@ struct Move {
 
 // Eq. 17. An input is its lower limit plus the used part of each partition; a binary lets one be used only
 // when the one before it is full.
-Move add_move(Programme& problem, const Unit& unit, const Linear& flow) {
+Move add_move(Programme& problem, const Unit& unit, const Operation& operation, const Linear& flow) {
   Move move;
   for (const MovedInput& moved : unit.inputs) {
     const Vector& at = moved.breakpoints;
     Linear value = at[0];
     for (const int s : indices(count_of(at) - 1)) {
+      if (operation.shut.contains(moved.index)) {
+        move.parts.emplace_back();
+        continue;
+      }
       const Var part = problem.add_variable({0, at[s + 1] - at[s]});
       if (s > 0) {
         const Var beyond = problem.add_binary();
@@ -132,7 +136,7 @@ Programme controller_problem(const Problem& input, const Settings& settings, con
   Move move;
   for (const int k : indices(settings.controller.prediction_steps)) {
     if (k < settings.controller.control_steps) {
-      move = add_move(problem, unit, flow);
+      move = add_move(problem, unit, operation, flow);
       add_move_costs(problem, unit, move.inputs, before, targets);
       before = move.inputs;
     }
@@ -168,10 +172,10 @@ Programme surrogate_problem(const Settings& settings, const Unit& unit, const Un
   problem.add_square(per_square(width_of(unit.flow.range())), flow - scheduled);
   for (const int i : indices(unit.outputs)) {
     const Interval range = model.output_ranges[i];
-    decisions.emplace_back(problem.add_variable(range));
+    decisions.emplace_back(problem.add_variable(model.setpoint_ranges[i]));
     problem.add_square(settings.surrogate.setpoint_weight * per_square(width_of(range)),
                        decisions[i] - operation.target_of(unit.outputs[i].value, flow));
-    problem.add_output(unit.outputs[i].name + "_setpoint", decisions[i], range);
+    problem.add_output(unit.outputs[i].name + "_setpoint", decisions[i], model.setpoint_ranges[i]);
   }
   decisions.emplace_back(flow);
   problem.add_output(unit.flow.name, flow, unit.flow.range());

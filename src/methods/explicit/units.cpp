@@ -84,14 +84,16 @@ int flow_input(const Problem& input, const Line& line, const Variables& in_throu
 
 std::vector<TrackedOutput> listed_outputs(const Problem& input) {
   std::vector<std::string> names = names_of(input.plant.states);
-  std::vector<Expr> values = variables_from(0, input.layout().states);
+  std::vector<TrackedOutput> all;
+  for (const int i : indices(names))
+    all.push_back({names[i], Expr::variable(i), input.plant.states[i].limits});
   for (const Output& output : input.plant.outputs) {
     names.push_back(output.name);
-    values.push_back(output.value);
+    all.push_back({output.name, output.value, output.limits});
   }
   std::vector<TrackedOutput> listed;
   for (const Field& entry : entries_of(input, "controller", "outputs")) {
-    listed.push_back({entry.name(), values[entry.key_index_in(names, "state or output")]});
+    listed.push_back(all[entry.key_index_in(names, "state or output")]);
     entry.allow({"weight"});
     if (entry.has("weight")) listed.back().weight = entry["weight"].number({0, 1e15});
   }
@@ -107,7 +109,8 @@ std::vector<TrackedOutput> tracked_outputs(const Problem& input, const Variables
   });
   if (!tracked.empty()) return tracked;
   for (const int v : in_bands) {
-    if (v < input.layout().states) tracked.push_back({input.plant.states[v].name, Expr::variable(v)});
+    if (v < input.layout().states)
+      tracked.push_back({input.plant.states[v].name, Expr::variable(v), input.plant.states[v].limits});
   }
   return tracked;
 }

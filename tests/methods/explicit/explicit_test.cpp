@@ -35,8 +35,8 @@ TEST_P(ExplicitMaps, CostWhatTheOnlineSolversFindAlsoInC) {
     if (is_linear)
       parametric::expect_costs(
           map, [&](const Vector& point) { return least_cost_on_clp(solved.problem, point); }, 10000);
-    // The other controllers' maps are of the same kind, and slow to compile.
-    if (&solved == &built.maps.front() || !map.name.starts_with("controller"))
+    // The second product's controller stands for the others, which are of the same kind, and slow to compile.
+    if (&solved == &built.maps[3] || !map.name.starts_with("controller"))
       parametric::expect_same_in_c(map, 2000);
   }
 }
@@ -99,6 +99,31 @@ TEST_F(Program, AMapThatIsTooLargeStopsAtItsLimit) {
       run("solve " + shipped_path("explicit/one-reactor.yaml").string() + " --set method.max_regions=50");
   EXPECT_EQ(ended.code, 4);
   EXPECT_THAT(ended.err, testing::HasSubstr("control_steps"));
+}
+
+using SlowExplicit = Program;
+
+TEST_F(SlowExplicit, ShutsUnusedFeedsKeepsFlowingAndWarnsOfItsFit) {
+  const Ended ended = run("solve " + shipped_path("explicit/one-reactor.yaml").string() + " --out out");
+  ASSERT_EQ(ended.code, 0) << ended.err;
+  EXPECT_THAT(ended.err, testing::HasSubstr("fits CP2 to only"));
+  EXPECT_EQ(figure("out", "/breakdown/shortage"), 0);
+
+  std::map<int, std::string> products;  // By hour.
+  std::map<int, double> flows;          // By minute.
+  const TextRows decisions = rows("out/decisions.csv"), path = rows("out/trajectory.csv");
+  for (const auto& row : std::span(decisions).subspan(1)) {
+    const int minute = std::stoi(row[0]);
+    products[minute / 60] = row[2];
+    if (row[4] == "Q") flows[minute] = std::stod(row[5]);
+    EXPECT_TRUE(!row[4].ends_with("_setpoint") || std::stod(row[5]) >= 0) << minute;
+  }
+  for (const int hour : indices(12)) EXPECT_GE(flows[60 * hour + 54], 0.5 * flows[60 * hour + 48]) << hour;
+  for (const auto& [feed, user] : {std::pair{"a2", "P2"}, {"a3", "P3"}}) {
+    const auto column = std::ranges::find(path[0], feed) - path[0].begin();
+    for (const int minute : indices(720))
+      ASSERT_TRUE(products[minute / 60] == user || std::stod(path[minute + 1][column]) == 0) << minute;
+  }
 }
 
 }  // namespace
