@@ -11,7 +11,7 @@ plant:
     {V1: 89.4, V2: 90, V3: 13.27, k1: 0.336, k2: 0.089, E1: 831.4, E2: 1247.1, R: 8.314, T10: 313, T20: 313,
      Cp: 2.5, rho: 0.15, dH1: -40, dH2: -50, alpha_A: 3.5, alpha_B: 0.5, alpha_C: 1.1,
      price_Q1: 0.08, price_Q2: 0.008, price_Q3: 0.006}
-  states:           # Assumed: the run starts at the point of linearisation.
+  states:           # The steady state that the thesis prints, at which the controllers are linearised.
     xA1: {initial: 0.212011}
     xB1: {initial: 0.376558}
     T1: {initial: 347.019988, min: 326, max: 357, unit: K}
@@ -50,6 +50,8 @@ plant:
     xB3: F2 / V3 * (xB2 - xB3) - (Fr + Fp) / V3 * (xBr - xB3)
     T3: F2 / V3 * (T2 - T3) + Q3 / (rho * Cp * V3)
   throughput: F10 + F20 - Fp
+  start_at:         # Assumed: a steady state of C1, with about the heating that table 4.7 implies.
+    inputs: {F10: 4.138, Q1: 14.517, F20: 1.697, Q2: 8, Fr: 5, Q3: 11.376}
 
 controllers:
   S1:
@@ -57,6 +59,8 @@ controllers:
     prediction_steps: 5
     control_steps: 2
     states: [xA1, xB1, T1]
+    linearize_at: &printed
+      inputs: {F10: 5.64992, Q1: 10.1, F20: 3.28279, Q2: 44.6758, Fr: 5, Q3: 13.5321}
     outputs:
       T1: {weight: 1.0e-6, setpoint: {min: 300, max: 380}}
     inputs:
@@ -67,6 +71,7 @@ controllers:
     prediction_steps: 5
     control_steps: 2
     states: [xA2, xB2, T2, xA3, xB3, T3]
+    linearize_at: *printed
     outputs:
       T2: {weight: 1.0e-6, setpoint: {min: 300, max: 380}}
       T3: {weight: 1.0e-6, setpoint: {min: 300, max: 380}}

@@ -75,6 +75,7 @@ costs:
 
 rules:
   on_spec: at-step-end
+  max_runs: 1       # Eq. 5.7.
 
 method:
   type: drto-mpcc

@@ -45,7 +45,7 @@ controllers:
   concentration:
     {type: pi, output: CA, input: CA0, gain: 2, integral_time: 0.2, anti_windup: false, setpoint: {min: 0.1, max: 6}}
 
-products:           # The thesis charges holding and feed by the 0.1-hour step.
+products:           # The thesis charges holding by the 0.1-hour step.
   A:
     spec: {T: {target: 340, tolerance: 2}, CA: {target: 1, tolerance: 0.05}}
     price: 50
@@ -75,7 +75,7 @@ orders:
 
 costs:
   heat: price_level * heat_price * Q
-  feed: 10 * CA0
+  feed: F * CA0      # 1 for each kmol.
 
 rules:              # H = 3 and L = 5 steps on specification, of which the first two are not stored.
   on_spec: at-step-end

@@ -34,7 +34,7 @@ controllers:
   quality:          # Assumed: the tuning.
     {type: pi, output: CA2, input: CA0, gain: 5, integral_time: 9, anti_windup: false, setpoint: {min: 0, max: 1}}
 
-products:           # The thesis charges holding and feed by the 3-minute step.
+products:           # The thesis charges holding by the 3-minute step.
   A: {spec: {CA2: {target: 0.25, tolerance: 0.01}}, price: 200, holding_cost: 2 / 3, shortage_cost: 205}
   B: {spec: {CA2: {target: 0.4, tolerance: 0.015}}, price: 150, holding_cost: 1 / 3, shortage_cost: 170}
   C: {spec: {CA2: {target: 0.6, tolerance: 0.02}}, price: 130, holding_cost: 5 / 3, shortage_cost: 230}
@@ -47,8 +47,8 @@ orders:             # Assumed: one factor scales all orders.
   - {product: B, due: 270, amount: 2.5 * demand}
   - {product: C, due: 285, amount: 2.5 * demand}
 
-costs:
-  feed: 15 / 3 * CA0
+costs:              # Table 3.1 prices the feed per mol. Eq. 3.12, as printed, would charge 3.9 times as much.
+  feed: 15 * F * CA0
 
 rules:              # H = 3 and L = 8 steps on specification, of which the first two are not stored.
   on_spec: at-step-end
