@@ -375,6 +375,7 @@ Shape controller() {
       may("states", list(text(), {1, infinity}), "Its part of the plant's model. Default: the whole."),
       may("setpoint_window", choice({"constant", "moving"}),
           "Whether it sees the present set point or the planned ones.", "constant"),
+      may("keep_limits", flag(), "Whether an nmpc also keeps the limits of states and outputs."),
       may("linearize_at", steady_point(),
           "The steady state of an mpc's linear model. Default: the initial state."),
   });

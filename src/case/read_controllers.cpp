@@ -76,6 +76,9 @@ class ControllerReader {
     });
     mpc.nonlinear = field["type"].text() == "nmpc";
     mpc.moving_window = field["setpoint_window"].text() == "moving";
+    mpc.keeps_limits = field.has("keep_limits") && field["keep_limits"].flag();
+    if (mpc.keeps_limits && !mpc.nonlinear)
+      field["keep_limits"].fail("an mpc keeps only its inputs' limits; remove this key, or use type nmpc");
     mpc.prediction_steps = field["prediction_steps"].integer();
     mpc.control_steps = field["control_steps"].integer();
     if (mpc.control_steps > mpc.prediction_steps) {

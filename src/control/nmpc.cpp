@@ -40,6 +40,18 @@ NmpcLaw::NmpcLaw(const Problem& design, const std::string& name, PredictiveContr
   for (const auto& moved : controller_.inputs)
     cost_scale_ += (moved.move_weight + moved.weight) * std::pow(scales_.inputs[moved.input] / 10, 2);
   if (!(cost_scale_ > 0)) cost_scale_ = 1;
+
+  const auto keep = [&](const auto& variable, const Expr& value, double scale) {
+    const auto [low, high] = variable.limits.at(start);
+    if (!controller_.keeps_limits || (variable.limits.min.is(-infinity) && variable.limits.max.is(infinity)))
+      return;
+    kept_.push_back(
+        {variable.name, value, variable.limits, high > low ? std::min(high - low, scale) : scale});
+  };
+  const Plant& plant = design.plant;
+  for (const int i : indices(plant.states)) keep(plant.states[i], Expr::variable(i), scales_.states[i]);
+  for (const int o : indices(plant.outputs))
+    keep(plant.outputs[o], plant.outputs[o].value, scales_.outputs[o]);
 }
 
 int NmpcLaw::setpoint_of_input(int own_input) const {
@@ -52,15 +64,15 @@ int NmpcLaw::setpoint_of_input(int own_input) const {
 
 Vector NmpcLaw::move(const ControlStep& now, Vector& /*memory*/) const { return solve(now).moves.front(); }
 
-NmpcLaw::Solved NmpcLaw::solve(const ControlStep& now) const {
-  Model model;
+NmpcLaw::Programme NmpcLaw::programme(const ControlStep& now) const {
+  Programme problem;
+  auto& [model, moves, states, sites] = problem;
   model.set_objective_scale(cost_scale_);
   Site site = site_of(design_.point(now.step, now.state));
   site.resize(site.size() + controller_.outputs.size());
   for (const int j : indices(now.previous))
     site[design_.layout().input(controller_.inputs[j].input)] = now.previous[j];
 
-  std::vector<std::vector<Var>> moves, states;
   for (const int k : indices(controller_.prediction_steps)) {
     const Vector& setpoints = now.setpoints[std::min(k, count_of(now.setpoints) - 1)];
     if (k < controller_.control_steps) moves.emplace_back();
@@ -90,10 +102,42 @@ NmpcLaw::Solved NmpcLaw::solve(const ControlStep& now) const {
                      scales_.states[i], -before[i]);
     }
     terms_.add(model, tracking_cost_, site, {objective_row, -1});
+    sites.push_back(site);
   }
+  return problem;
+}
+
+std::vector<std::vector<Row>> NmpcLaw::keep_limits(Programme& problem, int step, bool is_elastic) const {
+  constexpr double breach_cost =
+      1e3;  // Per scale of the variable, in cost scales: more than tracking can gain.
+  const Vector point = design_.point(step);
+  std::vector<std::vector<Row>> rows(problem.sites.size());
+  for (const int k : indices(rows)) {
+    for (const auto& [name, value, limits, scale] : kept_) {
+      Linear relief;
+      for (const int side : indices(is_elastic ? 2 : 0)) {
+        const Var breach = problem.model.add_variable({"breach", name, k, side}, {{0, infinity}, 0, scale});
+        problem.model.add_to_objective(-breach_cost * cost_scale_ / scale * breach);
+        relief += (side == 0 ? 1 : -1) * breach;
+      }
+      rows[k].push_back(terms_.require(problem.model, {"limit", name, k}, value, problem.sites[k],
+                                       limits.at(point), scale, relief));
+    }
+  }
+  return rows;
+}
+
+NmpcLaw::Solved NmpcLaw::solve(const ControlStep& now) const {
+  Programme problem = programme(now);
+  const auto& [model, moves, states, sites] = problem;
+  const auto limit_rows = keep_limits(problem, now.step, false);
 
   auto result = solve_nlp(model, {.tolerance = 1e-10, .max_iterations = 100, .barrier = 1e-3});
-  if (!result.solution) result = solve_nlp(model);
+  if (!result.solution) {
+    problem = programme(now);
+    keep_limits(problem, now.step, true);
+    result = solve_nlp(model);
+  }
   if (!result.solution)
     throw std::runtime_error(fmt::format("the controller {} found no move at t = {:g}: {}", name_,
                                          design_.time.at(now.step), result.message));
@@ -114,6 +158,16 @@ NmpcLaw::Solved NmpcLaw::solve(const ControlStep& now) const {
     for (const Var x : row) {
       solved.states.back().push_back(solution[x]);
       solved.costates.back().push_back(*price++ * model[x].scale / cost_scale_);
+    }
+  }
+  for (const int k : indices(sites)) {
+    Vector point;
+    for (const Linear& value : sites[k]) point.push_back(solution[value]);
+    for (auto* table : {&solved.kept, &solved.kept_prices}) table->emplace_back();
+    for (const int c : indices(kept_)) {
+      solved.kept[k].push_back(evaluate(kept_[c].value, point));
+      solved.kept_prices[k].push_back(solution.row_prices[limit_rows[k][c].index] * kept_[c].scale /
+                                      cost_scale_);
     }
   }
   return solved;

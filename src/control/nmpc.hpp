@@ -7,15 +7,26 @@
 
 namespace schedctl {
 
-// It starts each prediction from the measured state, holds the signals, and keeps the inputs' limits.
+// It starts each prediction from the measured state, holds the signals, and keeps the inputs' limits. With
+// `keep_limits` it keeps those of states and outputs too or, where it cannot, passes them as little as it
+// can.
 class NmpcLaw : public ControlLaw {
  public:
   // A solved problem. The multipliers are those of
   //   cost / cost_scale + sum costates . (x[k] - x[k - 1] - h f(x[k], u)) / state scale
-  // and of each input's distance to its limits over its scale.
+  // and of each input's and each kept variable's distance to its limits over its scale.
   struct Solved {
     std::vector<Vector> moves, at_min, at_max;  // [control step][its input]
     std::vector<Vector> states, costates;       // [prediction step][state]
+    std::vector<Vector> kept, kept_prices;      // [prediction step][kept variable]; positive at a max.
+  };
+
+  // A state or output whose limits it keeps.
+  struct Kept {
+    std::string name;
+    Expr value;
+    Limits limits;
+    double scale = 1;
   };
 
   // Throws InputError for what it cannot control.
@@ -33,10 +44,20 @@ class NmpcLaw : public ControlLaw {
   const Expr& tracking_cost() const { return tracking_cost_; }
   // By state: x - h f(x, u), which must equal the state a step before.
   const std::vector<Expr>& steps_back() const { return steps_back_; }
+  const std::vector<Kept>& kept() const { return kept_; }
   // Among the controller's set points; -1 if the input has none.
   int setpoint_of_input(int own_input) const;
 
  private:
+  struct Programme {
+    Model model;
+    std::vector<std::vector<Var>> moves, states;
+    std::vector<Site> sites;  // By prediction step.
+  };
+
+  Programme programme(const ControlStep& now) const;
+  std::vector<std::vector<Row>> keep_limits(Programme& problem, int step, bool is_elastic) const;
+
   Problem design_;
   std::string name_;
   PredictiveController controller_;
@@ -44,6 +65,7 @@ class NmpcLaw : public ControlLaw {
   double cost_scale_ = 0;
   Expr tracking_cost_, square_ = pow(Expr::variable(0), 2);
   std::vector<Expr> steps_back_;
+  std::vector<Kept> kept_;
   mutable ExpressionTerms terms_;
 };
 

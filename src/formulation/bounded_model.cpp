@@ -126,8 +126,10 @@ void BoundedModel::complement(const Name& name, Var push, const Linear& slack, d
 // lower.
 Linear BoundedModel::saturate(const Name& name, const Linear& wanted, Interval limits, double scale) {
   const auto [low, high] = range(wanted);
-  if (low >= limits.high) return limits.high;
-  if (high <= limits.low) return limits.low;
+  if (low >= limits.high || high <= limits.low) {
+    always_active_.insert(renamed(name, low >= limits.high ? "_max_active" : "_min_active").text());
+    return low >= limits.high ? limits.high : limits.low;
+  }
   if (low >= limits.low && high <= limits.high) return define(name, wanted, scale);
   const Var over = add_free(renamed(name, "_over"), {0, std::max(0.0, high - limits.high)}, scale);
   const Var under = add_free(renamed(name, "_under"), {0, std::max(0.0, limits.low - low)}, scale);
@@ -135,6 +137,14 @@ Linear BoundedModel::saturate(const Name& name, const Linear& wanted, Interval l
   if (high > limits.high) complement(renamed(name, "_max"), over, limits.high - result, scale);
   if (low < limits.low) complement(renamed(name, "_min"), under, result - limits.low, scale);
   return result;
+}
+
+std::set<std::string> BoundedModel::active_limits(std::span<const double> solution) const {
+  std::set<std::string> names = always_active_;
+  for (const auto& [v, kind] : choices_) {
+    if (kind == Choice::saturation && solution[v] > 0.5) names.insert(model.variables()[v].name.text());
+  }
+  return names;
 }
 
 }  // namespace schedctl

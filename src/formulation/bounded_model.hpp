@@ -47,6 +47,10 @@ class BoundedModel {
   void complement(const Name& name, Var push, const Linear& slack, double slack_scale);
   Linear saturate(const Name& name, const Linear& wanted, Interval limits, double scale);
 
+  // The names of the saturation binaries that are 1 in a solution, and of those that `saturate` had no need
+  // of because its limit always acts.
+  std::set<std::string> active_limits(std::span<const double> solution) const;
+
  private:
   Linear written_out(const Linear& expression) const;
 
@@ -56,6 +60,7 @@ class BoundedModel {
   std::map<int, Choice> choices_;
   std::set<Vector> rows_;
   Linear pushes_;
+  std::set<std::string> always_active_;
 };
 
 inline Interval overlap(Interval a, Interval b) { return {std::max(a.low, b.low), std::min(a.high, b.high)}; }

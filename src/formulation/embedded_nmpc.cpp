@@ -13,10 +13,14 @@ EmbeddedNmpc::EmbeddedNmpc(const Problem& input, const NmpcLaw& law) : input_(in
   Expr lagrangian = law.tracking_cost() / law.cost_scale();
   for (const int i : indices(layout.states))
     lagrangian += Expr::variable(first_costate + i) * law.steps_back()[i] / law.scales().states[i];
-  std::vector<Expr> slopes(first_costate + layout.states), outputs = law.steps_back();
+  const int first_multiplier = first_costate + layout.states;
+  for (const int c : indices(law.kept()))
+    lagrangian += Expr::variable(first_multiplier + c) * law.kept()[c].value / law.kept()[c].scale;
+  std::vector<Expr> slopes(first_multiplier + law.kept().size()), outputs = law.steps_back();
   for (const auto& [variable, value] : gradient(lagrangian)) slopes[variable] = value;
   outputs.insert(outputs.end(), slopes.begin(), slopes.begin() + layout.states);
   for (const auto& moved : law.controller().inputs) outputs.push_back(slopes[layout.input(moved.input)]);
+  for (const auto& kept : law.kept()) outputs.push_back(kept.value);
   stage_ = std::make_shared<Kernel>(std::move(outputs), count_of(slopes), count_of(slopes));
 }
 
@@ -60,6 +64,32 @@ std::vector<std::vector<EmbeddedNmpc::Move>> EmbeddedNmpc::add_moves(Model& mode
   return moves;
 }
 
+// Returns the multiplier of the max less that of the min, and the row that takes the variable's value. While
+// complementarity is loose, each multiplier lets the plan bend the controller a little. So a limit that the
+// guess comes nowhere near is left out; the real controller keeps it in the plan's final run.
+std::pair<Linear, Target> EmbeddedNmpc::add_kept(Model& model, Complementarity& pairs, const Step& step,
+                                                 const NmpcLaw::Solved& guess, int k, int c) const {
+  constexpr double near = 0.1;  // Of the variable's scale.
+  const NmpcLaw::Kept& kept = law_.kept()[c];
+  const double value = guess.kept[k][c];
+  const auto [low, high] = kept.limits.at(input_.point(step.at));
+  const Interval limits{value - low < near * kept.scale ? low : -infinity,
+                        high - value < near * kept.scale ? high : infinity};
+  if (std::isinf(limits.low) && std::isinf(limits.high)) return {0, {objective_row, 0}};
+  const Var level = model.add_variable({"kept", kept.name, step.label, k}, {limits, value, kept.scale});
+  Linear net;
+  for (const auto& [family, limit, sign] :
+       {std::tuple("kept_min", limits.low, -1.0), {"kept_max", limits.high, 1.0}}) {
+    if (std::isinf(limit)) continue;
+    const Name name{family, kept.name, step.label, k};
+    const Var multiplier = model.add_variable(
+        name, {.bounds = {0, infinity}, .start = std::max(0.0, sign * guess.kept_prices[k][c])});
+    pairs.add_pair(model, name, multiplier, sign * (limit - level) / kept.scale);
+    net += sign * multiplier;
+  }
+  return {net, {model.require({"kept_is", kept.name, step.label, k}, -Linear(level) == 0, kept.scale)}};
+}
+
 // At each prediction step k:  x[k] - h f(x[k], u) = x[k - 1],  and  the stage's gradient in x[k] = costate[k
 // + 1] / scale.
 void EmbeddedNmpc::add(Model& model, Complementarity& pairs, const Step& step,
@@ -96,6 +126,11 @@ void EmbeddedNmpc::add(Model& model, Complementarity& pairs, const Step& step,
     const Site& setpoints = step.setpoints[std::min(k, count_of(step.setpoints) - 1)];
     arguments.insert(arguments.end(), setpoints.begin(), setpoints.begin() + count_of(controller.outputs));
     arguments.insert(arguments.end(), costates[k].begin(), costates[k].end());
+    for (const int c : indices(law_.kept())) {
+      const auto [multiplier, target] = add_kept(model, pairs, step, guess, k, c);
+      arguments.push_back(multiplier);
+      targets.push_back(target);
+    }
     model.add_call(stage_, std::move(arguments), std::move(targets));
   }
 }

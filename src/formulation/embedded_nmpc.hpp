@@ -17,6 +17,7 @@ class EmbeddedNmpc {
     Site before;  // The layout of the step before, for its inputs.
     std::vector<Site> setpoints;   // For this step and the later ones of the window; the last is held.
     std::vector<Interval> limits;  // By input of the controller.
+    int at = 0;                    // Counted from time 0.
   };
 
   // `guess` is the controller's own solution somewhere near.
@@ -31,10 +32,13 @@ class EmbeddedNmpc {
   std::vector<std::vector<Move>> add_moves(Model& model, Complementarity& pairs, const Step& step,
                                            const NmpcLaw::Solved& guess) const;
 
+  std::pair<Linear, Target> add_kept(Model& model, Complementarity& pairs, const Step& step,
+                                     const NmpcLaw::Solved& guess, int k, int c) const;
+
   const Problem& input_;
   const NmpcLaw& law_;
-  // Of the layout, the outputs' set points and the costates: the steps back, then the stage's gradient in
-  // the states and in the controller's inputs.
+  // Of the layout, the outputs' set points, the costates and the kept variables' multipliers: the steps back,
+  // the stage's gradient in the states and in the controller's inputs, and the kept variables.
   SharedKernel stage_;
 };
 

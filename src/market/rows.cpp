@@ -33,6 +33,12 @@ void add_stock_target(Model& model, const std::string& name, const InventoryTerm
   }
 }
 
+Linear expected_stock(const std::vector<StockBranch>& branches) {
+  Linear stock;
+  for (const StockBranch& branch : branches) stock += branch.probability * branch.stock;
+  return stock;
+}
+
 }  // namespace
 
 double shortfall_penalty(const Scales& scales) { return 100 * scales.money_rate / scales.throughput; }
@@ -49,6 +55,11 @@ MarketRows add_market(Model& model, const Problem& input, const Situation& now, 
   const double amount_scale = scales.throughput * input.time.step * std::max(1.0, now.steps / 20.0);
   MarketRows rows;
   auto& shortfalls = rows.shortfalls;
+  std::optional<Var> least_stock;
+  if (market.preferences != nullptr && market.preferences->least_stock_value > 0) {
+    least_stock = model.add_variable({"least_stock"}, {.scale = amount_scale});
+    model.add_to_objective(market.preferences->least_stock_value * *least_stock);
+  }
   for (const int p : indices(input.products)) {
     const Product& product = input.products[p];
     const bool stocked = input.is_stocked(p);
@@ -107,6 +118,9 @@ MarketRows add_market(Model& model, const Problem& input, const Situation& now, 
     }
     if (market.preferences != nullptr && market.preferences->stock_targets.contains(p))
       add_stock_target(model, product.name, inventory, market.preferences->stock_targets.at(p), amount_scale);
+    if (least_stock)
+      model.require({"least_stock", product.name}, *least_stock <= expected_stock(inventory.at_end),
+                    amount_scale);
     shortfalls.insert(shortfalls.end(), inventory.shortfalls.begin(), inventory.shortfalls.end());
     std::ranges::copy(inventory.surcharges, std::back_inserter(rows.surcharges));
   }

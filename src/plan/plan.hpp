@@ -85,10 +85,11 @@ struct Approximation {
   std::map<std::string, std::string> corrections;
   int corrected_steps = 0;
   Prediction prediction;
+  std::string remedy;  // What to try if the plan earns less on the true plant. It is not saved.
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(model, corrections, corrected_steps, prediction);
+    archive(model, corrections, corrected_steps, prediction, remedy);
   }
 };
 

@@ -63,13 +63,15 @@ PlantOutcome run_on_plant(const Problem& plant, const Plan& plan, double promise
   outcome.profit = real.expected.profit();
   outcome.produced = real.expected.produced;
   if (*outcome.profit < promised - 1e-3 * std::abs(promised)) {
+    const std::string remedy = plan.approximation ? plan.approximation->remedy : "";
     outcome.warnings.insert(
         outcome.warnings.begin(),
-        fmt::format(
-            "on the true plant this plan earns {:.6g}, not the {:.6g} of its model{}; `simulate` shows what "
-            "replanning recovers",
-            *outcome.profit, promised,
-            lost_steps > 0 ? fmt::format(": {} stored steps are off specification", lost_steps) : ""));
+        fmt::format("on the true plant this plan earns {:.6g}, not the {:.6g} of its model{}; {}`simulate` "
+                    "shows what "
+                    "replanning recovers",
+                    *outcome.profit, promised,
+                    lost_steps > 0 ? fmt::format(": {} stored steps are off specification", lost_steps) : "",
+                    remedy.empty() ? "" : remedy + ", and "));
   }
   return outcome;
 }

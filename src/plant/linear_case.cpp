@@ -1,6 +1,8 @@
 #include "plant/linear_case.hpp"
 
 #include <algorithm>
+#include <functional>
+#include <numeric>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -74,6 +76,45 @@ class DocumentEditor {
   std::map<std::vector<std::string>, std::string> written_;
 };
 
+// The expression itself, if it is linear.
+Expr tangent_of(const Problem& input, const Expr& expression, const std::vector<Expr>& at) {
+  const Layout layout = input.layout();
+  const auto [all_running, while_idle, is_exact] = split_by_running(expression, layout);
+  if (is_exact && is_linear(all_running, layout)) return expression;
+  Expr tangent = linearised_about(all_running, layout, at);
+  for (const auto& [j, change] : while_idle) {
+    const double idle = input.plant.inputs[j].switching.value().idle.value();
+    tangent += (1 - Expr::apply(Op::running, Expr::variable(layout.input(j)), idle)) * substitute(change, at);
+  }
+  return tangent;
+}
+
+enum class Use { equation, output, rate };
+
+Problem with_tangents(Problem linear, const std::function<Expr(const Expr&, Use)>& tangent) {
+  const auto linearise = [&](Expr& expression, Use use) { expression = tangent(expression, use); };
+  const auto linearise_rate = [&](Expr& rate, bool may_use_states) {
+    const SumOfMaxima sum = linear_maxima(rate, linear.layout(), may_use_states);
+    const Expr rest = tangent(sum.rest, Use::rate);
+    if (rest.id() == sum.rest.id()) return;
+    rate = rest;
+    for (const auto& term : sum.terms) rate += term.whole;
+  };
+  for (State& state : linear.plant.states) linearise(state.next ? *state.next : state.slope, Use::equation);
+  for (Output& output : linear.plant.outputs) linearise(output.value, Use::output);
+  for (auto& entry : setpoints_in(linear.controllers)) linearise(entry.second->value, Use::output);
+  for (Cost& cost : linear.costs) linearise_rate(cost.rate, true);
+  for (Line& line : linear.lines) {
+    linearise_rate(line.throughput, false);
+    for (auto& recipe : line.recipes) {
+      if (!recipe) continue;
+      linearise_rate(recipe->throughput, false);
+      for (Band& band : recipe->bands) linearise(band.value, Use::output);
+    }
+  }
+  return linear;
+}
+
 }  // namespace
 
 RunningSplit split_by_running(const Expr& expression, const Layout& layout) {
@@ -134,29 +175,13 @@ SumOfMaxima linear_maxima(const Expr& expression, const Layout& layout, bool may
 
 Problem linear_case(const Problem& input, const SteadyState& at, const SteadyState& present, Anchor anchor) {
   const Layout layout = input.layout();
-  const auto linearise = [&](Expr& expression, bool anchored) {
-    const auto [all_running, while_idle, is_exact] = split_by_running(expression, layout);
-    if (is_exact && is_linear(all_running, layout)) return;
-    Expr tangent = linearised(all_running, layout, at);
-    for (const auto& [j, change] : while_idle) {
-      const double idle = input.plant.inputs[j].switching.value().idle.value();
-      tangent += (1 - Expr::apply(Op::running, Expr::variable(layout.input(j)), idle)) * value_at(change, at);
-    }
-    expression = anchored ? tangent + value_at(expression - tangent, present) : tangent;
-  };
-  const auto linearise_rate = [&](Expr& rate, bool may_use_states) {
-    SumOfMaxima sum = linear_maxima(rate, layout, may_use_states);
-    const Expr rest = sum.rest;
-    linearise(sum.rest, false);
-    if (sum.rest.id() == rest.id()) return;
-    rate = sum.rest;
-    for (const auto& term : sum.terms) rate += term.whole;
-  };
-  Problem linear = input;
-  for (State& state : linear.plant.states)
-    linearise(state.next ? *state.next : state.slope, anchor == Anchor::everything);
+  Problem linear = with_tangents(input, [&](const Expr& expression, Use use) {
+    const Expr tangent = tangent_of(input, expression, constants_at(at));
+    const bool is_anchored = use == Use::output || (use == Use::equation && anchor == Anchor::everything);
+    return is_anchored && tangent.id() != expression.id() ? tangent + value_at(expression - tangent, present)
+                                                          : tangent;
+  });
   for (Output& output : linear.plant.outputs) {
-    linearise(output.value, true);
     if (!output.is_algebraic || has_text_form(output.value)) continue;
     Expr written = value_at(output.value, at);
     for (const auto& [v, slope] : gradient(output.value)) {
@@ -164,17 +189,23 @@ Problem linear_case(const Problem& input, const SteadyState& at, const SteadySta
     }
     output.value = written;
   }
-  for (auto& entry : setpoints_in(linear.controllers)) linearise(entry.second->value, true);
-  for (Cost& cost : linear.costs) linearise_rate(cost.rate, true);
-  for (Line& line : linear.lines) {
-    linearise_rate(line.throughput, false);
-    for (auto& recipe : line.recipes) {
-      if (!recipe) continue;
-      linearise_rate(recipe->throughput, false);
-      for (Band& band : recipe->bands) linearise(band.value, true);
-    }
-  }
   return linear;
+}
+
+Problem stepwise_linear_case(Problem input) {
+  const Layout layout = input.layout();
+  const int count = layout.states + layout.inputs;
+  input.uncertain.factors.resize(layout.factors + 2 * count);
+  return with_tangents(input, [&](const Expr& expression, Use use) {
+    return tangent_of(input, expression,
+                      variables_from(layout.size() + (use == Use::output ? count : 0), count));
+  });
+}
+
+Vector stepwise_point(const Vector& start, const Vector& inputs, const Vector& end) {
+  Vector middle = start;
+  for (const int i : indices(middle)) middle[i] = std::midpoint(start[i], end[i]);
+  return stacked(middle, inputs, end, inputs);
 }
 
 std::optional<std::string> linear_case_text(const Problem& input, const Problem& linear) {

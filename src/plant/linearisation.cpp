@@ -62,18 +62,24 @@ std::set<int> variables_behind(const Problem& input, const Expr& expression) {
   return found;
 }
 
-Expr value_at(const Expr& expression, const SteadyState& at) {
+std::vector<Expr> constants_at(const SteadyState& at) {
   const Vector values = stacked(at.states, at.inputs);
-  return substitute(expression, std::vector<Expr>(values.begin(), values.end()));
+  return {values.begin(), values.end()};
+}
+
+Expr value_at(const Expr& expression, const SteadyState& at) {
+  return substitute(expression, constants_at(at));
 }
 
 Expr linearised(const Expr& expression, const Layout& layout, const SteadyState& at) {
+  return linearised_about(expression, layout, constants_at(at));
+}
+
+Expr linearised_about(const Expr& expression, const Layout& layout, const std::vector<Expr>& at) {
   if (is_linear(expression, layout)) return expression;
-  const Vector values = stacked(at.states, at.inputs);
-  Expr tangent = value_at(expression, at);
+  Expr tangent = substitute(expression, at);
   for (const auto& [variable, slope] : gradient(expression)) {
-    if (variable < count_of(values))
-      tangent += value_at(slope, at) * (Expr::variable(variable) - values[variable]);
+    if (variable < count_of(at)) tangent += substitute(slope, at) * (Expr::variable(variable) - at[variable]);
   }
   return tangent;
 }

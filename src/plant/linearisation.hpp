@@ -20,6 +20,11 @@ Expr value_at(const Expr& expression, const SteadyState& at);
 
 // The tangent at the given states and inputs.
 Expr linearised(const Expr& expression, const Layout& layout, const SteadyState& at);
+// The same where those are expressions in other variables.
+Expr linearised_about(const Expr& expression, const Layout& layout, const std::vector<Expr>& at);
+
+// The states and inputs, as constants.
+std::vector<Expr> constants_at(const SteadyState& at);
 
 // The steady state that `key` asks for, or the initial state if there is none to ask for. Throws InputError.
 SteadyState operating_point(const Problem& input, const std::optional<SteadyPoint>& wanted,

@@ -32,6 +32,7 @@ struct PredictiveController {
   std::vector<Moved> inputs;
   std::vector<int> states;  // Its part of the plant's model; empty means the whole.
   bool moving_window = false;
+  bool keeps_limits = false;                // Those of states and outputs, besides the inputs'.
   std::optional<SteadyPoint> linearize_at;  // Absent: the initial state.
 };
 

@@ -52,6 +52,15 @@ std::vector<int> inputs_of(const Controller& controller) {
   return inputs;
 }
 
+void for_each_band(const Problem& input, const std::function<void(const Product&, const Band&)>& visit) {
+  for (const Line& line : input.lines) {
+    for (const int p : indices(input.products)) {
+      if (const auto& recipe = line.recipes[p])
+        std::ranges::for_each(recipe->bands, [&](const Band& band) { visit(input.products[p], band); });
+    }
+  }
+}
+
 Layout Problem::layout() const {
   return {count_of(plant.states), count_of(plant.inputs), count_of(signals), count_of(uncertain.factors)};
 }

@@ -5,6 +5,7 @@
 // numbered as Layout says: states, inputs, signals, uncertain factors.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -92,5 +93,8 @@ struct Problem {
   Vector point(int k, std::span<const double> states = {}, std::span<const double> inputs = {},
                std::span<const double> factors = {}) const;
 };
+
+// Of every recipe on every line.
+void for_each_band(const Problem& input, const std::function<void(const Product&, const Band&)>& visit);
 
 }  // namespace schedctl

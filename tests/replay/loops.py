@@ -144,6 +144,8 @@ def is_covered(plant, spec):
     if spec["type"] == "pi":
         return True
     has_rates = any("max_rate" in plant.raw["inputs"][name] for name in spec["inputs"])
+    if spec.get("keep_limits"):
+        return False
     return not (has_rates or plant.raw.get("next") or "product" in spec.get("linearize_at", {}))
 
 

@@ -13,6 +13,7 @@
 #include "expr/parse.hpp"
 #include "methods/drto_milp/cuts/cuts.hpp"
 #include "methods/drto_milp/outcome.hpp"
+#include "methods/drto_milp/relinearize.hpp"
 #include "methods/drto_milp/search/search.hpp"
 #include "methods/drto_milp/wide_numbers.hpp"
 #include "plan/model_check.hpp"
@@ -150,7 +151,9 @@ class DrtoMilp : public Planner {
       plan.binding_limits = price_limits(best.task, best.problem, best.result.solution.value(), plan);
     if (pieces_) plan.tables.push_back(piecewise_table(*pieces_, input_.variable_names()));
     if (plan.status != Status::optimal) warn_of_no_proof(task, best.result, plan);
-    return std::move(plan);
+    if (settings_.relinearize == 0 || !linear_case_text(input_, task.input)) return std::move(plan);
+    best.task.input.orders = task.input.orders;
+    return relinearized(input_, best.task, plan, previous);
   }
 
   // Where the programme depends on what its solution turns out to be, it is solved first.
@@ -257,11 +260,11 @@ class DrtoMilp : public Planner {
 
   // What it learns of the samples and of the runs under way stays in `task`.
   DrtoAttempt attempt(DrtoTask& task, double cap, const Plan* previous, const Budget& budget) {
-    SearchStart start{previous};
+    std::optional<Plan> nominal;
     for (int refinements = 0;;) {
       DrtoAttempt tried{with_costs_capped(task, cap)};
       tried.problem = build_problem(tried.task);
-      tried.result = solve(tried.task, tried.problem, start, budget);
+      tried.result = solve(tried.task, tried.problem, previous, nominal, budget);
       if (!tried.result.solution) {
         if (has_unfinished_run(task.now) && std::exchange(task.finish_runs, false)) continue;
         return tried;
@@ -285,14 +288,12 @@ class DrtoMilp : public Planner {
     }
   }
 
-  // Benders decomposition may settle a tree, before any work goes into tightening the programme. The nominal
-  // plan stays in `start` for a second attempt.
-  SolveResult solve(const DrtoTask& task, DrtoProblem& problem, SearchStart& start, const Budget& budget) {
-    if (task.tree.first_branching(task.now.steps) && !settings_.printed) {
-      start.so_far = search_by_benders(task, problem, start.previous != nullptr, budget.jobs);
-      if (start.so_far.termination == Termination::optimal) return start.so_far;
-      if (!start.nominal) start.nominal = nominal_plan(task, start.previous, budget);
-    }
+  // The nominal plan is kept for a second attempt.
+  SolveResult solve(const DrtoTask& task, DrtoProblem& problem, const Plan* previous,
+                    std::optional<Plan>& nominal, const Budget& budget) {
+    if (settings_.printed) return search_problem(task, problem);
+    if (task.tree.leaves().size() > 1 && !nominal) nominal = nominal_plan(task, previous, budget);
+    const SearchStart start = start_from(task, problem, previous, nominal ? &*nominal : nullptr);
     tighten_problem(problem, task, budget.jobs);
     return search_problem(task, problem, start, budget.jobs);
   }
@@ -310,8 +311,9 @@ class DrtoMilp : public Planner {
     task.deadline = budget.deadline.within(share * budget.deadline.seconds_left());
     progress("a first plan, for the expected values");
     DrtoProblem problem = build_problem(task);
+    const SearchStart start = start_from(task, problem, previous);
     tighten_problem(problem, task, budget.jobs);
-    const SolveResult result = search_problem(task, problem, {previous}, budget.jobs);
+    const SolveResult result = search_problem(task, problem, start, budget.jobs);
     progress("the plan for all scenarios");
     return result.solution ? std::optional(read_plan(task, problem, result)) : std::nullopt;
   }
@@ -327,6 +329,9 @@ class DrtoMilp : public Planner {
     const std::optional<std::string> text = linear_case_text(input_, task.input);
     if (!text && settings_.prediction.at(task.now.steps - 1) == Prediction::Moves::exact) return std::nullopt;
     Approximation model{.model = text ? *text : to_yaml(input_), .prediction = settings_.prediction};
+    if (text)
+      model.remedy = settings_.relinearize == 0 ? "method.relinearize=5 plans again along the plant's own run"
+                                                : "a larger method.relinearize may mend that";
     if (!task.pieces) return model;
     model.corrected_steps = settings_.piecewise_steps;
     const std::vector<Expr> slopes = task.pieces->written_out(input_.layout());

@@ -1,13 +1,13 @@
 #include "methods/drto_milp/settings.hpp"
 
+#include "base/matrix.hpp"
+
 namespace schedctl {
 
 std::vector<OptionSpec> drto_options() {
   using Words = OptionSpec::Choice;
   using Number = OptionSpec::Number;
-  const OptionSpec::Structured weights{
-      R"({"type": "object", "additionalProperties": {"type": ["number", "string"]}})"};
-  return {
+  const std::vector<OptionSpec> own{
       {"prediction", Words{{"rigorous", "clipping", "hybrid", "open-loop", "open-loop-targets"}},
        "How the plan predicts the controllers' moves."},
       {"rigorous_steps", Number{std::nullopt, {1, 1e6}, true},
@@ -32,10 +32,8 @@ std::vector<OptionSpec> drto_options() {
       {"piecewise_steps", Number{0, {0, 1e6}, true},
        "The first steps of a plan, in which a piecewise-affine model replaces the linear one."},
       {"segments", Number{4, {2, 32}, true}, "The straight pieces for each nonlinear term."},
-      {"quality_penalty", weights,
-       "By quality: the cost, in each stored step, of one unit of distance from the middle of its band."},
-      {"setpoint_penalty", weights, "The same for the quality's set point."},
-      {"move_penalty", weights, "By input: the cost of moving it by one unit in a stored step."},
+      {"relinearize", Number{0, {0, 1000}, true},
+       "The most times to linearise a nonlinear plant again, step by step, along its run under the plan."},
       end_stock_option(),
       {"risk_weight", Number{0, {0, 1}},
        "The weight of the worst outcomes' mean profit (CVaR) against the expected profit."},
@@ -49,6 +47,7 @@ std::vector<OptionSpec> drto_options() {
        "The most work for a first plan. One unit is about a second of one core, but is the same on every "
        "run."},
       {"replan_effort", Number{8, {0.01, 1e9}}, "The same for each replan."}};
+  return stacked(own, penalty_options());
 }
 
 }  // namespace schedctl

@@ -81,40 +81,12 @@ void read_linearisation(const Problem& input, DrtoSettings& settings) {
   }
 }
 
-DrtoSettings::Weights read_weights(const Problem& input, const char* key,
-                                   const std::vector<std::string>& names, const char* what) {
-  DrtoSettings::Weights weights;
-  const auto field = method_field(input, key);
-  if (!field) return weights;
-  field->expect(Node::Kind::map, "a map from names to weights");
-  for (const Field& entry : field->items()) {
-    const std::string& name = names[entry.key_index_in(names, what)];
-    if (entry.number({0, infinity}) > 0) weights[name] = entry.number();
-  }
-  return weights;
-}
-
-void for_each_band(const Problem& input, const std::function<void(const Product&, const Band&)>& visit) {
-  for (const Line& line : input.lines) {
-    for (const int p : indices(input.products)) {
-      if (const auto& recipe = line.recipes[p])
-        std::ranges::for_each(recipe->bands, [&](const Band& band) { visit(input.products[p], band); });
-    }
-  }
-}
-
 void read_steering(const Problem& input, DrtoSettings& settings) {
-  std::set<std::string> qualities;
-  for_each_band(input, [&](const Product&, const Band& band) {
-    if (std::isfinite(band.limits.high - band.limits.low)) qualities.insert(band.variable);
-  });
-  std::vector<std::string> tracked = names_of(setpoints_of(input.controllers));
-  std::erase_if(tracked, [&](const std::string& name) { return !qualities.contains(name); });
-  settings.quality_penalties = read_weights(input, "quality_penalty", {qualities.begin(), qualities.end()},
-                                            "quality with a two-sided band");
-  settings.setpoint_penalties = read_weights(input, "setpoint_penalty", tracked, "quality with a set point");
-  settings.move_penalties = read_weights(input, "move_penalty", names_of(input.plant.inputs), "input");
-  settings.end_stock = read_preferences(input).end_stock;
+  const Preferences preferences = read_preferences(input);
+  settings.quality_penalties = preferences.quality_penalties;
+  settings.setpoint_penalties = preferences.setpoint_penalties;
+  settings.move_penalties = preferences.move_penalties;
+  settings.end_stock = preferences.end_stock;
 }
 
 void require_movable_qualities(const Problem& input) {
@@ -178,6 +150,7 @@ DrtoSettings read_drto_settings(const Problem& input, const Options& options) {
                         .setpoint_hold_steps = options.integer("setpoint_hold_steps"),
                         .piecewise_steps = options.integer("piecewise_steps"),
                         .segments = options.integer("segments"),
+                        .relinearize = options.integer("relinearize"),
                         .risk_weight = options.number("risk_weight"),
                         .risk_share = options.number("risk_share"),
                         .printed = options.word("formulation") == "printed",

@@ -8,7 +8,7 @@
 namespace schedctl {
 
 struct DrtoSettings {
-  using Weights = std::map<std::string, double>;  // By the name of a state, output or input.
+  using Weights = Preferences::Weights;
 
   Prediction prediction;
   bool send_targets = false;  // In open loop, in place of the predicted outputs.
@@ -21,6 +21,7 @@ struct DrtoSettings {
   std::optional<SteadyPoint> linearize_at;
   std::string linearize_at_key;
   int piecewise_steps = 0, segments = 0;
+  int relinearize = 0;
   Weights quality_penalties, setpoint_penalties, move_penalties;
   std::map<int, EndStock> end_stock;  // By product.
   double risk_weight = 0, risk_share = 1;

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "base/matrix.hpp"
 #include "base/progress.hpp"
 #include "case/document.hpp"
 #include "methods/drto_mpcc/harvest.hpp"
@@ -196,23 +197,25 @@ class DrtoMpcc : public Planner {
 }  // namespace
 
 Method drto_mpcc_method() {
-  return {
-      "drto-mpcc",
-      {Complementarity::option(),
-       end_stock_option(),
-       stock_targets_option(),
-       {"max_setpoint_move", OptionSpec::Number{1, {1e-3, 1}},
-        "The largest change of a set point in one step, as a share of its range."},
-       {"band_fraction", OptionSpec::Number{0.9, {0.05, 1}}, "The share of each band that the plan may use."},
-       {"sequences", OptionSpec::Number{1, {1, 32}, true},
-        "The sequences of products for which set points are optimised."}},
-      [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
-        return std::make_unique<DrtoMpcc>(input, chosen);
-      },
-      {Feature::controllers, Feature::varying_input_limits, Feature::violation_cost, Feature::corners,
-       Feature::orders, Feature::amount_limits, Feature::max_stock, Feature::run_rules,
-       Feature::finish_on_spec, Feature::late_cost, Feature::end_stock, Feature::off_grade,
-       Feature::changeovers, Feature::history}};
+  const std::vector<OptionSpec> own{
+      Complementarity::option(),
+      end_stock_option(),
+      stock_targets_option(),
+      least_stock_option(),
+      {"max_setpoint_move", OptionSpec::Number{1, {1e-3, 1}},
+       "The largest change of a set point in one step, as a share of its range."},
+      {"band_fraction", OptionSpec::Number{0.9, {0.05, 1}}, "The share of each band that the plan may use."},
+      {"sequences", OptionSpec::Number{1, {1, 32}, true},
+       "The sequences of products for which set points are optimised."}};
+  return {"drto-mpcc",
+          stacked(own, penalty_options()),
+          [](const Problem& input, const Options& chosen) -> std::unique_ptr<Planner> {
+            return std::make_unique<DrtoMpcc>(input, chosen);
+          },
+          {Feature::controllers, Feature::varying_input_limits, Feature::violation_cost, Feature::corners,
+           Feature::orders, Feature::amount_limits, Feature::max_stock, Feature::run_rules,
+           Feature::finish_on_spec, Feature::late_cost, Feature::end_stock, Feature::off_grade,
+           Feature::changeovers, Feature::history}};
 }
 
 }  // namespace schedctl

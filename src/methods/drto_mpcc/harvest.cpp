@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "methods/drto_mpcc/penalties.hpp"
 #include "plan/check.hpp"
 #include "search/pattern/storage.hpp"
 
@@ -41,6 +42,9 @@ Realization harvest(const Setting& setting, Trajectory trajectory, std::vector<i
       const double flow = std::max(0.0, replay.steps[k].flow.front());
       const Var amount =
           model.add_variable({"amount", input.products[run.product].name, k}, {{0, flow}, flow / 2, scale});
+      if (flow > 0)
+        model.add_to_objective(-penalty_in_step(setting, scenario.trajectory, k, run.product) / flow *
+                               amount);
       market.lots.push_back({run.product, amount, site_of(setting.point(k)), k + 1, k});
     }
   }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/matrix.hpp"
+
 namespace schedctl {
 
 std::vector<int> candidate_products(const Schedule& schedule, int steps) {
@@ -40,7 +42,12 @@ SteeringModel::SteeringModel(const Setting& setting, const NmpcLoop& loop, const
     const Element& element = path_.elements().back();
     const auto window = std::span(setpoints_).subspan(k, std::min(loop.law().window(), setting.steps() - k));
     nmpc.add(model_, pairs_,
-             {k, element.sites.front(), before, {window.begin(), window.end()}, loop.limits(k)},
+             {k,
+              element.sites.front(),
+              before,
+              {window.begin(), window.end()},
+              loop.limits(k),
+              setting.now.first_step + k},
              start.solved[k]);
     before = element.end;
     collocation_.add_integral(model_, cost_rate, element, {objective_row, -1});
@@ -104,6 +111,27 @@ void SteeringModel::add_storage(int k, int product, bool is_in_a_run, const Loop
   collocation_.terms().add_product(model_, setting_.recipe(product).throughput, path_.elements()[k].end,
                                    share, {yield, -setting_.input.time.step});
   market_.lots.push_back({product, amount, site_of(setting_.point(k)), k + 1, k});
+  if (!is_forced) add_penalties(k, product, share);
+}
+
+// distance >= |offset|,  at a cost of  weight * distance * share.
+void SteeringModel::add_penalties(int k, int product, Var share) {
+  constexpr double slight = 1e-3;  // Keeps the distance from drifting where nothing is stored.
+  const Layout layout = setting_.input.layout();
+  Site site = stacked(path_.elements()[k].end, setpoints_[k]);
+  for (const int j : indices(layout.inputs))
+    site.push_back(k == 0 ? setting_.now.inputs[j] : path_.elements()[k - 1].end[layout.input(j)]);
+  const Vector start = values_at(site, model_.start());
+  if (!penalties_.contains(product)) penalties_[product] = storing_penalties(setting_, product);
+  ExpressionTerms& terms = collocation_.terms();
+  for (const auto& [name, offset, weight, scale] : penalties_[product]) {
+    const Var distance = model_.add_variable({"distance", name, k},
+                                             {.start = std::abs(evaluate(offset, start)), .scale = scale});
+    terms.require(model_, {"distance_above", name, k}, offset, site, {-infinity, 0}, scale,
+                  -Linear(distance));
+    terms.require(model_, {"distance_below", name, k}, offset, site, {0, infinity}, scale, distance);
+    terms.add_product(model_, Expr::variable(0), {distance}, share + slight, {objective_row, -weight});
+  }
 }
 
 std::vector<Vector> SteeringModel::setpoints(const Solution& solution) const {

@@ -5,6 +5,7 @@
 #include "formulation/transcription.hpp"
 #include "market/rows.hpp"
 #include "methods/drto_mpcc/loop.hpp"
+#include "methods/drto_mpcc/penalties.hpp"
 
 namespace schedctl {
 
@@ -37,6 +38,7 @@ class SteeringModel {
  private:
   void add_setpoints(const LoopRun& start);
   void add_storage(int k, int product, bool is_in_a_run, const LoopRun& start, double band_margin);
+  void add_penalties(int k, int product, Var share);
 
   const Setting& setting_;
   const NmpcLoop& loop_;
@@ -47,7 +49,8 @@ class SteeringModel {
   Collocation collocation_;
   Transcription path_;
   Market market_;
-  std::vector<Site> setpoints_;  // By step.
+  std::vector<Site> setpoints_;                           // By step.
+  std::map<int, std::vector<StoringPenalty>> penalties_;  // By product.
 };
 
 }  // namespace schedctl

@@ -4,6 +4,7 @@
 #include "control/nmpc.hpp"
 #include "plan/runs.hpp"
 #include "support/cases.hpp"
+#include "support/lag_plant.hpp"
 #include "support/planning.hpp"
 #include "support/program.hpp"
 
@@ -78,6 +79,81 @@ TEST_F(NmpcCommands, ThePolymerMeetsItsFirstOrderInClosedLoop) {
   EXPECT_TRUE(succeeds("verify runs"));
   EXPECT_GE(figure("runs", "/produced/A"), 14 - 1e-4);
   EXPECT_EQ(figure("runs", "/failed_replans"), 0);
+}
+
+Case lag_under_nmpc(std::vector<std::string> overrides) {
+  overrides.insert(overrides.begin(),
+                   {"method.type=drto-mpcc", "time.horizon=12", "rules.on_spec=at-step-end",
+                    "controllers.c={type: nmpc, prediction_steps: 3, control_steps: 1, outputs: {x: "
+                    "{setpoint: {min: 0, max: 4}}}, inputs: {u: {move_weight: 0.1}}}"});
+  return lag_case(overrides);
+}
+
+// The step asks for u = 2, but x + u may be at most 1.5, and then at most 1.2.
+TEST(Nmpc, KeepsTheLimitsOfStatesAndOutputsWhenAskedOrElseComesNearest) {
+  const auto move_from = [](double x, const std::vector<std::string>& overrides) {
+    const Case input = parse_case(R"(
+time: {unit: s, step: 1, horizon: 5}
+plant: {states: {x: {initial: 1, max: 1.5}}, inputs: {u: {initial: 0, min: -1, max: 3}}, equations: {x: u}}
+controllers:
+  c: {type: nmpc, prediction_steps: 1, control_steps: 1, outputs: {x: {setpoint: {min: 0, max: 9}}}, inputs: {u: {move_weight: 3}}}
+)",
+                                  "case.yaml", overrides);
+    std::vector<Vector> memory;
+    return ControlSystem(input).move(input, 0, input.point(0, Vector{x}), std::vector<Vector>{{9}},
+                                     memory)[0];
+  };
+  const std::string keep = "controllers.c.keep_limits=true";
+  EXPECT_NEAR(move_from(1, {}), 2, 1e-6);
+  EXPECT_NEAR(move_from(1, {keep}), 0.5, 1e-6);
+  EXPECT_NEAR(move_from(1, {keep, "plant.outputs.y={value: x^2, max: 1.44}"}), 0.2, 1e-6);
+  EXPECT_NEAR(move_from(4, {keep}), -1, 1e-6);
+  EXPECT_THAT(input_error_of([&] {
+                move_from(1, {keep, "controllers.c.type=mpc"});
+              }),
+              testing::HasSubstr("controllers.c.keep_limits"));
+}
+
+// The feed earns money here, so the plan rides the limit, where the controller's own limit is active.
+TEST(DrtoMpcc, PredictsAControllerThatKeepsLimits) {
+  const Solved solved = solve_checked(
+      lag_under_nmpc({"controllers.c.keep_limits=true", "plant.states.x.max=2", "costs.feed=-u"}));
+  EXPECT_LT(std::get<double>(solved.plan.details.at("predicted_move_error")), 2e-3);
+  EXPECT_NEAR(solved.trajectory().states.back()[0], 2, 0.01);
+}
+
+// The feed costs 1 for each unit of x, so a penalty moves x from the band's edge to its middle once it is
+// above 1.
+TEST(DrtoMpcc, CentresAQualityWhoseDistanceCostsMoreThanItSaves) {
+  const auto level_with = [](const std::string& penalty) {
+    return solve_checked(lag_under_nmpc({penalty})).trajectory().states[7][0];
+  };
+  EXPECT_NEAR(level_with("method.quality_penalty.x=0.5"), 1.91, 0.005);
+  EXPECT_NEAR(level_with("method.quality_penalty.x=3"), 2, 0.005);
+  EXPECT_NEAR(level_with("method.setpoint_penalty.x=3"), 2, 0.005);
+}
+
+// The price of the feed swings by 2, which pays for moves only while they cost less.
+TEST(DrtoMpcc, HoldsAnInputWhoseMovesCostMoreThanTheySave) {
+  const auto swing_with = [](const std::string& penalty) {
+    const Solved solved =
+        solve_checked(lag_under_nmpc({"signals.feed_price={steps: [[0, 1], [1, -1]], repeat_every: 2}",
+                                      "method.move_penalty.u=" + penalty}));
+    return std::abs(solved.trajectory().inputs[8][0] - solved.trajectory().inputs[7][0]);
+  };
+  EXPECT_GT(swing_with("0.1"), 0.1);
+  EXPECT_LT(swing_with("5"), 0.01);
+}
+
+// Twelve steps make 120 in all, of which the orders take 40.
+TEST(DrtoMpcc, SharesItsSpareStepsToRaiseTheLeastStock) {
+  const std::string orders = "orders=[{product: A, due: 12, amount: 10}, {product: B, due: 12, amount: 30}]";
+  const Solved solved = solve_checked(lag_under_nmpc({orders, "method.least_stock_value=1"}));
+  const double least = std::min(solved.accounts.produced[0] - 10, solved.accounts.produced[1] - 30);
+  EXPECT_GE(least, 30 - 1e-3);
+  EXPECT_NEAR(solved.plan.objective - solved.profit(), least, 1e-3);
+  EXPECT_THAT(planning_error(lag_under_nmpc({"method.least_stock_value=1"})),
+              testing::HasSubstr("method.least_stock_value"));
 }
 
 }  // namespace

@@ -16,8 +16,7 @@ bool keep_in_band(BoundedModel& window, const Band& band, const Linear& value, d
   return left.low <= left.high + 1e-6 * band.width();
 }
 
-// The states and inputs that act on the line neither through the plant nor through a controller. All costs
-// are a lone line's own.
+// The states and inputs that act on the line neither through the plant nor through a controller.
 std::set<int> apart_from(const DrtoTask& task, int line) {
   const Layout layout = task.input.layout();
   std::set<int> needed;
@@ -27,7 +26,6 @@ std::set<int> apart_from(const DrtoTask& task, int line) {
     need(recipe->throughput);
     for (const Band& band : recipe->bands) need(band.value);
   }
-  if (task.input.lines.size() == 1) need(task.input.cost_rate());
   const std::vector<Setpoint> setpoints = setpoints_of(task.input.controllers);
   for (std::size_t known = 0; std::exchange(known, needed.size()) < needed.size();) {
     for (const auto& loop : task.controls.loops()) {
@@ -157,14 +155,12 @@ std::optional<Window::Built> Window::build(const std::vector<WindowStep>& schedu
   Built built{phase ? free_model_ : BoundedModel()};
   BoundedModel& window = built.milp;
   ClosedLoop loop(window, setting_);
-  built.states.push_back(phase ? free_start_ : LoopState::from(task_.now));
-  const Expr cost_rate = task_.input.cost_rate();
+  LoopState state = phase ? free_start_ : LoopState::from(task_.now);
   const auto setpoints =
       add_setpoints(window, task_, where_.leaf, count_of(schedule) + task_.longest_window(), like_step);
   std::vector<Linear> saturations, penalties;
   for (const int k : indices(schedule)) {
     const WindowStep& asked = schedule[k];
-    const LoopState& state = built.states.back();
     ClosedLoop::Step setting =
         task_.step(where_.leaf, like_step.value_or(k), std::span(setpoints).subspan(k));
     setting.k = k;
@@ -186,14 +182,15 @@ std::optional<Window::Built> Window::build(const std::vector<WindowStep>& schedu
     penalties.push_back(qualities_.add_penalty(window, loop, {k, step, state.inputs, sent, stored}));
     saturations.push_back(qualities_.saturation(step));
     window.model.add_to_objective(asked.penalty * penalties[k] + asked.saturation * saturations[k]);
-    built.costs.push_back(penalties[k] + task_.input.time.step * loop.value(cost_rate, step.mean, step));
-    built.states.push_back(step.end);
+    state = step.end;
   }
   if (phase) limit_saturation(window, schedule, *phase, saturations, penalties);
   return built;
 }
 
-double Window::best(const std::optional<Built>& built, StagedOptions options) const {
+double Window::best(const std::vector<WindowStep>& schedule, std::optional<int> phase,
+                    StagedOptions options) const {
+  const std::optional<Built> built = build(schedule, phase);
   if (!built) return -infinity;
   options.deadline = task_.deadline;
   return std::min(bound_staged(staged_form(built->milp), options),

@@ -22,31 +22,26 @@ std::vector<WindowStep> pause_before(const Rules& rules, int product, int steps)
 // can reach. They use what `known` has on saturation.
 class Window {
  public:
-  struct Built {
-    BoundedModel milp;
-    std::vector<LoopState> states;  // Before each step, and after the last.
-    std::vector<Linear> costs;      // By step: those of the case, and the penalties.
-    std::vector<Linear> qualities;  // As in quality_ranges, one step after another.
-  };
-
   Window(const DrtoTask& task, const LineInScenario& where, const BoundedModel& milp, const DrtoPath& path,
          const LineFacts& known);
 
   const LineQualities& qualities() const { return qualities_; }
 
-  // Empty if ranges alone show that what is asked cannot be met.
-  std::optional<Built> build(const std::vector<WindowStep>& schedule, std::optional<int> phase) const;
   // A proven bound on the objective; minus infinity if what is asked cannot be met.
-  double best(const std::optional<Built>& built, StagedOptions options) const;
-  double best(const std::vector<WindowStep>& schedule, std::optional<int> phase,
-              const StagedOptions& options) const {
-    return best(build(schedule, phase), options);
-  }
+  double best(const std::vector<WindowStep>& schedule, std::optional<int> phase, StagedOptions options) const;
+
   // By step that stores nothing, and quality.
   std::vector<std::vector<Interval>> quality_ranges(const std::vector<WindowStep>& schedule,
                                                     std::optional<int> phase) const;
 
  private:
+  struct Built {
+    BoundedModel milp;
+    std::vector<Linear> qualities;  // As in quality_ranges, one step after another.
+  };
+
+  // Empty if ranges alone show that what is asked cannot be met.
+  std::optional<Built> build(const std::vector<WindowStep>& schedule, std::optional<int> phase) const;
   void free_the_start(const BoundedModel& milp, const DrtoPath& path);
   bool keep_bands(BoundedModel& window, ClosedLoop& loop, const WindowStep& asked,
                   const LoopStep& step) const;

@@ -81,10 +81,11 @@ void hold_setpoints(BoundedModel& milp, const DrtoTask& task, const DrtoPath& pa
 }  // namespace
 
 ClosedLoop::Step DrtoTask::step(int leaf, int k, std::span<const std::vector<Linear>> setpoints) const {
+  const auto [at, drift] = tangents.empty() ? Tangent{{}, drifts[leaf]} : tangents[leaf][k];
   return {.k = k,
           .scenario = tree.label(leaf),
-          .point = input.point(now.first_step + k, {}, {}, tree.leaves()[leaf].factors),
-          .drift = drifts[leaf],
+          .point = input.point(now.first_step + k, {}, {}, stacked(tree.leaves()[leaf].factors, at)),
+          .drift = drift,
           .moves = settings.prediction.at(k),
           .piecewise = pieces && k < settings.piecewise_steps,
           .setpoints = setpoints,
@@ -121,7 +122,8 @@ std::vector<std::vector<Linear>> add_setpoints(BoundedModel& milp, const DrtoTas
         const int sent_at = std::max(0, k - loop.law->window() + 1);
         const Name name{"setpoint", setpoints[s].name, k,
                         task.tree.label(task.tree.first_alike(leaf, sent_at))};
-        rows[k][s] = milp.decide(name, range, scale);
+        rows[k][s] = task.given.empty() ? milp.decide(name, range, scale)
+                                        : Linear(task.given[leaf].trajectory.setpoints[k][s]);
       }
     }
   }

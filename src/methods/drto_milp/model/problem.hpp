@@ -36,6 +36,13 @@ struct DrtoTask {
   bool elastic = false;  // Limits, firm orders and least amounts may be missed, and profit is ignored.
   std::optional<WorkingLimits> working;  // Only if the case has far limits.
 
+  // Where `input` is a stepwise_linear_case: its further factors, and the drift that takes a leaf's place.
+  struct Tangent {
+    Vector point, drift;
+  };
+  std::vector<std::vector<Tangent>> tangents;  // [leaf][step]
+  std::vector<Scenario> given;  // By leaf, if the set points are to be those of these scenarios.
+
   LineInScenario where(int leaf, int line) const { return {input, now, tree, leaf, line}; }
   ClosedLoop::Setting loop_setting() const {
     return {input, controls, scales, pieces ? &*pieces : nullptr, samples, elastic, working};

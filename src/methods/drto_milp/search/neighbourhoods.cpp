@@ -26,11 +26,15 @@ std::vector<int> steps_worth_a_change(const std::vector<std::vector<int>>& lines
 
 }  // namespace
 
+const Scenario& scenario_for(const Plan& plan, const Vector& factors) {
+  const auto same = std::ranges::find(plan.scenarios, factors, &Scenario::factors);
+  return same == plan.scenarios.end() ? plan.scenarios[0] : *same;
+}
+
 Pattern pattern_of(const DrtoTask& task, const Plan& previous) {
   Pattern pattern;
   for (const auto& leaf : task.tree.leaves()) {
-    const auto same = std::ranges::find(previous.scenarios, leaf.factors, &Scenario::factors);
-    const Trajectory& before = (same == previous.scenarios.end() ? previous.scenarios[0] : *same).trajectory;
+    const Trajectory& before = scenario_for(previous, leaf.factors).trajectory;
     auto& lines = pattern.emplace_back(task.input.lines.size());
     for (int k = task.now.first_step - before.first_step; k < before.steps(); ++k) {
       for (const int line : indices(lines)) lines[line].push_back(before.stored[k][line].product);

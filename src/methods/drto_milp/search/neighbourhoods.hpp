@@ -8,6 +8,9 @@ namespace schedctl {
 // What each line stores: [leaf][line][step]. It may end before the plan does.
 using Pattern = std::vector<std::vector<std::vector<int>>>;
 
+// The plan's scenario with those factors, or else its first.
+const Scenario& scenario_for(const Plan& plan, const Vector& factors);
+
 Pattern pattern_of(const DrtoTask& task, const Plan& previous);
 Pattern pattern_of(const DrtoProblem& problem, const Solution& solution);
 

@@ -25,12 +25,9 @@ void PlanSearch::count(const StagedResult& part) {
   result_.effort += part.effort;
 }
 
-void PlanSearch::go_on_from(const StagedResult& earlier) {
-  count(earlier);
-  if (earlier.best_bound) bound_by(*earlier.best_bound);
-  std::optional<Solution> widened = earlier.solution;
-  if (widened) widened->values.resize(staged_.model.variables().size());
-  keep(widened);
+void PlanSearch::adopt(Solution solution) {
+  solution.values.resize(staged_.model.variables().size());
+  keep(solution);
 }
 
 double PlanSearch::cutoff(double gap) const {
@@ -82,7 +79,8 @@ std::optional<Solution> PlanSearch::any_within(const Bounds& bounds) {
       solve_staged(restricted(bounds),
                    {.deadline = options_.deadline,
                     .gap = any_solution_gap,
-                    .effort = std::max(least_effort_for_any_plan, share_for_any_plan * options_.effort)});
+                    .effort = std::max(least_effort_for_any_plan, share_for_any_plan * options_.effort),
+                    .with_cuts = false});
   count(found);
   keep(found.solution);
   return found.solution;

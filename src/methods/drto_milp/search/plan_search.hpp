@@ -19,12 +19,13 @@ class PlanSearch {
   const StagedOptions& options() const { return options_; }
   const std::optional<Solution>& best() const { return result_.solution; }
   double effort_left() const { return options_.effort - result_.effort; }
+  void keep_share_of_effort(double share) { options_.effort -= (1 - share) * std::max(0.0, effort_left()); }
   bool is_over() const { return proof().is_optimal || effort_left() <= 0 || options_.deadline.passed(); }
 
   void bound_by(double bound) { result_.best_bound = std::min(result_.best_bound.value_or(infinity), bound); }
   void count(const StagedResult& part);
-  // From a search of the model's first variables and rows. The others must only serve to tighten it.
-  void go_on_from(const StagedResult& earlier);
+  // A solution of the model's first variables and rows. The others must only serve to tighten it.
+  void adopt(Solution solution);
   // What an objective must exceed to be worth finding, for a relative gap.
   double cutoff(double gap) const;
   // The best solution and bound, with no more search.

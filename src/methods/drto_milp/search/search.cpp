@@ -1,7 +1,7 @@
 // Maximises the programme of model/problem.hpp. Branch and bound alone finds good plans late, so it comes
 // last:
 //
-//   1. A plan that stores nothing, to have one.
+//   1. What the running and the nominal plan would earn, and a plan that stores nothing, to have one.
 //   2. Local searches near the running plan's pattern, and the nominal plan's; without those, of the whole.
 //   3. For a scenario tree: moves of the runs' ends, and then each branch by itself (branches.hpp).
 //   4. Branch and bound on the whole, with the best plan as its cutoff.
@@ -19,12 +19,20 @@ namespace {
 // The shares of the effort that one local search may take. Most goes to the last step, which alone proves a
 // bound.
 constexpr double share_for_a_search = 0.1;
-constexpr double share_with_segments =
-    0.45;                                 // Relaxed segments mislead the last step, so it finds few plans.
-constexpr double share_in_a_tree = 0.06;  // A tree has many more searches.
+// Where the last step finds few plans: relaxed segments mislead it, and a large programme leaves it few
+// nodes.
+constexpr double share_for_a_hard_search = 0.45;
+constexpr double share_in_a_tree = 0.06;        // A tree has many more searches.
 constexpr double effort_for_a_scenario = 0.25;  // But each needs this much to solve its first LPs.
+// Of what a tree's plans leave. Its bound seldom closes, and in a replan nothing depends on it.
+constexpr double share_for_a_replans_bound = 0.3;
 constexpr double share_for_a_fixed_pattern = 0.6;
 constexpr double share_needed_for_multipliers = 0.25;  // With less left, the LP relaxation would take it all.
+
+StagedOptions search_limits(const DrtoTask& task, bool is_replan) {
+  const double effort = is_replan ? task.settings.replan_effort : task.settings.effort;
+  return {task.deadline, task.settings.gap, std::sqrt(count_of(task.tree.leaves())) * effort};
+}
 
 class ProblemSearch {
  public:
@@ -36,24 +44,53 @@ class ProblemSearch {
         branching_(task.tree.first_branching(task.now.steps)) {}
 
   SolveResult run(const SearchStart& start) {
-    const Model& model = search_.model().model;
-    idle_ = idle_plan().value_or(
-        Solution{Vector(model.variables().size()), -infinity, Vector(model.rows().size())});
-    search_.go_on_from(start.so_far);
-    if (start.previous) improve_near(pattern_of(task_, *start.previous), branching_ ? 0 : 1);
-    if (start.nominal) improve_near(pattern_of(task_, *start.nominal), 0);
+    begin(start);
+    if (start.running) improve_from(*start.running, branching_ ? 0 : 1);
+    if (start.nominal) improve_from(*start.nominal, 0);
     if (branching_ && search_.best()) {
       shift_run_ends();
+      if (start.running && beats_idling()) search_.keep_share_of_effort(share_for_a_replans_bound);
       search_branches();
-    } else if (!start.previous || task_.pieces || !search_.best()) {
-      const bool found =
-          improve_within({}, idle_.values, task_.pieces ? share_with_segments : share_for_a_search);
-      if (!found && !start.previous) round_relaxation();
+    } else if (!start.running || task_.pieces || !beats_idling()) {
+      search_whole(!start.running);
     }
     return search_.finish();
   }
 
+  SolveResult run_near(const SearchStart& start) {
+    begin(start);
+    improve_from(start.running.value(), 1);
+    if (branching_) shift_run_ends();
+    return search_.so_far();
+  }
+
  private:
+  void begin(const SearchStart& start) {
+    const Model& model = search_.model().model;
+    idle_ = idle_plan().value_or(
+        Solution{Vector(model.variables().size()), -infinity, Vector(model.rows().size())});
+    for (const auto* followed : {&start.running, &start.nominal}) {
+      if (*followed && (*followed)->solution) search_.adopt(*(*followed)->solution);
+    }
+  }
+
+  bool beats_idling() const { return search_.best() && search_.best()->objective > idle_.objective; }
+
+  // An earlier plan may need its controllers to saturate, which a search from the idle plan may never reach.
+  void improve_from(const FollowedStart& start, int reach) {
+    if (!start.saturation ||
+        !improve_within(near(problem_, start.pattern, reach, true), *start.saturation, share_for_a_pattern()))
+      improve_near(start.pattern, reach);
+  }
+
+  // A large programme may need more than the usual share before it gives any plan that stores something.
+  void search_whole(bool is_first_plan) {
+    const auto finds = [&](double share) { return improve_within({}, idle_.values, share); };
+    if (finds(task_.pieces ? share_for_a_hard_search : share_for_a_search)) return shift_run_ends();
+    if (is_first_plan) round_relaxation();
+    if (!task_.pieces && !beats_idling() && finds(share_for_a_hard_search)) shift_run_ends();
+  }
+
   // A plan that stores nothing is poor, but quick to find, so a limit or an interrupt finds some plan. It
   // also starts the local searches, which have less to undo if it does not saturate.
   std::optional<Solution> idle_plan() {
@@ -109,7 +146,7 @@ class ProblemSearch {
                        is_whole ? std::max(share, share_for_a_fixed_pattern) : share))
       return;
     if (reach == 0 && improve_within(near(problem_, pattern, 1, true), idle_.values, share)) return;
-    if (!search_.best() || search_.best()->objective <= idle_.objective || !branching_)
+    if (!beats_idling() || !branching_)
       improve_within(near(problem_, pattern, 1, false), idle_.values, 2 * share);
   }
 
@@ -167,14 +204,21 @@ class ProblemSearch {
 
 }  // namespace
 
-StagedOptions search_limits(const DrtoTask& task, bool is_replan) {
-  const double effort = is_replan ? task.settings.replan_effort : task.settings.effort;
-  return {task.deadline, task.settings.gap, std::sqrt(count_of(task.tree.leaves())) * effort};
+SearchStart start_from(const DrtoTask& task, const DrtoProblem& problem, const Plan* running,
+                       const Plan* nominal) {
+  const auto follow = [&](const Plan* plan) {
+    return plan != nullptr ? std::optional(follow_in_tree(task, problem, *plan)) : std::nullopt;
+  };
+  return {follow(running), follow(nominal)};
+}
+
+SolveResult search_near(const DrtoTask& task, const DrtoProblem& problem, const SearchStart& start) {
+  return ProblemSearch(task, problem, true, 1).run_near(start);
 }
 
 SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, const SearchStart& start,
                            int jobs) {
-  if (!task.settings.printed) return ProblemSearch(task, problem, start.previous != nullptr, jobs).run(start);
+  if (!task.settings.printed) return ProblemSearch(task, problem, start.running.has_value(), jobs).run(start);
   return solve_milp(problem.milp.model, {.deadline = task.deadline, .gap = task.settings.gap});
 }
 

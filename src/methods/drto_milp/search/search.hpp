@@ -2,22 +2,22 @@
 // that it has proven.
 #pragma once
 
-#include "methods/drto_milp/model/problem.hpp"
+#include "methods/drto_milp/search/following.hpp"
 
 namespace schedctl {
 
+// No search returns less than these.
 struct SearchStart {
-  const Plan* previous = nullptr;  // The plan now running.
-  std::optional<Plan> nominal;     // For a scenario tree: a plan for the factors' expected values.
-  StagedResult so_far;             // Of a search before the programme was tightened.
+  std::optional<FollowedStart> running;  // In a replan.
+  std::optional<FollowedStart> nominal;  // In a scenario tree: the plan for the factors' expected values.
 };
 
-// The deadline, gap and effort of one plan.
-StagedOptions search_limits(const DrtoTask& task, bool is_replan);
+// Either plan may be null.
+SearchStart start_from(const DrtoTask& task, const DrtoProblem& problem, const Plan* running,
+                       const Plan* nominal = nullptr);
 
-// Tries the best patterns of the Benders master, with half of the effort. Finds nothing if the case has no
-// master.
-StagedResult search_by_benders(const DrtoTask& task, const DrtoProblem& problem, bool is_replan, int jobs);
+// A local search near the running plan alone. It proves no bound.
+SolveResult search_near(const DrtoTask& task, const DrtoProblem& problem, const SearchStart& start);
 
 // Solves the programme to the settings' gap, or as far as their effort allows.
 SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, const SearchStart& start = {},

@@ -1,0 +1,176 @@
+#include "methods/drto_milp/relinearize.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "base/errors.hpp"
+#include "base/least_squares.hpp"
+#include "base/progress.hpp"
+#include "case/document.hpp"
+#include "methods/drto_milp/outcome.hpp"
+#include "methods/drto_milp/search/search.hpp"
+#include "methods/drto_milp/true_run.hpp"
+#include "plant/integrator.hpp"
+#include "plant/linear_case.hpp"
+
+namespace schedctl {
+namespace {
+
+// The cost of moving an input by its scale away from the last run, in a step's money. It is the trust region:
+// it grows while the plant does not bear the tangents out.
+constexpr double first_caution = 0.01, caution_growth = 4, last_caution = 1;
+// An amount that must be made is planned this much larger, since its throughput is linearised too.
+constexpr double amount_margin = 1e-3;
+
+// Each step's drift makes its tangents end where the plant did.
+std::vector<DrtoTask::Tangent> tangents_along(const DrtoTask& task, const Scenario& run) {
+  const Trajectory& path = run.trajectory;
+  const LinearPlant linear(task.input, {});
+  Integrator integrator(task.input, task.scales.states);
+  const int n = count_of(task.now.state);
+  std::vector<DrtoTask::Tangent> tangents;
+  for (const int k : indices(path.steps())) {
+    const Vector at = stepwise_point(path.states[k], path.inputs[k], path.states[k + 1]);
+    const Vector point =
+        task.input.point(path.first_step + k, path.states[k], path.inputs[k], stacked(run.factors, at));
+    Vector defect = integrator.advance(point, task.input.time.step).states.back();
+    for (const int i : indices(n)) defect[i] = path.states[k + 1][i] - defect[i];
+    const Matrix response = linear.step(point).end;
+    tangents.push_back(
+        {at, n == 0 ? Vector() : least_squares(response.block(0, response.columns() - n, n, n), defect)});
+  }
+  return tangents;
+}
+
+void stay_near(DrtoProblem& problem, const DrtoTask& task, const TrueRun& run, double caution) {
+  for (const int leaf : indices(problem.paths)) {
+    const Scenario& last = run.scenarios[leaf];
+    for (const int k : indices(task.now.steps)) {
+      for (const int j : indices(task.now.inputs)) {
+        const Name name{"departure", task.input.plant.inputs[j].name, k, task.tree.label(leaf)};
+        const double scale = task.scales.inputs[j];
+        const Linear distance =
+            add_chosen_distance(problem.milp, name, problem.paths[leaf].steps[k].end.inputs[j], {1},
+                                {last.trajectory.inputs[k][j]}, scale);
+        problem.milp.model.add_to_objective(-last.probability * caution * task.money_scale() / scale *
+                                            distance);
+      }
+    }
+  }
+}
+
+bool has_fixed_lots(const Problem& plant, int product) {
+  return std::ranges::all_of(plant.lines, [&](const Line& line) {
+    const auto& recipe = line.recipes[product];
+    return !recipe || recipe->throughput.is_constant();
+  });
+}
+
+DrtoTask stepwise_task(const Problem& plant, DrtoTask task) {
+  Problem tangent = stepwise_linear_case(plant);
+  tangent.products = task.input.products;  // With their costs capped.
+  tangent.orders = task.input.orders;
+  for (const int p : indices(tangent.products)) {
+    if (has_fixed_lots(plant, p)) continue;
+    Product& product = tangent.products[p];
+    product.min_amount = std::min(product.max_amount, (1 + amount_margin) * product.min_amount);
+    for (Order& order : tangent.orders) {
+      if (!order.firm || order.product != p) continue;
+      for (auto& level : order.levels) level.amount = (1 + amount_margin) * level.amount;
+    }
+  }
+  task.input = std::move(tangent);
+  task.pieces.reset();
+  task.settings.prediction = {};  // A simpler one would never agree with the run, however near the tangents.
+  return task;
+}
+
+std::optional<Plan> plan_along(DrtoTask task, const TrueRun& run, const Plan& last, double caution) try {
+  for (const Scenario& scenario : run.scenarios) task.tangents.push_back(tangents_along(task, scenario));
+  DrtoProblem problem = build_problem(task);
+  stay_near(problem, task, run, caution);
+  const SolveResult result = search_near(task, problem, start_from(task, problem, &last));
+  return result.solution ? std::optional(read_plan(task, problem, result)) : std::nullopt;
+} catch (const IntegrationError&) {  // The plant has run to where its equations have no tangent.
+  return std::nullopt;
+} catch (const InputError&) {  // Or to where they are unstable, and a state has no bound.
+  return std::nullopt;
+}
+
+class Relinearizer {
+ public:
+  Relinearizer(const Problem& plant, const DrtoTask& task, Plan first)
+      : plant_(plant),
+        task_(task),
+        truth_(plant, task),
+        stepwise_(stepwise_task(plant, task)),
+        kept_(std::move(first)) {}
+
+  // The first plan sees new orders, but its model may undo what the running plan has put right. If that plan
+  // stays the best, it gets the rounds that are left.
+  Plan run(const Plan* running) && {
+    const Plan first = kept_;
+    const std::optional<TrueRun> of_first = truth_.run(first.scenarios);
+    const Merit at_first = best_ =
+        of_first ? truth_.merit_of(of_first->scenarios, Standard::record) : Merit{};
+    const std::optional<TrueRun> of_running =
+        running != nullptr ? truth_.run(carried_into(task_, *running)) : std::nullopt;
+    const Merit at_running = of_running ? offer(*of_running) : Merit{};
+    if (of_first) improve(first, *of_first, at_first.objective);
+    if (of_running && best_ == at_running) improve(*running, *of_running, at_running.objective);
+    return std::move(kept_);
+  }
+
+ private:
+  // Ends once the plant bears a plan out, and that earns within the gap of the one before.
+  void improve(Plan last, TrueRun run, double earned) {
+    for (double caution = first_caution; rounds_ < task_.settings.relinearize && !task_.deadline.passed();) {
+      progress(fmt::format("linearising along the plant's run, round {}", ++rounds_));
+      std::optional<Plan> next = plan_along(stepwise_, run, last, caution);
+      std::optional<TrueRun> next_run = next ? truth_.run(next->scenarios) : std::nullopt;
+      if (!next || !next_run) return;
+      last = std::move(*next);
+      run = std::move(*next_run);
+      const Merit merit = offer(run);
+      const bool is_borne_out = run.off_spec_steps == 0 && merit.keeps_rules;
+      const double change = merit.objective - std::exchange(earned, merit.objective);
+      if (is_borne_out && std::abs(change) <= task_.settings.gap * std::abs(earned)) return;
+      if (!is_borne_out) caution = std::min(last_caution, caution_growth * caution);
+    }
+  }
+
+  Merit offer(const TrueRun& run) {
+    std::vector<Scenario> lawful = truth_.made_lawful(run.scenarios);
+    const Merit merit = truth_.merit_of(lawful, Standard::plan);
+    progress(fmt::format("on the true plant: {:.6g}, with {} steps off specification{}", merit.objective,
+                         run.off_spec_steps, merit.keeps_rules ? "" : ", and a limit or a rule broken"));
+    if (!merit.keeps_rules || merit <= best_) return merit;
+    best_ = merit;
+    kept_ = {.scenarios = std::move(lawful),
+             .objective = merit.objective,
+             .approximation = Approximation{to_yaml(plant_)}};
+    return merit;
+  }
+
+  const Problem& plant_;
+  const DrtoTask& task_;
+  TruePlant truth_;
+  DrtoTask stepwise_;
+  Plan kept_;
+  Merit best_;  // Of that plan.
+  int rounds_ = 0;
+};
+
+}  // namespace
+
+Plan relinearized(const Problem& plant, const DrtoTask& task, const Plan& first, const Plan* running) {
+  Plan best = Relinearizer(plant, task, first).run(running);
+  best.details = first.details;
+  best.tables = first.tables;
+  return best;
+}
+
+}  // namespace schedctl
