@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <numeric>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -194,18 +193,9 @@ Problem linear_case(const Problem& input, const SteadyState& at, const SteadySta
 
 Problem stepwise_linear_case(Problem input) {
   const Layout layout = input.layout();
-  const int count = layout.states + layout.inputs;
-  input.uncertain.factors.resize(layout.factors + 2 * count);
-  return with_tangents(input, [&](const Expr& expression, Use use) {
-    return tangent_of(input, expression,
-                      variables_from(layout.size() + (use == Use::output ? count : 0), count));
-  });
-}
-
-Vector stepwise_point(const Vector& start, const Vector& inputs, const Vector& end) {
-  Vector middle = start;
-  for (const int i : indices(middle)) middle[i] = std::midpoint(start[i], end[i]);
-  return stacked(middle, inputs, end, inputs);
+  const std::vector<Expr> at = variables_from(layout.size(), layout.states + layout.inputs);
+  input.uncertain.factors.resize(layout.factors + at.size());
+  return with_tangents(input, [&](const Expr& expression, Use) { return tangent_of(input, expression, at); });
 }
 
 std::optional<std::string> linear_case_text(const Problem& input, const Problem& linear) {

@@ -25,12 +25,9 @@ enum class Anchor { outputs, everything };
 // Linearises the equations, outputs, throughputs and costs at a point. The document stays that of `input`.
 Problem linear_case(const Problem& input, const SteadyState& at, const SteadyState& present, Anchor anchor);
 
-// Linearises them at a point that may differ from step to step. It is given by further factors, after the
-// case's own.
+// Linearises them at states and inputs that may differ from step to step. Those are further factors, after
+// the case's own.
 Problem stepwise_linear_case(Problem input);
-// Their values for a step between the two states. Outputs are linearised at its end, and the rest in its
-// middle.
-Vector stepwise_point(const Vector& start, const Vector& inputs, const Vector& end);
 
 // The self-contained text of a linear_case; empty if nothing had to be linearised.
 std::optional<std::string> linear_case_text(const Problem& input, const Problem& linear);

@@ -25,7 +25,8 @@ constexpr double first_caution = 0.01, caution_growth = 4, last_caution = 1;
 // An amount that must be made is planned this much larger, since its throughput is linearised too.
 constexpr double amount_margin = 1e-3;
 
-// Each step's drift makes its tangents end where the plant did.
+// At each step's end, where the bands are kept and a fast plant spends most of the step. The drift makes the
+// tangents end where the plant did.
 std::vector<DrtoTask::Tangent> tangents_along(const DrtoTask& task, const Scenario& run) {
   const Trajectory& path = run.trajectory;
   const LinearPlant linear(task.input, {});
@@ -33,7 +34,7 @@ std::vector<DrtoTask::Tangent> tangents_along(const DrtoTask& task, const Scenar
   const int n = count_of(task.now.state);
   std::vector<DrtoTask::Tangent> tangents;
   for (const int k : indices(path.steps())) {
-    const Vector at = stepwise_point(path.states[k], path.inputs[k], path.states[k + 1]);
+    const Vector at = stacked(path.states[k + 1], path.inputs[k]);
     const Vector point =
         task.input.point(path.first_step + k, path.states[k], path.inputs[k], stacked(run.factors, at));
     Vector defect = integrator.advance(point, task.input.time.step).states.back();

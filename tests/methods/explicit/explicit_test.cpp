@@ -96,7 +96,7 @@ INSTANTIATE_TEST_SUITE_P(SlowShipped, ExplicitCase,
 
 TEST_F(Program, AMapThatIsTooLargeStopsAtItsLimit) {
   const Ended ended =
-      run("solve " + shipped_path("explicit/one-reactor.yaml").string() + " --set method.max_regions=50");
+      run("solve " + shipped_path("explicit/one-reactor.yaml").string() + " --set method.max_regions=20");
   EXPECT_EQ(ended.code, 4);
   EXPECT_THAT(ended.err, testing::HasSubstr("control_steps"));
 }
