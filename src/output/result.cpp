@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "base/names.hpp"
+#include "case/document.hpp"
 #include "case/load.hpp"
 #include "study/case_warnings.hpp"
 
@@ -16,6 +17,12 @@ std::vector<std::string> Result::warnings() const {
   std::vector<std::string> all = plan.warnings;
   all.insert(all.end(), assessment.warnings.begin(), assessment.warnings.end());
   return all;
+}
+
+bool Result::is_approximate() const {
+  if (!plan.approximation) return false;
+  return !assessment.on_plant || plan.approximation->prediction.later != Prediction::Moves::exact ||
+         plan.approximation->model != to_yaml(*assessment.on_plant->plant);
 }
 
 Result assessed_result(Case input, Plan plan, Standard standard, const std::optional<Situation>& continued) {

@@ -22,6 +22,8 @@ struct Result {
   bool counts_time_outside() const { return standard == Standard::record || continued; }
   const Scenario& likeliest() const { return plan.scenarios[assessment.likeliest]; }
   std::vector<std::string> warnings() const;
+  // False too for a plan whose model has come to be the plant itself.
+  bool is_approximate() const;
 };
 
 // Whether or not the plan passes its check.

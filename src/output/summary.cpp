@@ -16,7 +16,7 @@ Json breakdown_of(const Case& input, const Accounts& accounts) {
 }
 
 Json check_of(const Result& result) {
-  return {{"against", result.plan.approximation ? "model" : "plant"},
+  return {{"against", result.is_approximate() ? "model" : "plant"},
           {"worst_step_error", result.assessment.worst_step_error},
           {"worst_band_excursion", result.assessment.worst_band_excursion}};
 }

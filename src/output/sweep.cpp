@@ -144,7 +144,8 @@ std::string describe_sweep(const Sweep& sweep) {
   if (const auto best = sweep.best()) {
     text += fmt::format("The best profit is {}, at {}\n",
                         readable(sweep.points[*best - 1].profit.value_or(0)), sweep.label(*best));
-    if (const auto on_plant = sweep.points[*best - 1].plant_profit)
+    if (const auto on_plant = sweep.points[*best - 1].plant_profit;
+        on_plant && readable(*on_plant) != readable(sweep.points[*best - 1].profit.value_or(0)))
       text += fmt::format("That is on an approximate model. On the true plant, that plan earns {}\n",
                           readable(*on_plant));
   }

@@ -152,7 +152,7 @@ std::string check_text(const Result& result) {
   return fmt::format(
       "Checked against {}: worst step error {:.1e} of a state's size (limit {:.0e}), worst band "
       "excursion {:.2f} % of its width (limit {:g} %).",
-      result.plan.approximation ? "the planning model" : "the plant", result.assessment.worst_step_error,
+      result.is_approximate() ? "the planning model" : "the plant", result.assessment.worst_step_error,
       step_tolerance, 100 * result.assessment.worst_band_excursion, 100 * band_tolerance);
 }
 
@@ -170,7 +170,7 @@ std::string describe_result(const Result& result) {
   }
   if (assessment.time_outside_limits > 0)
     text += fmt::format("Time outside limits: {:.3g} {}\n", assessment.time_outside_limits, input.time.unit);
-  if (assessment.on_plant) {
+  if (assessment.on_plant && result.is_approximate()) {
     text += fmt::format("That is on an approximate model. Profit on the true plant, with no replanning: {}\n",
                         plant_profit_text(*assessment.on_plant));
   }

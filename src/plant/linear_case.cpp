@@ -39,7 +39,8 @@ class DocumentEditor {
     if (!has_text_form(linear)) {
       reject(input_, fmt::format("{}", fmt::join(path, ".")),
              "this has no linear form that a case can hold, because a signal or an uncertain factor acts "
-             "through an algebraic, a table or a corner in it; use a method for nonlinear plants");
+             "through an algebraic, a table or a corner in it; write it outside them or, if the plant has no "
+             "controllers, use discrete-nlp");
     }
     const std::string text = to_text(linear, names_);
     if (const auto [earlier, is_new] = written_.emplace(path, text); earlier->second != text) {

@@ -329,9 +329,7 @@ class DrtoMilp : public Planner {
     const std::optional<std::string> text = linear_case_text(input_, task.input);
     if (!text && settings_.prediction.at(task.now.steps - 1) == Prediction::Moves::exact) return std::nullopt;
     Approximation model{.model = text ? *text : to_yaml(input_), .prediction = settings_.prediction};
-    if (text)
-      model.remedy = settings_.relinearize == 0 ? "method.relinearize=5 plans again along the plant's own run"
-                                                : "a larger method.relinearize may mend that";
+    if (text) model.remedy = "method.relinearize=5 plans again along the plant's own run";
     if (!task.pieces) return model;
     model.corrected_steps = settings_.piecewise_steps;
     const std::vector<Expr> slopes = task.pieces->written_out(input_.layout());

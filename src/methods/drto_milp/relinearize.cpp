@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <utility>
 
 #include <fmt/format.h>
@@ -10,9 +11,11 @@
 #include "base/least_squares.hpp"
 #include "base/progress.hpp"
 #include "case/document.hpp"
+#include "control/nmpc.hpp"
 #include "methods/drto_milp/outcome.hpp"
 #include "methods/drto_milp/search/search.hpp"
 #include "methods/drto_milp/true_run.hpp"
+#include "plan/runs.hpp"
 #include "plant/integrator.hpp"
 #include "plant/linear_case.hpp"
 
@@ -85,7 +88,11 @@ DrtoTask stepwise_task(const Problem& plant, DrtoTask task) {
   }
   task.input = std::move(tangent);
   task.pieces.reset();
-  task.settings.prediction = {};  // A simpler one would never agree with the run, however near the tangents.
+  // A simpler prediction would never agree with the run, however near the tangents.
+  const auto is_nmpc = [](const auto& loop) {
+    return dynamic_cast<const NmpcLaw*>(loop.law.get()) != nullptr;
+  };
+  if (std::ranges::none_of(task.controls.loops(), is_nmpc)) task.settings.prediction = {};
   return task;
 }
 
@@ -122,6 +129,14 @@ class Relinearizer {
     const Merit at_running = of_running ? offer(*of_running) : Merit{};
     if (of_first) improve(first, *of_first, at_first.objective);
     if (of_running && best_ == at_running) improve(*running, *of_running, at_running.objective);
+    if (running == nullptr) explain_lost_products(first);
+    kept_.details = first.details;
+    kept_.details["relinearize_rounds"] = 1.0 * rounds_;
+    kept_.tables = first.tables;
+    kept_.approximation.value().remedy =
+        rounds_ == task_.settings.relinearize
+            ? "a larger method.relinearize may mend that"
+            : "method.relinearize found no better plan that keeps every limit and rule";
     return std::move(kept_);
   }
 
@@ -143,7 +158,20 @@ class Relinearizer {
     }
   }
 
+  // A linear model can hold any product, so the first plan may count on one that the plant cannot.
+  void explain_lost_products(const Plan& first) {
+    for (const int p : indices(plant_.products)) {
+      if (reached_.contains(p) || std::ranges::max(amounts_made(first.scenarios.front().trajectory, p)) == 0)
+        continue;
+      const SteadyQuery query{.at = {p}, .step = task_.now.first_step};
+      if (!find_steady_state(plant_, task_.scales, query))
+        kept_.warnings.push_back(explain_no_steady_state(plant_, task_.scales, query));
+    }
+  }
+
   Merit offer(const TrueRun& run) {
+    for (const StoredRun& stored : stored_runs(run.scenarios.front().trajectory))
+      reached_.insert(stored.product);
     std::vector<Scenario> lawful = truth_.made_lawful(run.scenarios);
     const Merit merit = truth_.merit_of(lawful, Standard::plan);
     progress(fmt::format("on the true plant: {:.6g}, with {} steps off specification{}", merit.objective,
@@ -163,15 +191,13 @@ class Relinearizer {
   Plan kept_;
   Merit best_;  // Of that plan.
   int rounds_ = 0;
+  std::set<int> reached_;  // The products that some run has stored.
 };
 
 }  // namespace
 
 Plan relinearized(const Problem& plant, const DrtoTask& task, const Plan& first, const Plan* running) {
-  Plan best = Relinearizer(plant, task, first).run(running);
-  best.details = first.details;
-  best.tables = first.tables;
-  return best;
+  return Relinearizer(plant, task, first).run(running);
 }
 
 }  // namespace schedctl

@@ -44,6 +44,9 @@ void read_prediction(const Problem& input, const Options& options, DrtoSettings&
     settings.prediction.later = Moves::open_loop;
   for (const Controller& controller : input.controllers) {
     const auto* mpc = mpc_of(controller);
+    if (mpc && mpc->nonlinear && settings.prediction.at(0) != Moves::open_loop)
+      reject(input, "controllers." + controller.name + ".type",
+             "drto-milp cannot predict an nmpc; use method.type drto-mpcc, or an mpc");
     if (!mpc || !mpc->moving_window || settings.prediction.exact_steps == 0 ||
         settings.prediction.later != Moves::open_loop)
       continue;

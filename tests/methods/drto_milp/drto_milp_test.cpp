@@ -11,6 +11,7 @@
 #include "plant/steady_state.hpp"
 #include "support/cases.hpp"
 #include "support/cbc_program.hpp"
+#include "support/lag_plant.hpp"
 #include "support/planning.hpp"
 #include "support/program.hpp"
 
@@ -229,6 +230,24 @@ INSTANTIATE_TEST_SUITE_P(Drto, SlowThesisCase,
                                          std::pair{"pi-control/exothermic-cstr.yaml", 0.5},
                                          std::pair{"distributed-mpc/parallel-reactors.yaml", 10.0},
                                          std::pair{"distributed-mpc/reactor-separator.yaml", 10.0}));
+
+// The band of A is 0.9 to 1.1, and the check allows 0.002 more.
+TEST(DrtoMilp, StoresAFirstStepThatStartsOnSpecificationOutsideItsNarrowedBand) {
+  const auto first_product = [](const std::string& start) {
+    const Case input = lag_case({"method={type: drto-milp, band_fraction: 0.5}", "products.B=null",
+                                 "plant.inputs.u.max=1", "plant.states.x.initial=" + start});
+    return solve_checked(input).trajectory().stored[0][0].product;
+  };
+  EXPECT_EQ(first_product("0.91"), 0);
+  EXPECT_EQ(first_product("0.8995"), 0);
+  EXPECT_EQ(first_product("0.89"), no_product);
+}
+
+TEST(DrtoMilp, RefusesToPredictAnNmpc) {
+  EXPECT_THAT(
+      planning_error(shipped_case("nmpc/series-reactions.yaml", {"method=null", "method.type=drto-milp"})),
+      testing::HasSubstr("controllers.quality.type"));
+}
 
 }  // namespace
 }  // namespace schedctl

@@ -43,7 +43,14 @@ TEST_F(Relinearize, ReachesTheTruePlantsOptimumAndClaimsNoBound) {
   EXPECT_NEAR(plant_profit("--set method.relinearize=5"), square_law_best, 0.1);
   EXPECT_NEAR(figure("out", "/profit"), square_law_best, 0.1);
   EXPECT_THAT(read("out/summary.json"), testing::Not(testing::ContainsRegex("\"bound\": *-?[0-9]")));
+  EXPECT_THAT(read("out/summary.json"), testing::HasSubstr(R"("against": "plant")"));
   EXPECT_EQ(replay_faults(folder / "out"), "");
+}
+
+TEST_F(Relinearize, SaysWhyThePlantCannotHoldAProductThatItsModelCan) {
+  write("square.yaml", square_law);
+  EXPECT_THAT(run("solve square.yaml --set method.relinearize=5 --set plant.inputs.u.max=3.2").err,
+              testing::HasSubstr("B needs u of at least 3.61"));
 }
 
 TEST_F(Relinearize, SeesThroughAlgebraicsAndTables) {

@@ -9,9 +9,9 @@
 namespace schedctl {
 namespace {
 
-bool keep_in_band(BoundedModel& window, const Band& band, const Linear& value, double fraction,
+bool keep_in_band(BoundedModel& window, const Band& band, const Linear& value, Interval limits,
                   double scale) {
-  const Interval limits = DrtoSettings::narrowed(band, fraction), left = overlap(window.range(value), limits);
+  const Interval left = overlap(window.range(value), limits);
   window.keep_within({"band", band.variable}, value, limits, scale);
   return left.low <= left.high + 1e-6 * band.width();
 }
@@ -110,12 +110,14 @@ void Window::free_the_start(const BoundedModel& milp, const DrtoPath& path) {
   }
 }
 
-bool Window::keep_bands(BoundedModel& window, ClosedLoop& loop, const WindowStep& asked,
-                        const LoopStep& step) const {
+bool Window::keep_bands(BoundedModel& window, ClosedLoop& loop, const WindowStep& asked, const LoopStep& step,
+                        bool is_first) const {
   return std::ranges::all_of(recipe_of(task_.input, where_.line, asked.product).bands, [&](const Band& band) {
-    return std::ranges::all_of(step.samples, [&](const auto& sample) {
-      return keep_in_band(window, band, loop.value(band.value, sample, step), task_.settings.band_fraction,
-                          loop.scale_of(band.variable));
+    const auto value_at = [&](int n) { return loop.value(band.value, step.samples[n], step); };
+    return std::ranges::all_of(indices(step.samples), [&](int n) {
+      const Interval limits = is_first ? task_.band_in_first_step(band, n, value_at(0))
+                                       : DrtoSettings::narrowed(band, task_.settings.band_fraction);
+      return keep_in_band(window, band, value_at(n), limits, loop.scale_of(band.variable));
     });
   });
 }
@@ -127,7 +129,8 @@ bool Window::keep_setpoints(BoundedModel& window, ClosedLoop& loop, const Window
     const auto& [name, quality] = entry;
     const Band* band = quality.bands[asked.product];
     return !band || !quality.setpoint ||
-           keep_in_band(window, *band, setpoints[*quality.setpoint], *fraction, loop.scale_of(name));
+           keep_in_band(window, *band, setpoints[*quality.setpoint], DrtoSettings::narrowed(*band, *fraction),
+                        loop.scale_of(name));
   });
 }
 
@@ -167,7 +170,8 @@ std::optional<Window::Built> Window::build(const std::vector<WindowStep>& schedu
     const auto* sent = setting.moves == Prediction::Moves::open_loop ? nullptr : &setpoints[k];
     if (asked.stores && sent && !keep_setpoints(window, loop, asked, *sent)) return std::nullopt;
     const LoopStep step = loop.advance(state, setting);
-    if (asked.product != no_product && !keep_bands(window, loop, asked, step)) return std::nullopt;
+    if (asked.product != no_product && !keep_bands(window, loop, asked, step, !phase && k == 0))
+      return std::nullopt;
 
     std::vector<Linear> stored(task_.input.products.size());
     if (asked.stores) {

@@ -43,8 +43,8 @@ class Window {
   // Empty if ranges alone show that what is asked cannot be met.
   std::optional<Built> build(const std::vector<WindowStep>& schedule, std::optional<int> phase) const;
   void free_the_start(const BoundedModel& milp, const DrtoPath& path);
-  bool keep_bands(BoundedModel& window, ClosedLoop& loop, const WindowStep& asked,
-                  const LoopStep& step) const;
+  bool keep_bands(BoundedModel& window, ClosedLoop& loop, const WindowStep& asked, const LoopStep& step,
+                  bool is_first) const;
   bool keep_setpoints(BoundedModel& window, ClosedLoop& loop, const WindowStep& asked,
                       const std::vector<Linear>& setpoints) const;
   void limit_saturation(BoundedModel& window, const std::vector<WindowStep>& schedule, int phase,

@@ -1,5 +1,6 @@
 #include "methods/drto_milp/model/problem.hpp"
 
+#include "plan/check.hpp"
 #include "problem/finish.hpp"
 
 namespace schedctl {
@@ -100,6 +101,17 @@ std::pair<Interval, double> DrtoTask::range_of(const Setpoint& setpoint) const {
   const double initial =
       evaluate(setpoint.value, input.point(0, input.initial_state(), input.initial_inputs()));
   return {working->of(setpoint.range, initial, scale), scale};
+}
+
+// The start is a fact. If it is on specification, it need not lie in the narrowed band, and the step has
+// until its end to get there. Otherwise each replan would refuse a step that begins a hair outside the edge
+// that the plan before had aimed at.
+Interval DrtoTask::band_in_first_step(const Band& band, int n, const Linear& start) const {
+  const Interval narrowed = DrtoSettings::narrowed(band, settings.band_fraction);
+  if (n >= samples - 1 || !start.terms.empty()) return narrowed;
+  const double leeway = n == 0 ? 0.99 * band_tolerance * band.width() : 0;
+  const double value = std::clamp(start.constant, band.limits.low - leeway, band.limits.high + leeway);
+  return {std::min(narrowed.low, value), std::max(narrowed.high, value)};
 }
 
 int DrtoTask::longest_window() const {

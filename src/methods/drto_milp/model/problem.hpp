@@ -48,6 +48,8 @@ struct DrtoTask {
     return {input, controls, scales, pieces ? &*pieces : nullptr, samples, elastic, working};
   }
   ClosedLoop::Step step(int leaf, int k, std::span<const std::vector<Linear>> setpoints) const;
+  // The band that a plan keeps at sample n of its first step, where the quality starts at `start`.
+  Interval band_in_first_step(const Band& band, int n, const Linear& start) const;
   int longest_window() const;
   // The range of a set point within the working limits, and the scale of its variable.
   std::pair<Interval, double> range_of(const Setpoint& setpoint) const;

@@ -85,7 +85,12 @@ class Production {
     for (const int n : indices(step.samples)) {
       const Name row = renamed(where_.own("band", name, k), step.samples.size() > 1 ? std::to_string(n) : "");
       const Linear value = loop_.value(quality.value, step.samples[n], step);
-      const std::vector<Interval> bands = quality.narrowed(settings_.band_fraction);
+      std::vector<Interval> bands = quality.narrowed(settings_.band_fraction);
+      for (const int p : indices(k == 0 ? count_of(bands) : 0)) {
+        if (quality.bands[p] != nullptr)
+          bands[p] = task_.band_in_first_step(*quality.bands[p], n,
+                                              loop_.value(quality.value, step.samples[0], step));
+      }
       if (settings_.printed) {
         add_printed_band(milp_, where_, row, value, runs_, bands, loop_.scale_of(name));
       } else {

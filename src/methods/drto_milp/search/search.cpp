@@ -59,8 +59,13 @@ class ProblemSearch {
 
   SolveResult run_near(const SearchStart& start) {
     begin(start);
-    improve_from(start.running.value(), 1);
-    if (branching_) shift_run_ends();
+    const FollowedStart& last = start.running.value();
+    improve_from(last, 1);
+    if (branching_) {
+      shift_run_ends();
+    } else {
+      search_.search_within(near(problem_, last.pattern, 1, true), share_for_a_search);
+    }
     return search_.so_far();
   }
 
