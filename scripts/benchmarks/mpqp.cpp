@@ -1,7 +1,8 @@
-// Times the map of an explicit case's first controller, and prints that and the map's QPs as JSON, for a
+// Times the map of an explicit case's largest controller, and prints that and the map's QPs as JSON, for a
 // peer.
 //
 //   benchmark_mpqp CASE.yaml
+#include <algorithm>
 #include <iostream>
 
 #include <nlohmann/json.hpp>
@@ -25,7 +26,10 @@ nlohmann::json rows_of(const Matrix& matrix) {
 void print_controller(const char* case_file) {
   const Case input = load_case(case_file);
   const auto settings = chain::read_settings(input, read_options(input, explicit_method().options));
-  const parametric::Programme problem = chain::build_chain(input, settings, {}, {}).maps.front().problem;
+  const chain::Chain built = chain::build_chain(input, settings, {}, {});
+  const parametric::Programme& problem = std::ranges::max_element(built.maps, {}, [](const auto& solved) {
+                                           return solved.map.region_count();
+                                         })->problem;
   const Stopwatch clock;
   const int regions = parametric::solve_map(problem).region_count();
   nlohmann::json all{{"regions", regions}, {"seconds", clock.seconds()}};

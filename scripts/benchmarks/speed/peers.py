@@ -84,4 +84,4 @@ def peers(bench: Bench) -> None:
     header = ["Case", "Tool", "Profit", "Seconds", "CPU seconds", "Ratio", "MB"]
     print_table("Peers", header, rows(bench, python))
     header = ["Tool", "Regions", "Seconds", "Ratio"]
-    print_table("The first controller's map", header, map_rows(bench, python))
+    print_table("The largest controller's map", header, map_rows(bench, python))
