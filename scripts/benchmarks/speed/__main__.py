@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from .cases import lookup, plans, printed, replans, variants
+from .cases import lookup, plans, printed, relinearize, replans, situations, variants
 from .column import column
 from .daily import daily
 from .growth import growth, sweep
@@ -15,8 +15,9 @@ from .reading import reading
 from .search import against, quality, scaling
 from .thesis import thesis
 
-SPEED = (plans, quality, scaling, against, replans, daily, printed, lookup, variants, growth, reading, sweep)
-SECTIONS = {section.__name__: section for section in (*SPEED, column, peers, papers, thesis)}
+SPEED = (plans, quality, scaling, against, daily, printed, lookup, variants, growth, reading, sweep, column)
+CLOSED_LOOP = (replans, situations, relinearize)
+SECTIONS = {section.__name__: section for section in (*SPEED, *CLOSED_LOOP, peers, papers, thesis)}
 
 
 def main() -> None:

@@ -1,5 +1,8 @@
 """The shipped cases: one plan of each, replans in closed loop, and the variants of discrete-nlp."""
 
+import subprocess
+import sys
+
 from .measure import BUILD, Bench, measure, print_table, profit_text
 
 DEMAND_RESPONSE = [
@@ -32,6 +35,20 @@ REPLANS = [
     "distributed-mpc/parallel-reactors",
     "distributed-mpc/reactor-separator",
     "nmpc/polymer",
+]
+
+SITUATIONS = [
+    ("uncertain-demand/cubic-cstr-linear", ["simulation.duration=40"]),
+    ("uncertain-demand/cubic-cstr-pwa", []),
+    ("pi-control/two-tanks", ["simulation.duration=90"]),
+    ("pi-control/exothermic-cstr", ["simulation.duration=5"]),
+    ("distributed-mpc/reactor-separator", ["method.relinearize=5"]),
+]
+
+APPROXIMATED = [
+    "uncertain-demand/cubic-cstr-linear",
+    "pi-control/exothermic-cstr",
+    "distributed-mpc/reactor-separator",
 ]
 
 VARIANTS = [
@@ -94,6 +111,28 @@ def replans(bench: Bench) -> None:
         ["Case", "Profit", "Median, s", "Longest, s", "Median gap", "MB"],
         (row(case) for case in REPLANS if bench.only in case),
     )
+
+
+def situations(bench: Bench) -> None:
+    for case, settings in SITUATIONS:
+        if bench.only in case:
+            print_table(label(case, settings), ["Replan", "Objective", "With more effort", "Loss"], [])
+            command = [str(BUILD / "benchmarks/benchmark_situations"), f"cases/{case}.yaml", *settings]
+            subprocess.run(command, stderr=sys.stdout, check=True)
+
+
+def relinearize(bench: Bench) -> None:
+    def row(case: str) -> list[str]:
+        without, with_five = (
+            bench.schedctl("solve", case, ["method.uncertainty=none", f"method.relinearize={rounds}"])
+            for rounds in (0, 5)
+        )
+        profits = [without.summary["profit"], *(run.summary["plant_profit"] for run in (without, with_five))]
+        times = [f"{run.cpu_seconds:.1f}" for run in (without, with_five)]
+        return [label(case, []), *(f"{profit:.6g}" for profit in profits), *times]
+
+    header = ["Case", "Promised", "On the plant", "After five rounds", "CPU seconds", "With the rounds"]
+    print_table("Linearising again", header, (row(case) for case in APPROXIMATED if bench.only in case))
 
 
 def printed(bench: Bench) -> None:

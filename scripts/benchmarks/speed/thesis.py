@@ -1,9 +1,14 @@
 """The closed-loop studies of Dering (2023), beside its tables."""
 
 import csv
+import math
+import statistics
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
+
+import yaml
 
 from .measure import Bench, print_table
 
@@ -27,50 +32,48 @@ class Study:
 
 THREE_TANKS = "uncertain-demand/three-tanks"
 MISMATCH = "uncertain-demand/three-tanks-mismatch"
-TWO_TANKS = "pi-control/two-tanks"
-EXOTHERMIC = "pi-control/exothermic-cstr"
-NO_PENALTIES = ["method.quality_penalty=null", "method.move_penalty=null"]
-OFTEN = "simulation.replan_every=0.2"
-DETUNED = ["controllers.temperature.gain=0.5", "controllers.concentration.gain=1"]
 
-# Most of a replan's effort goes into its bound, which a study does not need.
-QUICK = "method.replan_effort=3"
-TREES = "method.replan_effort=2"
-
-UNCERTAIN = {
+UNCERTAIN_DEMAND = {
     "2.4": [
-        Study("1a", THREE_TANKS, "6593, 7258, 665", runs=100),
-        Study("1b", MISMATCH, "-1881, 1477, 3358", [QUICK], 100),
-        Study("1b, open loop", MISMATCH, "-3104", [QUICK, "method.prediction=open-loop-targets"], 100, False),
+        Study("1a", THREE_TANKS, "6593, 7258, 665", runs=20),
+        Study("1b", MISMATCH, "-1881, 1477, 3358", runs=20),
+        Study("1b, open loop", MISMATCH, "-3104", ["method.prediction=open-loop-targets"], 20, False),
     ],
     "2.8": [
-        Study("linear", "uncertain-demand/cubic-cstr-linear", "-387859, 101483, 489342", [QUICK], 3),
-        Study("piecewise", "uncertain-demand/cubic-cstr-pwa", "466568, 812534, 345966", [QUICK], 3),
-    ],
-    "3.3": [
-        Study("1a", TWO_TANKS, "-1756, 854, 2610", [TREES, *NO_PENALTIES], 3),
-        Study("1b", TWO_TANKS, "729, 966, 237", [TREES], 3),
-        Study("1c", TWO_TANKS, "729, 810, 82", [TREES, "method.uncertainty=[k]"], 3),
-        Study("1d", TWO_TANKS, "729, 862, 133", [TREES, "method.uncertainty=[demand]"], 3),
-    ],
-    "3.8": [
-        Study("2a", EXOTHERMIC, "1250, 1579, 330", [TREES], 2),
-        Study("2d", EXOTHERMIC, "1250, 1096, -154", [TREES, "method.uncertainty=[price_level]"], 2),
-        Study("2e", EXOTHERMIC, "1250, 1523, 273", [TREES, "method.uncertainty=[k0]"], 2),
-        Study("2f", EXOTHERMIC, "429, 1125, 696", [TREES, *DETUNED], 2),
-        Study("2b", EXOTHERMIC, "1284, 1718, 434", [TREES, OFTEN], 2),
-        Study("2c", EXOTHERMIC, "1284, 1284, 0", [TREES, OFTEN, "uncertain.k0.known_after=0.2"], 2),
+        Study("linear", "uncertain-demand/cubic-cstr-linear", "101483", with_vss=False),
+        Study("piecewise", "uncertain-demand/cubic-cstr-pwa", "812534", with_vss=False),
     ],
 }
+
+PI_LOOPS = [
+    Study("1b", "pi-control/two-tanks", "729, 966, 237", runs=6, with_vss=False),
+    Study("2a", "pi-control/exothermic-cstr", "1250, 1579, 330", runs=6, with_vss=False),
+]
+STUDENT_T = 2.571  # For a 95 % interval from six runs.
 
 PREDICTIONS = [
     Study(name, "distributed-mpc/parallel-reactors", "", settings, with_vss=False)
     for name, settings in {
         "R": [],
-        "H4": [QUICK, "method.prediction=hybrid", "method.rigorous_steps=4"],
-        "IC": [QUICK, "method.prediction=clipping"],
-        "OL": [QUICK, "method.prediction=open-loop"],
+        "H4": ["method.prediction=hybrid", "method.rigorous_steps=4"],
+        "IC": ["method.prediction=clipping"],
+        "OL": ["method.prediction=open-loop"],
     }.items()
+]
+
+AS_PRINTED = [
+    "controllers.grade.keep_limits=true",
+    "method.quality_penalty.AMW=2.0e-4",
+    "method.move_penalty={FI: 100, Fcw: 0.01}",
+]
+TIGHTER = [
+    "controllers.grade.outputs.T.weight=0.1",
+    "controllers.grade.inputs.FI.move_weight=1.0e5",
+    "controllers.grade.inputs.Fcw.move_weight=0.1",
+]
+TUNINGS = [
+    Study("2a", "nmpc/polymer", "41.15", AS_PRINTED, with_vss=False),
+    Study("2b", "nmpc/polymer", "33.89", [*AS_PRINTED, *TIGHTER], with_vss=False),
 ]
 
 HEAT_PRICES = [
@@ -84,8 +87,8 @@ HEAT_PRICES = [
 
 
 def with_interval(summary: dict[str, Any], key: str) -> str:
-    if key not in summary:
-        return ""
+    if not summary.get(f"{key}_interval"):
+        return f"{summary[key]:.0f}" if key in summary else ""
     low, high = summary[f"{key}_interval"]
     return f"{summary[key]:.0f} ± {(high - low) / 2:.0f}"
 
@@ -95,6 +98,40 @@ def uncertain_row(study: Study, bench: Bench) -> list[str]:
     expected = f"{summary['profit'] - summary['vss']:.0f}" if study.with_vss else ""
     ours = [expected, with_interval(summary, "profit"), with_interval(summary, "vss")]
     return [study.name, str(study.runs), *ours, str(summary["failed_replans"]), study.theirs]
+
+
+def end_stock_value(run: Path) -> float:
+    values = yaml.safe_load((run / "case.yaml").read_text())["method"]["end_stock"]
+    with (run / "inventory.csv").open() as file:
+        last = {row["product"]: float(row["stock"]) for row in csv.DictReader(file)}
+    return sum(worth["value"] * min(last[product], worth["up_to"]) for product, worth in values.items())
+
+
+def with_end_stock(result: Path) -> list[float]:
+    """Each run's profit plus the value of its end stock, which is what chapter 3 compares."""
+    with (result / "runs.csv").open() as file:
+        runs = list(csv.DictReader(file))
+    return [float(run["profit"]) + end_stock_value(result / f"run-{run['run']}") for run in runs]
+
+
+def mean_text(values: list[float]) -> str:
+    margin = STUDENT_T * statistics.stdev(values) / math.sqrt(len(values))
+    return f"{statistics.mean(values):.0f} ± {margin:.0f}"
+
+
+def paired_row(study: Study, bench: Bench) -> list[str]:
+    replace(study, settings=["method.uncertainty=none"]).simulate(bench)
+    nominal = with_end_stock(bench.result)
+    study.simulate(bench)
+    robust = with_end_stock(bench.result)
+    gains = [ours - plain for ours, plain in zip(robust, nominal, strict=True)]
+    return [study.name, *map(mean_text, (nominal, robust, gains)), study.theirs]
+
+
+def tuning_row(study: Study, bench: Bench) -> list[str]:
+    breakdown = study.simulate(bench)["breakdown"]
+    cost = sum(breakdown["costs"].values()) + breakdown["holding"]
+    return [study.name, f"{cost:.2f}", f"{breakdown['shortage']:.2f}", study.theirs]
 
 
 def prediction_row(study: Study, bench: Bench) -> list[str]:
@@ -117,10 +154,14 @@ def chosen(table: str, studies: list[Study], bench: Bench) -> Iterator[Study]:
 
 def thesis(bench: Bench) -> None:
     header = ["Case", "Runs", "Expected-value", "Stochastic", "VSS", "Failed replans", "The thesis"]
-    for table, studies in UNCERTAIN.items():
+    for table, studies in UNCERTAIN_DEMAND.items():
         rows = (uncertain_row(study, bench) for study in chosen(table, studies, bench))
         print_table(f"Table {table}", header, rows)
+    rows = (paired_row(study, bench) for study in chosen("3.3 3.8", PI_LOOPS, bench))
+    print_table("Tables 3.3 and 3.8", ["Case", "Nominal", "Robust", "VSS", "The thesis"], rows)
     rows = (prediction_row(study, bench) for study in chosen("4.3.1", PREDICTIONS, bench))
     print_table("Section 4.3.1", ["Prediction", "Profit"], rows)
     rows = (heat_row(study, bench) for study in chosen("4.7", HEAT_PRICES, bench))
     print_table("Table 4.7", ["Case", "Q1, Q2, Q3; input cost", "Shortage cost", "The thesis"], rows)
+    rows = (tuning_row(study, bench) for study in chosen("5.8", TUNINGS, bench))
+    print_table("Table 5.8", ["Case", "Input and holding cost", "Shortage cost", "The thesis"], rows)
