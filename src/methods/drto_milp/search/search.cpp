@@ -48,6 +48,8 @@ class ProblemSearch {
     if (start.running) improve_from(*start.running, branching_ ? 0 : 1);
     if (start.nominal) improve_from(*start.nominal, 0);
     if (branching_ && search_.best()) {
+      // The nominal plan's runs fit the expected orders, so a scenario's own may end well away from them.
+      if (!start.running) improve_near(pattern_of(problem_, search_.best().value()), 2);
       shift_run_ends();
       if (start.running && beats_idling()) search_.keep_share_of_effort(share_for_a_replans_bound);
       search_branches();
