@@ -20,10 +20,11 @@ typedef struct { double cost; const region *where; const choice *how; } answer;
 )";
 
 constexpr const char* c_functions = R"(
+/* Adds in the order that schedctl does, so that a point on a facet falls in the same region. */
 static double dot(const double *a, const double *b, long size) {
-  double sum = 0;
-  for (long j = 0; j < size; ++j) sum += a[j] * b[j];
-  return sum;
+  double sums[4] = {0};
+  for (long j = 0; j < size; ++j) sums[j < size - size % 4 ? j % 4 : 0] += a[j] * b[j];
+  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }
 
 static double clip(double value, const double range[2]) {
