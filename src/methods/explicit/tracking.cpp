@@ -95,6 +95,14 @@ std::vector<parametric::Quantity> model_states(const Unit& unit, const LagModel&
   return states;
 }
 
+// A surrogate may trim the scheduled flow to protect a band, but not stop it. With no flow the outputs stay
+// as they are, so it would decide the same for ever.
+void keep_flowing(Programme& problem, Var flow, Var scheduled, const Unit& unit, const Operation& operation) {
+  const Interval range = unit.flow.range();
+  const double least_share = std::min(0.5, (operation.running_flows.high - range.low) / width_of(range));
+  problem.require(flow - range.low >= least_share * (scheduled - range.low));
+}
+
 }  // namespace
 
 Vector model_inputs(const Unit& unit, const Vector& inputs, double flow) {
@@ -170,6 +178,7 @@ Programme surrogate_problem(const Settings& settings, const Unit& unit, const Un
   const Var flow =
       problem.add_variable(phase == Phase::running ? operation.running_flows : unit.flow.range());
   problem.add_square(per_square(width_of(unit.flow.range())), flow - scheduled);
+  if (phase == Phase::running) keep_flowing(problem, flow, scheduled, unit, operation);
   for (const int i : indices(unit.outputs)) {
     const Interval range = model.output_ranges[i];
     decisions.emplace_back(problem.add_variable(model.setpoint_ranges[i]));
