@@ -13,7 +13,7 @@ namespace schedctl {
 namespace {
 
 // A constraint has no diagonal, so it can be eliminated only with one of its variables. Were the two in
-// different fronts, it would be passed on from front to front, and swell them all (Duff and Pralet 2005).
+// different fronts, it would be passed on from front to front, and swell them all.
 // Returns each one's partner, or itself. The largest entries are matched first.
 std::vector<int> pivot_partners(int size, std::span<const int> rows, std::span<const int> columns,
                                 std::span<const double> values) {
