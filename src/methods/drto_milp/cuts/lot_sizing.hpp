@@ -1,5 +1,5 @@
 // Cuts that tie deliveries to the runs that must come before them. They are rows of the programme itself, and
-// not dropped with the other cuts, as they also serve the Benders master.
+// not dropped with the other cuts.
 #pragma once
 
 #include "methods/drto_milp/model/problem.hpp"
