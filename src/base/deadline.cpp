@@ -40,7 +40,17 @@ double Deadline::seconds_left() const {
   return interrupted() ? 0 : std::max(0.0, seconds_ - clock_.seconds());
 }
 
-Deadline Deadline::within(double seconds) const { return Deadline(std::min(seconds, seconds_left())); }
+Deadline Deadline::within(double seconds) const {
+  Deadline sooner = *this;
+  sooner.seconds_ = std::min(seconds_, clock_.seconds() + seconds);
+  return sooner;
+}
+
+Deadline Deadline::within_work(double units) const {
+  Deadline sooner = *this;
+  sooner.work_ = std::min(work_, meter_.units() + units);
+  return sooner;
+}
 
 void Deadline::enforce() const {
   if (interrupted()) throw LimitError("interrupted before any plan was found");

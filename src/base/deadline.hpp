@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "base/numbers.hpp"
+#include "base/work.hpp"
 
 namespace schedctl {
 
@@ -20,22 +21,29 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
-// A wall-clock limit that starts when it is made. An interrupt makes every deadline pass.
+// A limit on wall-clock time, and maybe on work, that starts when it is made. An interrupt makes every
+// deadline pass.
 class Deadline {
  public:
   Deadline() = default;
   explicit Deadline(double seconds) : seconds_(seconds) {}
 
   double seconds_left() const;
-  bool passed() const { return seconds_left() <= 0; }
+  double work_left() const { return work_ - meter_.units(); }
+  bool is_out_of_time() const { return seconds_left() <= 0; }
+  bool passed() const { return work_left() <= 0 || is_out_of_time(); }
   // This deadline, or `seconds` from now if that comes first.
   Deadline within(double seconds) const;
+  // Likewise for work. Tasks that share such a limit must run one at a time, or --jobs would decide who gets
+  // what is left.
+  Deadline within_work(double units) const;
   // Throws LimitError if the deadline has passed.
   void enforce() const;
 
  private:
   Stopwatch clock_;
-  double seconds_ = infinity;
+  WorkMeter meter_;
+  double seconds_ = infinity, work_ = infinity;
 };
 
 // What a piece of work may spend.

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cerrno>
 #include <csignal>
 #include <cstdio>
@@ -25,12 +26,15 @@ namespace {
 
 constexpr int exit_after_exception = 70;
 
+using WorkBytes = std::array<char, sizeof(double)>;  // A child's last bytes are the work that it has done.
+
 [[noreturn]] void run_task(const std::function<std::string()>& task, int pipe, pid_t parent) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (getppid() != parent) _exit(1);
   dup2(STDERR_FILENO, STDOUT_FILENO);
   int status = exit_after_exception;
   std::string bytes = "unknown exception";
+  const WorkMeter meter;
   try {
     bytes = task();
     status = 0;
@@ -38,6 +42,8 @@ constexpr int exit_after_exception = 70;
     bytes = error.what();
   } catch (...) {  // Nothing may unwind into the copy of the parent's stack.
   }
+  const auto work = std::bit_cast<WorkBytes>(meter.units());
+  bytes.append(work.begin(), work.end());
   for (std::size_t sent = 0; sent < bytes.size();) {
     const auto written = write(pipe, bytes.data() + sent, bytes.size() - sent);
     if (written < 0 && errno != EINTR) _exit(1);
@@ -96,8 +102,9 @@ class Child {
   ChildResult finish() {
     using End = ChildResult::End;
     const int status = reap();
-    if (WIFEXITED(status) && WEXITSTATUS(status) == 0) return {End::finished, std::move(bytes_)};
-    if (WIFEXITED(status) && WEXITSTATUS(status) == exit_after_exception) return {End::threw, bytes_};
+    const bool has_reported = WIFEXITED(status) && bytes_.size() >= sizeof(WorkBytes);
+    if (has_reported && WEXITSTATUS(status) == 0) return {End::finished, take_report()};
+    if (has_reported && WEXITSTATUS(status) == exit_after_exception) return {End::threw, take_report()};
     if (killed_) return {End::killed, "the process did not stop at the limit, and was killed"};
     if (WIFSIGNALED(status)) {
       return {End::crashed, fmt::format("the process crashed ({})", strsignal(WTERMSIG(status)))};
@@ -106,6 +113,14 @@ class Child {
   }
 
  private:
+  std::string take_report() {
+    WorkBytes work{};
+    bytes_.copy(work.data(), work.size(), bytes_.size() - work.size());
+    bytes_.resize(bytes_.size() - work.size());
+    count_work(std::bit_cast<double>(work));
+    return std::move(bytes_);
+  }
+
   int reap() {
     int status = 0;
     while (waitpid(pid_, &status, 0) < 0 && errno == EINTR) {
@@ -145,7 +160,7 @@ void run_in_children(int count, const Budget& budget, const std::function<std::s
   std::optional<Stopwatch> since_stop;
   bool interrupt_passed_on = false;
   for (int next = 0;;) {
-    if (!since_stop && budget.deadline.passed()) since_stop.emplace();
+    if (!since_stop && budget.deadline.is_out_of_time()) since_stop.emplace();
     for (; next < count && !since_stop && count_of(running) < std::max(budget.jobs, 1); ++next) {
       running.emplace_back(next, [&] { return task(next); });
     }

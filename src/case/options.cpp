@@ -35,6 +35,14 @@ std::optional<Field> method_field(const Problem& input, std::string_view key) {
   return Field(*input.document)["method"].find(key);
 }
 
+Options default_options(std::span<const OptionSpec> specs) {
+  std::map<std::string, Options::Value> values;
+  for (const OptionSpec& spec : specs) {
+    if (const auto fallback = default_of(spec)) values[spec.name] = *fallback;
+  }
+  return Options(std::move(values));
+}
+
 Options read_options(const Problem& input, std::span<const OptionSpec> specs) {
   std::map<std::string, Options::Value> values;
   std::vector<std::string> keys{"type"};

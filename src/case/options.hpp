@@ -61,6 +61,8 @@ std::optional<Field> method_field(const Problem& input, std::string_view key);
 // A steady state under a key of `method`, in the form of plant.start_at.
 SteadyPoint read_steady_point(const Problem& input, const Field& field);
 
+Options default_options(std::span<const OptionSpec> specs);
+
 // Throws InputError for unknown keys and bad values.
 Options read_options(const Problem& input, std::span<const OptionSpec> specs);
 

@@ -198,8 +198,8 @@ std::string describe_simulation(const Json& summary, const std::string& time_uni
                         after_comma(summary["vss_interval"]));
   }
   if (const Json& gap = summary["replan_gap"]; !gap.is_null()) {
-    text += fmt::format("Gap between each plan and its bound: median {:.2g} %, largest {:.2g} %\n",
-                        100 * gap["median"].get<double>(), 100 * gap["max"].get<double>());
+    text += fmt::format("Gap between each plan and its bound: median {}, largest {}\n",
+                        percent(gap["median"].get<double>()), percent(gap["max"].get<double>()));
   }
   if (summary.contains("time_outside_limits")) {
     text += fmt::format("Time outside limits: {:.3g} {}{}\n", summary["time_outside_limits"].get<double>(),

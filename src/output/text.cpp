@@ -31,15 +31,6 @@ std::string first_rows(TextRows rows, int most, const char* where) {
 
 }  // namespace
 
-std::string readable(double value) {
-  const bool is_large = std::abs(value) >= 999999.5 && std::abs(value) < 1e15;
-  return is_large ? fmt::format("{:.0f}", value) : fmt::format("{:.6g}", value + 0.0);
-}
-
-std::string roughly(double value) {
-  return readable(exact_number(fmt::format("{:.3g}", value)).value_or(value));
-}
-
 std::string aligned(const TextRows& rows) {
   std::vector<std::string> lines(rows.size());
   for (const int c : indices(rows[0])) {
@@ -139,9 +130,9 @@ std::string status_text(const Result& result) {
   // The bound is on the objective, which differs from the profit by any steering terms.
   const std::string objective = readable(result.plan.objective);
   const bool is_profit = objective == readable(result.assessment.expected.profit());
-  return fmt::format("{}, {}within {:.2g} % of {} bound {}", status,
+  return fmt::format("{}, {}within {} of {} bound {}", status,
                      is_profit ? "" : "with the objective " + objective + ", which is not the profit, ",
-                     100 * *gap, is_profit ? "the" : "its", readable(*result.plan.bound));
+                     percent(*gap), is_profit ? "the" : "its", readable(*result.plan.bound));
 }
 
 std::string plant_profit_text(const PlantOutcome& outcome) {

@@ -1,16 +1,11 @@
 // Figures and tables as people read them, for the terminal and the report.
 #pragma once
 
+#include "base/number_text.hpp"
 #include "output/csv.hpp"
 #include "output/result.hpp"
 
 namespace schedctl {
-
-// Six significant digits, with no exponent over the range of everyday figures.
-std::string readable(double value);
-
-// The same with three.
-std::string roughly(double value);
 
 // Indented columns. The first row is the header; columns of numbers are set to the right.
 std::string aligned(const TextRows& rows);

@@ -8,9 +8,11 @@
 #include <stdexcept>
 
 #include <fmt/format.h>
+#include <ClpEventHandler.hpp>
 #include <CoinError.hpp>
 
 #include "base/progress.hpp"
+#include "solvers/proof.hpp"
 
 namespace schedctl {
 namespace {
@@ -34,7 +36,26 @@ double clp_limit(double limit, const Name& where) {
   return std::abs(limit) >= largest_clp_number ? std::copysign(COIN_DBL_MAX, limit) : usable(limit, where);
 }
 
+class CountPivots : public ClpEventHandler {
+ public:
+  ClpEventHandler* clone() const override { return new CountPivots(*this); }
+  int event(Event what) override {
+    constexpr int pivots_for_a_factorisation = 4;
+    const int pivots = what == endOfIteration       ? 1
+                       : what == endOfFactorization ? pivots_for_a_factorisation
+                                                    : 0;
+    if (pivots > 0)
+      count_work(pivots * work_of_a_pivot(Pivots::sparse, model_->numberRows(), model_->getNumElements()));
+    return ClpEventHandler::event(what);
+  }
+};
+
 }  // namespace
+
+double work_of_a_pivot(Pivots kind, int rows, int entries) {
+  const double size = 100 + rows + entries / 6.0, row_length = 1.0 * entries / std::max(rows, 1);
+  return 5e-8 * (kind == Pivots::dense ? size : std::min(size, 11 * row_length * std::sqrt(size)));
+}
 
 double ClpProblem::column_scale(int variable) const {
   const auto& column = model_.variables()[variable];
@@ -59,8 +80,8 @@ ClpProblem::ClpProblem(const Model& model) : model_(model) {
   for (const double cost : costs) largest = std::max(largest, std::abs(cost));
   costs.back() = usable(model.objective().constant, objective);
   largest = std::max(largest, 1e-9 * std::abs(costs.back()));
-  if (largest > 0) money_ = std::exp2(std::ceil(std::log2(largest / largest_scaled_cost)));
-  for (double& cost : costs) cost = to_cost(cost);
+  if (largest > 0) money_ = largest / largest_scaled_cost;
+  for (double& cost : costs) cost = without_last_bits(to_cost(cost));
 
   std::vector<int> starts, lengths, positions;
   for (const auto& row : model.rows()) {
@@ -78,6 +99,8 @@ ClpProblem::ClpProblem(const Model& model) : model_(model) {
                                 positions.data(), starts.data(), lengths.data());
   solver_.messageHandler()->setLogLevel(0);
   solver_.loadProblem(matrix, low.data(), high.data(), costs.data(), row_low.data(), row_high.data());
+  const CountPivots counter;
+  solver_.getModelPtr()->passInEventHandler(&counter);
   for (const int v : indices(columns)) {
     if (model.variables()[v].integer) solver_.setInteger(v);
   }

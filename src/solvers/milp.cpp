@@ -62,6 +62,11 @@ std::vector<std::string> cbc_arguments(const MilpOptions& options, double cutoff
     set("-cuts", "off");
     set("-heuristics", "off");
   }
+  if (options.search == MilpOptions::Search::quick) {
+    set("-strongBranching", 0);
+    set("-trustPseudoCosts", 0);
+    set("-depthMiniBab", -999);  // Off: CBC cannot be stopped inside such a subtree.
+  }
   words.insert(words.end(), {"-solve", "-quit"});
   return words;
 }
@@ -69,14 +74,30 @@ std::vector<std::string> cbc_arguments(const MilpOptions& options, double cutoff
 Termination cbc_termination(const CbcModel& cbc, const MilpOptions& options, Attempt attempt) {
   if (cbc.isContinuousUnbounded() || cbc.isProvenDualInfeasible()) return Termination::unbounded;
   if (cbc.isProvenOptimal() && cbc.bestSolution() != nullptr) return Termination::optimal;
-  if (cbc.isSecondsLimitReached() || options.deadline.passed()) return Termination::time_limit;
-  if (cbc.isNodeLimitReached()) return Termination::iteration_limit;
+  if (cbc.isSecondsLimitReached() || options.deadline.is_out_of_time()) return Termination::time_limit;
+  if (cbc.isNodeLimitReached() || options.deadline.passed()) return Termination::iteration_limit;
   if (cbc.isProvenInfeasible() && attempt == Attempt::first) return Termination::infeasible;
   return Termination::numerical_failure;
 }
 
+// CBC can be stopped only between nodes, so under a limit on work its first LP is solved beforehand.
+bool solves_root_within(OsiClpSolverInterface& solver, const Deadline& deadline) {
+  if (std::isinf(deadline.work_left())) return true;
+  ClpSimplex& lp = *solver.getModelPtr();
+  const int usual = lp.maximumIterations();
+  const double pivots =
+      deadline.work_left() / work_of_a_pivot(Pivots::sparse, lp.numberRows(), lp.getNumElements());
+  lp.setMaximumIterations(static_cast<int>(std::clamp(pivots, 0.0, 1e9)));
+  solver.resolve();
+  const bool is_cut_short = lp.isIterationLimitReached();
+  lp.setMaximumIterations(usual);
+  return !is_cut_short;
+}
+
 TreeOutcome run_cbc(const ClpProblem& problem, const MilpOptions& options, double cutoff, Attempt attempt) {
-  CbcModel cbc(problem.for_branching());
+  OsiClpSolverInterface solver = problem.for_branching();
+  if (!solves_root_within(solver, options.deadline)) return {Termination::iteration_limit};
+  CbcModel cbc(solver);
   CbcSolverUsefulData data;
   data.useSignalHandler_ = false;
   CbcMain0(cbc, data);

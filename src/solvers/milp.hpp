@@ -7,11 +7,13 @@ namespace schedctl {
 
 struct MilpOptions {
   enum class Search {
-    full,  // CBC's own cuts and heuristics.
-    plain  // Branching alone: several times faster where the relaxation is already tight.
+    full,   // CBC's own cuts and heuristics.
+    plain,  // Branching alone: several times faster where the relaxation is already tight.
+    quick   // Nor any strong branching, which on a large relaxation takes all the work before a first
+            // solution.
   };
 
-  Deadline deadline;
+  Deadline deadline;  // Its limit on work ends the search with `iteration_limit`.
   double gap = 1e-6;  // Relative.
   std::optional<int> max_nodes;
   std::optional<Vector> start;  // A value for every variable; only the integers matter.

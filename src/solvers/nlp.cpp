@@ -105,6 +105,9 @@ class IpoptProblem : public Ipopt::TNLP {
                              double, double, double, Index, const Ipopt::IpoptData*,
                              Ipopt::IpoptCalculatedQuantities*) override {
     iterations_ = iteration;
+    // Fitted to Ipopt's times: a fixed part, and a part for the nonzeros of the KKT matrix.
+    count_work(1e-4 + 5e-7 * (count_of(model_.variables()) + count_of(problem_.jacobian_positions()) +
+                              count_of(problem_.hessian_positions())));
     return !options_.deadline || !options_.deadline->passed();
   }
 

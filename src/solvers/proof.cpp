@@ -18,6 +18,11 @@ double objective_resolution(const Model& model) {
   return share_of_largest_term * largest;
 }
 
+double without_last_bits(double scaled) {
+  constexpr double steps_in_one = 1 << 30;  // About a hundred to Clp's tolerance.
+  return std::round(scaled * steps_in_one) / steps_in_one;
+}
+
 Proof judge_bound(std::optional<double> bound, double objective, double gap, double resolution) {
   if (!bound) return {};
   constexpr double relative_rounding = 1e-7;  // Each term of the objective may be off by Clp's tolerance.

@@ -12,6 +12,10 @@ namespace schedctl {
 // term.
 double objective_resolution(const Model& model);
 
+// Rounds a scaled number far below those tolerances. Another unit of money changes its last bits, and where
+// an LP has many equal optima that is enough to send a search another way.
+double without_last_bits(double scaled);
+
 inline constexpr const char* refuted_bound = "the best solution exceeds the bound that was found for it";
 
 struct Proof {

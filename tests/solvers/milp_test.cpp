@@ -52,6 +52,20 @@ Model hard_milp() {
   return model;
 }
 
+TEST(MilpWork, ALimitOnItStopsCbcAtTheSameNodeEachTime) {
+  std::vector<int> nodes;
+  for (const double work : {0.05, 0.05, 0.2}) {
+    const WorkMeter spent;
+    const SolveResult result = solve_milp(
+        hard_milp(), {.deadline = Deadline().within_work(work), .search = MilpOptions::Search::quick});
+    EXPECT_EQ(result.termination, Termination::iteration_limit);
+    EXPECT_NEAR(spent.units(), work, 0.1 * work);
+    nodes.push_back(result.iterations);
+  }
+  EXPECT_EQ(nodes[0], nodes[1]);
+  EXPECT_GT(nodes[2], nodes[0]);
+}
+
 TEST(Milp, MatchesEnumerationWithEitherSearchAndFromAPoorStart) {
   for (const int seed : indices(8)) {
     const auto [model, best] = random_knapsack(seed);

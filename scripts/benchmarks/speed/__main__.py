@@ -9,6 +9,7 @@ from .column import column
 from .daily import daily
 from .growth import growth, sweep
 from .measure import Bench
+from .milp import books, milp, milp_against, trees
 from .papers import papers
 from .peers import peers
 from .reading import reading
@@ -17,7 +18,8 @@ from .thesis import thesis
 
 SPEED = (plans, quality, scaling, against, daily, printed, lookup, variants, growth, reading, sweep, column)
 CLOSED_LOOP = (replans, situations, relinearize)
-SECTIONS = {section.__name__: section for section in (*SPEED, *CLOSED_LOOP, peers, papers, thesis)}
+MILP = (milp, books, trees, milp_against)
+SECTIONS = {section.__name__: section for section in (*SPEED, *MILP, *CLOSED_LOOP, peers, papers, thesis)}
 
 
 def main() -> None:

@@ -20,7 +20,6 @@ PLANS: list[tuple[str, list[str]]] = [
     ("parallel-lines/two-reactors-one-chiller", []),
     ("uncertain-demand/three-tanks", []),
     ("uncertain-demand/three-tanks", ["method.prediction=clipping"]),
-    ("uncertain-demand/eight-grades", []),
     *((f"linear-mpc/{name}", []) for name in ("three-products", "grade-wheel", "half-rate-cstr")),
     *((f"nmpc/{name}", []) for name in ("series-reactions", "series-reactions-early-order", "polymer")),
     *((f"explicit/{name}", []) for name in ("one-reactor", "two-reactors")),
@@ -72,7 +71,7 @@ def label(case: str, settings: list[str]) -> str:
 
 
 def percent(share: float | None) -> str:
-    return "" if share is None else f"{100 * share:.2g} %"
+    return "" if share is None else f"{float(f'{100 * share:.2g}'):g} %"
 
 
 def plans(bench: Bench) -> None:

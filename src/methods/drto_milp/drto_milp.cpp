@@ -8,14 +8,16 @@
 #include <fmt/ranges.h>
 
 #include "base/errors.hpp"
-#include "base/progress.hpp"
+#include "base/number_text.hpp"
 #include "case/document.hpp"
 #include "expr/parse.hpp"
 #include "methods/drto_milp/cuts/cuts.hpp"
 #include "methods/drto_milp/outcome.hpp"
 #include "methods/drto_milp/relinearize.hpp"
 #include "methods/drto_milp/search/search.hpp"
+#include "methods/drto_milp/tasks.hpp"
 #include "methods/drto_milp/wide_numbers.hpp"
+#include "plan/assessment.hpp"
 #include "plan/model_check.hpp"
 #include "plan/runs.hpp"
 #include "plant/integrator.hpp"
@@ -24,29 +26,6 @@
 
 namespace schedctl {
 namespace {
-
-// A firm order must be met at any of its levels, so it keeps them.
-void expect_orders(std::vector<Order>& orders) {
-  for (Order& order : orders) {
-    if (order.firm) continue;
-    Expr mean;
-    for (const auto& level : order.levels) mean += level.probability * level.amount;
-    order.levels = {{mean, 1}};
-  }
-}
-
-// Once the plant has run, each scenario's model is made to agree with the measured rate of change, as the
-// thesis's disturbance estimate makes it agree with the measured outputs. A plan that continues a result
-// has no such measurement.
-Vector scenario_drift(const Problem& input, const Situation& now, const Vector& factors) {
-  Vector drift = now.drift;
-  if (now.first_step == 0 || now.search_afresh) return drift;
-  const Vector likely = input.point(now.first_step, now.state, now.inputs, now.likely_factors(input));
-  const Vector own = input.point(now.first_step, now.state, now.inputs, factors);
-  for (const int i : indices(drift))
-    drift[i] += evaluate(input.plant.states[i].slope, likely) - evaluate(input.plant.states[i].slope, own);
-  return drift;
-}
 
 Table piecewise_table(const PiecewiseModel& pieces, std::vector<std::string> names) {
   Table table{"piecewise.csv", {"term", "argument", "breakpoint", "value"}};
@@ -60,9 +39,6 @@ Table piecewise_table(const PiecewiseModel& pieces, std::vector<std::string> nam
   return table;
 }
 
-// Bands and limits are kept at a few points of each step, its ends included. Most plans that keep them at
-// three keep them throughout.
-constexpr int first_samples = 3;
 constexpr int most_refinements = 12;  // An excursion falls about quadratically, so a few are enough.
 
 constexpr int most_even_samples = 33;
@@ -83,9 +59,8 @@ bool refine_samples(const CheckReport& report, DrtoTask& task) {
   return strays;
 }
 
-// The working limits, in scales, and the caps on costs, in sizes. The solver is accurate at the first of
-// each; the others serve only plans that reach a working limit, or pay a capped cost.
-constexpr double first_reach = 1e2, second_reach = 1e4;
+// The caps on costs, in sizes. The solver is accurate at the first; the others serve only plans that pay a
+// capped cost.
 constexpr double first_cap = 1e3, cap_growth = 1e3, last_cap = 1e9;
 
 // One solve of the programme.
@@ -131,26 +106,35 @@ double trusted_bound(const DrtoAttempt& attempt) {
          (is_ordinary ? 0 : margin * objective_resolution(attempt.problem.milp.model));
 }
 
+std::string stopped_short(const Plan& plan, Termination why, const char* effort_key) {
+  const bool is_out_of_effort = why == Termination::iteration_limit;
+  std::string text = fmt::format("the search was stopped {}, so a better plan may have been missed",
+                                 is_out_of_effort ? "at the limit on its effort" : "early");
+  if (plan.bound) {
+    text += fmt::format(": this one's objective of {} is {} under the bound of {}", readable(plan.objective),
+                        readable(*plan.bound - plan.objective), readable(*plan.bound));
+    if (const auto gap = gap_of(plan)) text += fmt::format(", a gap of {}", percent(*gap));
+  }
+  return is_out_of_effort ? fmt::format("{}; a larger {} searches for longer", text, effort_key) : text;
+}
+
 class DrtoMilp : public Planner {
  public:
   DrtoMilp(const Problem& input, const Options& options)
-      : input_(input), settings_(read_drto_settings(input, options)), controls_(input) {
-    if (settings_.piecewise_steps > 0) pieces_ = fit_piecewise(input, settings_.segments);
-    if (pieces_ && pieces_->terms.empty()) pieces_.reset();
-  }
+      : input_(input), tasks_(input, options), settings_(tasks_.settings()) {}
 
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
-    DrtoTask task = task_for(now, budget.deadline);
+    DrtoTask task = tasks_.task_for(now, budget.deadline);
     DrtoAttempt best = best_attempt(task, previous, budget);
     if (!best.plan) {
       task.samples = best.task.samples;
-      fail(task, best.result);
+      fail(task, best.result, effort_key(previous));
     }
     Plan& plan = *best.plan;
     if (previous == nullptr && best.cost_beyond_cap == 0)
       plan.binding_limits = price_limits(best.task, best.problem, best.result.solution.value(), plan);
-    if (pieces_) plan.tables.push_back(piecewise_table(*pieces_, input_.variable_names()));
-    if (plan.status != Status::optimal) warn_of_no_proof(task, best.result, plan);
+    if (tasks_.pieces()) plan.tables.push_back(piecewise_table(*tasks_.pieces(), input_.variable_names()));
+    if (plan.status != Status::optimal) warn_of_no_proof(task, best.result, effort_key(previous), plan);
     if (settings_.relinearize == 0 || !linear_case_text(input_, task.input)) return std::move(plan);
     best.task.input.orders = task.input.orders;
     return relinearized(input_, best.task, plan, previous);
@@ -158,7 +142,7 @@ class DrtoMilp : public Planner {
 
   // Where the programme depends on what its solution turns out to be, it is solved first.
   Model model(const Situation& now, const Budget& budget) override {
-    DrtoTask task = task_for(now, budget.deadline);
+    DrtoTask task = tasks_.task_for(now, budget.deadline);
     if (task.samples > 1 || is_restricted(task) || dearest_cost(task).size > first_cap) {
       Budget half = budget;
       task.deadline = half.deadline = budget.deadline.within(budget.deadline.seconds_left() / 2);
@@ -176,44 +160,10 @@ class DrtoMilp : public Planner {
   }
 
  private:
+  static const char* effort_key(const Plan* previous) {
+    return previous ? "method.replan_effort" : "method.effort";
+  }
   static bool is_restricted(const DrtoTask& task) { return task.working && task.working->reach < infinity; }
-
-  DrtoTask task_for(const Situation& now, const Deadline& deadline) {
-    if (!scales_) {
-      scales_ = find_scales(input_);
-      operating_point_ = operating_point(input_, settings_.linearize_at, settings_.linearize_at_key);
-    }
-    const SteadyState present{now.state, now.inputs};
-    DrtoTask task{.input = linear_case(input_, operating_point_, present,
-                                       pieces_ ? Anchor::outputs : Anchor::everything),
-                  .now = now,
-                  .settings = settings_,
-                  .controls = controls_,
-                  .scales = *scales_,
-                  .pieces = pieces_,
-                  .tree = ScenarioTree(input_, now, settings_.sees_factors),
-                  .deadline = deadline,
-                  .samples = input_.rules.on_spec == OnSpec::throughout ? first_samples : 1};
-    if (!settings_.sees_orders) expect_orders(task.input.orders);
-    task.drifts = drifts_in(task);
-    if (task.pieces) {
-      const std::vector<Expr> fitted = task.pieces->written_out(input_.layout());
-      for (const int i : indices(fitted))
-        task.pieces->slopes[i] += value_at(input_.plant.states[i].slope - fitted[i], present);
-    }
-    if (!far_limits(task).empty()) {
-      task.working.emplace();
-      if (has_wide_big_m(build_problem(task))) task.working->reach = first_reach;
-    }
-    return task;
-  }
-
-  std::vector<Vector> drifts_in(const DrtoTask& task) const {
-    std::vector<Vector> drifts;
-    for (const auto& leaf : task.tree.leaves())
-      drifts.push_back(scenario_drift(input_, task.now, leaf.factors));
-    return drifts;
-  }
 
   // Widens the working limits while the plan reaches one, and raises the cap while it pays a capped cost. In
   // an ordinary case there is one attempt. The plan is the best at the true costs, with the least bound that
@@ -260,17 +210,25 @@ class DrtoMilp : public Planner {
 
   // What it learns of the samples and of the runs under way stays in `task`.
   DrtoAttempt attempt(DrtoTask& task, double cap, const Plan* previous, const Budget& budget) {
-    std::optional<Plan> nominal;
+    std::optional<Plan> unrefined;
     for (int refinements = 0;;) {
       DrtoAttempt tried{with_costs_capped(task, cap)};
       tried.problem = build_problem(tried.task);
-      tried.result = solve(tried.task, tried.problem, previous, nominal, budget);
+      tighten_problem(tried.problem, tried.task, budget.jobs);
+      SearchRequest request = usual_request(task, previous);
+      request.jobs = budget.jobs;
+      if (unrefined) request.earlier.push_back(&*unrefined);
+      if (task.samples > 1)
+        request.calls_for_change = [&](const SolveResult& result) {
+          return failed_check(task, plan_of(tried, result)).has_value();
+        };
+      tried.result = search_problem(tried.task, tried.problem, request);
       if (!tried.result.solution) {
         if (has_unfinished_run(task.now) && std::exchange(task.finish_runs, false)) continue;
         return tried;
       }
-      Plan& plan = tried.plan.emplace(read_plan(tried.task, tried.problem, tried.result));
-      plan.approximation = approximation(task);
+      Plan& plan = tried.plan.emplace(plan_of(tried, tried.result));
+      unrefined = plan;
       if (const auto report = failed_check(task, plan)) {
         if (refinements++ < most_refinements && refine_samples(*report, task)) continue;
         throw std::runtime_error("the plan failed its check: " + report->faults.front());
@@ -288,34 +246,10 @@ class DrtoMilp : public Planner {
     }
   }
 
-  // The nominal plan is kept for a second attempt.
-  SolveResult solve(const DrtoTask& task, DrtoProblem& problem, const Plan* previous,
-                    std::optional<Plan>& nominal, const Budget& budget) {
-    if (settings_.printed) return search_problem(task, problem);
-    if (task.tree.leaves().size() > 1 && !nominal) nominal = nominal_plan(task, previous, budget);
-    const SearchStart start = start_from(task, problem, previous, nominal ? &*nominal : nullptr);
-    tighten_problem(problem, task, budget.jobs);
-    return search_problem(task, problem, start, budget.jobs);
-  }
-
-  // One scenario is far quicker to plan than a tree, and its runs are a good start for each branch.
-  std::optional<Plan> nominal_plan(DrtoTask task, const Plan* previous, const Budget& budget) {
-    constexpr double share = 0.25, least_effort = 2;  // It is only a start, but one that is worth having.
-    DrtoSettings& settings = task.settings;
-    settings.sees_factors.assign(settings.sees_factors.size(), false);
-    settings.risk_weight = 0;
-    settings.effort = settings.replan_effort =
-        std::max(least_effort, share * (previous ? settings.replan_effort : settings.effort));
-    task.tree = ScenarioTree(input_, task.now, settings.sees_factors);
-    task.drifts = drifts_in(task);
-    task.deadline = budget.deadline.within(share * budget.deadline.seconds_left());
-    progress("a first plan, for the expected values");
-    DrtoProblem problem = build_problem(task);
-    const SearchStart start = start_from(task, problem, previous);
-    tighten_problem(problem, task, budget.jobs);
-    const SolveResult result = search_problem(task, problem, start, budget.jobs);
-    progress("the plan for all scenarios");
-    return result.solution ? std::optional(read_plan(task, problem, result)) : std::nullopt;
+  Plan plan_of(const DrtoAttempt& tried, const SolveResult& result) const {
+    Plan plan = read_plan(tried.task, tried.problem, result);
+    plan.approximation = approximation(tried.task);
+    return plan;
   }
 
   // In closed loop such a run may be given up. One that `history` gives may not.
@@ -360,14 +294,13 @@ class DrtoMilp : public Planner {
         fmt::join(keys, ", "), keys.size() > 1 ? "are" : "is", WorkingLimits::far);
   }
 
-  static void warn_of_no_proof(const DrtoTask& task, const SolveResult& result, Plan& plan) {
+  static void warn_of_no_proof(const DrtoTask& task, const SolveResult& result, const char* effort_key,
+                               Plan& plan) {
     if (is_restricted(task)) plan.warnings.push_back("no bound is claimed: " + too_far_for_a_proof(task));
     if (result.message == refuted_bound) {
       plan.warnings.push_back(fmt::format("no bound is claimed: {}", refuted_bound));
     } else if (result.termination != Termination::optimal) {
-      const std::string cause =
-          result.termination == Termination::iteration_limit ? "at the limit on its effort," : "early,";
-      plan.warnings.push_back("the search was stopped " + cause + " so a better plan may have been missed");
+      plan.warnings.push_back(stopped_short(plan, result.termination, effort_key));
     } else if (has_corners_in_states(task.input)) {
       plan.warnings.emplace_back(
           "the states cross a corner of a cost inside a step, which leaves a gap to the bound; a shorter "
@@ -379,7 +312,7 @@ class DrtoMilp : public Planner {
     }
   }
 
-  [[noreturn]] void fail(const DrtoTask& task, const SolveResult& result) const {
+  [[noreturn]] void fail(const DrtoTask& task, const SolveResult& result, const char* effort_key) const {
     if (result.termination == Termination::infeasible) {
       std::vector<std::string> reasons = explain_infeasible(task);
       const bool is_exact = !approximation(task);
@@ -390,19 +323,14 @@ class DrtoMilp : public Planner {
     task.deadline.enforce();
     if (result.termination == Termination::time_limit)
       throw LimitError("the time limit passed before any plan was found");
-    if (result.termination == Termination::iteration_limit) {
-      throw LimitError(task.now.first_step == 0 ? "no plan was found within method.effort"
-                                                : "no plan was found within method.replan_effort");
-    }
+    if (result.termination == Termination::iteration_limit)
+      throw LimitError(fmt::format("no plan was found within {}", effort_key));
     throw std::runtime_error("the mixed-integer solver failed: " + result.message);
   }
 
   const Problem& input_;
-  DrtoSettings settings_;
-  ControlSystem controls_;
-  std::optional<PiecewiseModel> pieces_;
-  std::optional<Scales> scales_;  // This and the next are found on first use.
-  SteadyState operating_point_;
+  DrtoTasks tasks_;
+  const DrtoSettings& settings_;
 };
 
 }  // namespace

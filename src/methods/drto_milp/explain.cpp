@@ -41,7 +41,7 @@ NearestPlan nearest_plan(const DrtoTask& task, double weight_of_changeovers = 0)
     for (const Linear& costs : path.changeover_costs)
       problem.milp.model.add_to_objective(-weight_of_changeovers * costs);
   }
-  nearest.result = search_problem(task, problem);
+  nearest.result = search_problem(task, problem, usual_request(task));
   return nearest;
 }
 
@@ -161,7 +161,7 @@ std::optional<int> earliest_storage(const DrtoTask& task, int product) {
     problem.milp.require({"has_begun", "", k}, begun[k] <= stored_so_far);
     problem.milp.model.add_to_objective(begun[k]);
   }
-  const SolveResult result = search_problem(alone, problem);
+  const SolveResult result = search_problem(alone, problem, usual_request(alone));
   if (result.termination != Termination::optimal) return std::nullopt;
   return std::ranges::count_if(begun,
                                [&](const Linear& flag) { return result.solution.value()[flag] < 0.5; });

@@ -18,6 +18,7 @@
 #include "plan/runs.hpp"
 #include "plant/integrator.hpp"
 #include "plant/linear_case.hpp"
+#include "solvers/proof.hpp"
 
 namespace schedctl {
 namespace {
@@ -25,8 +26,25 @@ namespace {
 // The cost of moving an input by its scale away from the last run, in a step's money. It is the trust region:
 // it grows while the plant does not bear the tangents out.
 constexpr double first_caution = 0.01, caution_growth = 4, last_caution = 1;
+// The times in a round that a plan is made again with the same runs, while the plant does not bear it out.
+constexpr int most_corrections = 2;
 // An amount that must be made is planned this much larger, since its throughput is linearised too.
 constexpr double amount_margin = 1e-3;
+
+// The integrator also controls the error of the costs, so the last bits of a run change with the unit of
+// money.
+TrueRun rounded(TrueRun run, const Scales& scales) {
+  const auto round = [](std::vector<Vector>& rows, const Vector& sizes) {
+    for (Vector& row : rows) {
+      for (const int i : indices(row)) row[i] = sizes[i] * without_last_bits(row[i] / sizes[i]);
+    }
+  };
+  for (Scenario& scenario : run.scenarios) {
+    round(scenario.trajectory.states, scales.states);
+    round(scenario.trajectory.inputs, scales.inputs);
+  }
+  return run;
+}
 
 // At each step's end, where the bands are kept and a fast plant spends most of the step. The drift makes the
 // tangents end where the plant did.
@@ -96,11 +114,12 @@ DrtoTask stepwise_task(const Problem& plant, DrtoTask task) {
   return task;
 }
 
-std::optional<Plan> plan_along(DrtoTask task, const TrueRun& run, const Plan& last, double caution) try {
+std::optional<Plan> plan_along(DrtoTask task, const TrueRun& run, const Plan& last, double caution,
+                               RunEndsMay ends) try {
   for (const Scenario& scenario : run.scenarios) task.tangents.push_back(tangents_along(task, scenario));
   DrtoProblem problem = build_problem(task);
   stay_near(problem, task, run, caution);
-  const SolveResult result = search_near(task, problem, start_from(task, problem, &last));
+  const SolveResult result = search_near(task, problem, last, ends);
   return result.solution ? std::optional(read_plan(task, problem, result)) : std::nullopt;
 } catch (const IntegrationError&) {  // The plant has run to where its equations have no tangent.
   return std::nullopt;
@@ -122,8 +141,7 @@ class Relinearizer {
   Plan run(const Plan* running) && {
     const Plan first = kept_;
     const std::optional<TrueRun> of_first = truth_.run(first.scenarios);
-    const Merit at_first = best_ =
-        of_first ? truth_.merit_of(of_first->scenarios, Standard::record) : Merit{};
+    const Merit at_first = best_ = of_first ? merit_as_it_stands(*of_first) : Merit{};
     const std::optional<TrueRun> of_running =
         running != nullptr ? truth_.run(carried_into(task_, *running)) : std::nullopt;
     const Merit at_running = of_running ? offer(*of_running) : Merit{};
@@ -141,17 +159,31 @@ class Relinearizer {
   }
 
  private:
+  // Steps off specification may split a run, or cut it short. That alone is no reason to prefer a plan that
+  // earns less.
+  Merit merit_as_it_stands(const TrueRun& run) const {
+    Merit merit = truth_.merit_of(run.scenarios, Standard::record);
+    merit.keeps_rules =
+        merit.keeps_rules || truth_.merit_of(truth_.made_lawful(run.scenarios), Standard::plan).keeps_rules;
+    return merit;
+  }
+
   // Ends once the plant bears a plan out, and that earns within the gap of the one before.
   void improve(Plan last, TrueRun run, double earned) {
     for (double caution = first_caution; rounds_ < task_.settings.relinearize && !task_.deadline.passed();) {
       progress(fmt::format("linearising along the plant's run, round {}", ++rounds_));
-      std::optional<Plan> next = plan_along(stepwise_, run, last, caution);
-      std::optional<TrueRun> next_run = next ? truth_.run(next->scenarios) : std::nullopt;
-      if (!next || !next_run) return;
-      last = std::move(*next);
-      run = std::move(*next_run);
-      const Merit merit = offer(run);
-      const bool is_borne_out = run.off_spec_steps == 0 && merit.keeps_rules;
+      Merit merit;
+      bool is_borne_out = false;
+      for (int corrections = 0; !is_borne_out && corrections <= most_corrections; ++corrections) {
+        const RunEndsMay ends = corrections == 0 ? RunEndsMay::move : RunEndsMay::stay;
+        std::optional<Plan> next = plan_along(stepwise_, rounded(run, task_.scales), last, caution, ends);
+        std::optional<TrueRun> next_run = next ? truth_.run(next->scenarios) : std::nullopt;
+        if (!next || !next_run) return;
+        last = std::move(*next);
+        run = std::move(*next_run);
+        merit = offer(run);
+        is_borne_out = run.off_spec_steps == 0 && merit.keeps_rules;
+      }
       const double change = merit.objective - std::exchange(earned, merit.objective);
       if (is_borne_out && std::abs(change) <= task_.settings.gap * std::abs(earned)) return;
       if (!is_borne_out) caution = std::min(last_caution, caution_growth * caution);

@@ -218,17 +218,22 @@ class LineMoves {
   std::vector<int> makes_;
 };
 
+// A smaller difference is rounding, which must not decide anything: it changes with the unit of money.
+double tie_within(const Setting& setting) { return 1e-9 * setting.step_money(); }
+
 // The best schedule for each sequence; only the leading sequences are kept.
 class Leaders {
  public:
+  explicit Leaders(double tie) : tie_(tie) {}
+
   void offer(const LineRunLists& runs, Estimate estimate, double value) {
     constexpr int most = 8;
-    if (count_of(leaders_) == most && value <= leaders_.back().value) return;
+    if (count_of(leaders_) == most && value <= leaders_.back().value + tie_) return;
     const std::uint64_t sequence = sequence_of(runs);
     const auto same = std::ranges::find(leaders_, sequence, &Leader::sequence);
-    if (same != leaders_.end() && value <= same->value) return;
+    if (same != leaders_.end() && value <= same->value + tie_) return;
     if (same != leaders_.end()) leaders_.erase(same);
-    leaders_.insert(std::ranges::upper_bound(leaders_, value, std::greater(), &Leader::value),
+    leaders_.insert(std::ranges::upper_bound(leaders_, value - tie_, std::greater(), &Leader::value),
                     {runs, estimate, value, sequence});
     if (count_of(leaders_) > most) leaders_.pop_back();
   }
@@ -263,6 +268,7 @@ class Leaders {
     return hash;
   }
 
+  double tie_;
   std::vector<Leader> leaders_;
 };
 
@@ -293,14 +299,20 @@ class Annealer {
     const double cooling = std::pow(coldest / hottest, 1.0 / moves),
                  rising = std::pow(last_price / first_price, 1.0 / moves);
     double temperature = hottest * setting_.step_money(), price = first_price;
+    constexpr int moves_in_a_batch = 4096;
+    constexpr double work_of_a_move = 1e-6;  // Fitted to the times on order books.
     for (int move = 0; move < moves; ++move, temperature *= cooling, price *= rising) {
-      if (move % 4096 == 0 && deadline.passed()) return;
+      if (move % moves_in_a_batch == 0) {
+        if (deadline.passed()) return;
+        count_work(std::min(moves_in_a_batch, moves - move) * work_of_a_move);
+      }
       if (try_move()) {
         const Estimate trial = estimate_(runs_);
         const double gain = trial.profit - current_.profit - price * (trial.missing - current_.missing);
         leaders_.offer(runs_, trial, merit(setting_, trial));
         constexpr double hopeless = -20;  // e to this power is no chance at all.
-        if (gain >= 0 || (gain > hopeless * temperature && dice_.uniform() < std::exp(gain / temperature))) {
+        if (gain >= -tie_within(setting_) ||
+            (gain > hopeless * temperature && dice_.uniform() < std::exp(gain / temperature))) {
           current_ = trial;
           continue;
         }
@@ -375,7 +387,7 @@ class Annealer {
   Estimate current_;
   std::array<Saved, 2> saved_;  // The lines that the trial move has changed, as they were.
   int saved_count_ = 0;
-  Leaders leaders_;
+  Leaders leaders_{tie_within(setting_)};
 };
 
 // A cooling's length grows with the choices: products, the due dates that make their order matter, and stops.

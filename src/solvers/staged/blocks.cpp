@@ -1,13 +1,27 @@
 #include "solvers/staged/blocks.hpp"
 
 #include <map>
-
-#include "solvers/staged/sparse_milp.hpp"
+#include <numeric>
 
 namespace schedctl {
 namespace {
 
 constexpr int every_block = -1;
+
+// Numbers the sets of items that have been joined, directly or through others.
+class Groups {
+ public:
+  explicit Groups(int items) : parent_(items) { std::iota(parent_.begin(), parent_.end(), 0); }
+
+  void join(int one, int other) { parent_[of(one)] = of(other); }
+  int of(int item) {
+    while (parent_[item] != item) item = parent_[item] = parent_[parent_[item]];
+    return item;
+  }
+
+ private:
+  std::vector<int> parent_;
+};
 
 struct Partition {
   std::vector<int> of_variable, of_row;

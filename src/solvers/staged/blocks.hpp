@@ -17,10 +17,9 @@ struct Block {
   std::vector<int> variables;  // What each of its variables is in the whole model.
 };
 
-// With the row multipliers m of `dual`,  g_b = B_b'm_b  plus an equal share of what is left of g. With those
-// of the LP relaxation, the bound is at least as good as the relaxation's. Constants make each block's
-// objective an equal part of the whole at the values of `dual`, so that a relative gap means the same in
-// each.
+// With the row multipliers m of `dual`,  g_b = B_b'm_b  plus an equal share of what is left of g. Constants
+// make each block's objective an equal part of the whole at the values of `dual`, so that a relative gap
+// means the same in each.
 std::vector<Block> split_into_blocks(const StagedModel& staged, const std::vector<bool>& linking,
                                      const Solution& dual);
 

@@ -11,8 +11,9 @@ class LocalTree : public Tree {
  public:
   LocalTree(const SparseMilp& milp, TreeGoal goal, Effort& effort) : Tree(milp, effort) { goal_ = goal; }
 
-  TreeResult run(const Vector& start) {
-    postpone({.sides = relaxation_.sides_in(start)});
+  TreeResult run() {
+    relaxation_.move_to_start();
+    postpone({.sides = relaxation_.sides_at_start()});
     while (has_open_nodes() && !must_stop()) plunge(true);
     return result();
   }
@@ -36,15 +37,15 @@ class LocalTree : public Tree {
     std::vector<Disjunction> open = relaxation_.open_schedule();
     if (open.empty()) open = relaxation_.open_saturation();
     if (!open.empty()) return first_by_rank(std::move(open), milp_);
-    accept({relaxation_.integer_values(), node.cost});
+    accept({relaxation_.solution(), node.cost});
     return std::nullopt;
   }
 };
 
 }  // namespace
 
-TreeResult search_locally(const SparseMilp& milp, const Vector& start, TreeGoal goal, Effort& effort) {
-  return LocalTree(milp, goal, effort).run(start);
+TreeResult search_locally(const SparseMilp& milp, TreeGoal goal, Effort& effort) {
+  return LocalTree(milp, goal, effort).run();
 }
 
 }  // namespace schedctl

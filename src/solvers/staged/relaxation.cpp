@@ -115,9 +115,7 @@ Relaxation::Relaxation(const SparseMilp& milp, Effort& effort)
     pairs_.push_back(*found);
   }
   for (const int r : indices(merged)) {
-    if (merged[r]) continue;
-    rows.push_back(milp.rows[r]);
-    kept_rows_.push_back(r);
+    if (!merged[r]) rows.push_back(milp.rows[r]);
   }
   for (const auto& row : rows) row_origins_.push_back(row.origin);
   lp_->setLogLevel(0);
@@ -133,11 +131,11 @@ Relaxation::~Relaxation() = default;
 
 Relaxation::End Relaxation::run_simplex(double cutoff, bool from_feasible_point) {
   lp_->setDualObjectiveLimit(for_clp(cutoff - milp_.constant));
-  const double pivot = Effort::of_a_pivot(lp_->numberRows(), lp_->getNumElements());
+  const double pivot = work_of_a_pivot(effort_.pivots, lp_->numberRows(), lp_->getNumElements());
   lp_->setMaximumIterations(
-      static_cast<int>(std::clamp((effort_.limit - effort_.spent) / pivot, least_pivots, 1e9)));
+      static_cast<int>(std::clamp(effort_.deadline.work_left() / pivot, least_pivots, 1e9)));
   from_feasible_point ? lp_->primal() : lp_->dual();
-  effort_.spent += pivot * (lp_->numberIterations() + pivots_for_a_start);
+  count_work(pivot * (lp_->numberIterations() + pivots_for_a_start));
   values_.resize(milp_.columns.size());
   for (const int c : indices(values_))
     values_[c] = std::clamp(lp_->getColSolution()[c], lp_->columnLower()[c], lp_->columnUpper()[c]);
@@ -168,7 +166,7 @@ Relaxation::End Relaxation::solve(const std::vector<Restriction>& restrictions, 
   if (milp_.columns.empty()) return milp_.constant < cutoff ? End::solved : End::pruned;
   if (!basis.empty()) lp_->copyinStatus(basis.data());
   End end = run_simplex(cutoff);
-  if ((end == End::failed || end == End::unbounded) && !effort_.is_used_up()) {
+  if ((end == End::failed || end == End::unbounded) && !effort_.deadline.passed()) {
     lp_->allSlackBasis(true);
     lp_->scaling(automatic_scaling);
     end = run_simplex(cutoff);
@@ -244,11 +242,28 @@ void Relaxation::reach_for(std::vector<Restriction> restrictions, Sides& sides, 
   lp_->setObjectiveCoefficient(column, milp_.columns[column].cost);
 }
 
-Relaxation::Sides Relaxation::sides_in(const Vector& original_values) const {
+Relaxation::Sides Relaxation::sides_at_start() const {
   Sides sides;
-  for (const ComplementarityPair& choice : pairs_)
-    sides.push_back(original_values[milp_.columns[choice.column].origin] > 0.5);
+  for (const ComplementarityPair& choice : pairs_) sides.push_back(milp_.columns[choice.column].start > 0.5);
   return sides;
+}
+
+// What lies strictly inside its limits is basic. Clp fills up a basis that is too small with slacks.
+void Relaxation::move_to_start() {
+  const auto status_at = [](double value, double low, double high) {
+    if (value <= low + row_holds_within) return ClpSimplex::atLowerBound;
+    return value >= high - row_holds_within ? ClpSimplex::atUpperBound : ClpSimplex::basic;
+  };
+  lp_->createStatus();
+  Vector point, bodies(lp_->numberRows());
+  for (const int c : indices(root_bounds_)) {
+    const auto [low, high] = root_bounds_[c];
+    point.push_back(std::clamp(milp_.columns[c].start, low, std::max(low, high)));
+    lp_->setColumnStatus(c, status_at(point[c], low, high));
+  }
+  lp_->clpMatrix()->times(1, point.data(), bodies.data());
+  for (const int r : indices(bodies))
+    lp_->setRowStatus(r, status_at(bodies[r], lp_->rowLower()[r], lp_->rowUpper()[r]));
 }
 
 double Relaxation::least(const Linear& function) {
@@ -256,12 +271,6 @@ double Relaxation::least(const Linear& function) {
   for (const auto& [c, slope] : function.terms) lp_->setObjectiveCoefficient(c, lp_->objective()[c] + slope);
   lp_->primal();
   return lp_->isProvenOptimal() ? function.constant + lp_->objectiveValue() : -infinity;
-}
-
-Vector Relaxation::row_multipliers() const {
-  Vector multipliers(milp_.rows.size());
-  for (const int r : indices(kept_rows_)) multipliers[kept_rows_[r]] = lp_->getRowPrice()[pairs_.size() + r];
-  return multipliers;
 }
 
 double Relaxation::cost() const {
@@ -360,15 +369,17 @@ Relaxation::Sides Relaxation::sides_by_slack() const {
   return sides;
 }
 
-IntegerValues Relaxation::integer_values() const {
-  IntegerValues whole = milp_.removed;
+PlacedValues Relaxation::solution() const {
+  Vector point = values_;
   for (const int column : stacked(schedule_columns_, saturation_columns_))
-    whole[milp_.columns[column].origin] = std::round(values_[column]);
+    point[column] = std::round(point[column]);
   for (const ComplementarityPair& choice : pairs_) {
     const auto [off, on] = distances_of(choice);
-    whole[milp_.columns[choice.column].origin] = on < off ? 1 : 0;
+    point[choice.column] = on < off ? 1 : 0;
   }
-  return whole;
+  PlacedValues all = milp_.removed;
+  for (const int c : indices(point)) all.emplace_back(milp_.columns[c].origin, point[c]);
+  return all;
 }
 
 }  // namespace schedctl

@@ -11,25 +11,21 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <memory>
 
 #include "base/deadline.hpp"
+#include "solvers/clp_problem.hpp"
 #include "solvers/staged/sparse_milp.hpp"
-
-class ClpSimplex;
 
 namespace schedctl {
 
-// What all the trees of one search have spent, as StagedOptions counts it.
+// What all the trees of one search may spend, and have spent.
 struct Effort {
   Deadline deadline;
-  double limit = infinity, spent = 0;
+  Pivots pivots = Pivots::dense;
+  WorkMeter spent;
   int nodes = 0;
-
-  // Fitted to Clp's times, in seconds, on a 2 GHz core: a fixed part, and parts for the rows and the
-  // nonzeros.
-  static double of_a_pivot(int rows, int entries = 0) { return 5e-8 * (100 + rows + entries / 6.0); }
-  bool is_used_up() const { return spent >= limit || deadline.passed(); }
 };
 
 struct Restriction {
@@ -74,7 +70,9 @@ class Relaxation {
   // For when those sides cannot meet the first restriction: they change so as to come as near to it as they
   // can.
   void reach_for(std::vector<Restriction> restrictions, Sides& sides, const Basis& basis);
-  Sides sides_in(const Vector& original_values) const;
+  // These two are for the columns' start values. The next solve without a basis goes on from that point.
+  Sides sides_at_start() const;
+  void move_to_start();
   // A bound on another function of the columns, which takes the cost's place for good.
   double least(const Linear& function);
 
@@ -87,7 +85,6 @@ class Relaxation {
   std::vector<Interval> bounds() const;
   double value(int column) const;
   double reduced_cost(int column) const;
-  Vector row_multipliers() const;  // 0 for the rows of a pair.
 
   // The disjunctions that the point breaks, among the schedule integers or among the saturation integers.
   std::vector<Disjunction> open_schedule() const;
@@ -98,7 +95,7 @@ class Relaxation {
   // Each pair on side 1 if its slack p is 0, and otherwise on side 0.
   Sides sides_by_slack() const;
   // Once nothing is open.
-  IntegerValues integer_values() const;
+  PlacedValues solution() const;
 
  private:
   struct ComplementarityPair {
@@ -121,7 +118,7 @@ class Relaxation {
   std::vector<ComplementarityPair> pairs_;
   std::vector<int> schedule_columns_, saturation_columns_;  // Integers that are columns of the programme.
   std::vector<Interval> root_bounds_;
-  std::vector<int> kept_rows_, restricted_;
+  std::vector<int> restricted_;
   std::vector<int> row_origins_;  // A pair's sum has that of its first row.
   Vector values_;
   std::unique_ptr<ClpSimplex> lp_;

@@ -2,35 +2,28 @@
 // integers and the continuous variables. It can be paused and taken up again.
 #pragma once
 
-#include <list>
-
 #include "solvers/staged/tree.hpp"
 
 namespace schedctl {
 
-class SaturationTree;
-
-// Parts that share no row, such as two lines, get a tree each: their nodes then add up, where one tree would
-// multiply them. A part's cutoff is the whole cutoff less the other parts' bounds.
-class SaturationSearch {
+class SaturationSearch : private Tree {
  public:
-  // The first linear programmes start from `warm`, a basis of a model that this one was cut from.
-  SaturationSearch(const SparseMilp& milp, Effort& effort, const Relaxation::NamedBasis& warm = {});
-  SaturationSearch(const SaturationSearch&) = delete;
-  SaturationSearch& operator=(const SaturationSearch&) = delete;
-  ~SaturationSearch();
+  // The model must outlive it. The first linear programme starts from `warm`, a basis of a model that this
+  // one was cut from.
+  SaturationSearch(const SparseMilp& milp, Effort& effort, const Relaxation::NamedBasis& warm = {})
+      : Tree(milp, effort), first_basis_(relaxation_.basis_like(warm)) {}
 
-  // `effort_each` is for each part. The cutoff must not rise from one call to the next.
-  TreeResult run(TreeGoal goal, double effort_each);
-  bool is_paused() const;
+  // Pauses after that much work. The cutoff must not rise from one call to the next.
+  TreeResult run(TreeGoal goal, double work);
+  bool is_paused() const { return has_open_nodes(); }
 
  private:
-  std::optional<TreeResult> solve_roots(double cutoff);
+  std::optional<Disjunction> choose(const Node& node) override;
+  void round_the_root();
+  std::optional<Disjunction> most_gainful_violation(const std::vector<Disjunction>& open) const;
 
-  Effort& effort_;
-  std::vector<SparseMilp> parts_;
-  std::list<SaturationTree> trees_;
-  bool has_roots_ = false;
+  std::optional<Relaxation::Basis> first_basis_;  // Until the root is solved.
+  std::vector<BindingSide> binding_sides_;
 };
 
 }  // namespace schedctl

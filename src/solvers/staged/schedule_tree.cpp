@@ -42,15 +42,15 @@ class ScheduleTree : public Tree {
     postpone({});
     double on_new_schedules = 0, on_old_schedules = 0;
     while (!must_stop()) {
-      const double before = effort_.spent;
+      const WorkMeter turn;
       Schedule* paused = best_paused_schedule();
       if (paused && (!has_open_nodes() || (on_old_schedules < old_over_new * on_new_schedules &&
                                            paused->bound() < open_bound()))) {
         search_subproblem(*paused);
-        on_old_schedules += effort_.spent - before;
+        on_old_schedules += turn.units();
       } else if (has_open_nodes()) {
         plunge();
-        on_new_schedules += effort_.spent - before;
+        on_new_schedules += turn.units();
       } else {
         break;
       }
@@ -65,7 +65,9 @@ class ScheduleTree : public Tree {
   struct Schedule {
     // Integers that are only in cuts can lead several nodes to one schedule.
     double least_node_cost = infinity, subproblem_bound = -infinity;
-    std::unique_ptr<SaturationSearch> search;  // While more effort could raise that.
+    // These two are kept while more effort could raise that.
+    std::optional<SparseMilp> subproblem;
+    std::unique_ptr<SaturationSearch> search;
 
     double bound() const { return std::max(least_node_cost, subproblem_bound); }
   };
@@ -103,11 +105,12 @@ class ScheduleTree : public Tree {
   void begin_subproblem(Schedule& schedule, const Vector& values) {
     std::vector<Interval> bounds = milp_.bounds();
     for (const int s : indices(schedule_columns_)) bounds[schedule_columns_[s]] = {values[s], values[s]};
-    const std::optional<SparseMilp> subproblem = presolve(uncut_, std::move(bounds));
-    effort_.spent += pivots_for_presolve * Effort::of_a_pivot(count_of(milp_.rows));
+    schedule.subproblem = presolve(uncut_, std::move(bounds));
+    count_work(pivots_for_presolve * work_of_a_pivot(Pivots::dense, count_of(milp_.rows)));
     schedule.subproblem_bound = infinity;
-    if (!subproblem) return;
-    schedule.search = std::make_unique<SaturationSearch>(*subproblem, effort_, relaxation_.named_basis());
+    if (!schedule.subproblem) return;
+    schedule.search =
+        std::make_unique<SaturationSearch>(*schedule.subproblem, effort_, relaxation_.named_basis());
     search_subproblem(schedule);
   }
 
@@ -116,7 +119,9 @@ class ScheduleTree : public Tree {
         schedule.search->run({goal_.cutoff, subproblem_share_of_gap * goal_.gap}, effort_for_a_turn);
     if (!inner.found.empty()) accept(std::move(inner.found.back()));
     schedule.subproblem_bound = inner.bound;
-    if (!schedule.search->is_paused()) schedule.search.reset();
+    if (schedule.search->is_paused()) return;
+    schedule.search.reset();
+    schedule.subproblem.reset();
   }
 
   // The places in schedule_columns_ that are open, those whose values imply most others first.
@@ -151,7 +156,7 @@ class ScheduleTree : public Tree {
   void postpone_other_schedules(Node node, const Vector& values) {
     std::vector<Interval> bounds = relaxation_.bounds();
     propagator_.propagate(bounds);
-    effort_.spent += pivots_for_propagation * Effort::of_a_pivot(count_of(milp_.rows));
+    count_work(pivots_for_propagation * work_of_a_pivot(Pivots::dense, count_of(milp_.rows)));
     for (const int s : by_implications(bounds, values)) {
       const int c = schedule_columns_[s];
       if (bounds[c].low == values[s] && bounds[c].high == values[s]) continue;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
-#include <numeric>
 
 namespace schedctl {
 namespace {
@@ -76,13 +75,6 @@ bool fix_unopposed_columns(const SparseMilp& milp, std::vector<Interval>& bounds
 }
 
 }  // namespace
-
-Groups::Groups(int items) : parent_(items) { std::iota(parent_.begin(), parent_.end(), 0); }
-
-int Groups::of(int item) {
-  while (parent_[item] != item) item = parent_[item] = parent_[parent_[item]];
-  return item;
-}
 
 std::vector<Interval> SparseMilp::bounds() const {
   std::vector<Interval> all;
@@ -171,37 +163,13 @@ std::optional<SparseMilp> presolve(SparseMilp milp, std::vector<Interval> bounds
       continue;
     }
     milp.constant += column.cost * bounds[c].low;
-    if (column.rank) milp.removed[column.origin] = bounds[c].low;
+    milp.removed.emplace_back(column.origin, bounds[c].low);
   }
   milp.columns = std::move(kept);
   for (auto& row : milp.rows) {
     for (auto& term : row.terms) term.variable = places[term.variable];
   }
   return milp;
-}
-
-std::vector<SparseMilp> independent_parts(const SparseMilp& milp) {
-  Groups groups(count_of(milp.columns));
-  for (const auto& row : milp.rows) {
-    for (const auto& term : row.terms) groups.join(term.variable, row.terms[0].variable);
-  }
-  std::map<int, int> numbers;
-  for (const int c : indices(milp.columns)) {
-    if (milp.columns[c].rank) numbers.emplace(groups.of(c), count_of(numbers) + 1);
-  }
-  std::vector<SparseMilp> parts(numbers.size() + 1);
-  parts[0] = {.constant = milp.constant, .removed = milp.removed};
-  std::vector<int> places;
-  for (const int c : indices(milp.columns)) {
-    auto& columns = parts[numbers[groups.of(c)]].columns;
-    places.push_back(count_of(columns));
-    columns.push_back(milp.columns[c]);
-  }
-  for (const auto& row : milp.rows) {
-    for (auto& term : parts[numbers[groups.of(row.terms[0].variable)]].rows.emplace_back(row).terms)
-      term.variable = places[term.variable];
-  }
-  return parts;
 }
 
 }  // namespace schedctl

@@ -1,14 +1,15 @@
 // A scaled linear model that is minimised, and the ways to shrink it once some of its variables are fixed.
 #pragma once
 
-#include <map>
 #include <optional>
+#include <utility>
 
 #include "solvers/linear.hpp"
 
 namespace schedctl {
 
-using IntegerValues = std::map<int, double>;  // Of integers, by their place in the original model.
+using PlacedValues =
+    std::vector<std::pair<int, double>>;  // Each with its column's place in the original model.
 
 struct SparseMilp {
   struct Column {
@@ -16,6 +17,7 @@ struct SparseMilp {
     double cost = 0;
     std::optional<int> rank;  // Only for an integer.
     int origin = 0;           // Its place in the original model.
+    double start = 0;         // For a local search.
   };
   struct Row {
     std::vector<Linear::Term> terms;
@@ -26,7 +28,7 @@ struct SparseMilp {
   std::vector<Column> columns;
   std::vector<Row> rows;
   double constant = 0;
-  IntegerValues removed;
+  PlacedValues removed;
 
   std::vector<Interval> bounds() const;
   std::vector<std::vector<int>> rows_by_column() const;
@@ -50,19 +52,5 @@ class Propagator {
 
 // Without fixed columns and idle rows; empty if there is no solution within the bounds.
 std::optional<SparseMilp> presolve(SparseMilp milp, std::vector<Interval> bounds);
-
-// Parts that share no row. The first has the constant, the removed values and all parts without integers.
-std::vector<SparseMilp> independent_parts(const SparseMilp& milp);
-
-// Numbers the sets of items that have been joined, directly or through others.
-class Groups {
- public:
-  explicit Groups(int items);
-  void join(int one, int other) { parent_[of(one)] = of(other); }
-  int of(int item);
-
- private:
-  std::vector<int> parent_;
-};
 
 }  // namespace schedctl

@@ -15,33 +15,55 @@ namespace {
 
 SparseMilp sparse_form(const StagedModel& staged, const ClpProblem& problem) {
   const Model& model = staged.model;
-  SparseMilp milp{.constant = problem.to_cost(model.objective().constant)};
+  SparseMilp milp{.constant = problem.cost_of(count_of(model.variables()))};
   for (const int v : indices(model.variables())) {
     const auto& variable = model.variables()[v];
     const double scale = problem.column_scale(v);
-    milp.columns.push_back(
-        {.bounds = {variable.bounds.low / scale, variable.bounds.high / scale}, .origin = v});
+    milp.columns.push_back({.bounds = {variable.bounds.low / scale, variable.bounds.high / scale},
+                            .cost = problem.cost_of(v),
+                            .origin = v});
     if (variable.integer) milp.columns.back().rank = staged.ranks[v];
   }
-  for (const auto& [v, gain] : model.objective().terms)
-    milp.columns[v].cost += problem.to_cost(gain * problem.column_scale(v));
   for (const int r : indices(model.rows())) {
     const auto& row = model.rows()[r];
     milp.rows.push_back(
         {row.body.terms, {row.limits.low / row.scale, row.limits.high / row.scale}, staged.cuts[r], r});
-    for (auto& [v, coefficient] : milp.rows.back().terms) coefficient *= problem.column_scale(v) / row.scale;
+    for (auto& [v, coefficient] : milp.rows.back().terms) {
+      coefficient *= problem.column_scale(v) / row.scale;
+      if (staged.cuts[r]) coefficient = without_last_bits(coefficient);  // Some cuts are sums of money.
+    }
+    std::erase_if(milp.rows.back().terms, [](const Linear::Term& term) { return term.coefficient == 0; });
   }
   return milp;
 }
 
-TreeResult search_trees(const StagedModel& staged, const ClpProblem& problem, const StagedOptions& options,
-                        Effort& effort) {
+// Empty if that shows that there is no solution.
+std::optional<SparseMilp> presolved(const StagedModel& staged, const ClpProblem& problem,
+                                    const StagedOptions& options) {
+  constexpr double work_for_a_row = 2e-6;  // Of copying the model, starting a process and the presolve.
+  count_work(work_for_a_row * (2500 + count_of(staged.cuts)));
   SparseMilp whole = sparse_form(staged, problem);
   if (!options.with_cuts) std::erase_if(whole.rows, [](const auto& row) { return row.is_cut; });
-  const std::optional<SparseMilp> milp = presolve(whole, whole.bounds());
+  for (const int v : indices(options.local_from ? count_of(whole.columns) : 0))
+    whole.columns[v].start = (*options.local_from)[v] / problem.column_scale(v);
+  std::vector<Interval> bounds = whole.bounds();
+  return presolve(std::move(whole), std::move(bounds));
+}
+
+Solution solution_of(const Model& model, const ClpProblem& problem, const PlacedValues& scaled) {
+  Solution solution{Vector(model.variables().size())};
+  for (const auto& [v, value] : scaled) solution.values[v] = value * problem.column_scale(v);
+  solution.objective = model.objective_at(solution.values);
+  return solution;
+}
+
+TreeResult search_trees(const StagedModel& staged, const ClpProblem& problem, const StagedOptions& options,
+                        Effort& effort) {
+  const std::optional<SparseMilp> milp = presolved(staged, problem, options);
   if (!milp) return {};
-  const TreeGoal goal{problem.to_cost(options.cutoff), options.gap, problem.to_cost(options.target)};
-  if (options.local_from) return {search_locally(*milp, *options.local_from, goal, effort).found, -infinity};
+  const TreeGoal goal{without_last_bits(problem.to_cost(options.cutoff)), options.gap,
+                      problem.to_cost(options.target)};
+  if (options.local_from) return {search_locally(*milp, goal, effort).found, -infinity};
   const auto is_schedule = [](const SparseMilp::Column& column) {
     return column.rank && column.rank < StagedModel::saturation_rank;
   };
@@ -51,9 +73,7 @@ TreeResult search_trees(const StagedModel& staged, const ClpProblem& problem, co
                       : SaturationSearch(*milp, effort).run(goal, infinity);
 }
 
-// The best of the tree's solutions that holds with its integers rounded and fixed.
-std::optional<Solution> confirm(const StagedModel& staged, const TreeResult& tree, const Deadline& deadline) {
-  if (tree.found.empty()) return std::nullopt;
+Model without_cuts(const StagedModel& staged) {
   Model uncut;
   for (const auto& variable : staged.model.variables()) uncut.add_variable(variable.name, variable);
   for (const int r : indices(staged.cuts)) {
@@ -61,26 +81,42 @@ std::optional<Solution> confirm(const StagedModel& staged, const TreeResult& tre
     if (!staged.cuts[r]) uncut.require(row.name, row, row.scale);
   }
   uncut.add_to_objective(staged.model.objective());
-  const ClpProblem problem(uncut);
+  return uncut;
+}
+
+std::optional<Solution> polish_here(const StagedModel& staged, const Vector& values,
+                                    const Deadline& deadline) {
+  const Model uncut = without_cuts(staged);
+  auto solution = ClpProblem(uncut).solve_fixed(values, deadline).solution;
+  if (!solution) return std::nullopt;
+  const Vector multipliers = std::exchange(solution->row_prices, {});
+  auto next = multipliers.begin();
+  for (const bool is_cut : staged.cuts) solution->row_prices.push_back(is_cut ? 0 : *next++);
+  return solution;
+}
+
+// The best of the tree's solutions that holds with its integers rounded.
+std::optional<Solution> confirm(const StagedModel& staged, const ClpProblem& problem, const TreeResult& tree,
+                                const StagedOptions& options) {
+  constexpr double holds_within = 1e-6;  // Ten times Clp's tolerance.
   for (const auto& found : std::views::reverse(tree.found)) {
-    Vector values(uncut.variables().size());
-    for (const auto& [v, value] : found.values) values[v] = value;
-    auto solution = problem.solve_fixed(values, deadline).solution;
-    if (!solution) continue;
-    const Vector multipliers = std::exchange(solution->row_prices, {});
-    auto next = multipliers.begin();
-    for (const bool is_cut : staged.cuts) solution->row_prices.push_back(is_cut ? 0 : *next++);
-    return solution;
+    Solution rough = solution_of(staged.model, problem, found.values);
+    if (options.local_from && without_cuts(staged).violations(rough.values, holds_within).empty())
+      return rough;
+    if (auto polished = polish_here(staged, rough.values, options.deadline)) return polished;
   }
   return std::nullopt;
 }
 
+Effort effort_for(const StagedOptions& options) {
+  return {options.deadline.within_work(options.effort), options.local_from ? Pivots::sparse : Pivots::dense};
+}
+
 StagedResult solve_here(const StagedModel& staged, const StagedOptions& options) {
   const ClpProblem problem(staged.model);
-  Effort effort{options.deadline, options.effort};
+  Effort effort = effort_for(options);
   const TreeResult tree = search_trees(staged, problem, options, effort);
-  StagedResult result{{.solution = confirm(staged, tree, options.deadline), .iterations = effort.nodes},
-                      effort.spent};
+  StagedResult result{{.solution = confirm(staged, problem, tree, options), .iterations = effort.nodes}};
   const double bound = problem.to_objective(tree.bound);
   if (std::isfinite(bound)) result.best_bound = bound;
   const double rounding = objective_resolution(staged.model);
@@ -102,28 +138,14 @@ StagedResult solve_here(const StagedModel& staged, const StagedOptions& options)
     result.termination = Termination::optimal;
   } else if (!result.solution && bound <= options.cutoff + rounding) {
     result.termination = Termination::infeasible;
-  } else if (effort.is_used_up() || options.local_from ||
+  } else if (effort.deadline.passed() || options.local_from ||
              (result.solution && result.solution->objective + rounding >= options.target)) {
-    result.termination = options.deadline.passed() ? Termination::time_limit : Termination::iteration_limit;
+    result.termination =
+        options.deadline.is_out_of_time() ? Termination::time_limit : Termination::iteration_limit;
   } else {
     result.message = "Clp failed on some nodes, or a solution did not hold once its integers were rounded";
   }
   return result;
-}
-
-StagedResult relax_here(const StagedModel& staged, const StagedOptions& options) {
-  const ClpProblem problem(staged.model);
-  const SparseMilp milp = sparse_form(staged, problem);
-  Effort effort{options.deadline, options.effort};
-  Relaxation relaxation(milp, effort);
-  if (relaxation.solve({}, {}, infinity) != Relaxation::End::solved) return {{}, effort.spent};
-  Solution solution{.objective = problem.to_objective(relaxation.cost()),
-                    .row_prices = relaxation.row_multipliers()};
-  for (const int v : indices(milp.columns))
-    solution.values.push_back(relaxation.value(v) * problem.column_scale(v));
-  for (const int r : indices(milp.rows))
-    solution.row_prices[r] = problem.to_objective(solution.row_prices[r]) / staged.model.rows()[r].scale;
-  return {{Termination::optimal, solution, solution.objective}, effort.spent};
 }
 
 StagedResult solve_apart(const Deadline& deadline, const std::function<StagedResult()>& solve) {
@@ -137,28 +159,60 @@ StagedResult solve_apart(const Deadline& deadline, const std::function<StagedRes
   return result;
 }
 
-StagedResult solve_on_cbc(const StagedModel& staged, const StagedOptions& options, double effort_spent) {
-  constexpr double nodes_per_effort = 100;  // About what CBC does in a second on these models.
-  MilpOptions plain{.deadline = options.deadline, .gap = options.gap, .search = MilpOptions::Search::plain};
-  if (std::isfinite(options.effort)) plain.max_nodes = static_cast<int>(nodes_per_effort * options.effort);
-  if (std::isfinite(options.cutoff)) plain.cutoff = options.cutoff;
-  const SolveResult result = solve_milp(staged.model, plain);
-  return {result, effort_spent + result.iterations / nodes_per_effort, true};
+Model model_of(const SparseMilp& milp) {
+  Model model;
+  model.add_to_objective(-milp.constant);
+  for (const auto& column : milp.columns) {
+    const Var variable =
+        model.add_variable({}, {.bounds = column.bounds, .integer = column.rank.has_value()});
+    model.add_to_objective(-column.cost * variable);
+  }
+  for (const auto& row : milp.rows) {
+    Linear body;
+    body.terms = row.terms;
+    model.require({}, {body, row.limits});
+  }
+  return model;
 }
 
 }  // namespace
 
 StagedResult solve_staged(const StagedModel& staged, const StagedOptions& options) {
+  const WorkMeter spent;
   StagedResult result = solve_apart(options.deadline, [&] { return solve_here(staged, options); });
-  if (result.termination == Termination::numerical_failure && !result.solution)
-    result = solve_on_cbc(staged, options, result.effort);
+  if (result.termination == Termination::numerical_failure && !result.solution) {
+    StagedOptions rest = options;
+    rest.effort -= spent.units();
+    result = solve_on_cbc(staged, rest);
+    result.fell_back = true;
+  }
   if (result.termination == Termination::infeasible && std::isfinite(options.cutoff))
     result.best_bound = options.cutoff;
   return result;
 }
 
-StagedResult relax_staged(const StagedModel& staged, const StagedOptions& options) {
-  return solve_apart(options.deadline, [&] { return relax_here(staged, options); });
+StagedResult solve_on_cbc(const StagedModel& staged, const StagedOptions& options) {
+  const ClpProblem problem(staged.model);
+  const std::optional<SparseMilp> milp = presolved(staged, problem, options);
+  if (!milp) return {{Termination::infeasible}};
+  MilpOptions quick{
+      .deadline = effort_for(options).deadline, .gap = options.gap, .search = MilpOptions::Search::quick};
+  if (std::isfinite(options.cutoff)) quick.cutoff = -without_last_bits(problem.to_cost(options.cutoff));
+  StagedResult result{solve_milp(model_of(*milp), quick)};
+  if (result.best_bound) result.best_bound = problem.to_objective(-*result.best_bound);
+  if (!result.solution) return result;
+  PlacedValues values = milp->removed;
+  for (const int c : indices(milp->columns))
+    values.emplace_back(milp->columns[c].origin, result.solution->values[c]);
+  result.solution = solution_of(staged.model, problem, values);
+  return result;
+}
+
+std::optional<Solution> polish_staged(const StagedModel& staged, const Vector& values,
+                                      const Deadline& deadline) {
+  return solve_apart(deadline,
+                     [&] { return StagedResult{{.solution = polish_here(staged, values, deadline)}}; })
+      .solution;
 }
 
 std::vector<Interval> relaxed_ranges(const StagedModel& staged, const std::vector<Linear>& expressions) {
@@ -182,7 +236,7 @@ std::vector<Interval> relaxed_ranges(const StagedModel& staged, const std::vecto
 
 double bound_staged(const StagedModel& staged, const StagedOptions& options) {
   const ClpProblem problem(staged.model);
-  Effort effort{options.deadline, options.effort};
+  Effort effort = effort_for(options);
   return problem.to_objective(search_trees(staged, problem, options, effort).bound);
 }
 

@@ -33,12 +33,10 @@ struct StagedModel {
   std::vector<bool> cuts;
 };
 
-// Effort counts simplex pivots, weighted by the size of their problems. One unit is about a second, but
-// unlike time it is the same on every run.
 struct StagedOptions {
   Deadline deadline;
-  double gap = 1e-6;  // Relative.
-  double effort = infinity;
+  double gap = 1e-6;         // Relative.
+  double effort = infinity;  // The most work (base/work.hpp).
   // Only solutions with a higher objective are sought; `infeasible` then means that the cutoff is a bound.
   double cutoff = -infinity;
   double target = infinity;  // The search ends with a solution whose objective is this high.
@@ -49,7 +47,6 @@ struct StagedOptions {
 };
 
 struct StagedResult : SolveResult {
-  double effort = 0;
   bool fell_back = false;  // The staged search failed, and this is CBC's result.
 
   double bound() const {
@@ -59,15 +56,20 @@ struct StagedResult : SolveResult {
   template <class Archive>
   void serialize(Archive& archive) {
     SolveResult::serialize(archive);
-    archive(effort, fell_back);
+    archive(fell_back);
   }
 };
 
 // In a child process, with CBC as a fallback. The solution has been checked against all rows but the cuts.
 StagedResult solve_staged(const StagedModel& staged, const StagedOptions& options);
 
-// The LP relaxation, in a child process. The rows of a complementarity pair have no multiplier.
-StagedResult relax_staged(const StagedModel& staged, const StagedOptions& options);
+// CBC in place of the staged search, on the model as the presolve leaves it.
+StagedResult solve_on_cbc(const StagedModel& staged, const StagedOptions& options);
+
+// The best solution with the same integers, from a linear programme solved to a finer tolerance. A local
+// search leaves this step out, and its solution has no multipliers.
+std::optional<Solution> polish_staged(const StagedModel& staged, const Vector& values,
+                                      const Deadline& deadline);
 
 // These two are for small models, and run in this process.
 

@@ -66,7 +66,7 @@ TreeResult Tree::result() const {
 }
 
 bool Tree::must_stop() const {
-  return effort_.is_used_up() || effort_.spent >= pause_at_ ||
+  return effort_.deadline.passed() || effort_.spent.units() >= pause_at_ ||
          (!result_.found.empty() && result_.found.back().cost <= goal_.target);
 }
 

@@ -14,7 +14,7 @@ namespace schedctl {
 
 struct TreeResult {
   struct Found {
-    IntegerValues values;
+    PlacedValues values;
     double cost = 0;
   };
   std::vector<Found> found;  // Each costs less than the one before.
@@ -31,8 +31,8 @@ struct TreeGoal {
 };
 
 TreeResult search_schedules(const SparseMilp& milp, TreeGoal goal, Effort& effort);
-// Its bound is not a proof. `start` has a value for each variable of the original model.
-TreeResult search_locally(const SparseMilp& milp, const Vector& start, TreeGoal goal, Effort& effort);
+// From the columns' start values. Its bound is not a proof.
+TreeResult search_locally(const SparseMilp& milp, TreeGoal goal, Effort& effort);
 
 // Among the lowest rank that has fractional values, the middle one of the most fractional. They are in the
 // order of time, so this halves the stretch in which a run's end may lie.

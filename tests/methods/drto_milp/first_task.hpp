@@ -3,8 +3,7 @@
 
 #include <random>
 
-#include "methods/drto_milp/model/problem.hpp"
-#include "plant/linear_case.hpp"
+#include "methods/drto_milp/tasks.hpp"
 #include "support/cases.hpp"
 
 namespace schedctl {
@@ -13,26 +12,15 @@ class FirstTask {
  public:
   FirstTask(const char* file, const std::vector<std::string>& overrides)
       : input_(resolve_start(shipped_case(file, overrides))),
-        settings_(read_drto_settings(input_, read_options(input_, drto_options()))),
-        scales_(find_scales(input_)) {}
+        task_(DrtoTasks(input_, read_options(input_, drto_options()))
+                  .task_for(Situation::at_start(input_), {})) {}
 
-  DrtoTask task() const {
-    const Situation now = Situation::at_start(input_);
-    const SteadyState start{now.state, now.inputs};
-    const ScenarioTree tree(input_, now, settings_.sees_factors);
-    return {.input = linear_case(input_, start, start, Anchor::everything),
-            .now = now,
-            .settings = settings_,
-            .controls = ControlSystem(input_),
-            .scales = scales_,
-            .tree = tree,
-            .drifts = std::vector(tree.leaves().size(), now.drift)};
-  }
+  const DrtoTask& task() const { return task_; }
 
   // Random rewards for storing lead to brief runs, short transitions and costly penalties, and rewards for
   // starting to many runs.
   Solution odd_plan(const DrtoProblem& problem, double liking_for_starts, std::mt19937& random) const {
-    const double reward = 30 * scales_.money_rate * input_.time.step;
+    const double reward = 30 * task_.money_scale();
     StagedModel rewarded = staged_form(problem.milp);
     for (const auto& by_step : problem.paths[0].lines[0].stored) {
       for (const Linear& stored : by_step)
@@ -48,8 +36,7 @@ class FirstTask {
 
  private:
   Case input_;
-  DrtoSettings settings_;
-  Scales scales_;
+  DrtoTask task_;
 };
 
 }  // namespace schedctl

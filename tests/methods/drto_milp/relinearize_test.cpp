@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include <fmt/format.h>
+
 #include "support/cases.hpp"
 #include "support/program.hpp"
 #include "support/replay.hpp"
@@ -87,6 +89,27 @@ TEST_F(Relinearize, KeepsAClosedLoopOnSpecificationBetweenReplans) {
   ASSERT_TRUE(succeeds(
       "simulate square.yaml --jobs 1 --out runs --set method.relinearize=5 --set simulation.replan_every=4"));
   EXPECT_NEAR(figure("runs", "/profit"), square_law_best, 0.1);
+}
+
+constexpr const char* money_unit_case = SCHEDCTL_SOURCE_DIR "/tests/methods/drto_milp/cases/money-unit.yaml";
+
+TEST_F(Relinearize, GivesTheSamePlanInAnyUnitOfMoney) {
+  const auto solve = [&](const char* money) {
+    EXPECT_TRUE(succeeds(
+        fmt::format("solve {0} --set plant.parameters.money={1} --out in-{1}", money_unit_case, money)));
+    TextRows runs = rows(fmt::format("in-{}/schedule.csv", money));
+    for (auto& run : runs) run.pop_back();  // The amount.
+    return runs;
+  };
+  EXPECT_EQ(solve("1"), solve("1000"));
+  EXPECT_NEAR(figure("in-1000", "/profit") / 1000, figure("in-1", "/profit"), 1e-3);
+}
+
+TEST_F(Relinearize, NeverEarnsLessOnThePlantThanTheFirstPlan) {
+  for (const char* rounds : {"0", "1"})
+    ASSERT_TRUE(succeeds(
+        fmt::format("solve {0} --set method.relinearize={1} --out after-{1}", money_unit_case, rounds)));
+  EXPECT_GE(figure("after-1", "/plant_profit"), figure("after-0", "/plant_profit"));
 }
 
 using SlowRelinearize = Program;

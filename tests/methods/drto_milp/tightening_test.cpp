@@ -23,7 +23,7 @@ TEST_P(Tightening, CutsOffNoPlan) {
   for (const char* product : {"A", "B", "C"})
     overrides.push_back(std::string("products.") + product + ".demand_rate=1000");
   const FirstTask first(GetParam().file, overrides);
-  const DrtoTask task = first.task();
+  const DrtoTask& task = first.task();
   const DrtoProblem plain = build_problem(task);
   DrtoProblem tight = plain;
   tighten_problem(tight, task, 1);

@@ -99,18 +99,25 @@ TEST(StagedSearch, ALocalSearchGainsOnItsStartAndClaimsNoBound) {
   }
 }
 
-TEST(SlowStagedSearch, BlocksBoundTheWholeAtLeastAsWellAsTheRelaxation) {
+TEST(SlowStagedSearch, BlocksBoundTheWholeWithAnyMultipliers) {
   for (const int seed : indices(8)) {
     const StagedModel staged = random_lags(seed, 3);
     std::vector<bool> linking;
     for (const auto& variable : staged.model.variables()) linking.push_back(variable.name.i == 0);
-    const Solution relaxed = relax_staged(staged, {}).solution.value();
-    const std::vector<Block> blocks = split_into_blocks(staged, linking, relaxed);
+    const Solution any = solve_staged(staged, {.gap = any_solution_gap}).solution.value();
+    const std::vector<Block> blocks = split_into_blocks(staged, linking, any);
     ASSERT_EQ(blocks.size(), 3);
     double sum = 0;
     for (const Block& block : blocks) sum += optimum_by_cbc(block.staged.model);
     EXPECT_GE(sum, optimum_by_cbc(staged.model) - 1e-6);
-    EXPECT_LE(sum, relaxed.objective + 1e-6);
+    // They add up to the whole's objective, so the bound is not high merely by a constant.
+    double at_any = 0;
+    for (const auto& [part, variables] : blocks) {
+      Vector values;
+      for (const int v : variables) values.push_back(any.values[v]);
+      at_any += part.model.objective_at(values);
+    }
+    EXPECT_NEAR(at_any, any.objective, 1e-9);
   }
 }
 

@@ -7,6 +7,29 @@
 #include "methods/drto_milp/cuts/validity.hpp"
 
 namespace schedctl {
+namespace {
+
+// The pause that costs least, if each of its steps loses a step's money.
+int best_pause(const TransitionArcs& arcs, double step_money) {
+  return std::ranges::min(arcs.settled, {},
+                          [&](const TransitionArc& arc) { return arc.penalty + arc.pause * step_money; })
+      .pause;
+}
+
+void note_pauses(DrtoProblem& problem, int line, const LineFacts& facts, double step_money) {
+  const auto note = [&](int from, int to, const TransitionArcs& arcs) {
+    int& pause = problem.pauses[{line, from, to}];
+    pause = std::max(pause, best_pause(arcs, step_money));
+  };
+  for (const auto& [p, own] : facts.products) {
+    note(no_product, p, own.from_start);
+    for (const auto& [to, by_phase] : own.to) {
+      for (const TransitionArcs& arcs : by_phase) note(p, to, arcs);
+    }
+  }
+}
+
+}  // namespace
 
 void tighten_problem(DrtoProblem& problem, const DrtoTask& task, int jobs) {
   // A window holds no market, and leaves out the spells of inputs that switch, so it is a relaxation under
@@ -28,6 +51,7 @@ void tighten_problem(DrtoProblem& problem, const DrtoTask& task, int jobs) {
       if (task.tree.first_twin(leaf, task.now.steps - 1) < leaf) continue;
       const DrtoPath& path = problem.paths[leaf];
       const LineInScenario where = task.where(leaf, line);
+      note_pauses(problem, line, facts[leaf][line], task.money_scale());
       add_saturation_cuts(milp, task, where, path, facts[leaf][line]);
       problem.cuts.resize(milp.model.rows().size(), false);
       add_yield_cuts(milp, task, where, path, facts[leaf][line]);

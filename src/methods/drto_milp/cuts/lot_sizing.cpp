@@ -18,7 +18,7 @@ namespace schedctl {
 //   sent <= n L + rest (N - n),
 //
 // which the first implies for N <= n, and the second for N > n.
-void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, DrtoPath& path, int p, const Name& name,
+void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, int leaf, DrtoPath& path, int p, const Name& name,
                   const Linear& sent, double wanted) {
   using namespace valid_under;
   if (!holds_in(task.input, any_plant, switching, run_rules, lost_sales, backlog, useful_surplus)) return;
@@ -35,12 +35,16 @@ void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, DrtoPath& path, int 
   }
   // An amount far beyond all that can be made would be a big-M, in a cut of no use.
   if (wanted <= 0 || lot <= 0 || wanted > WorkingLimits::far * lot * count_of(steps.terms)) return;
+  // The outcomes of an order share one sum of the steps, which keeps their rows short.
+  const Name count{"steps_stored", name.subject, name.i, task.tree.label(leaf)};
+  const Var steps_stored = milp.decide(count, {0, 1.0 * count_of(steps.terms)});
+  milp.require(renamed(count, "_is"), steps_stored == steps);
   path.needs.push_back({p, name, sent, wanted});
   milp.require(renamed(name, "_needs_run"), sent <= wanted * runs, task.amount_scale());
 
   const double whole = std::floor(wanted / lot), rest = wanted - whole * lot;
   if (rest > 1e-6 * lot)
-    milp.require(renamed(name, "_whole_steps"), sent <= whole * lot + rest * (steps - whole),
+    milp.require(renamed(name, "_whole_steps"), sent <= whole * lot + rest * (steps_stored - whole),
                  task.amount_scale());
 }
 
@@ -59,7 +63,7 @@ void cut_deliveries(BoundedModel& milp, const DrtoTask& task, int leaf, DrtoPath
       sent += deliveries[e].sent;
       wanted += deliveries[e].wanted;
       if (deliveries[e].before >= 0 && !(e == d && each_alone)) continue;
-      add_lot_cuts(milp, task, path, p,
+      add_lot_cuts(milp, task, leaf, path, p,
                    {"delivery", task.input.products[p].name, deliveries[d].step, task.tree.label(leaf), d},
                    sent, wanted);
     }

@@ -8,7 +8,7 @@ namespace schedctl {
 
 // `sent` is an amount of product p that must have been stored before step name.i of the plan, and is at most
 // `wanted`.
-void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, DrtoPath& path, int p, const Name& name,
+void add_lot_cuts(BoundedModel& milp, const DrtoTask& task, int leaf, DrtoPath& path, int p, const Name& name,
                   const Linear& sent, double wanted);
 
 // The same for each delivery, and for all deliveries up to each, beyond the stock at hand.

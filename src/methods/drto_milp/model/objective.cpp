@@ -137,7 +137,7 @@ class MarketBuilder {
       gain(probability * valued);
       for (const int b : indices(task_.settings.printed ? 0 : count_of(valued.terms))) {
         name.j = b;
-        add_lot_cuts(milp_, task_, problem_.paths[leaf], p, name,
+        add_lot_cuts(milp_, task_, leaf, problem_.paths[leaf], p, name,
                      Var{valued.terms[b].variable} - task_.now.stock[p], worth.up_to - task_.now.stock[p]);
       }
     }

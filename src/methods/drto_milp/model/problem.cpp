@@ -158,10 +158,12 @@ DrtoProblem build_problem(const DrtoTask& task) {
   problem.paths.resize(task.tree.leaves().size());
   for (const int leaf : indices(problem.paths)) {
     DrtoPath& path = problem.paths[leaf];
+    const int first = count_of(milp.model.variables());
     path.setpoints = add_setpoints(milp, task, leaf, task.now.steps);
     hold_setpoints(milp, task, path);
     add_trajectory(loop, task, leaf, problem.paths);
     add_switching(milp, task, leaf, path);
+    for (int v = first; v < count_of(milp.model.variables()); ++v) problem.plant_variables[v] = leaf;
     for (const int line : indices(task.input.lines))
       add_production(milp, loop, task, task.where(leaf, line), problem.paths);
     if (task.input.rules.finish == Finish::periodic) require_periodic(milp, task, leaf, path);

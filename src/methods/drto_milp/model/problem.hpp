@@ -86,8 +86,14 @@ struct DrtoProblem {
   std::vector<DrtoPath> paths;  // By leaf.
   std::vector<Shortfall> shortfalls;
   std::vector<Overrun> overruns;
-  Linear expected;         // The expected profit less the penalties.
-  int own_variables = 0;   // The rest appear only in cuts.
+  Linear expected;        // The expected profit less the penalties.
+  int own_variables = 0;  // The rest appear only in cuts.
+  // The variables of the plant and its controllers, and the first leaf that has each. Their name.i is the
+  // step.
+  std::map<int, int> plant_variables;
+  // By line, and by the products before and after it: the pause that a transition between settled runs needs
+  // in any scenario. The plan's start is no_product. It is empty where the cuts are off.
+  std::map<std::tuple<int, int, int>, int> pauses;
   std::vector<bool> cuts;  // By row, as in StagedModel; rows past its end are none.
 };
 

@@ -8,31 +8,14 @@
 #pragma once
 
 #include "methods/drto_milp/search/plan_search.hpp"
-#include "solvers/staged/blocks.hpp"
 
 namespace schedctl {
 
-// The search must have a plan. Each result is the branches' best solutions side by side, or that plan's own
-// where a branch has none better. The multipliers are by row, as in split_into_blocks.
-class Branches {
- public:
-  Branches(const DrtoProblem& problem, PlanSearch& search, int first_branching, int jobs);
-
-  // False if something else ties them together, as a risk term does.
-  bool are_apart() const { return split(Vector(search_.model().cuts.size())).size() > 1; }
-
-  Solution search_and_bound(const Vector& multipliers) const;
-  // With the shared decisions as they are in the plan, so that the branches cannot disagree.
-  Solution search_from_settled_start(const Vector& multipliers) const;
-
- private:
-  std::vector<Block> split(const Vector& multipliers) const;
-  SolveResult solve_blocks(const std::vector<Block>& blocks, double share_of_effort) const;
-
-  const DrtoProblem& problem_;
-  PlanSearch& search_;
-  std::vector<bool> linking_;  // By variable.
-  int jobs_;
-};
+// Gives the search that bound. It must have a plan. The multipliers are by row, as in split_into_blocks.
+//
+// Returns the branches' best solutions side by side, with that plan's own where a branch has none better. It
+// is empty if none has, or if something else ties them together, as a risk term does.
+std::optional<Solution> search_each_branch(const DrtoProblem& problem, PlanSearch& search,
+                                           int first_branching, const Vector& multipliers, int jobs);
 
 }  // namespace schedctl

@@ -27,9 +27,19 @@ Bounds with_setpoints(const DrtoProblem& problem, const std::vector<Scenario>& g
 
 std::optional<Solution> solve_within(const DrtoTask& task, const DrtoProblem& problem, const Bounds& bounds,
                                      double gap) {
-  StagedModel staged = staged_form(problem.milp);
-  for (const auto& [v, range] : bounds) staged.model.tighten({v}, range);
-  return solve_staged(staged, {task.deadline, gap, most_effort}).solution;
+  return solve_staged(restricted(staged_form(problem.milp), bounds), {task.deadline, gap, most_effort})
+      .solution;
+}
+
+// Nothing is stored past the plan's end.
+Pattern ending_with(const Plan& plan, const DrtoTask& task, Pattern pattern) {
+  const Trajectory& path = plan.scenarios[0].trajectory;
+  const int end = std::clamp(path.first_step + path.steps() - task.now.first_step, 0, task.now.steps);
+  for (auto& tracks : pattern) {
+    for (const int line : indices(task.input.lines))
+      std::fill(tracks[line].begin() + end, tracks[line].end(), no_product);
+  }
+  return pattern;
 }
 
 }  // namespace
@@ -55,11 +65,10 @@ std::vector<Scenario> carried_into(const DrtoTask& task, const Plan& plan) {
   return carried;
 }
 
-FollowedStart follow_in_tree(const DrtoTask& task, const DrtoProblem& problem, const Plan& plan) {
-  FollowedStart start{pattern_of(task, plan)};
+Start follow_in_tree(const DrtoTask& task, const DrtoProblem& problem, const Plan& plan) {
+  Start start{pattern_of(task, plan)};
   if (task.input.controllers.empty() || plan.scenarios[0].trajectory.setpoints.empty()) {
-    start.solution = solve_within(task, problem,
-                                  both(near(problem, start.pattern, 0, true), storing_nothing(task, problem)),
+    start.solution = solve_within(task, problem, exactly(problem, ending_with(plan, task, start.pattern)),
                                   any_solution_gap);
     return start;
   }
@@ -70,15 +79,12 @@ FollowedStart follow_in_tree(const DrtoTask& task, const DrtoProblem& problem, c
   if (!run) return start;
 
   const std::set<std::string> active = small.milp.active_limits(run->values);
-  Vector& values = start.saturation.emplace(problem.milp.model.variables().size());
-  Bounds sides = never_saturated(problem);
-  for (auto& [v, side] : sides) {
-    values[v] = active.contains(problem.milp.model.variables()[v].name.text()) ? 1 : 0;
-    side = {values[v], values[v]};
+  start.saturation = without(problem, Choice::saturation);
+  for (auto& [v, side] : start.saturation) {
+    if (active.contains(problem.milp.model.variables()[v].name.text())) side = {1, 1};
   }
-  const Bounds same =
-      both(with_setpoints(problem, fixed.given), near(problem, pattern_of(small, *run), 0, true));
-  start.solution = solve_within(task, problem, both(same, sides), any_solution_gap);
+  const Bounds same = both(with_setpoints(problem, fixed.given), exactly(problem, pattern_of(small, *run)));
+  start.solution = solve_within(task, problem, both(same, start.saturation), any_solution_gap);
   // The binaries of a cost's corners have no names in the smaller programme.
   if (!start.solution) start.solution = solve_within(task, problem, same, any_solution_gap);
   return start;

@@ -9,15 +9,15 @@ namespace schedctl {
 // end the last moves are held, and nothing is stored.
 std::vector<Scenario> carried_into(const DrtoTask& task, const Plan& plan);
 
-struct FollowedStart {
-  Pattern pattern;  // As it was planned.
-  // The saturation that its set points bring about, as values of the programme's variables.
-  std::optional<Vector> saturation;
+// A pattern from which to make a plan. The rest is known only if it is an earlier plan's.
+struct Start {
+  Pattern pattern;
+  Bounds saturation;  // That its set points bring about.
   // Its set points, with the best storage that they allow. Empty if they break a limit or a rule.
   std::optional<Solution> solution;
 };
 
 // Set points leave the plant and its controllers no choice, so this takes little effort.
-FollowedStart follow_in_tree(const DrtoTask& task, const DrtoProblem& problem, const Plan& plan);
+Start follow_in_tree(const DrtoTask& task, const DrtoProblem& problem, const Plan& plan);
 
 }  // namespace schedctl

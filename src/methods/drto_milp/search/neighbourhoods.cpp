@@ -1,11 +1,11 @@
 #include "methods/drto_milp/search/neighbourhoods.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 namespace schedctl {
 namespace {
-
-int variable_of(const Linear& choice) { return choice.terms[0].variable; }
 
 // The most useful first.
 std::vector<int> steps_worth_a_change(const std::vector<std::vector<int>>& lines, int hold) {
@@ -26,69 +26,22 @@ std::vector<int> steps_worth_a_change(const std::vector<std::vector<int>>& lines
 
 }  // namespace
 
-const Scenario& scenario_for(const Plan& plan, const Vector& factors) {
-  const auto same = std::ranges::find(plan.scenarios, factors, &Scenario::factors);
-  return same == plan.scenarios.end() ? plan.scenarios[0] : *same;
-}
-
-Pattern pattern_of(const DrtoTask& task, const Plan& previous) {
-  Pattern pattern;
-  for (const auto& leaf : task.tree.leaves()) {
-    const Trajectory& before = scenario_for(previous, leaf.factors).trajectory;
-    auto& lines = pattern.emplace_back(task.input.lines.size());
-    for (int k = task.now.first_step - before.first_step; k < before.steps(); ++k) {
-      for (const int line : indices(lines)) lines[line].push_back(before.stored[k][line].product);
-    }
-  }
-  return pattern;
-}
-
-Pattern pattern_of(const DrtoProblem& problem, const Solution& solution) {
-  Pattern pattern;
-  for (const DrtoPath& path : problem.paths) {
-    auto& lines = pattern.emplace_back();
-    for (const LineRuns& runs : path.lines) {
-      lines.emplace_back(path.steps.size(), no_product);
-      for (const int p : indices(runs.stored)) {
-        for (const int k : indices(path.steps)) {
-          if (solution[runs.stored[p][k]] > 0.5) lines.back()[k] = p;
-        }
-      }
-    }
-  }
-  return pattern;
-}
-
 // Scenarios that share a step may disagree on it, and then it stays open.
 Bounds near(const DrtoProblem& problem, const Pattern& pattern, int reach, bool keep_middles) {
   Bounds bounds;
   for (const int leaf : indices(pattern)) {
-    for (const int line : indices(pattern[leaf])) {
-      const std::vector<int>& products = pattern[leaf][line];
-      const LineRuns::Table& stored = problem.paths[leaf].lines[line].stored;
+    const std::vector<LineRuns::Table> tracks = tracks_of(problem.paths[leaf]);
+    for (const int t : indices(pattern[leaf])) {
+      const std::vector<int>& products = pattern[leaf][t];
+      const LineRuns::Table& stored = tracks[t];
       for (const int p : indices(stored)) {
-        for (const int k : indices(std::min(count_of(products), count_of(stored[p])))) {
+        for (const int k : indices(products)) {
           const auto first = products.begin() + std::max(0, k - reach);
           const auto last = products.begin() + std::min(k + reach + 1, count_of(products));
           const auto count = std::count(first, last, p);
           const Interval own{keep_middles && count == 2 * reach + 1 ? 1.0 : 0.0, count > 0 ? 1.0 : 0.0};
           Interval& shared = bounds.try_emplace(variable_of(stored[p][k]), own).first->second;
           shared = {std::min(shared.low, own.low), std::max(shared.high, own.high)};
-        }
-      }
-    }
-  }
-  return bounds;
-}
-
-Bounds within_support(const DrtoProblem& problem, const Solution& relaxed) {
-  constexpr double next_to_nothing = 1e-3;
-  Bounds bounds;
-  for (const DrtoPath& path : problem.paths) {
-    for (const LineRuns& runs : path.lines) {
-      for (const auto& by_step : runs.stored) {
-        for (const Linear& stored : by_step) {
-          if (relaxed[stored] < next_to_nothing) bounds[variable_of(stored)] = {0, 0};
         }
       }
     }
@@ -111,10 +64,10 @@ Bounds storing_nothing(const DrtoTask& task, const DrtoProblem& problem) {
   return bounds;
 }
 
-Bounds never_saturated(const DrtoProblem& problem) {
+Bounds without(const DrtoProblem& problem, Choice kind) {
   Bounds bounds;
-  for (const auto& [v, kind] : problem.milp.choices()) {
-    if (kind == Choice::saturation) bounds[v] = {0, 0};
+  for (const auto& [v, own] : problem.milp.choices()) {
+    if (own == kind) bounds[v] = {0, 0};
   }
   return bounds;
 }
@@ -134,6 +87,32 @@ Bounds changing_at_runs(const DrtoTask& task, const DrtoProblem& problem, const 
     if (kind == Choice::hold) bounds[v] = {value, value};
   }
   return bounds;
+}
+
+Bounds no_more_runs(const DrtoProblem& problem, const Solution& solution) {
+  Bounds bounds;
+  for (const DrtoPath& path : problem.paths) {
+    for (const LineRuns& runs : path.lines) {
+      for (const std::vector<Linear>& starts : runs.starts) {
+        Linear begun = std::accumulate(starts.begin(), starts.end(), Linear());
+        begun.compact();
+        if (begun.terms.empty()) continue;
+        Interval& most = bounds.try_emplace(variable_of(begun), 0, 0).first->second;
+        most.high = std::max(most.high, std::round(solution[begun]));
+      }
+    }
+  }
+  return bounds;
+}
+
+Bounds both(Bounds one, const Bounds& other) {
+  for (const auto& [v, range] : other) one[v] = overlap(one[v], range);
+  return one;
+}
+
+StagedModel restricted(StagedModel staged, const Bounds& bounds) {
+  for (const auto& [v, range] : bounds) staged.model.tighten({v}, range);
+  return staged;
 }
 
 }  // namespace schedctl

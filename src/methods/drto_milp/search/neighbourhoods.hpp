@@ -1,39 +1,34 @@
-// Restrictions of the programme to plans that store much as a given one does.
+// Restrictions of the programme to plans that are much like a given one.
 #pragma once
 
-#include "methods/drto_milp/model/problem.hpp"
+#include "methods/drto_milp/search/pattern.hpp"
 
 namespace schedctl {
 
-// What each line stores: [leaf][line][step]. It may end before the plan does.
-using Pattern = std::vector<std::vector<std::vector<int>>>;
-
-// The plan's scenario with those factors, or else its first.
-const Scenario& scenario_for(const Plan& plan, const Vector& factors);
-
-Pattern pattern_of(const DrtoTask& task, const Plan& previous);
-Pattern pattern_of(const DrtoProblem& problem, const Solution& solution);
-
 using Bounds = std::map<int, Interval>;  // By variable.
 
-// Each end of a run may move by up to `reach` steps. Unless its middle is kept, a run may also shrink at
-// will.
+// Each end of a run or a spell may move by up to `reach` steps. Unless its middle is kept, a run may also
+// shrink at will.
 Bounds near(const DrtoProblem& problem, const Pattern& pattern, int reach, bool keep_middles);
 
-// Nothing is stored where a solution of the LP relaxation stores nothing.
-Bounds within_support(const DrtoProblem& problem, const Solution& relaxed);
+inline Bounds exactly(const DrtoProblem& problem, const Pattern& pattern) {
+  return near(problem, pattern, 0, true);
+}
 
 // Nothing is stored, but for the steps that a run under way still needs.
 Bounds storing_nothing(const DrtoTask& task, const DrtoProblem& problem);
 
-Bounds never_saturated(const DrtoProblem& problem);
+// The integers of that kind are all 0.
+Bounds without(const DrtoProblem& problem, Choice kind);
 
 // Where set points must be held, they change at the ends of the pattern's runs and on the way between them.
 Bounds changing_at_runs(const DrtoTask& task, const DrtoProblem& problem, const Pattern& pattern);
 
-inline Bounds both(Bounds one, const Bounds& other) {
-  one.insert(other.begin(), other.end());
-  return one;
-}
+// No product has more runs than in the solution.
+Bounds no_more_runs(const DrtoProblem& problem, const Solution& solution);
+
+Bounds both(Bounds one, const Bounds& other);
+
+StagedModel restricted(StagedModel staged, const Bounds& bounds);
 
 }  // namespace schedctl

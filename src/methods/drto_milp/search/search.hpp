@@ -6,21 +6,26 @@
 
 namespace schedctl {
 
-// No search returns less than these.
-struct SearchStart {
-  std::optional<FollowedStart> running;  // In a replan.
-  std::optional<FollowedStart> nominal;  // In a scenario tree: the plan for the factors' expected values.
+struct SearchRequest {
+  double effort = 0;
+  // The plan now running in a closed loop, and any for an earlier form of the programme. The search never
+  // returns less than their set points earn.
+  std::vector<const Plan*> earlier;
+  double share_for_bound = 1;  // Of the effort that finding a plan leaves.
+  // Is asked once there is a plan. If the programme must change because of it, a bound would be of no use.
+  std::function<bool(const SolveResult&)> calls_for_change;
+  int jobs = 1;
 };
 
-// Either plan may be null.
-SearchStart start_from(const DrtoTask& task, const DrtoProblem& problem, const Plan* running,
-                       const Plan* nominal = nullptr);
+// With the settings' effort for a first plan, or for a replan if a plan is running. A tree gets more.
+SearchRequest usual_request(const DrtoTask& task, const Plan* running = nullptr);
 
-// A local search near the running plan alone. It proves no bound.
-SolveResult search_near(const DrtoTask& task, const DrtoProblem& problem, const SearchStart& start);
+enum class RunEndsMay { move, stay };
 
-// Solves the programme to the settings' gap, or as far as their effort allows.
-SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, const SearchStart& start = {},
-                           int jobs = 1);
+// A local search near that plan alone, with a replan's effort. It proves no bound.
+SolveResult search_near(const DrtoTask& task, const DrtoProblem& problem, const Plan& plan, RunEndsMay ends);
+
+// Solves the programme to the settings' gap, or as far as the effort allows.
+SolveResult search_problem(const DrtoTask& task, const DrtoProblem& problem, const SearchRequest& request);
 
 }  // namespace schedctl
