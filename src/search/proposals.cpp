@@ -35,7 +35,7 @@ std::vector<Proposal> propose_sequences(const Setting& setting, std::span<const 
   progress("annealing");
   const auto rankings = parallel_map(count_of(outlooks), budget, [&](int o) {
     return anneal(setting, ProfitEstimate(setting, groundwork, outlooks[o]), start,
-                  {options.seed + o, options.coolings}, budget.deadline);
+                  {options.seed + o, options.coolings, options.tie}, budget.deadline);
   });
   // A proposal this far behind the best is not expected to catch up.
   const double within = setting.step_money() * std::max(2.0, 0.015 * setting.steps());
@@ -51,7 +51,7 @@ std::vector<Proposal> propose_sequences(const Setting& setting, std::span<const 
       if (same == chosen.end()) {
         if (count_of(chosen) < most && value >= merit(setting, rankings[o]->front().estimate) - within)
           chosen.push_back(proposal);
-      } else if (outlooks[o] == outlooks.front() && value > merit(setting, same->estimate)) {
+      } else if (outlooks[o] == outlooks.front() && value > merit(setting, same->estimate) + options.tie) {
         *same = proposal;
       }
     }

@@ -218,9 +218,6 @@ class LineMoves {
   std::vector<int> makes_;
 };
 
-// A smaller difference is rounding, which must not decide anything: it changes with the unit of money.
-double tie_within(const Setting& setting) { return 1e-9 * setting.step_money(); }
-
 // The best schedule for each sequence; only the leading sequences are kept.
 class Leaders {
  public:
@@ -275,8 +272,8 @@ class Leaders {
 class Annealer {
  public:
   Annealer(const Setting& setting, const ProfitEstimate& estimate, const std::vector<Schedule>& start,
-           unsigned seed)
-      : setting_(setting), estimate_(estimate), dice_(seed), runs_(start.size()) {
+           const AnnealingOptions& options)
+      : setting_(setting), estimate_(estimate), dice_(options.seed), runs_(start.size()), tie_(options.tie) {
     for (const int l : indices(start)) {
       LineMoves& moves = moves_.emplace_back(setting, estimate, l, dice_);
       LineBlocks& line = lines_.emplace_back(moves.blocks_of(start[l]));
@@ -311,7 +308,7 @@ class Annealer {
         const double gain = trial.profit - current_.profit - price * (trial.missing - current_.missing);
         leaders_.offer(runs_, trial, merit(setting_, trial));
         constexpr double hopeless = -20;  // e to this power is no chance at all.
-        if (gain >= -tie_within(setting_) ||
+        if (gain >= -tie_ ||
             (gain > hopeless * temperature && dice_.uniform() < std::exp(gain / temperature))) {
           current_ = trial;
           continue;
@@ -387,7 +384,8 @@ class Annealer {
   Estimate current_;
   std::array<Saved, 2> saved_;  // The lines that the trial move has changed, as they were.
   int saved_count_ = 0;
-  Leaders leaders_{tie_within(setting_)};
+  double tie_;
+  Leaders leaders_{tie_};
 };
 
 // A cooling's length grows with the choices: products, the due dates that make their order matter, and stops.
@@ -408,7 +406,7 @@ double merit(const Setting& setting, const Estimate& estimate) {
 std::vector<Proposal> anneal(const Setting& setting, const ProfitEstimate& estimate,
                              const std::vector<Schedule>& start, AnnealingOptions options,
                              const Deadline& deadline) {
-  Annealer annealer(setting, estimate, start, options.seed);
+  Annealer annealer(setting, estimate, start, options);
   for (int cooling = 0; cooling < options.coolings && !deadline.passed(); ++cooling)
     annealer.cool(moves_in_a_cooling(setting, estimate), deadline);
   return annealer.leaders().proposals(setting);

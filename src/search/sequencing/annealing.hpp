@@ -22,6 +22,8 @@ double merit(const Setting& setting, const Estimate& estimate);
 struct AnnealingOptions {
   unsigned seed = 1;
   int coolings = 1;  // Each starts hot, from where the last one ended.
+  // Estimates that differ by less count as equal. At 0, rounding decides, and so may the unit of money.
+  double tie = 0;
 };
 
 // Returns the best schedules met for each of the best sequences, best first. The result depends on the seed,

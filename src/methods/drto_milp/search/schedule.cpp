@@ -99,9 +99,10 @@ std::vector<Pattern> annealed_patterns(const DrtoProblem& problem, const Setting
     no_runs.push_back(setting.line(line).made_lawful({}));
   }
   const std::vector<ProfitEstimate::Outlook> outlooks(tuning::annealing_seeds);
-  std::vector<Proposal> proposals =
-      propose_sequences(setting, groundwork, no_runs, outlooks, {.coolings = tuning::annealing_coolings},
-                        tuning::annealed_sequences, budget);
+  std::vector<Proposal> proposals = propose_sequences(
+      setting, groundwork, no_runs, outlooks,
+      {.coolings = tuning::annealing_coolings, .tie = tuning::annealing_tie * setting.step_money()},
+      tuning::annealed_sequences, budget);
   std::ranges::stable_sort(proposals, std::greater(), [&](const Proposal& proposal) {
     return without_last_bits(merit(setting, proposal.estimate) / setting.step_money());
   });

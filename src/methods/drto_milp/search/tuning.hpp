@@ -39,5 +39,6 @@ inline constexpr double least_window_gain = 1e-6;  // Of the objective: ten time
 
 // The annealing runs, their coolings, and the different sequences that go on to CBC.
 inline constexpr int annealing_seeds = 3, annealing_coolings = 4, annealed_sequences = 3;
+inline constexpr double annealing_tie = 1e-9;  // Of a step's money: well above rounding.
 
 }  // namespace schedctl::tuning
