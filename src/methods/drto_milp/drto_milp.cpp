@@ -114,6 +114,8 @@ std::string stopped_short(const Plan& plan, Termination why, const char* effort_
     text += fmt::format(": this one's objective of {} is {} under the bound of {}", readable(plan.objective),
                         readable(*plan.bound - plan.objective), readable(*plan.bound));
     if (const auto gap = gap_of(plan)) text += fmt::format(", a gap of {}", percent(*gap));
+  } else {
+    text += ": it has not reached a bound";
   }
   return is_out_of_effort ? fmt::format("{}; a larger {} searches for longer", text, effort_key) : text;
 }

@@ -80,8 +80,9 @@ TEST(DrtoMending, ShortensRunsThatLeaveNoTimeForATransition) {
       parts.local().best_within(exactly(parts.problem, hasty), Vector(parts.staged.ranks.size()), 10));
   const Solution mended = parts.plan_from(hasty);
   EXPECT_EQ(sequences_of(pattern_of(parts.problem, mended)), sequences_of(hasty));
-  EXPECT_THAT(steps_apart(hasty, pattern_of(parts.problem, mended)),
-              testing::AllOf(testing::Ge(1), testing::Le(3)));
+  const std::vector<int> products = pattern_of(parts.problem, mended)[0][0];
+  EXPECT_THAT(count_of(products) - std::ranges::count(products, no_product),
+              testing::AllOf(testing::Ge(17), testing::Le(20)));
 }
 
 TEST(DrtoMending, LengthensARunThatAFirmOrderNeeds) {
@@ -141,10 +142,9 @@ TEST(DrtoEffort, APlanFarFromItsBoundSaysHowFar) {
           .plan;
   EXPECT_EQ(plan.status, Status::feasible);
   EXPECT_GE(plan.bound.value(), tight_book_known);
-  EXPECT_THAT(
-      plan.warnings,
-      testing::Contains(testing::ContainsRegex("objective of -?[0-9.]+ is [0-9.]+ under the bound of "
-                                               "[0-9.]+, a gap of [0-9.]+ %; a larger method.effort")));
+  EXPECT_THAT(plan.warnings, testing::Contains(testing::ContainsRegex(
+                                 "objective of -?[0-9.]+ is [0-9.]+ under the bound of "
+                                 "[0-9.]+, a gap of [0-9.]+ %; a larger method.effort")));
 }
 
 TEST(DrtoEffort, ABoundCoversAKnownPlanThatTheSearchHasNotSeen) {
@@ -193,7 +193,7 @@ TEST_P(SlowDrtoLongHorizon, MakesSeveralRunsInEachScenarioWithoutTheTree) {
   const Solution found =
       search_problem(parts.task, parts.problem, {.effort = 20, .share_for_bound = 0}).solution.value();
   EXPECT_GT(found.objective, 0);
-  EXPECT_GE(runs_in(pattern_of(parts.problem, found)), 3 * count_of(parts.problem.paths));
+  for (const auto& tracks : sequences_of(pattern_of(parts.problem, found))) EXPECT_GE(tracks[0].size(), 3);
 }
 
 INSTANTIATE_TEST_SUITE_P(Drto, SlowDrtoLongHorizon,

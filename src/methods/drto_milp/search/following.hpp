@@ -9,12 +9,13 @@ namespace schedctl {
 // end the last moves are held, and nothing is stored.
 std::vector<Scenario> carried_into(const DrtoTask& task, const Plan& plan);
 
-// A pattern from which to make a plan. The rest is known only if it is an earlier plan's.
+// A pattern from which to make a plan.
 struct Start {
   Pattern pattern;
-  Bounds saturation;  // That its set points bring about.
-  // Its set points, with the best storage that they allow. Empty if they break a limit or a rule.
+  Bounds saturation;  // That an earlier plan's set points bring about.
+  // Those set points, with the best storage that they allow. Empty if they break a limit or a rule.
   std::optional<Solution> solution;
+  bool is_from_network = false;  // The schedule model has found it feasible.
 };
 
 // Set points leave the plant and its controllers no choice, so this takes little effort.

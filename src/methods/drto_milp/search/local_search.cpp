@@ -39,8 +39,7 @@ std::optional<Solution> LocalSearch::first_of(const StagedModel& staged, std::op
 
 // Mending maximises  objective - pull * (the binaries that differ from the pattern's).  The pull keeps the
 // LP's binaries whole wherever the pattern is feasible, so a dive branches only on the steps at fault.
-std::optional<Solution> LocalSearch::nearest_to(const Pattern& pattern, const Vector& from,
-                                                double effort) const {
+std::optional<Solution> LocalSearch::nearest_to(const Pattern& pattern, const Vector& from, double effort) {
   const Deadline deadline = task_.deadline.within_work(effort);
   const Bounds changes = changing_at_runs(task_, problem_, pattern);
   if (auto same = first_of(restricted(model_, both(exactly(problem_, pattern), changes)), from, effort))
@@ -52,10 +51,12 @@ std::optional<Solution> LocalSearch::nearest_to(const Pattern& pattern, const Ve
   const StagedModel around =
       restricted(pulled, both(near(problem_, pattern, tuning::mending_reach, false), changes));
   std::optional<Solution> best = first_of(around, from, deadline.work_left() / 2);
-  if (best && steps_apart(pattern, pattern_of(problem_, *best)) <= runs_in(pattern)) return best;
+  if (best && (has_sketched_ || is_close_to(pattern, pattern_of(problem_, *best)))) return best;
 
   // More than a step is lost for each run, so the start's saturation or segments may be what stands in the
   // way.
+  // Searching those exactly is dear, so it is done again only for a pattern that would otherwise be lost.
+  has_sketched_ = true;
   const std::optional<Solution> sketch =
       first_of(with_pattern_relaxed(around, problem_), std::nullopt, deadline.work_left() / 3);
   std::optional<Solution> other =

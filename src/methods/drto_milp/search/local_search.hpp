@@ -17,11 +17,13 @@ class LocalSearch {
   LocalSearch(const DrtoTask& task, const DrtoProblem& problem, const StagedModel& model, Setting setting)
       : task_(task), problem_(problem), model_(model), setting_(setting) {}
 
+  void set_limit(const Deadline& limit) { setting_.limit = limit; }
+
   // In these two, `from` has a value for each variable, and gives the saturation and the segments to begin
   // with.
 
   // A solution with the pattern or, where that is infeasible, with one that differs in few steps.
-  std::optional<Solution> nearest_to(const Pattern& pattern, const Vector& from, double effort) const;
+  std::optional<Solution> nearest_to(const Pattern& pattern, const Vector& from, double effort);
   // The best that it finds within the bounds, if that exceeds the cutoff.
   std::optional<Solution> best_within(const Bounds& bounds, const Vector& from, double effort,
                                       double cutoff = -infinity) const;
@@ -44,6 +46,7 @@ class LocalSearch {
   const DrtoProblem& problem_;
   const StagedModel& model_;
   Setting setting_;
+  bool has_sketched_ = false;
   // By window and reach: the objective of the last solution that it could not improve.
   std::map<std::pair<HorizonWindow, std::optional<int>>, double> exhausted_;
 };

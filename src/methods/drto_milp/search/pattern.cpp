@@ -74,19 +74,15 @@ Pattern sequences_of(Pattern pattern) {
   return pattern;
 }
 
-int runs_in(const Pattern& pattern) {
-  const Pattern sequences = sequences_of(pattern);
-  return static_cast<int>(std::ranges::distance(sequences | std::views::join | std::views::join));
-}
-
-int steps_apart(const Pattern& one, const Pattern& other) {
+bool is_close_to(const Pattern& pattern, const Pattern& other) {
   int steps = 0;
-  for (const int leaf : indices(one)) {
-    for (const int t : indices(one[leaf])) {
-      for (const int k : indices(one[leaf][t])) steps += one[leaf][t][k] != other[leaf][t][k] ? 1 : 0;
+  for (const int leaf : indices(pattern)) {
+    for (const int t : indices(pattern[leaf])) {
+      for (const int k : indices(pattern[leaf][t])) steps += pattern[leaf][t][k] != other[leaf][t][k] ? 1 : 0;
     }
   }
-  return steps;
+  const Pattern sequences = sequences_of(pattern);
+  return steps <= std::ranges::distance(sequences | std::views::join | std::views::join);
 }
 
 Linear distance_from(const DrtoProblem& problem, const Pattern& pattern) {

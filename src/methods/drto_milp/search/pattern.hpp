@@ -24,10 +24,8 @@ Pattern pattern_of(const DrtoProblem& problem, const Solution& solution);
 
 // The same with one entry for each run, and none for the steps between them.
 Pattern sequences_of(Pattern pattern);
-// Over all scenarios and tracks.
-int runs_in(const Pattern& pattern);
-// The steps of the first in which the second differs.
-int steps_apart(const Pattern& one, const Pattern& other);
+// True if it differs from the pattern in no more steps than that has runs.
+bool is_close_to(const Pattern& pattern, const Pattern& other);
 
 // The number of binaries that differ from the pattern's, less a constant.
 Linear distance_from(const DrtoProblem& problem, const Pattern& pattern);

@@ -22,7 +22,7 @@ Proof PlanSearch::proof() const {
 void PlanSearch::offer(const std::optional<Solution>& found) {
   if (!found || (best() && best()->objective >= found->objective)) return;
   result_.solution = found;
-  progress(fmt::format("best objective so far: {:.6g}", found->objective));
+  progress(fmt::format("{}: {:.6g}", title_, found->objective));
 }
 
 std::optional<Solution> PlanSearch::any_within(const Bounds& bounds, double effort) {

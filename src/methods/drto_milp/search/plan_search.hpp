@@ -9,9 +9,10 @@ namespace schedctl {
 
 class PlanSearch {
  public:
-  PlanSearch(StagedModel staged, StagedOptions options)
+  PlanSearch(StagedModel staged, StagedOptions options, const char* title)
       : staged_(std::move(staged)),
         options_(std::move(options)),
+        title_(title),
         resolution_(objective_resolution(staged_.model)) {}
 
   const StagedModel& model() const { return staged_; }
@@ -42,6 +43,7 @@ class PlanSearch {
 
   StagedModel staged_;
   StagedOptions options_;
+  const char* title_;
   double resolution_;
   WorkMeter spent_;
   SolveResult result_;

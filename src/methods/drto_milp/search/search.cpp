@@ -27,11 +27,13 @@ class ProblemSearch {
       : task_(task),
         problem_(problem),
         request_(std::move(request)),
-        search_(staged_form(problem.milp, problem.cuts), {task.deadline, task.settings.gap, request_.effort}),
+        search_(staged_form(problem.milp, problem.cuts), {task.deadline, task.settings.gap, request_.effort},
+                request_.title),
         // With so little left open in a window, a tree's many cuts cost more than they save.
         local_(task, problem, search_.model(),
                {.with_cuts = problem.paths.size() == 1,
-                .limit = task.deadline.within_work(tuning::most_for_plans * request_.effort)}),
+                .limit = task.deadline.within_work((1 - tuning::kept_for_bound * request_.share_for_bound) *
+                                                   request_.effort)}),
         idle_(idle_plan()) {}
 
   SolveResult run() {
@@ -42,6 +44,7 @@ class ProblemSearch {
     retime_plans();
     if (search_.best()) {
       improve_by_windows(task_.now.steps / 3);  // A wider one is left to the tree.
+      if (network_misleads_) search_whole_locally();
       if (request_.share_for_bound == 0) return search_.result();
       if (request_.calls_for_change) {
         if (SolveResult early = search_.result(); request_.calls_for_change(early)) return early;
@@ -119,19 +122,21 @@ class ProblemSearch {
     Vector from = start.solution.value_or(idle_).values;
     for (const auto& [v, side] : start.solution ? Bounds() : start.saturation) from[v] = side.low;
     std::optional<Solution> plan = local_.nearest_to(start.pattern, from, effort);
+    if (start.is_from_network && plan && !is_close_to(start.pattern, pattern_of(problem_, *plan)))
+      network_misleads_ = true;
     if (start.solution && (!plan || plan->objective < start.solution->objective)) plan = start.solution;
     search_.offer(plan);
     if (plan) plans_.push_back(std::move(*plan));
   }
 
   // The best go first. Of two plans with one sequence, the worse would only be moved towards the better.
-  void retime_plans() {
+  void retime_plans(double share_for_a_sweep = tuning::for_a_retiming_sweep) {
     std::ranges::stable_sort(plans_, std::greater(), &Solution::objective);
     for (const Solution& plan : std::exchange(plans_, {})) {
       double& best = retimed_.try_emplace(sequences_of(pattern_of(problem_, plan)), -infinity).first->second;
       if (plan.objective <= best || search_.is_over()) continue;
       if (plan.objective <= idle_.objective && beats_idling()) continue;
-      const Solution moved = local_.retimed(plan, share(tuning::for_a_retiming_sweep));
+      const Solution moved = local_.retimed(plan, share(share_for_a_sweep));
       best = moved.objective;
       search_.offer(moved);
     }
@@ -143,6 +148,16 @@ class ProblemSearch {
                                   share(tuning::for_windows_without_gain)));
   }
 
+  // The tree rests on the same network as the schedule, so where the plant has not borne that out it finds no
+  // plans.
+  void search_whole_locally() {
+    if (search_.is_over()) return;
+    const Solution best = search_.best().value();
+    if (const auto found =
+            local_.best_within({}, best.values, share(tuning::for_the_whole_horizon), best.objective))
+      search_.offer(local_.retimed(*found, share(tuning::for_a_retiming_sweep)));
+  }
+
   // The idle plan's multipliers leave each branch to choose its own first steps. The branches' best patterns
   // are one more start.
   void search_branches() {
@@ -151,8 +166,9 @@ class ProblemSearch {
     const std::optional<Solution> apart =
         search_each_branch(problem_, search_, *branching, idle_.row_prices, request_.jobs);
     if (!apart) return;
+    local_.set_limit(task_.deadline.within_work(search_.effort_left()));
     make_plan_of({pattern_of(problem_, *apart)});
-    retime_plans();
+    retime_plans(tuning::for_mending);
   }
 
   const DrtoTask& task_;
@@ -161,6 +177,7 @@ class ProblemSearch {
   PlanSearch search_;
   LocalSearch local_;
   Solution idle_;
+  bool network_misleads_ = false;
   std::set<Pattern> tried_;
   std::vector<Solution> plans_;        // Not yet retimed.
   std::map<Pattern, double> retimed_;  // By sequence: the objective that retiming has reached.

@@ -15,6 +15,7 @@ struct SearchRequest {
   // Is asked once there is a plan. If the programme must change because of it, a bound would be of no use.
   std::function<bool(const SolveResult&)> calls_for_change;
   int jobs = 1;
+  const char* title = "best objective so far";  // In messages of progress.
 };
 
 // With the settings' effort for a first plan, or for a replan if a plan is running. A tree gets more.

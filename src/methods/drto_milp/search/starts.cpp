@@ -32,8 +32,12 @@ std::vector<Start> nominal_start(const DrtoTask& task, const DrtoProblem& proble
   progress("a first plan, for the expected values");
   DrtoProblem small = build_problem(nominal);
   tighten_problem(small, nominal, jobs);
-  const SolveResult result = search_problem(
-      nominal, small, {.effort = effort, .earlier = earlier, .share_for_bound = 0, .jobs = jobs});
+  const SolveResult result = search_problem(nominal, small,
+                                            {.effort = effort,
+                                             .earlier = earlier,
+                                             .share_for_bound = 0,
+                                             .jobs = jobs,
+                                             .title = "best objective for the expected values"});
   progress("the plan for all scenarios");
   if (!result.solution) return {};
   return {follow_in_tree(task, problem, read_plan(nominal, small, result))};
@@ -43,7 +47,7 @@ std::vector<Start> schedule_starts(const DrtoTask& task, const DrtoProblem& prob
                                    const std::vector<Pattern>& known, double effort) try {
   std::vector<Start> starts;
   for (Pattern& pattern : propose_schedules(with_share_of_time(task), problem, known, effort))
-    starts.push_back({std::move(pattern)});
+    starts.push_back({.pattern = std::move(pattern), .is_from_network = starts.empty()});
   return starts;
 } catch (const LimitError&) {
   return {};

@@ -12,11 +12,13 @@ inline constexpr double for_the_default_search = 0.3;
 inline constexpr double for_mending = 0.5;
 inline constexpr double for_a_retiming_sweep = 0.12;
 inline constexpr double for_windows_without_gain = 0.2;
+inline constexpr double for_the_whole_horizon =
+    0.6;                                            // A local search, where the schedule needed much mending.
 inline constexpr double for_the_branches = 0.85;    // And of the time.
 inline constexpr double for_a_replans_bound = 0.4;  // It seldom closes, and a closed loop does not use it.
 
-// Of the whole effort. Local searches that go on gaining stop here, which leaves some for a bound.
-inline constexpr double most_for_plans = 0.8;
+// Of the whole effort, and for a replan its share of this. Sweeps that go on gaining stop short of it.
+inline constexpr double kept_for_bound = 0.25;
 
 // In units of work, however small the effort: without these plans, all else is lost.
 inline constexpr double least_for_any_plan = 1, least_for_the_nominal_plan = 2;
