@@ -33,15 +33,16 @@ constexpr double amount_margin = 1e-3;
 
 // The integrator also controls the error of the costs, so the last bits of a run change with the unit of
 // money.
-TrueRun rounded(TrueRun run, const Scales& scales) {
+TrueRun rounded(TrueRun run, const DrtoTask& task) {
   const auto round = [](std::vector<Vector>& rows, const Vector& sizes) {
     for (Vector& row : rows) {
       for (const int i : indices(row)) row[i] = sizes[i] * without_last_bits(row[i] / sizes[i]);
     }
   };
   for (Scenario& scenario : run.scenarios) {
-    round(scenario.trajectory.states, scales.states);
-    round(scenario.trajectory.inputs, scales.inputs);
+    round(scenario.trajectory.states, task.scales.states);
+    // Without controllers the inputs are the plan's own, and an idle one must keep its exact value.
+    if (!task.input.controllers.empty()) round(scenario.trajectory.inputs, task.scales.inputs);
   }
   return run;
 }
@@ -176,7 +177,7 @@ class Relinearizer {
       bool is_borne_out = false;
       for (int corrections = 0; !is_borne_out && corrections <= most_corrections; ++corrections) {
         const RunEndsMay ends = corrections == 0 ? RunEndsMay::move : RunEndsMay::stay;
-        std::optional<Plan> next = plan_along(stepwise_, rounded(run, task_.scales), last, caution, ends);
+        std::optional<Plan> next = plan_along(stepwise_, rounded(run, task_), last, caution, ends);
         std::optional<TrueRun> next_run = next ? truth_.run(next->scenarios) : std::nullopt;
         if (!next || !next_run) return;
         last = std::move(*next);

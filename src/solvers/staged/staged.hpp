@@ -63,7 +63,8 @@ struct StagedResult : SolveResult {
 // In a child process, with CBC as a fallback. The solution has been checked against all rows but the cuts.
 StagedResult solve_staged(const StagedModel& staged, const StagedOptions& options);
 
-// CBC in place of the staged search, on the model as the presolve leaves it.
+// CBC in place of the staged search, on the model as the presolve leaves it. Its solution has no
+// multipliers.
 StagedResult solve_on_cbc(const StagedModel& staged, const StagedOptions& options);
 
 // The best solution with the same integers, from a linear programme solved to a finer tolerance. A local

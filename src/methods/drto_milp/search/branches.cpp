@@ -22,6 +22,7 @@ std::vector<Block> branches_of(const DrtoProblem& problem, const PlanSearch& sea
   }
   Solution dual = search.best().value();
   dual.row_prices = multipliers;
+  dual.row_prices.resize(search.model().cuts.size());  // A solution from CBC has none.
   return split_into_blocks(search.model(), linking, dual);
 }
 

@@ -26,13 +26,12 @@ StagedModel with_pattern_relaxed(StagedModel staged, const DrtoProblem& problem)
 
 std::optional<Solution> LocalSearch::first_of(const StagedModel& staged, std::optional<Vector> from,
                                               double effort) const {
-  std::optional<Solution> found = setting_
-                                      .solve(staged, {.deadline = task_.deadline,
-                                                      .gap = any_solution_gap,
-                                                      .effort = effort,
-                                                      .local_from = std::move(from),
-                                                      .with_cuts = false})
-                                      .solution;
+  const StagedOptions options{.deadline = task_.deadline,
+                              .gap = any_solution_gap,
+                              .effort = effort,
+                              .local_from = std::move(from),
+                              .with_cuts = false};
+  std::optional<Solution> found = setting_.solve(staged, options).solution;
   if (found) found->objective = model_.model.objective_at(found->values);
   return found;
 }
@@ -53,8 +52,7 @@ std::optional<Solution> LocalSearch::nearest_to(const Pattern& pattern, const Ve
   std::optional<Solution> best = first_of(around, from, deadline.work_left() / 2);
   if (best && (has_sketched_ || is_close_to(pattern, pattern_of(problem_, *best)))) return best;
 
-  // More than a step is lost for each run, so the start's saturation or segments may be what stands in the
-  // way.
+  // More than a step is lost for each run, so the start's saturation or segments may stand in the way.
   // Searching those exactly is dear, so it is done again only for a pattern that would otherwise be lost.
   has_sketched_ = true;
   const std::optional<Solution> sketch =
@@ -67,7 +65,7 @@ std::optional<Solution> LocalSearch::nearest_to(const Pattern& pattern, const Ve
 
 std::optional<Solution> LocalSearch::best_within(const Bounds& bounds, const Vector& from, double effort,
                                                  double cutoff) const {
-  const StagedOptions options{.deadline = task_.deadline,
+  const StagedOptions options{.deadline = task_.deadline.within(setting_.limit.seconds_left()),
                               .gap = tuning::share_of_gap * task_.settings.gap,
                               .effort = effort,
                               .cutoff = cutoff,

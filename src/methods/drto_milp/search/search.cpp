@@ -31,9 +31,7 @@ class ProblemSearch {
                 request_.title),
         // With so little left open in a window, a tree's many cuts cost more than they save.
         local_(task, problem, search_.model(),
-               {.with_cuts = problem.paths.size() == 1,
-                .limit = task.deadline.within_work((1 - tuning::kept_for_bound * request_.share_for_bound) *
-                                                   request_.effort)}),
+               {.with_cuts = problem.paths.size() == 1, .limit = limit_for_plans()}),
         idle_(idle_plan()) {}
 
   SolveResult run() {
@@ -66,6 +64,11 @@ class ProblemSearch {
   }
 
  private:
+  Deadline limit_for_plans() const {
+    const double part = 1 - tuning::kept_for_bound * request_.share_for_bound;
+    return task_.deadline.within(part * task_.deadline.seconds_left()).within_work(part * request_.effort);
+  }
+
   double share(double of_effort_left) const { return of_effort_left * search_.effort_left(); }
 
   bool beats_idling() const { return search_.best() && search_.best()->objective > idle_.objective; }

@@ -1,4 +1,4 @@
-// The constants of the search for a plan. Sections `milp` and `books` of scripts/benchmark measure them.
+// The constants of the search for a plan. The benchmarks `milp` and `books` show a change's effect.
 #pragma once
 
 namespace schedctl::tuning {
@@ -12,12 +12,11 @@ inline constexpr double for_the_default_search = 0.3;
 inline constexpr double for_mending = 0.5;
 inline constexpr double for_a_retiming_sweep = 0.12;
 inline constexpr double for_windows_without_gain = 0.2;
-inline constexpr double for_the_whole_horizon =
-    0.6;                                            // A local search, where the schedule needed much mending.
-inline constexpr double for_the_branches = 0.85;    // And of the time.
-inline constexpr double for_a_replans_bound = 0.4;  // It seldom closes, and a closed loop does not use it.
+inline constexpr double for_the_whole_horizon = 0.6;  // Where the schedule needed much mending.
+inline constexpr double for_the_branches = 0.85;      // And of the time.
+inline constexpr double for_a_replans_bound = 0.4;    // It seldom closes, and a closed loop does not use it.
 
-// Of the whole effort, and for a replan its share of this. Sweeps that go on gaining stop short of it.
+// Sweeps that go on gaining leave this share of the whole effort and time. A replan leaves less.
 inline constexpr double kept_for_bound = 0.25;
 
 // In units of work, however small the effort: without these plans, all else is lost.
