@@ -27,9 +27,8 @@ def main(model: str, seconds: str, gap: str, start: str | None = None) -> None:
     highs.run()
     info = highs.getInfo()
     # The file minimises the negated objective.
-    objective, bound = (
-        -cost if math.isfinite(cost) else None for cost in (info.objective_function_value, info.mip_dual_bound)
-    )
+    costs = info.objective_function_value, info.mip_dual_bound
+    objective, bound = (-cost if math.isfinite(cost) else None for cost in costs)
     print(json.dumps({"objective": objective, "bound": bound, "seconds": time.process_time() - before}))
 
 
