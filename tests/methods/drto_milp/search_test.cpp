@@ -196,6 +196,14 @@ TEST_P(SlowDrtoLongHorizon, MakesSeveralRunsInEachScenarioWithoutTheTree) {
   for (const auto& tracks : sequences_of(pattern_of(parts.problem, found))) EXPECT_GE(tracks[0].size(), 3);
 }
 
+// With ten changes of set point in 160 steps, the schedule's pattern is infeasible with the idle plan's
+// segments.
+TEST(SlowDrtoMending, FindsSegmentsThatSuitThePatternsChangesOfSetPoint) {
+  const SearchParts parts("uncertain-demand/cubic-cstr-pwa.yaml", {"time.horizon=80"});
+  const SolveResult found = search_problem(parts.task, parts.problem, {.effort = 20, .share_for_bound = 0});
+  EXPECT_GE(sequences_of(pattern_of(parts.problem, found.solution.value()))[0][0].size(), 2);
+}
+
 INSTANTIATE_TEST_SUITE_P(Drto, SlowDrtoLongHorizon,
                          testing::Values(std::pair{"uncertain-demand/cubic-cstr-pwa.yaml", "time.horizon=40"},
                                          std::pair{"pi-control/two-tanks.yaml", "time.horizon=240"}));

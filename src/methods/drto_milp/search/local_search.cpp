@@ -50,6 +50,12 @@ std::optional<Solution> LocalSearch::nearest_to(const Pattern& pattern, const Ve
   const StagedModel around =
       restricted(pulled, both(near(problem_, pattern, tuning::mending_reach, false), changes));
   std::optional<Solution> best = first_of(around, from, deadline.work_left() / 2);
+  if (!best && !changes.empty()) {
+    // The start's saturation may need other changes of set point. That of an idle plan with these does not.
+    const StagedModel idling = restricted(model_, both(storing_nothing(task_, problem_), changes));
+    if (const auto idle = first_of(idling, std::nullopt, deadline.work_left() / 3))
+      best = first_of(around, idle->values, deadline.work_left() / 2);
+  }
   if (best && (has_sketched_ || is_close_to(pattern, pattern_of(problem_, *best)))) return best;
 
   // More than a step is lost for each run, so the start's saturation or segments may stand in the way.
@@ -92,8 +98,10 @@ bool LocalSearch::sweep(Solution& best, int width, std::optional<int> reach, con
                                 : Bounds();
     const Bounds bounds = within_window(problem_, best, window, inside);
     if (!leaves_a_choice(problem_, bounds)) continue;
+    const WorkMeter spent;
     const auto found =
         best_within(bounds, best.values, effort, best.objective + least_gain * std::abs(best.objective));
+    was_cut_short_ = was_cut_short_ || spent.units() >= effort;
     if (found) best = *found;
     if (!found || !reach) exhausted_at = best.objective;
   }
@@ -105,18 +113,26 @@ Solution LocalSearch::trimmed(Solution best, double effort) {
   return best;
 }
 
-// Ends that keep moving have far to go, so the reach doubles from the third sweep on. The last has a reach
-// of 1.
-Solution LocalSearch::retimed(Solution best, double effort_for_a_sweep) {
+// Ends that keep moving have far to go, so the reach doubles from the third sweep on, until one gains
+// nothing.
+void LocalSearch::move_run_ends(Solution& best, int width, double effort_for_a_sweep) {
   for (int reach = 1, gains = 0;;) {
-    if (sweep(best, tuning::retiming_window, reach, setting_.limit.within_work(effort_for_a_sweep))) {
+    if (sweep(best, width, reach, setting_.limit.within_work(effort_for_a_sweep))) {
       if (++gains > 1) reach = std::min(2 * reach, tuning::farthest_reach);
     } else if (std::exchange(reach, 1) == 1) {
-      return best;
+      return;
     } else {
       gains = 0;
     }
   }
+}
+
+// A wide window can shift a chain of runs, but may be too hard to solve. Narrower ones then follow.
+Solution LocalSearch::retimed(Solution best, double effort_for_a_sweep) {
+  was_cut_short_ = false;
+  move_run_ends(best, tuning::retiming_window, effort_for_a_sweep);
+  if (was_cut_short_) move_run_ends(best, tuning::retiming_window / 2, effort_for_a_sweep);
+  return best;
 }
 
 Solution LocalSearch::improved(Solution best, int narrowest, int widest, double effort_without_gain) {

@@ -38,6 +38,7 @@ class LocalSearch {
  private:
   std::optional<Solution> first_of(const StagedModel& staged, std::optional<Vector> from,
                                    double effort) const;
+  void move_run_ends(Solution& best, int width, double effort_for_a_sweep);
   // With a reach, only the ends of runs move; with one of 0, only inwards. Returns whether it gained enough
   // to go on.
   bool sweep(Solution& best, int width, std::optional<int> reach, const Deadline& deadline);
@@ -47,6 +48,7 @@ class LocalSearch {
   const StagedModel& model_;
   Setting setting_;
   bool has_sketched_ = false;
+  bool was_cut_short_ = false;  // Some window has used up its effort.
   // By window and reach: the objective of the last solution that it could not improve.
   std::map<std::pair<HorizonWindow, std::optional<int>>, double> exhausted_;
 };
