@@ -129,9 +129,10 @@ void LocalSearch::move_run_ends(Solution& best, int width, double effort_for_a_s
 
 // A wide window can shift a chain of runs, but may be too hard to solve. Narrower ones then follow.
 Solution LocalSearch::retimed(Solution best, double effort_for_a_sweep) {
+  const bool has_halves = task_.now.steps >= tuning::retiming_window;  // Otherwise they would be no easier.
   was_cut_short_ = false;
   move_run_ends(best, tuning::retiming_window, effort_for_a_sweep);
-  if (was_cut_short_) move_run_ends(best, tuning::retiming_window / 2, effort_for_a_sweep);
+  if (was_cut_short_ && has_halves) move_run_ends(best, tuning::retiming_window / 2, effort_for_a_sweep);
   return best;
 }
 

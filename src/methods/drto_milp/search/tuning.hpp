@@ -17,7 +17,7 @@ inline constexpr double for_the_branches = 0.85;      // And of the time.
 inline constexpr double for_a_replans_bound = 0.4;    // It seldom closes, and a closed loop does not use it.
 
 // Sweeps that go on gaining leave this share of the whole effort and time. A replan leaves less.
-inline constexpr double kept_for_bound = 0.25;
+inline constexpr double kept_for_bound = 1.0 / 3;
 
 // In units of work, however small the effort: without these plans, all else is lost.
 inline constexpr double least_for_any_plan = 1, least_for_the_nominal_plan = 2;
