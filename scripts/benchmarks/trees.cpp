@@ -50,6 +50,13 @@ void compare_trees(const Case& input, double seconds, const char* model_file) {
   note("CBC", [&](const Deadline& deadline) {
     return solve_milp(problem.milp.model, {.deadline = deadline, .gap = gap, .cutoff = cutoff});
   });
+  // CBC's cuts can remove solutions. If it also denies that the start exists, its proof is worth nothing.
+  const auto denies_start = [&] {
+    const double below = start.objective - gap * std::abs(start.objective);
+    return solve_milp(problem.milp.model, {.deadline = Deadline(seconds), .gap = gap, .cutoff = below})
+               .termination == Termination::infeasible;
+  };
+  report["CBC"]["is_false"] = report["CBC"]["bound"] == cutoff && denies_start();
   std::cout << report << '\n';
 }
 

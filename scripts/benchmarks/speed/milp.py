@@ -148,6 +148,8 @@ def trees(bench: Bench) -> None:
     def outcome(result: dict[str, Any], report: dict[str, Any]) -> str:
         best = max(report["start"], report["start"] if result["objective"] is None else result["objective"])
         gain = f", finds {figure(best)}" if best > report["start"] + 1e-4 * abs(best) else ""
+        if result.get("is_false"):
+            return "a false proof"
         if result["bound"] is None:
             return "no bound" + gain
         gap = (result["bound"] - best) / abs(best)
