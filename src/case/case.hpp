@@ -1,6 +1,7 @@
 // A validated case file: the problem that a method sees, and what only the studies and the results need.
 #pragma once
 
+#include "base/warning.hpp"
 #include "problem/problem.hpp"
 
 namespace schedctl {
@@ -18,7 +19,7 @@ struct Simulation {
 struct Case : Problem {
   std::string name, description;
   Simulation simulation;
-  std::vector<std::string> warnings;  // From reading its data files.
+  Warnings warnings;  // From reading its data files.
 };
 
 }  // namespace schedctl

@@ -1,6 +1,7 @@
 // The commands. Each returns what to show, or throws.
 #pragma once
 
+#include "base/warning.hpp"
 #include "case/case.hpp"
 #include "cli/request.hpp"
 #include "methods/policy.hpp"
@@ -11,7 +12,7 @@ namespace schedctl {
 struct Reply {
   std::string text;  // For people.
   std::string json;  // In its place, with --json.
-  std::vector<std::string> warnings;
+  Warnings warnings;
   std::optional<Failure> failure;  // Of a command that has something to show all the same.
 };
 
@@ -38,6 +39,6 @@ void refuse_to_replace_input(const std::string& out);
 Workshop workshop_for(const Request& request, const std::filesystem::path& folder);
 
 // At once, on standard error.
-void show_warnings(const Request& request, const std::vector<std::string>& warnings);
+void show_warnings(const Request& request, const Warnings& warnings);
 
 }  // namespace schedctl

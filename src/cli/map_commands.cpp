@@ -118,19 +118,21 @@ Vector point_from(const Map& map, const std::vector<std::string>& items) {
   return point;
 }
 
-std::vector<std::string> warnings_for(const Map& map, const Vector& point, Coverage coverage) {
-  std::vector<std::string> warnings;
+Warnings warnings_for(const Map& map, const Vector& point, Coverage coverage) {
+  Warnings warnings;
   for (const int j : indices(coverage == Coverage::inside ? 0 : count_of(point))) {
     const auto& [name, range] = map.parameters[j];
     if (point[j] >= range.low && point[j] <= range.high) continue;
     warnings.push_back(
-        fmt::format("{} = {:g} is outside the map, which covers {:g} to {:g}; the nearer end was used", name,
-                    point[j], range.low, range.high));
+        {Warning::Kind::data,
+         fmt::format("{} = {:g} is outside the map, which covers {:g} to {:g}; the nearer end was used", name,
+                     point[j], range.low, range.high)});
   }
   if (coverage == Coverage::infeasible)
-    warnings.emplace_back(
-        "the point is outside the map, as the problem has no solution there; the nearest region's law was "
-        "used, clipped to the outputs' ranges");
+    warnings.push_back(
+        {Warning::Kind::model,
+         "the point is outside the map, as the problem has no solution there; the nearest region's law was "
+         "used, clipped to the outputs' ranges"});
   return warnings;
 }
 
@@ -152,7 +154,7 @@ Reply look_up(const Map& map, const Vector& point) {
     summary["outputs"][map.outputs[i].name] = answer.outputs[i];
     rows.push_back({map.outputs[i].name, readable(answer.outputs[i])});
   }
-  summary["warnings"] = warnings;
+  summary["warnings"] = texts_of(warnings);
   return {fmt::format("{}: {}; region {} of partition {}, cost {}\n\n{}", map.name, coverage, answer.region,
                       answer.partition, readable(answer.cost), aligned(rows)),
           json_text(summary), warnings};

@@ -25,9 +25,9 @@ void require_calendar(const Request& request, const Case& input) {
     reject(input, "time.start", "--dates needs this key, which ties time 0 to a clock");
 }
 
-void show_warnings(const Request& request, const std::vector<std::string>& warnings) {
+void show_warnings(const Request& request, const Warnings& warnings) {
   if (request.quiet) return;
-  for (const std::string& warning : warnings) std::fprintf(stderr, "warning: %s\n", warning.c_str());
+  for (const Warning& warning : warnings) std::fprintf(stderr, "warning: %s\n", warning.text().c_str());
 }
 
 Reply check_command(const Request& request) {

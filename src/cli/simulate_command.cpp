@@ -68,7 +68,7 @@ Reply publish_runs(const fs::path& parent, const std::vector<int>& made, int wan
   write_file(folder.draft() / "summary.json", json_text(summary));
   folder.commit();
   return {describe_simulation(summary, typical.input.time.unit) + fmt::format("The results are in {}\n", out),
-          json_text(summary), summary["warnings"]};
+          json_text(summary), warnings_of_kind(Warning::Kind::study, summary["warnings"])};
 }
 
 Reply simulate_shard(const Request& request, const Case& input, const Json& study) {

@@ -92,7 +92,8 @@ class Solve {
           standing_, {}, [](const StandingPlan& plan) { return plan.accounts.profit(); });
       result = checked({.scenarios = {best.scenario},
                         .objective = best.accounts.profit(),
-                        .warnings = {fmt::format("{}, and that of {} stands", why, best.folder)}});
+                        .warnings = {{Warning::Kind::comparison,
+                                      fmt::format("{}, and that of {} stands", why, best.folder)}}});
     }
     result.value().baseline = baseline_;
     result->plan.warnings.insert(result->plan.warnings.begin(), warnings_.begin(), warnings_.end());
@@ -125,10 +126,12 @@ class Solve {
     baseline_ = baseline_from(earlier, input_, now_);
     if (!baseline_) {
       warnings_.push_back(
-          fmt::format("the plant cannot follow the plan of {}, so there is no baseline", folder));
+          {Warning::Kind::comparison,
+           fmt::format("the plant cannot follow the plan of {}, so there is no baseline", folder)});
     } else if (!baseline_->fault.empty()) {
-      warnings_.push_back("the baseline is not feasible in this case, so it may earn more than any plan: " +
-                          baseline_->fault);
+      warnings_.push_back({Warning::Kind::comparison,
+                           "the baseline is not feasible in this case, so it may earn more than any plan: " +
+                               baseline_->fault});
     }
     keep_if_feasible(baseline_, earlier, 0);
   }
@@ -156,7 +159,9 @@ class Solve {
     }
     for (Situation::LineHistory& line : now_.lines)
       line.run_steps = std::max(line.run_steps, input_.rules.min_run_steps);
-    warnings_.emplace_back("no plan keeps the run in progress for rules.min_run_steps, so it may end sooner");
+    warnings_.push_back({Warning::Kind::recovery,
+                         "no plan keeps the run in progress for rules.min_run_steps, so it may end sooner",
+                         "rules.min_run_steps"});
     return plan();
   }
 
@@ -171,7 +176,7 @@ class Solve {
   std::optional<Plan> previous_;
   std::optional<Baseline> baseline_;
   std::vector<StandingPlan> standing_;
-  std::vector<std::string> warnings_;
+  Warnings warnings_;
 };
 
 }  // namespace

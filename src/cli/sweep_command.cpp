@@ -209,8 +209,8 @@ Reply publish_sweep(const std::string& out, const Json& study, ExitCode if_incom
     sweep.points.push_back(recorded_point(out, parts, i + 1));
 
   const Json summary = summarise_sweep(sweep);
-  Reply reply{describe_sweep(sweep), json_text(summary), summary["warnings"],
-              failure_of(sweep, if_incomplete)};
+  Reply reply{describe_sweep(sweep), json_text(summary),
+              warnings_of_kind(Warning::Kind::study, summary["warnings"]), failure_of(sweep, if_incomplete)};
   if (!sweep.best() && fs::exists(fs::path(out) / "summary.json") &&
       !read_json(fs::path(out) / "summary.json").value("best", Json("a result of another kind")).is_null()) {
     reply.text += fmt::format("The earlier results in {} are as they were\n", out);

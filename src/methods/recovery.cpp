@@ -97,9 +97,11 @@ class RecoveringPlanner : public Planner {
       const Product& product = input_.products[p];
       if (now.stock[p] <= product.max_stock * (1 + 1e-6)) continue;
       plan.warnings.push_back(
-          fmt::format("recovering: the stock of {} is {:.6g}, over its max_stock of {:.6g}; none is stored "
-                      "until there is room",
-                      product.name, now.stock[p], product.max_stock));
+          {Warning::Kind::recovery,
+           fmt::format("recovering: the stock of {} is {:.6g}, over its max_stock of {:.6g}; none is stored "
+                       "until there is room",
+                       product.name, now.stock[p], product.max_stock),
+           "products." + product.name + ".max_stock"});
     }
     return plan;
   }
@@ -143,7 +145,8 @@ class RecoveringPlanner : public Planner {
         plan.bound.reset();  // It was proven for the eased limits only.
         if (plan.status == Status::optimal) plan.status = Status::feasible;
         for (const BrokenLimit& limit : broken)
-          plan.warnings.push_back(recovery_of(input_, now, limit, delay));
+          plan.warnings.push_back(
+              {Warning::Kind::recovery, recovery_of(input_, now, limit, delay), limit.key});
         return plan;
       } catch (const NoPlanError&) {
         if (delay >= now.steps) throw;

@@ -97,7 +97,7 @@ std::string preview_json(const Case& input, const Preview& preview) {
                   {"method", input.method},
                   {"products", Json::object()},
                   {"obstacles", preview.obstacles},
-                  {"warnings", preview.warnings}});
+                  {"warnings", texts_of(preview.warnings)}});
   for (const int p : indices(input.products))
     summary["products"][input.products[p].name] = product_json(input, preview.products[p]);
   return json_text(summary);

@@ -124,7 +124,8 @@ std::string result_report(const Result& result) {
   const char* limits_note = "Each figure is a local rate: it holds for a small change, with the same runs.";
   return html_page(
       title_of(result.input), result.input.description,
-      html_headlines(result_headlines(result)) + html_warnings(result.warnings()) + averaging_note(result) +
+      html_headlines(result_headlines(result)) + html_warnings(texts_of(result.warnings())) +
+          averaging_note(result) +
           html_columns({{"Runs", html_table(schedule_rows(result))}, {"Profit", html_bar_table(money)}}) +
           timeline_html(result) +
           html_section("What limits the profit", limits.empty() ? "" : limits + html_note(limits_note)) +

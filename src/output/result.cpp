@@ -13,8 +13,8 @@
 
 namespace schedctl {
 
-std::vector<std::string> Result::warnings() const {
-  std::vector<std::string> all = plan.warnings;
+Warnings Result::warnings() const {
+  Warnings all = plan.warnings;
   all.insert(all.end(), assessment.warnings.begin(), assessment.warnings.end());
   return all;
 }

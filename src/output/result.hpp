@@ -1,6 +1,7 @@
 // What the writers are given: a plan, or the record of a simulated run, that has passed its check.
 #pragma once
 
+#include "base/warning.hpp"
 #include "plan/assessment.hpp"
 #include "study/earlier_result.hpp"
 
@@ -21,7 +22,7 @@ struct Result {
   // Only a plan that is made from the case's own start cannot be outside its limits.
   bool counts_time_outside() const { return standard == Standard::record || continued; }
   const Scenario& likeliest() const { return plan.scenarios[assessment.likeliest]; }
-  std::vector<std::string> warnings() const;
+  Warnings warnings() const;
   // False too for a plan whose model has come to be the plant itself.
   bool is_approximate() const;
 };

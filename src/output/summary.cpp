@@ -113,7 +113,7 @@ Json summarise(const Result& result) {
                   {"breakdown", breakdown_of(input, assessment.expected)},
                   {"binding_limits", binding_limits_of(plan)},
                   {"details", details_of(plan)},
-                  {"warnings", result.warnings()}});
+                  {"warnings", texts_of(result.warnings())}});
   if (!input.uncertain.factors.empty()) {
     const Vector& factors = result.likeliest().factors;
     summary["factors"] =

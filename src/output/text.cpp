@@ -125,6 +125,9 @@ std::string origin_text(const Result& result) {
 
 std::string status_text(const Result& result) {
   const auto gap = gap_of(result.plan);
+  if (result.standard == Standard::record &&
+      std::ranges::count(result.warnings(), Warning::Kind::breach, &Warning::kind) > 0)
+    return "breaks a limit or a rule";
   std::string status = status_name(result.plan.status);
   if (!gap || !result.plan.bound) return status;
   // The bound is on the objective, which differs from the profit by any steering terms.

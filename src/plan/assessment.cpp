@@ -7,12 +7,11 @@
 
 #include "plan/model_check.hpp"
 #include "plan/rule_check.hpp"
+#include "plan/runs.hpp"
 #include "plan/time_outside.hpp"
 
 namespace schedctl {
 namespace {
-
-constexpr int most_breaches_listed = 10;
 
 // What the trajectory itself depends on, as opposed to what it sells for.
 std::vector<int> variables_in_plant(const Problem& input) {
@@ -54,11 +53,25 @@ bool probabilities_are_whole(const Plan& plan) {
   return std::abs(total - 1) <= 1e-6;
 }
 
-void warn_of_breaches(const std::vector<std::string>& breaches, std::vector<std::string>& warnings) {
-  const int listed = std::min(count_of(breaches), most_breaches_listed);
-  warnings.insert(warnings.end(), breaches.begin(), breaches.begin() + listed);
-  if (count_of(breaches) > listed)
-    warnings.push_back(fmt::format("{} more limits or rules were broken", count_of(breaches) - listed));
+void warn_of_soft_ending(const Problem& input, const Scenario& scenario, Warnings& warnings) {
+  const Vector end = point_at_row(input, scenario, scenario.trajectory.steps());
+  const auto look = [&](const char* section, const auto& variable, double value) {
+    if (!variable.soft) return;
+    const auto [low, high] = variable.soft->limits.at(end);
+    const bool is_over = value > high;
+    const double limit = is_over ? high : low;
+    if (!(std::max(low - value, value - high) > limit_tolerance * std::max(std::abs(limit), 1e-3))) return;
+    warnings.push_back(
+        {Warning::Kind::ending,
+         fmt::format(
+             "the plan ends with {} = {:.6g}, {} of {:.6g}; its violation_cost is counted only until then",
+             variable.name, value, is_over ? "over its maximum" : "under its minimum", limit),
+         fmt::format("plant.{}.{}.{}", section, variable.name, is_over ? "max" : "min")});
+  };
+  for (const int i : indices(input.plant.states)) look("states", input.plant.states[i], end[i]);
+  for (const Output& output : input.plant.outputs) {
+    if (output.soft) look(output.section(), output, evaluate(output.value, end));
+  }
 }
 
 }  // namespace
@@ -82,6 +95,7 @@ Assessment assess_plan(const Problem& input, const Situation& now, const Plan& p
   }
   if (!result.faults.empty()) return result;
 
+  Breaches breaches;
   const std::vector<int> open = unplanned_factors(input, now, plan);
   for (const int n : indices(plan.scenarios)) {
     const Scenario& scenario = plan.scenarios[n];
@@ -92,8 +106,9 @@ Assessment assess_plan(const Problem& input, const Situation& now, const Plan& p
     if (scenario.probability > plan.scenarios[result.likeliest].probability) result.likeliest = n;
     result.time_outside_limits +=
         scenario.probability * time_outside_limits(input, now, scenario, standard, reports[n]);
-    warn_of_breaches(reports[n].breaches, result.warnings);
+    std::ranges::copy(reports[n].breaches, std::back_inserter(breaches));
   }
+  result.warnings = warnings_of(breaches);
   if (!std::isfinite(result.expected.profit()))
     result.faults.emplace_back("a price or a demand has no finite value");
   if (plant) {
@@ -104,8 +119,10 @@ Assessment assess_plan(const Problem& input, const Situation& now, const Plan& p
   result.warnings.insert(result.warnings.end(), notes.begin(), notes.end());
   if (standard == Standard::plan && input.rules.finish == Finish::free && !input.products.empty()) {
     for (const auto& finish : off_spec_finish(input, plan.scenarios[result.likeliest]))
-      result.warnings.push_back(finish + "; rules.finish: on-spec would forbid that");
+      result.warnings.push_back(
+          {Warning::Kind::ending, finish.message + "; rules.finish: on-spec would forbid that", finish.key});
   }
+  warn_of_soft_ending(input, plan.scenarios[result.likeliest], result.warnings);
   return result;
 }
 

@@ -1,6 +1,7 @@
 // The check and the money of a whole plan, over all its scenarios.
 #pragma once
 
+#include "base/warning.hpp"
 #include "plan/money.hpp"
 #include "plan/plant_outcome.hpp"
 
@@ -8,7 +9,7 @@ namespace schedctl {
 
 struct Assessment {
   std::vector<std::string> faults;  // The rest is filled in only if there are none.
-  std::vector<std::string> warnings;
+  Warnings warnings;
   std::vector<Accounts> scenarios;
   Accounts expected;
   int likeliest = 0;

@@ -41,16 +41,21 @@ class Replay {
     for (k_ = 0; k_ < trajectory_.steps(); ++k_) report_.steps.push_back(replay_step());
     append(report_.faults, input_faults(input_, scenario_));
     if (standard_ == Standard::plan) append(report_.faults, move_faults(input_, now_, scenario_, basis_));
-    append(breaches(), rule_faults(input_, now_, scenario_, standard_));
+    for (const Breach& breach : rule_faults(input_, now_, scenario_, standard_))
+      note(breach, standard_ == Standard::record);
     return std::move(report_);
   }
 
  private:
-  std::vector<std::string>& breaches() {
-    return standard_ == Standard::plan ? report_.faults : report_.breaches;
+  void note(const Breach& breach, bool is_tolerated) {
+    if (is_tolerated) {
+      report_.breaches.push_back(breach);
+    } else {
+      append(report_.faults, texts_of(Breaches{breach}));
+    }
   }
-  std::string timed(const std::string& text) const { return at_time(input_, now_.first_step + k_, text); }
-  void fault(const std::string& text) { report_.faults.push_back(timed(text)); }
+  double time() const { return input_.time.at(now_.first_step + k_); }
+  void fault(const std::string& text) { report_.faults.push_back(at_time(time(), text)); }
 
   void check_start() {
     for (const int i : indices(sizes_)) {
@@ -144,8 +149,10 @@ class Replay {
         if (!(value < data.low - margin || value > data.high + margin) || !extrapolated_.insert(table).second)
           continue;
         report_.warnings.push_back(
-            timed(fmt::format("the table {} is read at {} = {:.6g}, outside its data from {:.6g} to {:.6g}",
-                              table, axis, value, data.low, data.high)));
+            {Warning::Kind::plant,
+             fmt::format("the table {} is read at {} = {:.6g}, outside its data from {:.6g} to {:.6g}", table,
+                         axis, value, data.low, data.high),
+             "plant.tables." + table, time()});
       }
     }
   }
@@ -153,13 +160,14 @@ class Replay {
   void check_limits(const StepProbe::Step& step, StepReplay& replay) {
     for (const int i : indices(input_.plant.states)) {
       const State& state = input_.plant.states[i];
-      check_limit(state.name, Expr::variable(i), state.limits.at(step.points[0]), step, replay);
+      check_limit("states", state.name, Expr::variable(i), state.limits.at(step.points[0]), step, replay);
     }
     for (const Output& output : input_.plant.outputs)
-      check_limit(output.name, output.value, output.limits.at(step.points[0]), step, replay);
+      check_limit(output.section(), output.name, output.value, output.limits.at(step.points[0]), step,
+                  replay);
   }
 
-  void check_limit(const std::string& name, const Expr& variable, Interval limits,
+  void check_limit(const char* section, const std::string& name, const Expr& variable, Interval limits,
                    const StepProbe::Step& step, StepReplay& replay) {
     if (limits.low == -infinity && limits.high == infinity) return;
     Vector values;
@@ -179,9 +187,11 @@ class Replay {
       const double excursion =
           sign * (*extreme - limit) / (limit == 0 ? size : std::max(std::abs(limit), 0.01 * size));
       if (excursion > limit_tolerance) {
-        (now_.may_recover ? report_.breaches : breaches())
-            .push_back(timed(fmt::format("{} = {:.7g} is {} of {:.7g}", name, *extreme,
-                                         sign > 0 ? "over its maximum" : "under its minimum", limit)));
+        note({fmt::format("plant.{}.{}.{}", section, name, sign > 0 ? "max" : "min"),
+              fmt::format("{} = {:.7g} is {} of {:.7g}", name, *extreme,
+                          sign > 0 ? "over its maximum" : "under its minimum", limit),
+              time(), *extreme, sign * (*extreme - limit)},
+             now_.may_recover || standard_ == Standard::record);
       }
       if (excursion <= replay.limit_excursion) continue;
       replay.limit_excursion = excursion;

@@ -1,6 +1,7 @@
 // The check that every plan passes before it is reported.
 #pragma once
 
+#include "plan/breach.hpp"
 #include "plan/plan.hpp"
 
 namespace schedctl {
@@ -25,9 +26,9 @@ struct StepReplay {
 enum class Standard { plan, record };
 
 struct CheckReport {
-  std::vector<std::string> faults;    // In the user's names; empty if the trajectory passed.
-  std::vector<std::string> breaches;  // Of a record: what would be faults in a plan.
-  std::vector<std::string> warnings;
+  std::vector<std::string> faults;  // In the user's names; empty if the trajectory passed.
+  Breaches breaches;                // Of a record: what would be faults in a plan.
+  Warnings warnings;
   std::vector<StepReplay> steps;  // One for each step, unless the trajectory has the wrong shape.
 
   bool passed() const { return faults.empty(); }

@@ -5,6 +5,7 @@
 #include <string>
 #include <variant>
 
+#include "base/warning.hpp"
 #include "market/binding_limit.hpp"
 #include "problem/situation.hpp"
 
@@ -101,7 +102,7 @@ struct Plan {
   double objective = 0;
   std::optional<double> bound;  // Only if proven.
   std::vector<BindingLimit> binding_limits;
-  std::vector<std::string> warnings;
+  Warnings warnings;
   std::map<std::string, Cell> details;  // The method's own figures, for the summary.
   std::vector<Table> tables;
   std::optional<Approximation> approximation;

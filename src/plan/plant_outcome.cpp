@@ -53,12 +53,17 @@ PlantOutcome run_on_plant(const Problem& plant, const Plan& plan, double promise
       lost_steps = std::max(lost_steps, off_spec_steps);
     }
   } catch (const IntegrationError& error) {
-    outcome.warnings.push_back(fmt::format("the true plant cannot follow this plan: {}", error.what()));
+    outcome.warnings.push_back(
+        {Warning::Kind::model, fmt::format("the true plant cannot follow this plan: {}", error.what())});
     return outcome;
   }
   const Assessment real = assess_plan(as_one_plan(plant), now, followed, Standard::record);
-  for (const auto& text : real.faults.empty() ? real.warnings : real.faults)
-    outcome.warnings.push_back("on the true plant, " + text);
+  outcome.warnings =
+      real.faults.empty() ? real.warnings : warnings_of_kind(Warning::Kind::model, real.faults);
+  for (Warning& warning : outcome.warnings) {
+    warning.kind = Warning::Kind::model;
+    warning.message.insert(0, "on the true plant, ");
+  }
   if (!real.faults.empty()) return outcome;
   outcome.profit = real.expected.profit();
   outcome.produced = real.expected.produced;
@@ -66,12 +71,13 @@ PlantOutcome run_on_plant(const Problem& plant, const Plan& plan, double promise
     const std::string remedy = plan.approximation ? plan.approximation->remedy : "";
     outcome.warnings.insert(
         outcome.warnings.begin(),
-        fmt::format("on the true plant this plan earns {:.6g}, not the {:.6g} of its model{}; {}`simulate` "
-                    "shows what "
-                    "replanning recovers",
-                    *outcome.profit, promised,
-                    lost_steps > 0 ? fmt::format(": {} stored steps are off specification", lost_steps) : "",
-                    remedy.empty() ? "" : remedy + ", and "));
+        {Warning::Kind::model,
+         fmt::format("on the true plant this plan earns {:.6g}, not the {:.6g} of its model{}; {}`simulate` "
+                     "shows what "
+                     "replanning recovers",
+                     *outcome.profit, promised,
+                     lost_steps > 0 ? fmt::format(": {} stored steps are off specification", lost_steps) : "",
+                     remedy.empty() ? "" : remedy + ", and ")});
   }
   return outcome;
 }

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "base/warning.hpp"
 #include "plan/plan.hpp"
 
 namespace schedctl {
@@ -12,7 +13,7 @@ struct PlantOutcome {
   std::shared_ptr<const Problem> plant;
   std::optional<double> profit;  // Absent if the plant's equations failed along the way.
   Vector produced;               // By product.
-  std::vector<std::string> warnings;
+  Warnings warnings;
 };
 
 // `promised` is the plan's profit on its model. The plant starts at time 0, unless `start` is given.

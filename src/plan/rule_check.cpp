@@ -46,7 +46,7 @@ void check_storage_shape(const Problem& input, const Trajectory& trajectory, int
 }
 
 void check_move_rates(const Problem& input, const Situation& now, const Trajectory& trajectory,
-                      Faults& faults) {
+                      Breaches& faults) {
   for (const int k : indices(trajectory.steps())) {
     const Vector& before = k == 0 ? now.inputs : trajectory.inputs[k - 1];
     for (const int j : indices(before)) {
@@ -57,50 +57,56 @@ void check_move_rates(const Problem& input, const Situation& now, const Trajecto
                                                        moved.switching->is_idle(trajectory.inputs[k][j]));
       if (starts_or_stops || move <= most * (1 + rate_tolerance)) continue;
       faults.push_back(
-          at_time(input, now.first_step + k,
-                  fmt::format("{} moves by {:.7g}, but its max_rate allows {:.7g}", moved.name, move, most)));
+          {"plant.inputs." + moved.name + ".max_rate",
+           fmt::format("{} moves by {:.7g}, but its max_rate allows {:.7g}", moved.name, move, most),
+           input.time.at(now.first_step + k), move, move - most});
     }
   }
 }
 
-void check_amounts(const Problem& input, const Situation& now, const Scenario& scenario, Faults& faults) {
+void check_amounts(const Problem& input, const Situation& now, const Scenario& scenario, Breaches& faults) {
   for (const int p : indices(input.products)) {
     const Product& product = input.products[p];
     const Vector made = amounts_made(scenario.trajectory, p);
     const double total = std::accumulate(made.begin(), made.end(), now.produced[p]);
     if (total < product.min_amount * (1 - amount_tolerance)) {
-      faults.push_back(fmt::format("{:.7g} of {} is made, under its min_amount of {:.7g}", total,
-                                   product.name, product.min_amount));
+      faults.push_back({"products." + product.name + ".min_amount",
+                        fmt::format("{:.7g} of {} is made, under its min_amount of {:.7g}", total,
+                                    product.name, product.min_amount)});
     }
     if (total > std::max(product.max_amount, now.produced[p]) * (1 + amount_tolerance)) {
-      faults.push_back(fmt::format("{:.7g} of {} is made, over its max_amount of {:.7g}", total, product.name,
-                                   product.max_amount));
+      faults.push_back({"products." + product.name + ".max_amount",
+                        fmt::format("{:.7g} of {} is made, over its max_amount of {:.7g}", total,
+                                    product.name, product.max_amount)});
     }
   }
 }
 
-void check_firm_orders(const Problem& input, const Situation& now, const Scenario& scenario, Faults& faults) {
+void check_firm_orders(const Problem& input, const Situation& now, const Scenario& scenario,
+                       Breaches& faults) {
   for (const int p : indices(input.products)) {
     const Vector made = amounts_made(scenario.trajectory, p);
     for (const auto& [order, missing] : missed_firm_orders(input, now, p, made, scenario.factors)) {
-      faults.push_back(fmt::format("the firm order of {} due at {:g} is {:.7g} short", input.products[p].name,
-                                   input.orders[order].due, missing));
+      faults.push_back({fmt::format("orders[{}].firm", order),
+                        fmt::format("the firm order of {} due at {:g} is {:.7g} short",
+                                    input.products[p].name, input.orders[order].due, missing)});
     }
   }
 }
 
 // A run that is already under way has been counted, and so has one that a replan resumes.
-void check_runs(const Problem& input, const Situation& now, const Trajectory& trajectory, Faults& faults) {
+void check_runs(const Problem& input, const Situation& now, const Trajectory& trajectory, Breaches& faults) {
   const Rules& rules = input.rules;
   std::vector<Situation::LineHistory> lines = now.lines;
   for (const int l : indices(lines)) {
     for (const int k : indices(now.run_steps_to_go(input, l))) {
       if (trajectory.stored[k][l].product == lines[l].product) continue;
-      faults.push_back(at_time(
-          input, k,
-          fmt::format("the run of {} that `history` gives ends after {} of the {} steps that "
-                      "rules.min_run_steps asks",
-                      input.products[lines[l].product].name, lines[l].run_steps + k, rules.min_run_steps)));
+      faults.push_back(
+          {"rules.min_run_steps",
+           fmt::format("the run of {} that `history` gives ends after {} of the {} steps that "
+                       "rules.min_run_steps asks",
+                       input.products[lines[l].product].name, lines[l].run_steps + k, rules.min_run_steps),
+           input.time.at(k)});
       break;
     }
   }
@@ -109,21 +115,21 @@ void check_runs(const Problem& input, const Situation& now, const Trajectory& tr
     const bool resumes =
         std::exchange(last_line, run.line) != run.line && run.product == now.resumable(run.line);
     if (run.first == 0 && run.product == line.product) continue;
-    const auto fault = [&](const std::string& text) {
-      faults.push_back(at_time(input, now.first_step + run.first,
-                               fmt::format("the run of {} {}", input.products[run.product].name, text)));
+    const auto fault = [&](const char* key, const std::string& text) {
+      faults.push_back({key, fmt::format("the run of {} {}", input.products[run.product].name, text),
+                        input.time.at(now.first_step + run.first)});
     };
     if (run.steps < rules.min_run_steps)
-      fault(fmt::format("lasts {} of the {} steps that rules.min_run_steps asks", run.steps,
-                        rules.min_run_steps));
+      fault("rules.min_run_steps", fmt::format("lasts {} of the {} steps that rules.min_run_steps asks",
+                                               run.steps, rules.min_run_steps));
     if (rules.max_runs && !resumes && ++line.runs_used[run.product] > *rules.max_runs)
-      fault(fmt::format("is past the {} that rules.max_runs allows", *rules.max_runs));
+      fault("rules.max_runs", fmt::format("is past the {} that rules.max_runs allows", *rules.max_runs));
   }
 }
 
 // With every uncertain order at its lowest level.
 void check_stock_limits(const Problem& input, const Situation& now, const Scenario& scenario,
-                        Faults& faults) {
+                        Breaches& faults) {
   for (const int p : indices(input.products)) {
     const Product& product = input.products[p];
     if (std::isinf(product.max_stock)) continue;
@@ -131,53 +137,56 @@ void check_stock_limits(const Problem& input, const Situation& now, const Scenar
     const Vector stock = fullest_stock(input, now, p, made, scenario.factors);
     for (const int k : indices(made)) {
       if (made[k] == 0 || stock[k] <= product.max_stock * (1 + amount_tolerance)) continue;
-      faults.push_back(at_time(input, now.first_step + k + 1,
-                               fmt::format("the stock of {} is {:.7g}, over its max_stock of {:.7g}",
-                                           product.name, stock[k], product.max_stock)));
-      break;
+      faults.push_back({"products." + product.name + ".max_stock",
+                        fmt::format("the stock of {} is {:.7g}, over its max_stock of {:.7g}", product.name,
+                                    stock[k], product.max_stock),
+                        input.time.at(now.first_step + k + 1), stock[k], stock[k] - product.max_stock});
     }
   }
 }
 
 void check_changeovers(const Problem& input, const Situation& now, const Trajectory& trajectory,
-                       Faults& faults) {
+                       Breaches& faults) {
   const double hair = 1e-9 * input.time.step;
   for (const auto& [from, run, since] : changeovers_in(now, trajectory)) {
     const std::string& name = input.products[run.product].name;
     const int start = now.first_step + run.first;
     if (input.changeovers.forbid(from, run.product)) {
       faults.push_back(
-          at_time(input, start,
-                  fmt::format("the changeover from {} to {} is forbidden", input.products[from].name, name)));
+          {"changeovers",
+           fmt::format("the changeover from {} to {} is forbidden", input.products[from].name, name),
+           input.time.at(start)});
     }
     if (!since) continue;
     for (const auto [opens, closes] : input.rules.no_changeover) {
       if (input.time.at(start) <= opens + hair || input.time.at(now.first_step + *since) >= closes - hair)
         continue;
-      faults.push_back(at_time(
-          input, now.first_step + *since,
-          fmt::format("the change to {} falls between {:g} and {:g}, which rules.no_changeover forbids", name,
-                      opens, closes)));
+      faults.push_back(
+          {"rules.no_changeover",
+           fmt::format("the change to {} falls between {:g} and {:g}, which rules.no_changeover forbids",
+                       name, opens, closes),
+           input.time.at(now.first_step + *since)});
     }
   }
 }
 
 void check_periodic_finish(const Problem& input, const Situation& now, const Trajectory& trajectory,
-                           Faults& faults) {
+                           Breaches& faults) {
   const Vector home = home_state(input, now);
   const Vector sizes = state_sizes(trajectory);
   const Vector& end = trajectory.states.back();
   for (const int i : indices(home)) {
     if (std::abs(end[i] - home[i]) <= step_tolerance * sizes[i]) continue;
-    faults.push_back(fmt::format("the plan is not periodic: {} starts at {:.7g} and finishes at {:.7g}",
-                                 input.plant.states[i].name, home[i], end[i]));
+    faults.push_back(
+        {"rules.finish", fmt::format("the plan is not periodic: {} starts at {:.7g} and finishes at {:.7g}",
+                                     input.plant.states[i].name, home[i], end[i])});
   }
 }
 
 }  // namespace
 
 std::string at_time(const Problem& input, int k, const std::string& text) {
-  return fmt::format("t = {:.10g}: {}", input.time.at(k), text);
+  return at_time(input.time.at(k), text);
 }
 
 Vector state_sizes(const Trajectory& trajectory) {
@@ -242,31 +251,33 @@ Faults input_faults(const Problem& input, const Scenario& scenario) {
   return faults;
 }
 
-Faults off_spec_finish(const Problem& input, const Scenario& scenario) {
-  Faults faults;
+Breaches off_spec_finish(const Problem& input, const Scenario& scenario) {
+  Breaches faults;
   const std::vector<Vector> end{point_at_row(input, scenario, scenario.trajectory.steps())};
   for (const Line& line : input.lines) {
     const auto holds = [&](const std::optional<Recipe>& recipe) {
       return recipe && worst_excursion(*recipe, end).share <= band_tolerance;
     };
     if (std::ranges::any_of(line.recipes, holds)) continue;
-    faults.push_back(input.lines.size() == 1 ? "the plan does not finish on specification"
-                                             : "line " + line.name + " does not finish on specification");
+    faults.push_back({"rules.finish", input.lines.size() == 1
+                                          ? "the plan does not finish on specification"
+                                          : "line " + line.name + " does not finish on specification"});
   }
   return faults;
 }
 
 // A spell that the horizon cuts off may be short.
-Faults switching_faults(const Problem& input, const Situation& now, const Trajectory& trajectory) {
-  Faults faults;
+Breaches switching_faults(const Problem& input, const Situation& now, const Trajectory& trajectory) {
+  Breaches faults;
   const auto& inputs = input.plant.inputs;
   for (const auto& [j, is_running, first, steps] : spells_in(input, now, trajectory)) {
     const int shortest = is_running ? inputs[j].switching->min_on_steps : inputs[j].switching->min_off_steps;
     if (steps >= shortest || first + steps == trajectory.steps()) continue;
-    faults.push_back(at_time(input, now.first_step + first + steps,
-                             fmt::format("{} has been {} for {} of the {} steps that its {} asks",
-                                         inputs[j].name, is_running ? "running" : "idle", steps, shortest,
-                                         is_running ? "min_on_steps" : "min_off_steps")));
+    const char* rule = is_running ? "min_on_steps" : "min_off_steps";
+    faults.push_back({fmt::format("plant.inputs.{}.{}", inputs[j].name, rule),
+                      fmt::format("{} has been {} for {} of the {} steps that its {} asks", inputs[j].name,
+                                  is_running ? "running" : "idle", steps, shortest, rule),
+                      input.time.at(now.first_step + first + steps)});
   }
   for (const auto& members : input.rules.exclusive) {
     for (const int k : indices(trajectory.steps())) {
@@ -275,16 +286,18 @@ Faults switching_faults(const Problem& input, const Situation& now, const Trajec
         if (!inputs[j].switching->is_idle(trajectory.inputs[k][j])) running.push_back(inputs[j].name);
       }
       if (running.size() < 2) continue;
-      faults.push_back(at_time(
-          input, now.first_step + k,
-          fmt::format("{} and {} run at once, which rules.exclusive forbids", running[0], running[1])));
+      faults.push_back(
+          {"rules.exclusive",
+           fmt::format("{} and {} run at once, which rules.exclusive forbids", running[0], running[1]),
+           input.time.at(now.first_step + k)});
     }
   }
   return faults;
 }
 
-Faults rule_faults(const Problem& input, const Situation& now, const Scenario& scenario, Standard standard) {
-  Faults faults;
+Breaches rule_faults(const Problem& input, const Situation& now, const Scenario& scenario,
+                     Standard standard) {
+  Breaches faults;
   check_move_rates(input, now, scenario.trajectory, faults);
   check_firm_orders(input, now, scenario, faults);
   check_stock_limits(input, now, scenario, faults);

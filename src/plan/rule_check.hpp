@@ -13,16 +13,14 @@ std::vector<std::string> shape_faults(const Problem& input, const Situation& now
 std::vector<std::string> input_faults(const Problem& input, const Scenario& scenario);
 
 // Shortest spells and rules.exclusive. It looks at the inputs alone.
-std::vector<std::string> switching_faults(const Problem& input, const Situation& now,
-                                          const Trajectory& trajectory);
+Breaches switching_faults(const Problem& input, const Situation& now, const Trajectory& trajectory);
 
 // Those, move rates, amounts, runs, firm orders and the finish. A record is not held to the rules that apply
 // to each plan of a closed loop.
-std::vector<std::string> rule_faults(const Problem& input, const Situation& now, const Scenario& scenario,
-                                     Standard standard);
+Breaches rule_faults(const Problem& input, const Situation& now, const Scenario& scenario, Standard standard);
 
 // The lines that end inside no product's bands.
-std::vector<std::string> off_spec_finish(const Problem& input, const Scenario& scenario);
+Breaches off_spec_finish(const Problem& input, const Scenario& scenario);
 
 // By state: its largest magnitude in the trajectory.
 Vector state_sizes(const Trajectory& trajectory);

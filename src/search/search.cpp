@@ -388,7 +388,7 @@ class PlanSearch {
   void describe_in(Plan& plan) const {
     const auto warn = [&](const std::string& text) {
       plan.status = Status::feasible;
-      plan.warnings.push_back(text);
+      plan.warnings.push_back({Warning::Kind::search, text});
     };
     if (budget_.deadline.passed()) {
       warn(stopped_early);
@@ -399,8 +399,10 @@ class PlanSearch {
           lost_promise_, loss_));
     }
     if (has_tried_links_ && !linked_) {
-      plan.warnings.emplace_back(
-          "the linking function's NLP did not converge, so the plan comes from the starting schedule");
+      plan.warnings.push_back(
+          {Warning::Kind::search,
+           "the linking function's NLP did not converge, so the plan comes from the starting schedule",
+           "method.linking"});
     } else if (linked_ && options_.linking->function == Linking::Function::complementarity) {
       plan.details["complementarity_violation"] = linked_->violation;
     }

@@ -66,11 +66,15 @@ class SimulatedRun {
       if (lateness == Lateness::hurry) time_left.report(k + 1);
     }
     if (plans_cut_short_ > 0 && !interrupted()) {
-      record_.warnings.push_back(fmt::format(
-          "{} of {} plans were cut short at their share of the time limit, which is half for the first",
-          plans_cut_short_, record_.plan_seconds.size()));
+      record_.warnings.push_back(
+          {Warning::Kind::search,
+           fmt::format(
+               "{} of {} plans were cut short at their share of the time limit, which is half for the first",
+               plans_cut_short_, record_.plan_seconds.size())});
     }
-    if (recoveries_ > 1) record_.warnings.push_back(fmt::format("{} replans had to recover", recoveries_));
+    if (recoveries_ > 1)
+      record_.warnings.push_back(
+          {Warning::Kind::recovery, fmt::format("{} replans had to recover", recoveries_)});
     if (policy_) policy_->describe_in(record_.notes);
     record_.happened = plant_.record();
     record_.off_spec_steps = plant_.off_spec_steps();
@@ -92,8 +96,9 @@ class SimulatedRun {
   void end_early(int k) {
     record_.input = realised_case(input_, draw_, k);
     record_.stopped = true;
-    record_.warnings.push_back(fmt::format("the run was stopped at time {:g} of {:g}", input_.time.at(k),
-                                           input_.time.at(input_.simulation.steps)));
+    record_.warnings.push_back(
+        {Warning::Kind::study, fmt::format("the run was stopped at time {:g} of {:g}", input_.time.at(k),
+                                           input_.time.at(input_.simulation.steps))});
   }
 
   void note_gap() {
@@ -103,10 +108,11 @@ class SimulatedRun {
 
   // The first replan that recovers speaks for all; the others are counted.
   void note_recovery() {
-    const auto is_recovery = [](const std::string& warning) { return warning.starts_with("recovering:"); };
+    const auto is_recovery = [](const Warning& warning) { return warning.kind == Warning::Kind::recovery; };
     if (std::ranges::none_of(plan().warnings, is_recovery) || recoveries_++ > 0) return;
-    for (const std::string& warning : plan().warnings) {
-      if (is_recovery(warning)) record_.warnings.push_back(at_time(input_, known_.first_step, warning));
+    for (Warning warning : plan().warnings) {
+      warning.time = input_.time.at(known_.first_step);
+      if (is_recovery(warning)) record_.warnings.push_back(warning);
     }
   }
 
@@ -119,8 +125,9 @@ class SimulatedRun {
       note_gap();
       note_recovery();
     } else if (record_.failed_replans++ == 0) {
-      record_.warnings.push_back(at_time(input_, known_.first_step,
-                                         "a replan failed, so the plan before it ran on: " + made.failure));
+      record_.warnings.push_back({.kind = Warning::Kind::study,
+                                  .message = "a replan failed, so the plan before it ran on: " + made.failure,
+                                  .time = input_.time.at(known_.first_step)});
     }
   }
 

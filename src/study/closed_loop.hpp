@@ -1,6 +1,7 @@
 // One run of the closed loop, for any method: measure, replan, and let the true plant take a step.
 #pragma once
 
+#include "base/warning.hpp"
 #include "study/draw.hpp"
 #include "study/replanner.hpp"
 
@@ -16,7 +17,7 @@ struct RunRecord {
   bool stopped = false;           // Before its end.
   int failed_replans = 0;
   int off_spec_steps = 0;
-  std::vector<std::string> warnings;
+  Warnings warnings;
   Plan notes;  // A policy's own warnings, details and tables.
 };
 

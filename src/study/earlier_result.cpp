@@ -160,8 +160,7 @@ void require_same_plant(const EarlierResult& earlier, const Case& input) {
   }
 }
 
-Situation situation_at(const EarlierResult& earlier, const Case& input, int step,
-                       std::vector<std::string>& warnings) {
+Situation situation_at(const EarlierResult& earlier, const Case& input, int step, Warnings& warnings) {
   const Clock clock = clock_of(input);
   const auto time = [&](int k) { return clock.text_of(input.time.at(k)); };
   const int first = earlier.start.first_step, end = first + earlier.start.steps;
@@ -190,8 +189,9 @@ Situation situation_at(const EarlierResult& earlier, const Case& input, int step
   for (const int p : indices(products)) {
     const int own = products[p];
     if (then.stock[p] > 0 && (own == no_product || !input.is_stocked(own))) {
-      warnings.push_back(fmt::format("{:.6g} of {} is in stock, but the case has no demand for it",
-                                     then.stock[p], earlier.input.products[p].name));
+      warnings.push_back({Warning::Kind::no_effect,
+                          fmt::format("{:.6g} of {} is in stock, but the case has no demand for it",
+                                      then.stock[p], earlier.input.products[p].name)});
     }
     if (own == no_product) continue;
     now.stock[own] = then.stock[p];

@@ -1,6 +1,7 @@
 // A result that a new plan goes on from, or is compared with. The case may have changed since.
 #pragma once
 
+#include "base/warning.hpp"
 #include "case/case.hpp"
 #include "market/accounts.hpp"
 #include "plan/plan.hpp"
@@ -22,8 +23,7 @@ struct EarlierResult {
 void require_same_plant(const EarlierResult& earlier, const Case& input);
 
 // The situation at a grid step of the earlier result, for a plan of `input`. Throws Failure if it has none.
-Situation situation_at(const EarlierResult& earlier, const Case& input, int step,
-                       std::vector<std::string>& warnings);
+Situation situation_at(const EarlierResult& earlier, const Case& input, int step, Warnings& warnings);
 
 // The earlier plan as Planner::plan takes it, with the products of `input`.
 Plan as_previous(const EarlierResult& earlier, const Case& input);

@@ -95,7 +95,7 @@ std::vector<Expr> readable_variables(const Problem& input) {
   return variables;
 }
 
-std::optional<std::string> unobservable_warning(const Case& input) {
+std::optional<Warning> unobservable_warning(const Case& input) {
   if (input.simulation.measured.empty()) return std::nullopt;
   const Vector sizes = find_scales(input).states;
   // At the start a flow or a concentration may be 0, and hide what shows once the plant moves.
@@ -114,9 +114,12 @@ std::optional<std::string> unobservable_warning(const Case& input) {
     if (std::ranges::all_of(seen, misses)) hidden.push_back(input.plant.states[i].name);
   }
   if (hidden.empty()) return std::nullopt;
-  return fmt::format(
-      "the sensors of simulation.measured cannot reveal {}: an error in the estimate would go unseen",
-      listed(hidden));
+  return Warning{
+      Warning::Kind::plant,
+      fmt::format(
+          "the sensors of simulation.measured cannot reveal {}: an error in the estimate would go unseen",
+          listed(hidden)),
+      "simulation.measured"};
 }
 
 StateEstimator::StateEstimator(const Case& model, const Vector& state_sizes)

@@ -20,7 +20,7 @@ namespace schedctl {
 std::vector<Expr> readable_variables(const Problem& input);
 
 // Names the states that simulation.measured cannot reveal; empty if there are none.
-std::optional<std::string> unobservable_warning(const Case& input);
+std::optional<Warning> unobservable_warning(const Case& input);
 
 class StateEstimator {
  public:

@@ -33,7 +33,7 @@ Scenario run_moves(const Case& input, const GivenMoves& moves) {
 }
 
 void warn_of_cut_moves(const Case& input, const GivenMoves& moves, const Trajectory& path,
-                       std::vector<std::string>& warnings) {
+                       Warnings& warnings) {
   constexpr double rounding = 1e-5;
   const bool is_controlled = !input.controllers.empty();
   const auto& applied = is_controlled ? path.setpoints : path.inputs;
@@ -46,17 +46,19 @@ void warn_of_cut_moves(const Case& input, const GivenMoves& moves, const Traject
       return std::abs(moves.values[k][j] - applied[k][j]) > rounding * size;
     });
     if (cut.empty()) continue;
-    warnings.push_back(at_time(
-        input, cut[0],
-        fmt::format("{}{} = {:.7g} breaks its {}, so {:.7g} was applied; that happens in {} of {} steps",
-                    names[j], is_controlled ? "_setpoint" : "", moves.values[cut[0]][j],
-                    is_controlled ? "limits" : "limits or its max_rate", applied[cut[0]][j], cut.size(),
-                    applied.size())));
+    warnings.push_back(
+        {.kind = Warning::Kind::data,
+         .message =
+             fmt::format("{}{} = {:.7g} breaks its {}, so {:.7g} was applied; that happens in {} of {} steps",
+                         names[j], is_controlled ? "_setpoint" : "", moves.values[cut[0]][j],
+                         is_controlled ? "limits" : "limits or its max_rate", applied[cut[0]][j], cut.size(),
+                         applied.size()),
+         .time = input.time.at(cut[0])});
   }
 }
 
 // With r the plant's fastest growth rate along the path, a small error grows by exp(integral of r dt).
-std::optional<std::string> instability(const Case& input, const Trajectory& path) {
+std::optional<Warning> instability(const Case& input, const Trajectory& path) {
   constexpr int most_samples = 50;
   constexpr double large_growth = 20;
   if (!input.controllers.empty() || input.plant.states.empty()) return std::nullopt;
@@ -70,37 +72,39 @@ std::optional<std::string> instability(const Case& input, const Trajectory& path
     const int end = std::min(k + stride, path.steps());
     exponent += growth_rate(input, {path.states[k], path.inputs[k]}, k) * input.time.at(end - k);
     if (!(exponent > std::log(large_growth))) continue;
-    return fmt::format(
-        "the plant is unstable from t = {:.6g}, and given moves have no feedback: by t = {:.6g} any error in "
-        "them "
-        "has grown more than {:g}-fold, so they may lose it. --schedule alone finds moves that hold it",
-        input.time.at(since), input.time.at(end), large_growth);
+    return Warning{
+        Warning::Kind::plant,
+        fmt::format(
+            "the plant is unstable from t = {:.6g}, and given moves have no feedback: by t = {:.6g} any "
+            "error in them "
+            "has grown more than {:g}-fold, so they may lose it. --schedule alone finds moves that hold it",
+            input.time.at(since), input.time.at(end), large_growth)};
   }
   return std::nullopt;
 }
 
-std::optional<std::string> departure(const Case& input, const GivenMoves& moves, const Trajectory& path) {
+std::optional<Warning> departure(const Case& input, const GivenMoves& moves, const Trajectory& path) {
   constexpr double far = 0.05;  // Of a state's size.
   const Vector sizes = state_sizes(path);
   for (const int k : indices(path.states)) {
     for (const int i : indices(sizes)) {
       if (!(std::abs(moves.states[k][i] - path.states[k][i]) > far * sizes[i] + 1e-9)) continue;
-      return at_time(
-          input, k,
-          fmt::format("the given moves lose the path that their file shows: {} is {:.6g}, not {:.6g}",
-                      input.plant.states[i].name, path.states[k][i], moves.states[k][i]));
+      return Warning{.kind = Warning::Kind::plant,
+                     .message = fmt::format(
+                         "the given moves lose the path that their file shows: {} is {:.6g}, not {:.6g}",
+                         input.plant.states[i].name, path.states[k][i], moves.states[k][i]),
+                     .time = input.time.at(k)};
     }
   }
   return std::nullopt;
 }
 
 // The check of a record leaves out the rules on runs, since a closed loop may have to break them.
-void warn_of_broken_runs(const Setting& setting, const Scenario& scenario,
-                         std::vector<std::string>& warnings) {
+void warn_of_broken_runs(const Setting& setting, const Scenario& scenario, Warnings& warnings) {
   const auto checked = rule_faults(setting.input, setting.now, scenario, Standard::record);
-  std::ranges::copy_if(rule_faults(setting.input, setting.now, scenario, Standard::plan),
-                       std::back_inserter(warnings),
-                       [&](const std::string& fault) { return std::ranges::count(checked, fault) == 0; });
+  Breaches unchecked = rule_faults(setting.input, setting.now, scenario, Standard::plan);
+  std::erase_if(unchecked, [&](const Breach& breach) { return std::ranges::count(checked, breach) > 0; });
+  std::ranges::copy(warnings_of(unchecked), std::back_inserter(warnings));
 }
 
 Plan record_of_moves(const Setting& setting, const Case& input, const GivenMoves& moves,
@@ -113,7 +117,8 @@ Plan record_of_moves(const Setting& setting, const Case& input, const GivenMoves
   }
   if (const int lost = choose_storage(setting, runs, plan.scenarios[0], deadline); lost > 0)
     plan.warnings.push_back(
-        fmt::format("{} steps of the given runs are off specification, and store nothing", lost));
+        {Warning::Kind::no_effect,
+         fmt::format("{} steps of the given runs are off specification, and store nothing", lost)});
   warn_of_broken_runs(setting, plan.scenarios[0], plan.warnings);
   return plan;
 }
@@ -133,7 +138,7 @@ Case case_to_evaluate(const Case& input, bool has_moves) {
 
 Plan evaluate_plan(const Case& input, const std::string& moves_file, const std::string& schedule_file,
                    const Budget& budget) {
-  std::vector<std::string> warnings;
+  Warnings warnings;
   std::optional<GivenMoves> moves;
   std::optional<ProductsByStep> runs;
   if (!moves_file.empty()) moves = read_moves(moves_file, input, warnings);

@@ -115,10 +115,14 @@ void check_start(const Case& input, const std::string& name, const Expr& variabl
   const bool follows_input = std::ranges::any_of(
       variables_in(variable), [&](int v) { return v >= layout.input(0) && v < layout.signal(0); });
   const bool may_recover = follows_input || input.rules.on_spec == OnSpec::at_step_end;
-  (may_recover ? preview.warnings : preview.obstacles)
-      .push_back(fmt::format("{} starts at {:.6g}, which is {:.4g} {} of {:.6g}", name, value, excess,
-                             value < low ? "under its minimum" : "over its maximum",
-                             value < low ? low : high));
+  const std::string message =
+      fmt::format("{} starts at {:.6g}, which is {:.4g} {} of {:.6g}", name, value, excess,
+                  value < low ? "under its minimum" : "over its maximum", value < low ? low : high);
+  if (may_recover) {
+    preview.warnings.push_back({Warning::Kind::breach, message});
+  } else {
+    preview.obstacles.push_back(message);
+  }
 }
 
 Preview preview_here(const Case& input, const Budget& budget) {

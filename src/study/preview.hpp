@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/deadline.hpp"
+#include "base/warning.hpp"
 #include "plant/steady_state.hpp"
 #include "problem/situation.hpp"
 
@@ -23,7 +24,7 @@ struct ProductPreview {
 struct Preview {
   std::vector<ProductPreview> products;
   std::vector<std::string> obstacles;  // Limits, firm orders, amounts and rules that cannot be met.
-  std::vector<std::string> warnings;
+  Warnings warnings;
 
   template <class Archive>
   void serialize(Archive& archive) {

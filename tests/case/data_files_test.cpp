@@ -230,7 +230,7 @@ TEST_F(DataFile, NumberedPeriodsRunOnThroughDaysOf23And25Hours) {
               AllOf(HasSubstr("data.csv:50:1"), HasSubstr("24 hours into a day of 24")));
   EXPECT_THAT(refusal(period_rows("2024-06-13", 48), june, columns), HasSubstr("set period_minutes"));
   const auto warnings = [&](const std::string& bytes) {
-    return with_file(bytes, june, "signals: {p: {csv: data.csv, time: [1, 2], value: 3}}").warnings;
+    return texts_of(with_file(bytes, june, "signals: {p: {csv: data.csv, time: [1, 2], value: 3}}").warnings);
   };
   const std::string morning = period_rows("2024-06-13", 24);
   EXPECT_THAT(warnings(morning), ElementsAre(HasSubstr("period_minutes")));

@@ -105,7 +105,7 @@ TEST(Check, TakesABrokenLimitInARecordAsWhatHappened) {
   const Case input = lag_case({"plant.states.x.max=1.5"});
   const CheckReport report = check_scenario(input, Situation::at_start(input), a_then_b, Standard::record);
   EXPECT_THAT(report.faults, IsEmpty());
-  EXPECT_THAT(report.breaches, Contains(HasSubstr("over its maximum")));
+  EXPECT_THAT(texts_of(report.breaches), Contains(HasSubstr("over its maximum")));
 }
 
 }  // namespace

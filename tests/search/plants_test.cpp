@@ -181,7 +181,7 @@ TEST(Recovery, APlanFromOutsideALimitReturnsAtFullHeat) {
   now.may_recover = true;
   const Plan plan = make_planner(input)->plan(now, nullptr, {});
   const Trajectory& path = plan.scenarios.front().trajectory;
-  EXPECT_THAT(plan.warnings, testing::Contains(HasSubstr("brings it back by time 0.375")));
+  EXPECT_THAT(texts_of(plan.warnings), testing::Contains(HasSubstr("brings it back by time 0.375")));
   EXPECT_GT(path.states[1][0], 77 - 57 * std::exp(-0.05 * 0.125) - 0.02);
   for (int k = 3; k <= path.steps(); ++k) EXPECT_GT(path.states[k][0], 21 - 1e-6);
 }
@@ -201,7 +201,7 @@ TEST(Recovery, StockOverItsLimitIsDrawnDownFirst) {
   now.may_recover = true;
   now.stock = {950};
   const Plan plan = make_planner(input)->plan(now, nullptr, {});
-  EXPECT_THAT(plan.warnings, testing::Contains(HasSubstr("over its max_stock")));
+  EXPECT_THAT(texts_of(plan.warnings), testing::Contains(HasSubstr("over its max_stock")));
   const Vector made = amounts_made(plan.scenarios.front().trajectory, 0);
   EXPECT_NEAR(made[0] + made[1] + made[2], 0, 1e-3);  // 950, 890 and 830 are all over 800.
 }

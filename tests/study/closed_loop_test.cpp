@@ -128,7 +128,7 @@ TEST_F(ClosedLoopRun, KeepsThePlanRunningThroughFailedAndCrashedReplans) {
     return 0.0;
   });
   EXPECT_EQ(record.failed_replans, 5);
-  EXPECT_THAT(record.warnings, ElementsAre(HasSubstr("t = 1: a replan failed")));
+  EXPECT_THAT(texts_of(record.warnings), ElementsAre(HasSubstr("t = 1: a replan failed")));
   EXPECT_EQ(record.happened.trajectory.stored[3][0].product, 0);
   EXPECT_EQ(record.happened.trajectory.stored[4][0].product, no_product);
 }

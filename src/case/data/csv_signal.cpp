@@ -51,12 +51,15 @@ class SignalFile {
     read_samples();
   }
 
-  void add_warnings(std::vector<std::string>& warnings) const {
+  void add_warnings(Warnings& warnings) const {
     if (!times_.may_not_be_hours || cells_.header_names_hours()) return;
-    warnings.push_back(fmt::format(
-        "{}: the numbers after the date in {} are read as hours; set period_minutes to 60 if they "
-        "are, and otherwise to their length",
-        entry_.path(), cells_.file_names()));
+    warnings.push_back(
+        {Warning::Kind::data,
+         fmt::format(
+             "{}: the numbers after the date in {} are read as hours; set period_minutes to 60 if they "
+             "are, and otherwise to their length",
+             entry_.path(), cells_.file_names()),
+         entry_.path()});
   }
 
   Signal::Steps steps(SignalWindow window) const {
@@ -225,7 +228,7 @@ class SignalFile {
 }  // namespace
 
 Signal::Steps read_csv_signal(const Field& entry, const Clock& clock, SignalWindow window,
-                              std::vector<std::string>& warnings) {
+                              Warnings& warnings) {
   const SignalFile file(entry, clock);
   file.add_warnings(warnings);
   return file.steps(window);

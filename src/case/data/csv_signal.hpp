@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/warning.hpp"
 #include "case/data/clock.hpp"
 #include "problem/signal.hpp"
 
@@ -13,6 +14,6 @@ struct SignalWindow {
 
 // From an entry {csv: FILE, time: ..., value: ...}.
 Signal::Steps read_csv_signal(const Field& entry, const Clock& clock, SignalWindow window,
-                              std::vector<std::string>& warnings);
+                              Warnings& warnings);
 
 }  // namespace schedctl

@@ -97,7 +97,7 @@ class DataFiles {
     });
   }
 
-  std::vector<std::string> warnings;
+  Warnings warnings;
 
  private:
   void count_file(const Field& entry) {
@@ -185,7 +185,7 @@ void resolve_dates(Node& document, Mistakes& mistakes) {
     dates.resolve_signals(simulation->find("disturbances"), "simulation.disturbances");
 }
 
-std::vector<std::string> read_data_files(Node& document, Mistakes& mistakes) {
+Warnings read_data_files(Node& document, Mistakes& mistakes) {
   DataFiles files(Field(document), mistakes);
   files.read_signals(document.find("signals"), "signals", false);
   if (Node* simulation = document.find("simulation"))

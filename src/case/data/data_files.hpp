@@ -1,6 +1,7 @@
 // Replaces what a case takes from CSV files and from the calendar by plain values.
 #pragma once
 
+#include "base/warning.hpp"
 #include "case/field.hpp"
 
 namespace schedctl {
@@ -9,6 +10,6 @@ namespace schedctl {
 void resolve_dates(Node& document, Mistakes& mistakes);
 
 // For one whose numbers are worked out too. Returns warnings of what may have been misread.
-std::vector<std::string> read_data_files(Node& document, Mistakes& mistakes);
+Warnings read_data_files(Node& document, Mistakes& mistakes);
 
 }  // namespace schedctl

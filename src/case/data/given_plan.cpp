@@ -77,8 +77,7 @@ int index_of_cell(const CaseTable& table, int row, int column, const std::vector
 
 }  // namespace
 
-GivenMoves read_moves(const std::filesystem::path& file, const Problem& input,
-                      std::vector<std::string>& warnings) {
+GivenMoves read_moves(const std::filesystem::path& file, const Problem& input, Warnings& warnings) {
   std::vector<std::string> names{"time"};
   for (const Setpoint& setpoint : setpoints_of(input.controllers))
     names.push_back(setpoint.name + "_setpoint");
@@ -107,16 +106,17 @@ GivenMoves read_moves(const std::filesystem::path& file, const Problem& input,
     }
   }
   if (is_averaged) {
-    warnings.push_back(fmt::format(
-        "{} moves inside steps; each step takes its mean, or for an input that switches its middle value. A "
-        "shorter time.step would follow the file more closely",
-        file.string()));
+    warnings.push_back(
+        {Warning::Kind::data, fmt::format("{} moves inside steps; each step takes its mean, or for an input "
+                                          "that switches its middle value. A "
+                                          "shorter time.step would follow the file more closely",
+                                          file.string())});
   }
   return moves;
 }
 
 std::vector<std::vector<int>> read_runs(const std::filesystem::path& file, const Problem& input,
-                                        std::vector<std::string>& warnings) {
+                                        Warnings& warnings) {
   std::vector<std::string> names{"product", "start", "end"};
   if (input.lines.size() > 1) names.emplace_back("line");
   CaseTable table(file, input, names);
@@ -157,7 +157,8 @@ std::vector<std::vector<int>> read_runs(const std::filesystem::path& file, const
     });
   }
   mistakes.throw_if_any();
-  if (table.row_count() == 0) warnings.push_back(file.string() + " names no run, so nothing is stored");
+  if (table.row_count() == 0)
+    warnings.push_back({Warning::Kind::data, file.string() + " names no run, so nothing is stored"});
   const auto is_in_horizon = [&](int r) { return starts[r] < input.time.steps && ends[r] > 0; };
   if (table.row_count() > 0 && std::ranges::none_of(indices(starts), is_in_horizon)) {
     const Clock clock = clock_of(input);
@@ -166,8 +167,9 @@ std::vector<std::vector<int>> read_runs(const std::filesystem::path& file, const
                            clock.text_of(input.time.at(input.time.steps))));
   }
   if (!cut.empty()) {
-    warnings.push_back(fmt::format("{}, row {}: only whole steps within the horizon count towards a run",
-                                   file.string(), listed(cut)));
+    warnings.push_back({Warning::Kind::data,
+                        fmt::format("{}, row {}: only whole steps within the horizon count towards a run",
+                                    file.string(), listed(cut))});
   }
   return products;
 }

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 
+#include "base/warning.hpp"
 #include "problem/problem.hpp"
 
 namespace schedctl {
@@ -13,11 +14,10 @@ struct GivenMoves {
 };
 
 // Each row holds from its time until the next, and the last to the end.
-GivenMoves read_moves(const std::filesystem::path& file, const Problem& input,
-                      std::vector<std::string>& warnings);
+GivenMoves read_moves(const std::filesystem::path& file, const Problem& input, Warnings& warnings);
 
 // [line][step]: the product whose run the step belongs to, or no_product.
 std::vector<std::vector<int>> read_runs(const std::filesystem::path& file, const Problem& input,
-                                        std::vector<std::string>& warnings);
+                                        Warnings& warnings);
 
 }  // namespace schedctl

@@ -88,8 +88,7 @@ std::vector<int> measured_rows(const CaseTable& table, const Problem& input, con
   return rows;
 }
 
-void read_measured_file(const std::string& file, const Problem& input, Situation& now,
-                        std::vector<std::string>& warnings) {
+void read_measured_file(const std::string& file, const Problem& input, Situation& now, Warnings& warnings) {
   const std::vector<std::string> names = measurable_names(input);
   const CaseTable table(file, input, stacked(names, std::vector<std::string>{"time"}));
   const auto is_there = [&](const std::string& name) { return table.find(name).has_value(); };
@@ -120,7 +119,8 @@ void read_measured_file(const std::string& file, const Problem& input, Situation
   }
   if (!unused.empty())
     warnings.push_back(
-        fmt::format("{}: no state or stock is called {}, so that is not used", file, listed(unused)));
+        {Warning::Kind::data,
+         fmt::format("{}: no state or stock is called {}, so that is not used", file, listed(unused))});
 }
 
 }  // namespace
@@ -142,8 +142,7 @@ int read_grid_time(const std::string& text, const Problem& input) {
   return static_cast<int>(steps);
 }
 
-void read_measurements(const std::string& text, const Problem& input, Situation& now,
-                       std::vector<std::string>& warnings) {
+void read_measurements(const std::string& text, const Problem& input, Situation& now, Warnings& warnings) {
   std::error_code unknown;
   if (text.find('=') == std::string::npos || std::filesystem::exists(text, unknown)) {
     read_measured_file(text, input, now, warnings);

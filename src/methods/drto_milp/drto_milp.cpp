@@ -298,19 +298,25 @@ class DrtoMilp : public Planner {
 
   static void warn_of_no_proof(const DrtoTask& task, const SolveResult& result, const char* effort_key,
                                Plan& plan) {
-    if (is_restricted(task)) plan.warnings.push_back("no bound is claimed: " + too_far_for_a_proof(task));
+    if (is_restricted(task))
+      plan.warnings.push_back({Warning::Kind::search, "no bound is claimed: " + too_far_for_a_proof(task)});
     if (result.message == refuted_bound) {
-      plan.warnings.push_back(fmt::format("no bound is claimed: {}", refuted_bound));
+      plan.warnings.push_back({Warning::Kind::search, fmt::format("no bound is claimed: {}", refuted_bound)});
     } else if (result.termination != Termination::optimal) {
-      plan.warnings.push_back(stopped_short(plan, result.termination, effort_key));
+      plan.warnings.push_back(
+          {Warning::Kind::search, stopped_short(plan, result.termination, effort_key), effort_key});
     } else if (has_corners_in_states(task.input)) {
-      plan.warnings.emplace_back(
-          "the states cross a corner of a cost inside a step, which leaves a gap to the bound; a shorter "
-          "time.step narrows it");
+      plan.warnings.push_back(
+          {Warning::Kind::search,
+           "the states cross a corner of a cost inside a step, which leaves a gap to the bound; a shorter "
+           "time.step narrows it",
+           "time.step"});
     } else if (!is_restricted(task)) {
       plan.warnings.push_back(
-          dearest_cost(task).key +
-          " is too far above the other costs for a proof, so a better plan may have been missed");
+          {Warning::Kind::search,
+           dearest_cost(task).key +
+               " is too far above the other costs for a proof, so a better plan may have been missed",
+           dearest_cost(task).key});
     }
   }
 

@@ -198,7 +198,8 @@ class Relinearizer {
         continue;
       const SteadyQuery query{.at = {p}, .step = task_.now.first_step};
       if (!find_steady_state(plant_, task_.scales, query))
-        kept_.warnings.push_back(explain_no_steady_state(plant_, task_.scales, query));
+        kept_.warnings.push_back(
+            {Warning::Kind::plant, explain_no_steady_state(plant_, task_.scales, query)});
     }
   }
 

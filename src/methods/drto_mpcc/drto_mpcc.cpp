@@ -70,7 +70,7 @@ class DrtoMpcc : public Planner {
     describe_groundwork(setting, {&groundwork, 1}, *best.plan);
     if (budget.deadline.passed() || is_cut_short_) {
       best.plan->status = Status::feasible;
-      best.plan->warnings.emplace_back(stopped_early);
+      best.plan->warnings.push_back({Warning::Kind::search, stopped_early});
     }
     return std::move(*best.plan);
   }
@@ -145,9 +145,10 @@ class DrtoMpcc : public Planner {
     const auto candidates = candidate_products(schedule, setting.steps());
     Realization best = harvest(setting, start->trajectory, candidates);
     if (best.plan) {
-      best.plan->warnings.emplace_back(
-          proposal.is_hurried ? "no better set points were found than those that first reached the bands"
-                              : "no better set points than the products' steady values were found");
+      best.plan->warnings.push_back(
+          {Warning::Kind::search,
+           proposal.is_hurried ? "no better set points were found than those that first reached the bands"
+                               : "no better set points than the products' steady values were found"});
     }
 
     // Any set points can be put to the real loop, so even a stage that does not converge may give the best

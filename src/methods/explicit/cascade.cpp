@@ -184,13 +184,15 @@ void Cascade::describe_in(Plan& plan) const {
   for (const auto& [map, misses] : misses_) {
     outside += misses.out_of_range + misses.infeasible;
     plan.warnings.push_back(
-        fmt::format("from time {:g} on, {} look-ups fell outside the map {} and took the nearest region's "
-                    "law: {} had a parameter out of range, and {} had no solution",
-                    input_.time.at(misses.first_step), misses.out_of_range + misses.infeasible,
-                    chain_.maps[map].map.name, misses.out_of_range, misses.infeasible));
+        {Warning::Kind::model,
+         fmt::format("from time {:g} on, {} look-ups fell outside the map {} and took the nearest region's "
+                     "law: {} had a parameter out of range, and {} had no solution",
+                     input_.time.at(misses.first_step), misses.out_of_range + misses.infeasible,
+                     chain_.maps[map].map.name, misses.out_of_range, misses.infeasible)});
   }
   if (steps_out_of_stock_ > 0)
-    plan.warnings.push_back(fmt::format("a product was out of stock in {} steps", steps_out_of_stock_));
+    plan.warnings.push_back(
+        {Warning::Kind::search, fmt::format("a product was out of stock in {} steps", steps_out_of_stock_)});
   plan.details["lookups_outside_maps"] = outside;
   plan.details["maps_reused"] = 1.0 * chain_.reused;
   plan.tables.push_back(decisions_);

@@ -98,14 +98,18 @@ class ExplicitPlanner : public Planner {
         const double fit = chain_->models[unit.line].fits[i];
         if (fit >= poor_fit) continue;
         plan.warnings.push_back(
-            fmt::format("the controller's model fits {} to only {:.0f} %; add partitions or raise "
-                        "method.controller.order",
-                        unit.outputs[i].name, 100 * fit));
+            {Warning::Kind::model,
+             fmt::format("the controller's model fits {} to only {:.0f} %; add partitions or raise "
+                         "method.controller.order",
+                         unit.outputs[i].name, 100 * fit),
+             "method.controller.order"});
       }
     }
     if (!input_.costs.empty())
-      plan.warnings.emplace_back(
-          "the profit counts `costs`, but the scheduler weighs only holding costs and changeovers");
+      plan.warnings.push_back(
+          {Warning::Kind::no_effect,
+           "the profit counts `costs`, but the scheduler weighs only holding costs and changeovers",
+           "costs"});
   }
 
   const Problem& input_;

@@ -59,7 +59,8 @@ Node fitted_model(const Problem& input, const Field& fit, LinearModel& report) {
     report.details["fit_" + name] = fitted.fit;
     if (fitted.fit < poor_fit)
       report.warnings.push_back(
-          fmt::format("the fitted model explains only {:.0f} % of {}", 100 * fitted.fit, name));
+          {Warning::Kind::model,
+           fmt::format("the fitted model explains only {:.0f} % of {}", 100 * fitted.fit, name)});
   }
   model.set_keyword("transfer_functions", std::move(paths));
   model.set_keyword("operating_point", std::move(operating_point));

@@ -1,6 +1,7 @@
 // The linear model on which linear-mpcc plans.
 #pragma once
 
+#include "base/warning.hpp"
 #include "plan/plan.hpp"
 
 namespace schedctl {
@@ -9,7 +10,7 @@ struct LinearModel {
   Problem model;
   bool is_the_plant = false;
   std::map<std::string, Cell> details;  // How well a fitted model fits.
-  std::vector<std::string> warnings;
+  Warnings warnings;
 };
 
 // Validates `method.model` and `method.fit`, as far as that is cheap.

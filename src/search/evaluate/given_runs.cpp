@@ -31,8 +31,8 @@ std::vector<std::string> rules_broken_by(const Setting& setting, const ProductsB
     for (const int k : indices(steps)) resting.trajectory.stored[k][l].product = runs[l][k];
   }
   auto faults = rule_faults(setting.input, setting.now, resting, Standard::plan);
-  std::erase_if(faults, [&](const std::string& fault) { return std::ranges::count(anyway, fault) > 0; });
-  return faults;
+  std::erase_if(faults, [&](const Breach& fault) { return std::ranges::count(anyway, fault) > 0; });
+  return texts_of(faults);
 }
 
 // What the plant could not keep of one line's runs. The steps lost on either side of a gap are what it lacks.

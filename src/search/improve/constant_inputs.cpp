@@ -147,10 +147,11 @@ Realization start_from_simulation(const Setting& setting, const PhaseOptions& op
   const CheckReport report = check_scenario(setting.input, setting.now, run.scenario);
   if (solved.plan || !report.passed()) return solved;
   const double profit = count_money(setting.input, setting.now, run.scenario, report).profit();
-  return realization_of(setting,
-                        {.scenarios = {run.scenario},
-                         .objective = profit,
-                         .warnings = {"the optimiser found no plan, so this one holds the inputs constant"}});
+  return realization_of(
+      setting, {.scenarios = {run.scenario},
+                .objective = profit,
+                .warnings = {{Warning::Kind::search,
+                              "the optimiser found no plan, so this one holds the inputs constant"}}});
 }
 
 }  // namespace schedctl

@@ -38,7 +38,8 @@ std::optional<Plan> plan_holding(const Setting& setting, const Vector& inputs, c
       .scenarios = {scenario},
       .objective = count_money(setting.input, setting.now, scenario, report).profit(),
       .warnings = {
-          "the search found no better plan within the time limit, so this one holds the inputs constant"}};
+          {Warning::Kind::search,
+           "the search found no better plan within the time limit, so this one holds the inputs constant"}}};
 } catch (const std::runtime_error&) {  // The equations failed, or the time has passed.
   return std::nullopt;
 }

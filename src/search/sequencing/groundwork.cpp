@@ -27,8 +27,10 @@ void warn_unless_every_product_once(const Setting& setting, const SlotOptions& o
                                     const Schedule& schedule, Plan& plan) {
   for (const int p : indices(options.every_product_once ? setting.products() : 0)) {
     if (std::ranges::count(schedule.runs, p, &Run::product) == 1) continue;
-    plan.warnings.push_back("method.every_product_once could not be kept for " +
-                            setting.input.products[p].name);
+    plan.warnings.push_back(
+        {Warning::Kind::search,
+         "method.every_product_once could not be kept for " + setting.input.products[p].name,
+         "method.every_product_once"});
   }
 }
 
@@ -108,7 +110,8 @@ void describe_groundwork(const Setting& setting, std::span<const Groundwork> lin
   plan.tables.push_back(std::move(all));
   for (const int p : indices(setting.products())) {
     if (std::ranges::max(amounts_made(plan.scenarios.front().trajectory, p)) > 0) continue;
-    if (const auto reason = obstacle(setting, lines, p)) plan.warnings.push_back(*reason);
+    if (const auto reason = obstacle(setting, lines, p))
+      plan.warnings.push_back({Warning::Kind::plant, *reason, "products." + setting.input.products[p].name});
   }
 }
 

@@ -77,7 +77,7 @@ TEST(DiscreteNlp, NamesTheLimitThatKeepsAProductOutOfReach) {
   const std::string reason = "high needs d of at least 1.49 1/h to hold, but its limit is 1.2";
   EXPECT_THAT(planning_error(first_order_case({"plant.inputs.d.max=1.2", "products.high.min_amount=5"})),
               HasSubstr("high is 5 short of its min_amount of 5: " + reason));
-  EXPECT_THAT(solve_checked(first_order_case({"plant.inputs.d.max=1.2"})).plan.warnings,
+  EXPECT_THAT(texts_of(solve_checked(first_order_case({"plant.inputs.d.max=1.2"})).plan.warnings),
               testing::Contains(reason));
 }
 

@@ -142,9 +142,9 @@ TEST(DrtoEffort, APlanFarFromItsBoundSaysHowFar) {
           .plan;
   EXPECT_EQ(plan.status, Status::feasible);
   EXPECT_GE(plan.bound.value(), tight_book_known);
-  EXPECT_THAT(plan.warnings, testing::Contains(testing::ContainsRegex(
-                                 "objective of -?[0-9.]+ is [0-9.]+ under the bound of "
-                                 "[0-9.]+, a gap of [0-9.]+ %; a larger method.effort")));
+  EXPECT_THAT(texts_of(plan.warnings), testing::Contains(testing::ContainsRegex(
+                                           "objective of -?[0-9.]+ is [0-9.]+ under the bound of "
+                                           "[0-9.]+, a gap of [0-9.]+ %; a larger method.effort")));
 }
 
 TEST(DrtoEffort, ABoundCoversAKnownPlanThatTheSearchHasNotSeen) {

@@ -67,7 +67,7 @@ TEST_P(DrtoWideNumbers, ALimitThatDoesNotBindOrAShortageThatDoesNotOccurLeavesTh
     EXPECT_GE(wide.plan.bound.value_or(infinity), plain.profit() - 1e-5) << raised[0];
     if (!wide.plan.bound) {
       EXPECT_EQ(wide.plan.status, Status::feasible);
-      EXPECT_THAT(wide.plan.warnings, Contains(HasSubstr(input)));
+      EXPECT_THAT(texts_of(wide.plan.warnings), Contains(HasSubstr(input)));
     }
   }
 }
@@ -97,7 +97,7 @@ TEST(DrtoDearCosts, ASmallShortageThatTheCapWouldAllowIsAvoided) {
   EXPECT_NEAR(solved.plan.objective, solved.profit(), 1e-4);
   EXPECT_GE(solved.plan.bound.value(), solved.plan.objective);
   if (solved.plan.status != Status::optimal) {
-    EXPECT_THAT(solved.plan.warnings, Contains(HasSubstr("products.A.shortage_cost")));
+    EXPECT_THAT(texts_of(solved.plan.warnings), Contains(HasSubstr("products.A.shortage_cost")));
   }
 }
 
