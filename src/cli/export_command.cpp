@@ -7,6 +7,7 @@
 #include "cli/commands.hpp"
 #include "methods/method.hpp"
 #include "output/json.hpp"
+#include "solvers/complementary_pairs.hpp"
 #include "solvers/export.hpp"
 #include "study/planning.hpp"
 
@@ -15,7 +16,7 @@ namespace {
 
 std::string model_text(const Case& input, const std::string& format, const Budget& budget) {
   const Model model = make_planner(input)->model(Situation::at_start(input), budget);
-  if (format == "nl") return to_nl(model);
+  if (format == "nl") return to_nl(with_pairs_as_rows(model));
   if (!model.calls().empty()) {
     throw Failure(
         ExitCode::bad_input,

@@ -74,6 +74,7 @@ class Solve {
   Solve(const Request& request, const Case& input) : input_(input), now_(Situation::at_start(input)) {
     if (!request.continued.empty()) continue_from(request);
     if (!request.baseline.empty()) compare_with(request.baseline);
+    follow_earlier_plans(nullptr);
     show_warnings(request, start_warnings(input_, now_));
   }
 
@@ -86,34 +87,35 @@ class Solve {
       if (standing_.empty() || failure.code() == ExitCode::bad_input) throw;
       why = failure.reason() + "\nSo there is no new plan";
     }
+    // Earlier plans are priced in the scenarios of the new one, so that their profits compare.
+    if (result) follow_earlier_plans(&result->plan.scenarios);
     const auto is_unmatched = [&](const StandingPlan& plan) { return !result || falls_short(*result, plan); };
     if (std::ranges::any_of(standing_, is_unmatched)) {
       const StandingPlan& best = *std::ranges::max_element(
           standing_, {}, [](const StandingPlan& plan) { return plan.accounts.profit(); });
-      result = checked({.scenarios = {best.scenario},
+      result = checked({.scenarios = best.scenarios,
                         .objective = best.accounts.profit(),
                         .warnings = {{Warning::Kind::comparison,
                                       fmt::format("{}, and that of {} stands", why, best.folder)}}});
     }
     result.value().baseline = baseline_;
+    warn_of_baseline();
     result->plan.warnings.insert(result->plan.warnings.begin(), warnings_.begin(), warnings_.end());
     return std::move(*result);
   }
 
  private:
   void continue_from(const Request& request) {
-    const EarlierResult earlier = read_earlier_result(request.continued);
+    const EarlierResult& earlier = continued_.emplace(read_earlier_result(request.continued));
     require_same_plant(earlier, input_);
     now_ = situation_at(earlier, input_, read_grid_time(request.at, input_), warnings_);
     require_signals_cover(input_, now_.first_step + now_.steps);
     if (!request.measured.empty()) read_measurements(request.measured, input_, now_, warnings_);
-    is_continued_ = true;
     previous_ = as_previous(earlier, input_);
-    keep_if_feasible(baseline_from(earlier, input_, now_), earlier, continuing_allowance);
   }
 
   void compare_with(const std::string& folder) {
-    const EarlierResult earlier = read_earlier_result(folder);
+    const EarlierResult& earlier = compared_.emplace(read_earlier_result(folder));
     require_same_plant(earlier, input_);
     if (now_.first_step < earlier.start.first_step ||
         now_.first_step >= earlier.start.first_step + earlier.start.steps) {
@@ -123,17 +125,36 @@ class Solve {
     }
     now_.search_afresh = true;
     if (!previous_) previous_ = as_previous(earlier, input_);
-    baseline_ = baseline_from(earlier, input_, now_);
-    if (!baseline_) {
-      warnings_.push_back(
-          {Warning::Kind::comparison,
-           fmt::format("the plant cannot follow the plan of {}, so there is no baseline", folder)});
-    } else if (!baseline_->fault.empty()) {
+  }
+
+  // Without `outcomes`, in the scenarios of the baseline, or else in those of the plan that is continued.
+  void follow_earlier_plans(const std::vector<Scenario>* outcomes) {
+    if (!continued_ && !compared_) return;
+    const std::vector<Scenario> common =
+        outcomes != nullptr ? *outcomes : open_outcomes(compared_ ? *compared_ : *continued_, input_, now_);
+    const auto is_alike = [](const Scenario& a, const Scenario& b) {
+      return a.probability == b.probability && a.factors == b.factors;
+    };
+    if (std::ranges::equal(common, outcomes_, is_alike)) return;
+    outcomes_ = common;
+    standing_.clear();
+    if (continued_)
+      keep_if_feasible(baseline_from(*continued_, input_, now_, common), *continued_, continuing_allowance);
+    if (!compared_) return;
+    baseline_ = baseline_from(*compared_, input_, now_, common);
+    keep_if_feasible(baseline_, *compared_, 0);
+  }
+
+  void warn_of_baseline() {
+    if (compared_ && !baseline_) {
+      warnings_.push_back({Warning::Kind::comparison,
+                           fmt::format("the plant cannot follow the plan of {}, so there is no baseline",
+                                       compared_->folder)});
+    } else if (baseline_ && !baseline_->fault.empty()) {
       warnings_.push_back({Warning::Kind::comparison,
                            "the baseline is not feasible in this case, so it may earn more than any plan: " +
                                baseline_->fault});
     }
-    keep_if_feasible(baseline_, earlier, 0);
   }
 
   void keep_if_feasible(const std::optional<Baseline>& plan, const EarlierResult& earlier, double allowance) {
@@ -153,7 +174,7 @@ class Solve {
       return plan();
     } catch (const Failure& failure) {
       const bool is_stuck = failure.code() == ExitCode::no_plan || failure.code() == ExitCode::failure;
-      if (!is_continued_ || !is_stuck || !standing_.empty() ||
+      if (!continued_ || !is_stuck || !standing_.empty() ||
           std::ranges::none_of(indices(now_.lines), must_go_on))
         throw;
     }
@@ -167,12 +188,13 @@ class Solve {
 
   Result checked(Plan plan) const {
     return checked_result(input_, std::move(plan), Standard::plan,
-                          is_continued_ ? std::optional(now_) : std::nullopt);
+                          continued_ ? std::optional(now_) : std::nullopt);
   }
 
   const Case& input_;
   Situation now_;
-  bool is_continued_ = false;
+  std::optional<EarlierResult> continued_, compared_;
+  std::vector<Scenario> outcomes_;  // In which those two were last followed.
   std::optional<Plan> previous_;
   std::optional<Baseline> baseline_;
   std::vector<StandingPlan> standing_;

@@ -13,7 +13,7 @@
 namespace schedctl {
 
 // What an integer variable decides, in the order of branching.
-enum class Choice { brief_runs, run_count, storage, hold, segment, saturation };
+enum class Choice { brief_runs, run_count, storage, stock_out, hold, segment, saturation };
 
 // Names follow one pattern: i is the step within the plan and j the scenario.
 class BoundedModel {

@@ -120,7 +120,7 @@ void Transcription::limit_path(const Limited& variable, const Element& element, 
     if (std::isinf(limit)) continue;
     const Name name{"breach", variable.name, element.label};
     const Var distance = model_.add_variable(name, {.bounds = {0, infinity}, .scale = variable.scale});
-    model_.add_to_objective(-*breach_cost_ / variable.scale * distance);
+    model_.steer(-*breach_cost_ / variable.scale * distance);
     breaches_.push_back({variable.name, is_upper ? variable.keys.high : variable.keys.low, element.label,
                          is_upper, limit, distance});
     for (const Site* site : sites) {
@@ -233,7 +233,7 @@ void Transcription::charge_moves(const std::map<int, double>& costs) {
                 down = model_.add_variable({"move_down", name, element.label}, size);
       const Linear& held = element.end[input_.layout().input(j)];
       model_.require({"move_size", name, element.label}, held - before == up - down, size.scale);
-      model_.add_to_objective(-cost * (up + down));
+      model_.steer(-cost * (up + down));
       before = held;
     }
   }

@@ -14,13 +14,18 @@ double value_in_step(const Problem& input, const Expr& value, int k, const Vecto
 double Demand::lowest() const { return std::ranges::min(levels, {}, &Level::amount).amount; }
 double Demand::highest() const { return std::ranges::max(levels, {}, &Level::amount).amount; }
 
+bool is_due_by(const Problem& input, const Order& order, int k) {
+  return order.due <= input.time.at(k) + 1e-9 * input.time.step;
+}
+
 std::vector<int> open_orders(const Problem& input, const Situation& now, int product) {
   std::vector<int> open;
   for (const int o : indices(input.orders)) {
     const Order& order = input.orders[o];
-    const bool has_left = now.first_step > 0 && order.due_step <= now.first_step;
-    const bool is_seen = order.due <= input.time.at(now.first_step + now.steps) + 1e-9 * input.time.step;
-    if (order.product == product && !has_left && is_seen) open.push_back(o);
+    const bool has_left = now.first_step > 0 && order.due_step <= now.first_step &&
+                          std::ranges::count(now.orders_due_now, o) == 0;
+    if (order.product == product && !has_left && is_due_by(input, order, now.first_step + now.steps))
+      open.push_back(o);
   }
   std::ranges::stable_sort(open, {}, [&](int o) { return input.orders[o].due_step; });
   return open;
@@ -49,14 +54,6 @@ std::vector<Demand> demands_on(const Problem& input, const Situation& now, int p
     demand.price = price_in_step(input, product, now.first_step + demand.at - 1, factors);
   std::ranges::stable_sort(demands, {}, &Demand::at);
   return demands;
-}
-
-Demand drawn_together(const Demand& earlier, Demand later) {
-  const double before = earlier.levels[0].amount;
-  double& amount = later.levels[0].amount;
-  if (before > 0) later.price = (earlier.price * before + later.price * amount) / (before + amount);
-  amount += before;
-  return later;
 }
 
 bool delivers_every_step(const Product& product) { return product.demand_rate || product.late_cost; }

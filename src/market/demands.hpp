@@ -25,8 +25,8 @@ struct Demand {
 std::vector<Demand> demands_on(const Problem& input, const Situation& now, int product,
                                const Vector& factors);
 
-// The demand rate of several steps, drawn at their end at its mean price.
-Demand drawn_together(const Demand& earlier, Demand later);
+// Whether a plan that ends at grid time k sees the order.
+bool is_due_by(const Problem& input, const Order& order, int k);
 
 // The orders of a product that a plan made now must serve, by index, in the order they fall due.
 std::vector<int> open_orders(const Problem& input, const Situation& now, int product);

@@ -76,31 +76,24 @@ class StockOutcomes {
   std::vector<Outcome> outcomes_;
 };
 
-// Goes through the grid times. At each but the first, `receive` gets the step that ends there; then `serve`
-// gets each demand, and `close` the time.
-void walk(const std::vector<Demand>& demands, int steps, const auto& receive, const auto& serve,
-          const auto& close) {
-  auto demand = demands.begin();
-  for (const int at : indices(steps + 1)) {
-    if (at > 0) receive(at - 1);
-    for (; demand != demands.end() && demand->at == at; ++demand) serve(*demand);
-    close(at);
-  }
-}
-
 }  // namespace
 
 Accounts sell_from_stock(const Problem& input, const Situation& now, int product, const Vector& made,
                          const Vector& factors) {
-  const Product& sold = input.products[product];
+  const StockBalance balance = stock_balance(input, now, product, factors);
   const Vector zeros(now.steps + 1);
   Accounts accounts{.stocks = std::vector<StockHistory>(input.products.size())};
   StockHistory& history = accounts.stocks[product] = {zeros, zeros, zeros, zeros};
-  StockOutcomes stock({input, now, product});
-  const auto receive = [&](int k) {
-    accounts[Account::holding] += sold.holding_cost * history.stock[k] * input.time.step;
-    accounts[Account::late] += sold.late_cost.value_or(0) * history.owed[k] * input.time.step;
-    stock.receive(made[k]);
+  StockOutcomes stock(balance.opening);
+  const auto close = [&](int at) {
+    history.stock[at] = stock.expected(&Stock::held);
+    history.owed[at] = stock.expected(&Stock::owed);
+  };
+  const auto receive = [&](const Receipt& receipt) {
+    close(receipt.since);
+    accounts[Account::holding] += balance.holding_cost * history.stock[receipt.since];
+    accounts[Account::late] += balance.late_cost * history.owed[receipt.since];
+    stock.receive(made[receipt.interval]);
   };
   const auto serve = [&](const Demand& demand) {
     const auto [delivered, lost] = stock.serve(demand);
@@ -108,30 +101,26 @@ Accounts sell_from_stock(const Problem& input, const Situation& now, int product
     history.shortage[demand.at] += lost;
     accounts.sales += delivered * demand.price;
   };
-  const auto close = [&](int at) {
-    history.stock[at] = stock.expected(&Stock::held);
-    history.owed[at] = stock.expected(&Stock::owed);
-  };
-  walk(demands_on(input, now, product, factors), now.steps, receive, serve, close);
+  for (const Flow& flow : balance.flows) handle(flow, receive, serve);
+  close(now.steps);
   history.shortage.back() += std::exchange(history.owed.back(), 0);
-  for (const double lost : history.shortage) accounts[Account::shortage] += lost * sold.shortage_cost;
-  if (sold.end_stock)
-    accounts[Account::end_stock] -=
-        sold.end_stock->value * stock.expected(&Stock::held, sold.end_stock->up_to);
+  for (const double lost : history.shortage) accounts[Account::shortage] += lost * balance.shortage_cost;
+  if (const auto& worth = balance.end_stock)
+    accounts[Account::end_stock] -= worth->value * stock.expected(&Stock::held, worth->up_to);
   return accounts;
 }
 
 std::vector<Unmet> unmet_demands(const Problem& input, const Situation& now, int product, const Vector& made,
                                  const Vector& factors) {
+  const StockBalance balance = stock_balance(input, now, product, factors);
   std::vector<Unmet> unmet;
-  Stock stock(input, now, product);
+  Stock stock = balance.opening;
+  const auto receive = [&](const Receipt& receipt) { stock.held += made[receipt.interval]; };
   const auto serve = [&](const Demand& demand) {
     if (const double missing = stock.serve(demand.highest()).missing; missing > 0)
       unmet.push_back({demand, missing});
   };
-  walk(
-      demands_on(input, now, product, factors), now.steps, [&](int k) { stock.held += made[k]; }, serve,
-      [](int) {});
+  for (const Flow& flow : balance.flows) handle(flow, receive, serve);
   return unmet;
 }
 
@@ -148,12 +137,14 @@ std::vector<MissedOrder> missed_firm_orders(const Problem& input, const Situatio
 
 Vector fullest_stock(const Problem& input, const Situation& now, int product, const Vector& made,
                      const Vector& factors) {
+  const StockBalance balance = stock_balance(input, now, product, factors);
   Vector fullest;
-  Stock stock(input, now, product);
-  walk(
-      demands_on(input, now, product, factors), now.steps,
-      [&](int k) { fullest.push_back(stock.held += made[k]); },
-      [&](const Demand& demand) { stock.serve(demand.lowest()); }, [](int) {});
+  Stock stock = balance.opening;
+  const auto receive = [&](const Receipt& receipt) {
+    fullest.push_back(stock.held += made[receipt.interval]);
+  };
+  const auto serve = [&](const Demand& demand) { stock.serve(demand.lowest()); };
+  for (const Flow& flow : balance.flows) handle(flow, receive, serve);
   return fullest;
 }
 

@@ -1,43 +1,10 @@
-// The one walk of a product's stock: it fills, and each demand takes all that it allows.
+// The books of a product's stock: its balance, walked with the amounts that a plan makes.
 #pragma once
 
-#include <algorithm>
-
 #include "market/accounts.hpp"
-#include "market/demands.hpp"
+#include "market/stock_balance.hpp"
 
 namespace schedctl {
-
-// One product's stock in one outcome of its orders. The annealer walks it millions of times, so it allocates
-// nothing.
-class Stock {
- public:
-  struct Service {
-    double delivered = 0;  // Of this demand, and of what was owed before it.
-    double missing = 0;    // Of this demand.
-  };
-
-  Stock(const Problem& input, const Situation& now, int product)
-      : held(now.stock[product]),
-        owed(now.owed[product]),
-        backlogs_(input.products[product].late_cost.has_value()) {}
-
-  // What is owed leaves first.
-  Service serve(double wanted) {
-    const double delivered = std::min(held, owed + wanted), unmet = owed + wanted - delivered;
-    held -= delivered;
-    owed = backlogs_ ? unmet : 0;
-    return {delivered, std::min(unmet, wanted)};
-  }
-
-  // What a service has lost for good.
-  double lost(const Service& service) const { return backlogs_ ? 0 : service.missing; }
-
-  double held, owed;
-
- private:
-  bool backlogs_;
-};
 
 // What a stocked product earns, as the expectation over its orders. `made` is by step.
 Accounts sell_from_stock(const Problem& input, const Situation& now, int product, const Vector& made,

@@ -13,38 +13,66 @@ void LimitLedger::record(const Keys& keys, std::variant<Var, Row> place, Interva
   entries_.push_back({static_cast<int>(known - keys_.begin()), place, limits, step});
 }
 
-Model LimitLedger::eased(Model model) const {
-  constexpr double hair = 1e-4;  // Of the scale.
-  std::set<int> eased_variables;
+Interval LimitLedger::widened(Interval limits, const Entry& entry, const Easing& easing) const {
+  const Keys& keys = keys_[entry.keys];
+  if (easing.contains(keys.low)) limits.low -= keys.per_unit * easing.at(keys.low);
+  if (easing.contains(keys.high)) limits.high += keys.per_unit * easing.at(keys.high);
+  return limits;
+}
+
+Easing LimitLedger::scales(const Model& model) const {
+  Easing found;
   for (const Entry& entry : entries_) {
     const Var* variable = std::get_if<Var>(&entry.place);
-    if (variable != nullptr && !eased_variables.insert(variable->index).second) continue;
-    Interval& limits = variable ? model[*variable].bounds : model.limits_of(std::get<Row>(entry.place));
     const double scale =
         variable ? model[*variable].scale : model.rows()[std::get<Row>(entry.place).index].scale;
-    // A limit of 0 is often where an equation's domain ends.
-    limits.low -= limits.low == 0 ? 0 : hair * scale;
-    limits.high += hair * scale;
+    const Keys& keys = keys_[entry.keys];
+    for (const std::string& key : {keys.low, keys.high}) found.emplace(key, scale / keys.per_unit);
+  }
+  return found;
+}
+
+// A variable's bound moves to the tightest of its eased limits, unless it was set by none of them.
+Model LimitLedger::eased(Model model, const Easing& easing) const {
+  std::map<int, std::pair<Interval, Interval>> tightest;  // By variable: before and after.
+  const auto narrow = [](Interval& bounds, Interval limits) {
+    bounds = {std::max(bounds.low, limits.low), std::min(bounds.high, limits.high)};
+  };
+  for (const Entry& entry : entries_) {
+    if (const Var* variable = std::get_if<Var>(&entry.place)) {
+      narrow(tightest[variable->index].first, entry.limits);
+      narrow(tightest[variable->index].second, widened(entry.limits, entry, easing));
+    } else {
+      Interval& limits = model.limits_of(std::get<Row>(entry.place));
+      limits = widened(limits, entry, easing);
+    }
+  }
+  for (const auto& [variable, limits] : tightest) {
+    Interval& bounds = model[Var{variable}].bounds;
+    if (bounds.low == limits.first.low) bounds.low = limits.second.low;
+    if (bounds.high == limits.first.high) bounds.high = limits.second.high;
   }
   return model;
 }
 
-std::vector<BindingLimit> LimitLedger::binding(const Model& model, const Solution& solution) const {
+std::vector<BindingLimit> LimitLedger::binding(const Model& model, const Solution& solution,
+                                               const Easing& easing) const {
   // An interior-point method leaves a price of about its tolerance on every limit.
   const double noise = 1e-5 * model.objective_scale();
   std::vector<BindingLimit> found;
   std::map<std::string, std::set<int>> steps;
-  std::set<int> priced_variables;
-  for (const auto& [which, place, limits, step] : entries_) {
+  std::set<std::pair<int, int>> priced;  // By variable and keys.
+  for (const Entry& recorded : entries_) {
+    const auto& [which, place, original, step] = recorded;
     const Var* variable = std::get_if<Var>(&place);
     const int index = variable ? variable->index : std::get<Row>(place).index;
     const double price = variable ? solution.bound_prices[index] : solution.row_prices[index];
     if (std::abs(price) * (variable ? model.variables()[index].scale : model.rows()[index].scale) < noise)
       continue;
     if (variable) {
-      const Interval bounds = model[*variable].bounds;
+      const Interval bounds = model[*variable].bounds, limits = widened(original, recorded, easing);
       const bool is_active = price > 0 ? limits.high == bounds.high : limits.low == bounds.low;
-      if (!is_active || !priced_variables.insert(index).second) continue;
+      if (!is_active || !priced.emplace(index, which).second) continue;
     }
     const std::string& key = price > 0 ? keys_[which].high : keys_[which].low;
     auto entry = std::ranges::find(found, key, &BindingLimit::key);

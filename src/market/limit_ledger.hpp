@@ -20,11 +20,14 @@ class LimitLedger {
   // `step` is negative for a limit on a total.
   void record(const Keys& keys, std::variant<Var, Row> place, Interval limits, int step);
 
-  // The limits that are worth more than rounding noise, in the order they were first recorded.
-  std::vector<BindingLimit> binding(const Model& model, const Solution& solution) const;
+  // The limits whose multipliers are more than rounding noise, in the order they were first recorded.
+  // `easing` is that of the model that was solved.
+  std::vector<BindingLimit> binding(const Model& model, const Solution& solution,
+                                    const Easing& easing = {}) const;
 
-  // A copy of the model with each limit eased by a hair.
-  Model eased(Model model) const;
+  // By key: the typical size of what it limits, in its own unit.
+  Easing scales(const Model& model) const;
+  Model eased(Model model, const Easing& easing) const;
 
  private:
   struct Entry {
@@ -33,6 +36,9 @@ class LimitLedger {
     Interval limits;
     int step;
   };
+
+  Interval widened(Interval limits, const Entry& entry, const Easing& easing) const;
+
   std::vector<Keys> keys_;
   std::vector<Entry> entries_;
 };

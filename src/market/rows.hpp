@@ -1,7 +1,6 @@
 // What stored product earns: sales, amount limits and, for stocked products, the inventory.
 #pragma once
 
-#include "market/limit_ledger.hpp"
 #include "market/preferences.hpp"
 #include "market/stock_rows.hpp"
 #include "plant/scales.hpp"
@@ -25,6 +24,7 @@ struct Market {
   // Lets firm orders and min_amounts be missed at a price far above any profit.
   bool elastic = true;
   const Preferences* preferences = nullptr;
+  bool is_mixed_integer = false;  // The model may have binaries.
 };
 
 struct MarketRows {

@@ -13,90 +13,137 @@ namespace {
 
 constexpr int max_stock_branches = 6561;
 
+// A demand takes all that the stock allows, while rows alone would let a plan hold stock back. That can only
+// pay at a delivery which a later use of the stock outbids. By flow: the most that holding a unit back there
+// could gain.
+//
+// Each unit delivered earns its price, and ends its holding and late costs. It also saves the cost of
+// shortage, as any later delivery would, but a unit that is kept to the end does not.
+Vector gains_from_holding_back(const StockBalance& balance, const InventorySetting& setting) {
+  constexpr double rounding = 1e-12;
+  Vector gains(balance.flows.size());
+  double later =
+      std::max(0.0, balance.end_stock.value_or(EndStock{}).value) + setting.end_value - balance.shortage_cost;
+  for (const int f : std::views::reverse(indices(gains))) {
+    const auto bid = [&](const Demand& demand) {
+      if (demand.highest() == 0 && !balance.opening.backlogs()) return;
+      double worth = demand.price + (balance.holding_cost + balance.late_cost) * (balance.steps - demand.at);
+      // Under late_cost a firm order waits behind all that is owed, so nothing can be kept for it.
+      const double penalty = setting.shortfall_penalty.value_or(0);
+      if (demand.firm && !balance.opening.backlogs()) worth += penalty > 0 ? penalty : infinity;
+      if (later + setting.kept_value > worth + rounding * std::abs(worth))
+        gains[f] = later + setting.kept_value - worth;
+      later = std::max(later, worth);
+    };
+    handle(
+        balance.flows[f], [](const Receipt&) {}, bid);
+  }
+  return gains;
+}
+
 // The stock of one product along every outcome of its orders so far.
 class StockTree {
  public:
-  StockTree(Model& model, const Problem& input, const Situation& now, int product,
+  StockTree(Model& model, const Problem& input, int product, const StockBalance& balance,
             const InventorySetting& setting)
       : model_(model),
         input_(input),
-        now_(now),
         product_(product),
+        balance_(balance),
         setting_(setting),
-        sold_(input.products[product]),
-        branches_{{1, now.stock[product], now.owed[product]}},
-        unavoidable_(now.stock[product] - now.owed[product]) {
-    terms_.profit -= holding_to_end(input, now, product, 0) * now.stock[product];
+        branches_{{{1, balance.opening.held, balance.opening.owed}, balance.opening, balance.opening}},
+        unavoidable_(balance.opening.held - balance.opening.owed) {
+    terms_.profit -= holding_to_end() * balance.opening.held;
   }
 
-  // Lets time pass up to grid step k, where the amount enters.
-  void receive(const Linear& amount, int k) {
-    for (auto& branch : branches_) {
-      charge(branch, branch.owed, sold_.late_cost.value_or(0) * input_.time.step * (k - time_));
+  void receive(const Receipt& receipt, const Linear& amount) {
+    const auto [low, high] = model_.range(amount);
+    for (Branch& branch : branches_) {
+      charge(branch, branch.owed, balance_.late_cost * (receipt.at - receipt.since));
       branch.stock += amount;
+      branch.least.held += std::max(0.0, low);
+      branch.most.held = std::min(branch.most.held + high, capacity());
     }
-    time_ = k;
+    time_ = receipt.at;
   }
 
-  void serve(const Demand& demand) {
+  void serve(const Demand& demand, double gain_from_holding_back) {
+    if (demand.at != time_) throw std::logic_error("an order falls due inside an interval");
     if (branches_.size() * demand.levels.size() > max_stock_branches) {
       reject(input_, "orders",
              fmt::format("the uncertain orders of {} have more than {} outcomes within one horizon; give "
                          "fewer levels, or shorten the horizon",
-                         sold_.name, max_stock_branches));
+                         input_.products[product_].name, max_stock_branches));
     }
-    Linear excused;
+    std::optional<Var> missing;
     if (demand.firm && setting_.shortfall_penalty) {
-      const Var missing = model_.add_variable(name("missing", demand.order.value(), -1),
-                                              {.bounds = {0, infinity}, .scale = setting_.amount_scale});
-      terms_.profit -= *setting_.shortfall_penalty * missing;
-      terms_.shortfalls.push_back({product_, demand.order, missing});
-      excused = missing;
+      missing = add_amount(name("missing", demand.order.value(), -1));
+      terms_.penalties += *setting_.shortfall_penalty * *missing;
     }
     std::vector<Branch> outcomes;
-    for (const auto& branch : branches_) {
+    for (const Branch& branch : branches_) {
+      if (is_idle(demand, branch)) {
+        outcomes.push_back(branch);
+        continue;
+      }
+      limit_stock(branch, time_);
       for (const auto& [wanted, probability] : demand.levels) {
         Branch& outcome = outcomes.emplace_back(branch);
         outcome.probability *= probability;
-        if (!demand.order && wanted == 0 && outcome.owed.terms.empty() && outcome.owed.constant == 0)
-          continue;
-        const Linear unmet = deliver(outcome, wanted, demand.price);
+        const Linear unmet = deliver(outcome, wanted, demand.price, gain_from_holding_back);
         if (!demand.firm) continue;
-        if (excused.terms.empty() && !sold_.late_cost) {
+        if (!missing && !balance_.opening.backlogs()) {
           model_.tighten(terms_.deliveries.back().sent, {wanted, wanted});
         } else {
-          model_.require(name("firm", demand.order.value(), count_of(outcomes)), unmet <= excused,
-                         setting_.amount_scale);
+          model_.require(name("firm", demand.order.value(), count_of(outcomes)),
+                         unmet <= (missing ? Linear(*missing) : Linear()), setting_.amount_scale);
         }
       }
     }
+    if (missing) terms_.shortfalls.push_back({product_, demand.order, *missing, rooms_});
     branches_ = std::move(outcomes);
     unavoidable_ -= demand.lowest();
   }
 
   InventoryTerms take_terms() {
     for (const Branch& branch : branches_) {
-      limit_stock(branch, now_.steps + 1);
-      charge(branch, branch.owed, sold_.shortage_cost);
+      limit_stock(branch, balance_.steps + 1);
+      charge(branch, branch.owed, balance_.shortage_cost);
     }
-    if (sold_.end_stock) {
-      terms_.profit += value_end_stock(model_, name("end_stock", now_.steps, -1), branches_, *sold_.end_stock,
-                                       setting_.amount_scale);
+    terms_.at_end.assign(branches_.begin(), branches_.end());
+    if (balance_.end_stock) {
+      terms_.profit += value_end_stock(model_, name("end_stock", balance_.steps, -1), terms_.at_end,
+                                       *balance_.end_stock, setting_.amount_scale);
     }
-    terms_.at_end = std::move(branches_);
     return std::move(terms_);
   }
 
  private:
-  using Branch = StockBranch;
+  struct Branch : StockBranch {
+    Stock least, most;  // If every receipt is as small, or as large, as the model's bounds allow.
+  };
 
-  Name name(const char* family, int i, int j) const { return {family, sold_.name, i, j, setting_.label}; }
+  static bool is_idle(const Demand& demand, const Branch& branch) {
+    return !demand.order && demand.highest() == 0 && branch.owed.terms.empty() && branch.owed.constant == 0;
+  }
+  Name name(const char* family, int i, int j) const {
+    return {family, input_.products[product_].name, i, j, setting_.label};
+  }
+  Var add_amount(const Name& own) {
+    return model_.add_variable(own, {.bounds = {0, infinity}, .scale = setting_.amount_scale});
+  }
+  double holding_to_end() const { return balance_.holding_cost * (balance_.steps - time_); }
+  double capacity() const { return std::max(balance_.capacity, unavoidable_); }
 
   // Stock only grows between deliveries, so it needs a limit only just before each, and at the end.
   void limit_stock(const Branch& branch, int k) {
-    const double most = std::max(sold_.max_stock, unavoidable_);
-    if (std::isfinite(most) && !branch.stock.terms.empty())
-      model_.require(name("max_stock", k, stock_limits_++), branch.stock <= most, setting_.amount_scale);
+    if (std::isinf(capacity()) || branch.stock.terms.empty()) return;
+    const Row row = model_.require(name("max_stock", k, count_of(rooms_)), branch.stock <= capacity(),
+                                   setting_.amount_scale);
+    rooms_.push_back(capacity() - branch.stock);
+    const std::string key = "products." + input_.products[product_].name + ".max_stock";
+    if (setting_.limits != nullptr && capacity() == balance_.capacity)
+      setting_.limits->record({key, key}, row, {}, std::max(0, std::min(k, balance_.steps) - 1));
   }
 
   // Past the largest cost, the one in the model grows with its logarithm, so that costs keep their order.
@@ -111,43 +158,82 @@ class StockTree {
 
   // stock after = stock before - sent >= 0,  unmet = owed + wanted - sent >= 0.
   // What is unmet is lost, or under late_cost stays owed. Returns it.
-  Linear deliver(Branch& branch, double wanted, double price) {
+  Linear deliver(Branch& branch, double wanted, double price, double gain_from_holding_back) {
     const double scale = setting_.amount_scale;
-    const int k = time_, n = count_of(terms_.deliveries);
+    const bool backlogs = balance_.opening.backlogs();
+    const int n = count_of(terms_.deliveries);
     const Var sent = model_.add_variable(
-        name("delivered", k, n),
-        {.bounds = {0, sold_.late_cost ? infinity : wanted}, .start = wanted / 2, .scale = scale});
-    const Var left = model_.add_variable(name("stock", k, n), {.bounds = {0, infinity}, .scale = scale});
-    model_.require(name("stock_balance", k, n), left == branch.stock - sent, scale);
-    terms_.deliveries.push_back({k, wanted, sent, left, branch.last_delivery});
-    limit_stock(branch, k);
+        name("delivered", time_, n),
+        {.bounds = {0, backlogs ? infinity : wanted}, .start = wanted / 2, .scale = scale});
+    const Var left = add_amount(name("stock", time_, n));
+    model_.require(name("stock_balance", time_, n), left == branch.stock - sent, scale);
+    terms_.deliveries.push_back({time_, wanted, sent, left, branch.last_delivery});
     branch.stock = left;
     branch.last_delivery = n;
-    terms_.profit += branch.probability * (price + holding_to_end(input_, now_, product_, k)) * sent;
+    terms_.profit += branch.probability * (price + holding_to_end()) * sent;
     Linear unmet = branch.owed + wanted - sent;
-    if (!sold_.late_cost) {
-      charge(branch, unmet, sold_.shortage_cost);
-      return unmet;
+    if (!backlogs) charge(branch, unmet, balance_.shortage_cost);
+
+    const double most_asked = branch.least.owed + wanted;
+    const double most_unmet = most_asked - branch.least.serve(wanted).delivered;
+    branch.most.serve(wanted);
+    if (!backlogs && gain_from_holding_back == 0) return unmet;
+    const Var lacking = add_amount(name(backlogs ? "owed" : "lost", time_, n));
+    model_.require(name(backlogs ? "owed_balance" : "lost_balance", time_, n), lacking == unmet, scale);
+    if (backlogs) branch.owed = lacking;
+    if (gain_from_holding_back > 0) {
+      // Far more than serving a demand should ever cost, but less than missing a firm order.
+      const double cost_of_serving = setting_.largest_cost / 5;
+      const double gain =
+          std::isinf(gain_from_holding_back) ? 2 * setting_.largest_cost : gain_from_holding_back;
+      hold_nothing_back({lacking, left, branch.probability * (gain + cost_of_serving)}, most_unmet,
+                        branch.most.held);
     }
-    branch.owed = model_.add_variable(name("owed", k, n), {.bounds = {0, infinity}, .scale = scale});
-    model_.require(name("owed_balance", k, n), branch.owed == unmet, scale);
-    return branch.owed;
+    return lacking;
+  }
+
+  // sent = min(stock, asked): either nothing is unmet, or nothing is left. With a binary that is 1 in the
+  // second case,
+  //   unmet <= most_unmet runs_out,   left <= most_left (1 - runs_out).
+  void hold_nothing_back(const ComplementaryPair& pair, double most_unmet, double most_left) {
+    const Var unmet = pair.first, left = pair.second;
+    const int n = count_of(terms_.deliveries) - 1;
+    if (most_unmet <= 0) {
+      model_.tighten(unmet, {0, 0});
+    } else if (most_left <= 0) {
+      model_.tighten(left, {0, 0});
+    } else if (setting_.add_binary && std::isfinite(most_left)) {
+      const Var runs_out = setting_.add_binary(name("runs_out", time_, n));
+      model_.require(name("unmet_if_out", time_, n), unmet <= most_unmet * runs_out, setting_.amount_scale);
+      model_.require(name("left_unless_out", time_, n), left <= most_left * (1 - runs_out),
+                     setting_.amount_scale);
+    } else {
+      model_.require_complementary(pair);
+    }
   }
 
   Model& model_;
   const Problem& input_;
-  const Situation& now_;
   int product_;
+  const StockBalance& balance_;
   const InventorySetting& setting_;
-  const Product& sold_;
   std::vector<Branch> branches_;
   double unavoidable_;  // The stock if nothing is made. A replan may start with more than max_stock.
   int time_ = 0;        // The grid step that the branches have reached.
   InventoryTerms terms_;
-  int stock_limits_ = 0;
+  std::vector<Linear> rooms_;
 };
 
 }  // namespace
+
+bool had_a_full_store(const Shortfall& shortfall, const Solution& solution, double near) {
+  return std::ranges::any_of(shortfall.rooms, [&](const Linear& room) { return solution[room] < near; });
+}
+
+std::string describe_full_store(const Product& product) {
+  return fmt::format("the max_stock of {} is {:.6g}, which leaves no room for more", product.name,
+                     product.max_stock);
+}
 
 std::string describe_shortfall(const Problem& input, int product, std::optional<int> order, double missing) {
   const Product& wanted = input.products[product];
@@ -182,27 +268,38 @@ Linear value_end_stock(Model& model, const Name& name, const std::vector<StockBr
   return money;
 }
 
+std::optional<Shortfall> limit_amount(Model& model, const Problem& input, const Situation& now, int product,
+                                      Linear total, const InventorySetting& setting) {
+  const std::string& name = input.products[product].name;
+  const auto require = [&](const char* family, const Constraint& limit) {
+    const Row row = model.require({family, name, -1, setting.label}, limit, setting.amount_scale);
+    if (setting.limits != nullptr)
+      setting.limits->record({"products." + name + ".min_amount", "products." + name + ".max_amount"}, row,
+                             {}, -1);
+  };
+  const auto [least, most] = remaining_amount(input, now, product);
+  if (model.range(total).high > most) require("max_amount", total <= most);
+  if (least == 0) return std::nullopt;
+  std::optional<Shortfall> shortfall;
+  if (setting.shortfall_penalty) {
+    shortfall = {product, std::nullopt,
+                 model.add_variable({"missing", name, -1, setting.label},
+                                    {.bounds = {0, infinity}, .scale = setting.amount_scale})};
+    total += shortfall->missing;
+  }
+  require("min_amount", total >= least);
+  return shortfall;
+}
+
 InventoryTerms add_inventory(Model& model, const Problem& input, const Situation& now, int product,
                              const std::vector<Linear>& receipts, const InventorySetting& setting) {
-  StockTree tree(model, input, now, product, setting);
-  const std::vector<Demand> demands = demands_on(input, now, product, setting.factors);
-  auto next = demands.begin();
-  const auto serve_until = [&](int end) {
-    std::optional<Demand> drawn;
-    for (; next != demands.end() && next->at <= end; ++next) {
-      if (next->order && next->at < end) throw std::logic_error("an order falls due inside an interval");
-      if (next->order) {
-        tree.serve(*next);
-      } else {
-        drawn = drawn ? drawn_together(*drawn, *next) : *next;
-      }
-    }
-    if (drawn) tree.serve(*drawn);
-  };
-  serve_until(0);
-  for (const int i : indices(receipts)) {
-    tree.receive(receipts[i], setting.ends[i]);
-    serve_until(setting.ends[i]);
+  const StockBalance balance = stock_balance(input, now, product, setting.factors, setting.ends);
+  const Vector gains = gains_from_holding_back(balance, setting);
+  StockTree tree(model, input, product, balance, setting);
+  for (const int f : indices(balance.flows)) {
+    handle(
+        balance.flows[f], [&](const Receipt& receipt) { tree.receive(receipt, receipts[receipt.interval]); },
+        [&](const Demand& demand) { tree.serve(demand, gains[f]); });
   }
   return tree.take_terms();
 }

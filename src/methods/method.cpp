@@ -13,6 +13,8 @@
 #include "methods/linear_mpcc/linear_mpcc.hpp"
 #include "methods/recovery.hpp"
 #include "methods/slot_minlp/slot_minlp.hpp"
+#include "plan/empty_runs.hpp"
+#include "plan/profit_check.hpp"
 #include "plant/defined.hpp"
 
 namespace schedctl {
@@ -38,6 +40,33 @@ void refuse_unkept_features(const Problem& input, const Method& method) {
   mistakes.throw_if_any();
 }
 
+// What every method's plan goes through.
+class ReconcilingPlanner : public Planner {
+ public:
+  ReconcilingPlanner(const Problem& input, std::unique_ptr<Planner> planner)
+      : input_(input), planner_(std::move(planner)) {}
+
+  Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
+    Plan plan = planner_->plan(now, previous, budget);
+    plan.objective += drop_empty_runs(input_, now, plan.scenarios);
+    if (plan.bound) plan.bound = std::max(*plan.bound, plan.objective);
+    reconcile(plan);
+    return plan;
+  }
+
+  Model model(const Situation& now, const Budget& budget) override { return planner_->model(now, budget); }
+  void prepare(const Workshop& workshop, const Budget& budget) override {
+    planner_->prepare(workshop, budget);
+  }
+  std::unique_ptr<Policy> policy(const Problem& foreseen) const override {
+    return planner_->policy(foreseen);
+  }
+
+ private:
+  const Problem& input_;
+  std::unique_ptr<Planner> planner_;
+};
+
 }  // namespace
 
 const std::vector<Method>& all_methods() {
@@ -54,7 +83,7 @@ std::unique_ptr<Planner> make_planner(const Problem& input) {
   for (const auto& method : all_methods()) {
     if (method.name == input.method) {
       refuse_unkept_features(input, method);
-      return recovering_planner(input, method);
+      return std::make_unique<ReconcilingPlanner>(input, recovering_planner(input, method));
     }
     names += (names.empty() ? "" : ", ") + method.name;
   }

@@ -149,7 +149,7 @@ class Drawing {
       if (!series.just_before.empty()) add(x, series.just_before[k]);
       add(x, series.y[k]);
       if (chart_.time && count_of(series.y) == chart_.time->steps) add(chart_.time->at(k + 1), series.y[k]);
-      values += (k == 0 ? "" : " ") + readable(series.y[k]);
+      values += (k == 0 ? "" : " ") + (std::isnan(series.y[k]) ? "none" : readable(series.y[k]));
     }
     svg_ += fmt::format(R"(<polyline points="{}" stroke="{}"{} data-name="{}" data-values="{}"/>)"
                         "\n",

@@ -119,8 +119,8 @@ Accounts mean_accounts(const Json& summary) {
 
 std::string result_report(const Result& result) {
   const std::string limits = html_table(binding_limit_rows(result));
-  const TextRows money = breakdown_rows(result.input, result.assessment.expected,
-                                        result.baseline ? &result.baseline->accounts : nullptr);
+  const TextRows money =
+      breakdown_rows(result.input, result.assessment.expected, result.comparable_accounts());
   const char* limits_note = "Each figure is a local rate: it holds for a small change, with the same runs.";
   return html_page(
       title_of(result.input), result.input.description,

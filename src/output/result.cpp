@@ -19,6 +19,20 @@ Warnings Result::warnings() const {
   return all;
 }
 
+Comparison Result::comparison() const {
+  const Baseline& before = baseline.value();
+  if (comparable_accounts() != nullptr) return {assessment.expected.profit(), before.accounts.profit()};
+  const int steps = before.covered_steps;
+  return {profit_of_first_steps(input, start, plan, steps),
+          profit_of_first_steps(plant(), continued.value_or(Situation::at_start(plant())),
+                                {.scenarios = before.scenarios}, steps),
+          input.time.at(start.first_step + steps)};
+}
+
+const Accounts* Result::comparable_accounts() const {
+  return baseline && baseline->covered_steps == start.steps ? &baseline->accounts : nullptr;
+}
+
 bool Result::is_approximate() const {
   if (!plan.approximation) return false;
   return !assessment.on_plant || plan.approximation->prediction.later != Prediction::Moves::exact ||
@@ -36,6 +50,7 @@ Result assessed_result(Case input, Plan plan, Standard standard, const std::opti
     now.state = result.plan.scenarios.at(0).trajectory.states.at(0);
     now.drift.assign(now.state.size(), 0);
   }
+  result.start = now;
   result.assessment = assess_plan(result.input, now, result.plan, standard,
                                   result.plan.approximation ? &input : nullptr, &on_plant);
   std::ranges::copy(case_warnings(input, now.first_step + now.steps),

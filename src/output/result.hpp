@@ -3,9 +3,15 @@
 
 #include "base/warning.hpp"
 #include "plan/assessment.hpp"
-#include "study/earlier_result.hpp"
+#include "study/baseline.hpp"
 
 namespace schedctl {
+
+// The plan beside its baseline, over the time that the baseline covers.
+struct Comparison {
+  double profit = 0, baseline_profit = 0;
+  std::optional<double> until;  // Only if the baseline ends before the plan.
+};
 
 struct Result {
   Case input;  // That of the trajectories: for a plan on an approximate model, the model.
@@ -14,6 +20,7 @@ struct Result {
   Assessment assessment;
   double seconds = 0;
   std::optional<Situation> continued;  // Where the plant starts, if not from the case's own start.
+  Situation start;                     // In the states of `input`.
   std::optional<Baseline> baseline;    // On the true plant.
   std::vector<Vector> estimates;       // As in RunRecord.
   bool has_dates = false;              // In its CSV files.
@@ -23,6 +30,10 @@ struct Result {
   bool counts_time_outside() const { return standard == Standard::record || continued; }
   const Scenario& likeliest() const { return plan.scenarios[assessment.likeliest]; }
   Warnings warnings() const;
+  // The result must have a baseline.
+  Comparison comparison() const;
+  // Those of the baseline, if it covers the whole plan.
+  const Accounts* comparable_accounts() const;
   // False too for a plan whose model has come to be the plant itself.
   bool is_approximate() const;
 };

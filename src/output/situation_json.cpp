@@ -63,16 +63,18 @@ Json situation_json(const Problem& input, const Situation& now) {
   Json lines = Json::object(), known = Json::object();
   for (const int l : indices(now.lines)) lines[input.lines[l].name] = line_json(input, now.lines[l]);
   for (const auto& [f, value] : now.known_factors) known[input.uncertain.factors[f].name] = value;
-  return {{"time", input.time.at(now.first_step)},
-          {"states", by_name(input.plant.states, now.state)},
-          {"inputs", by_name(input.plant.inputs, now.inputs)},
-          {"spell_steps", by_name(input.plant.inputs, now.spell_steps)},
-          {"stock", by_name(input.products, now.stock)},
-          {"owed", by_name(input.products, now.owed)},
-          {"produced", by_name(input.products, now.produced)},
-          {"lines", lines},
-          {"known_factors", known},
-          {"controller_memory", by_name(input.controllers, now.controller_memory)}};
+  Json situation{{"time", input.time.at(now.first_step)},
+                 {"states", by_name(input.plant.states, now.state)},
+                 {"inputs", by_name(input.plant.inputs, now.inputs)},
+                 {"spell_steps", by_name(input.plant.inputs, now.spell_steps)},
+                 {"stock", by_name(input.products, now.stock)},
+                 {"owed", by_name(input.products, now.owed)},
+                 {"produced", by_name(input.products, now.produced)},
+                 {"lines", lines},
+                 {"known_factors", known},
+                 {"controller_memory", by_name(input.controllers, now.controller_memory)}};
+  if (!now.orders_due_now.empty()) situation["orders_due_now"] = now.orders_due_now;
+  return situation;
 }
 
 Situation situation_from(const Case& input, const Json& field) {
@@ -96,6 +98,7 @@ Situation situation_from(const Case& input, const Json& field) {
     if (field.at("known_factors").contains(name)) now.known_factors[f] = field["known_factors"][name];
   }
   now.controller_memory = values_by_name<Vector>(input.controllers, field.at("controller_memory"));
+  now.orders_due_now = field.value("orders_due_now", std::vector<int>());
   now.may_recover = now.search_afresh = true;
   require_signals_cover(input, now.first_step + now.steps);
   require_whole_memory(input, now);

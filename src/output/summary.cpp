@@ -35,8 +35,10 @@ Json scenarios_of(const Result& result) {
 
 Json binding_limits_of(const Plan& plan) {
   Json list = Json::array();
-  for (const auto& [key, worth, steps] : plan.binding_limits)
+  for (const auto& [key, worth, steps, with] : plan.binding_limits) {
     list.push_back({{"key", key}, {"worth", worth}, {"steps", steps}});
+    if (!with.empty()) list.back()["with"] = with;
+  }
   return list;
 }
 
@@ -103,6 +105,9 @@ Json summarise(const Result& result) {
   if (result.baseline) {
     summary["baseline_profit"] = result.baseline->accounts.profit();
     summary["baseline_breakdown"] = breakdown_of(input, result.baseline->accounts);
+    const Comparison comparison = result.comparison();
+    summary["baseline_gain"] = comparison.profit - comparison.baseline_profit;
+    if (comparison.until) summary["baseline_until"] = *comparison.until;
   }
   summary.update({{"objective", result.standard == Standard::plan ? Json(plan.objective) : Json()},
                   {"bound", or_null(plan.bound)},

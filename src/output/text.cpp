@@ -90,10 +90,10 @@ TextRows breakdown_rows(const Case& input, const Accounts& accounts, const Accou
 
 TextRows binding_limit_rows(const Result& result) {
   TextRows rows{{"limit", "profit per unit eased", "per 1 % eased", "steps at the limit"}};
-  for (const auto& [key, worth, steps] : result.plan.binding_limits) {
+  for (const auto& [key, worth, steps, with] : result.plan.binding_limits) {
     const double size = size_of_limit(result.input, result.likeliest(), key).value_or(0);
-    rows.push_back({key, roughly(worth), size > 0 ? roughly(worth * size / 100) : "",
-                    steps > 0 ? std::to_string(steps) : ""});
+    rows.push_back({with.empty() ? key : key + ", with " + listed(with), roughly(worth),
+                    size > 0 ? roughly(worth * size / 100) : "", steps > 0 ? std::to_string(steps) : ""});
   }
   return rows;
 }
@@ -111,11 +111,12 @@ std::string period_text(const Result& result) {
 }
 
 std::pair<std::string, std::string> gain_text(const Result& result) {
-  const double before = result.baseline.value().accounts.profit(),
-               gain = difference(result.assessment.expected.profit(), before);
-  return {(gain > 0 ? "+" : "") + readable(gain),
-          "over the baseline's " + readable(before) +
-              (before > 0 ? fmt::format(" ({:.1f} %)", 100 * gain / before) : "")};
+  const auto [profit, before, until] = result.comparison();
+  const double gain = difference(profit, before);
+  std::string over = "over the baseline's " + readable(before);
+  if (before > 0) over += fmt::format(" ({:.1f} %)", 100 * gain / before);
+  if (until) over += fmt::format(", up to its end at {} {}", readable(*until), result.input.time.unit);
+  return {(gain > 0 ? "+" : "") + readable(gain), over};
 }
 
 std::string origin_text(const Result& result) {
@@ -180,8 +181,7 @@ std::string describe_result(const Result& result) {
   } else if (!input.products.empty()) {
     text += "Nothing is stored.\n";
   }
-  text += "\n" + aligned(breakdown_rows(input, assessment.expected,
-                                        result.baseline ? &result.baseline->accounts : nullptr));
+  text += "\n" + aligned(breakdown_rows(input, assessment.expected, result.comparable_accounts()));
   if (!plan.binding_limits.empty())
     text += "\n" + first_rows(binding_limit_rows(result), most_limits_shown, "summary.json");
   return text + "\n" + check_text(result) + "\n";

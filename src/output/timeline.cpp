@@ -88,8 +88,9 @@ class Timeline {
     for (const int k : indices(trajectory_.states))
       points_.push_back(point_at_row(input_, result.likeliest(), k));
     if (!result.baseline || names_of(result.plant().plant.states) != names_of(input_.plant.states)) return;
-    for (const int k : indices(points_))
-      baseline_points_.push_back(point_at_row(input_, result.baseline->scenario, k));
+    const Scenario covered = baseline_path();
+    for (const int k : indices(covered.trajectory.states))
+      baseline_points_.push_back(point_at_row(input_, covered, k));
   }
 
   std::string html() const {
@@ -137,11 +138,21 @@ class Timeline {
     return chart;
   }
 
+  // In the scenario that the report shows, as far as the earlier plan goes.
+  Scenario baseline_path() const {
+    const Baseline& baseline = result_.baseline.value();
+    Scenario path = baseline.scenarios.at(result_.assessment.likeliest);
+    path.trajectory = steps_from(path.trajectory, path.trajectory.first_step, baseline.covered_steps);
+    return path;
+  }
+
   // With the plan's own series first.
   void add_baseline(Chart& chart, const Expr& variable) const {
     if (baseline_points_.empty()) return;
     Vector values = values_at(baseline_points_, variable);
-    values.resize(chart.series[0].y.size());
+    // A series that is held over steps has no value at the last grid time.
+    if (chart.series[0].y.size() < points_.size()) values.pop_back();
+    values.resize(chart.series[0].y.size(), NAN);
     chart.series.push_back({"baseline", values, "#8c96a3"});
   }
 
@@ -214,8 +225,7 @@ class Timeline {
     if (input_.products.empty()) return {};
     std::vector<Chart> charts{schedule_chart("What is stored", input_, result_.likeliest(), time_)};
     if (result_.baseline)
-      charts.push_back(
-          schedule_chart("What the baseline stores", result_.plant(), result_.baseline->scenario, time_));
+      charts.push_back(schedule_chart("What the baseline stores", result_.plant(), baseline_path(), time_));
     return charts;
   }
 

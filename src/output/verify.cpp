@@ -166,16 +166,19 @@ EarlierResult read_earlier_result(const fs::path& folder) {
     if (!result.assessment.faults.empty())
       throw refusal("fails its check" + bullet_list(result.assessment.faults));
     const Case input = load_case(folder / "case.yaml");
+    Plan plan{.scenarios = result.plan.scenarios, .approximation = result.plan.approximation};
+    std::swap(plan.scenarios[0], plan.scenarios[result.assessment.likeliest]);
     EarlierResult earlier{folder.string(),
                           input,
                           fs::exists(folder / design_file) ? load_case(folder / design_file) : input,
                           result.continued.value_or(Situation::at_start(input)),
-                          {.scenarios = {result.likeliest()}, .approximation = result.plan.approximation},
-                          result.likeliest(),
+                          plan,
+                          plan.scenarios,
                           result.assessment.scenarios[result.assessment.likeliest],
-                          summary.contains("closed_loop") || result.plan.scenarios.size() > 1};
-    if (names_of(result.input.plant.states) != names_of(input.plant.states))
-      earlier.path = follow_to_end(input, earlier.start, earlier.path).record;
+                          summary.contains("closed_loop") || plan.scenarios.size() > 1};
+    if (names_of(result.input.plant.states) != names_of(input.plant.states)) {
+      for (Scenario& path : earlier.paths) path = follow_to_end(input, earlier.start, path).record;
+    }
     return earlier;
   } catch (const Failure&) {
     throw;

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "plan/factor_outcomes.hpp"
 #include "plan/model_check.hpp"
 #include "plan/rule_check.hpp"
 #include "plan/runs.hpp"
@@ -82,24 +83,42 @@ std::optional<double> gap_of(const Plan& plan) {
   return distance == 0 ? 0 : distance / (plan.objective == 0 ? distance : std::abs(plan.objective));
 }
 
+double profit_of_first_steps(const Problem& input, Situation now, Plan plan, int steps) {
+  now.steps = steps;
+  const std::vector<int> open = unplanned_factors(input, now, plan);
+  double profit = 0;
+  for (Scenario& scenario : plan.scenarios) {
+    scenario.trajectory = steps_from(scenario.trajectory, now.first_step, steps);
+    const Problem priced = with_expected_costs(input, scenario.factors, open);
+    // The moves have been checked, and a plan that is cut short need keep no rule.
+    const CheckReport replay = check_scenario(priced, now, scenario, Standard::plan,
+                                              {.prediction = {.later = Prediction::Moves::open_loop}});
+    profit += scenario.probability * count_money(priced, now, scenario, replay, open).profit();
+  }
+  return profit;
+}
+
 Assessment assess_plan(const Problem& input, const Situation& now, const Plan& plan, Standard standard,
                        const Problem* plant, const Situation* plant_now) {
   if (!probabilities_are_whole(plan)) return {.faults = {"the scenarios' probabilities do not sum to 1"}};
   Assessment result;
   const CheckBasis basis = plant ? basis_of(*plant, input, plan.approximation.value()) : CheckBasis{};
+  const std::vector<int> open = unplanned_factors(input, now, plan);
+  std::vector<Problem> priced;
   std::vector<CheckReport> reports;
   for (const int n : indices(plan.scenarios)) {
-    reports.push_back(check_scenario(input, now, plan.scenarios[n], standard, basis));
+    const Vector& factors = plan.scenarios[n].factors;
+    priced.push_back(with_expected_costs(input, factors.empty() ? input.expected_factors() : factors, open));
+    reports.push_back(check_scenario(priced[n], now, plan.scenarios[n], standard, basis));
     const std::string where = plan.scenarios.size() > 1 ? fmt::format("scenario-{}: ", n + 1) : "";
     for (const auto& fault : reports[n].faults) result.faults.push_back(where + fault);
   }
   if (!result.faults.empty()) return result;
 
   Breaches breaches;
-  const std::vector<int> open = unplanned_factors(input, now, plan);
   for (const int n : indices(plan.scenarios)) {
     const Scenario& scenario = plan.scenarios[n];
-    result.scenarios.push_back(count_money(input, now, scenario, reports[n], open));
+    result.scenarios.push_back(count_money(priced[n], now, scenario, reports[n], open));
     result.expected.add(result.scenarios[n], scenario.probability);
     result.worst_step_error = std::max(result.worst_step_error, reports[n].worst_step_error());
     result.worst_band_excursion = std::max(result.worst_band_excursion, reports[n].worst_band_excursion());

@@ -21,6 +21,9 @@ struct Assessment {
 // The distance from the objective to the bound, as a share of the objective; empty without a bound.
 std::optional<double> gap_of(const Plan& plan);
 
+// What a checked plan would earn if it ended after that many steps.
+double profit_of_first_steps(const Problem& input, Situation now, Plan plan, int steps);
+
 // For a plan with an approximation, `input` is its model and `plant` the true case, which starts in
 // `plant_now` or else at time 0.
 Assessment assess_plan(const Problem& input, const Situation& now, const Plan& plan,

@@ -6,6 +6,8 @@
 
 namespace schedctl {
 
+double changeover_costs(const Problem& input, const Situation& now, const Trajectory& trajectory);
+
 // Prices, demand rates and orders are also averaged over the `open_factors`, whatever values the scenario
 // gives those.
 Accounts count_money(const Problem& input, const Situation& now, const Scenario& scenario,

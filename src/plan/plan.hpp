@@ -96,6 +96,19 @@ struct Approximation {
 
 enum class Status { optimal, locally_optimal, feasible };
 
+// The profit by the optimiser's count and by the ledger's, on the model and the outcomes that the plan was
+// made for.
+struct ProfitCheck {
+  double planned = 0;  // The objective less its steering terms.
+  double counted = 0;
+  double turnover = 0;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(planned, counted, turnover);
+  }
+};
+
 struct Plan {
   std::vector<Scenario> scenarios;  // One, unless scenarios have trajectories of their own.
   Status status = Status::feasible;
@@ -106,10 +119,12 @@ struct Plan {
   std::map<std::string, Cell> details;  // The method's own figures, for the summary.
   std::vector<Table> tables;
   std::optional<Approximation> approximation;
+  std::optional<ProfitCheck> profit_check;  // Absent where there is nothing to compare.
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(scenarios, status, objective, bound, binding_limits, warnings, details, tables, approximation);
+    archive(scenarios, status, objective, bound, binding_limits, warnings, details, tables, approximation,
+            profit_check);
   }
 };
 

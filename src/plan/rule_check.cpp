@@ -157,15 +157,14 @@ void check_changeovers(const Problem& input, const Situation& now, const Traject
            fmt::format("the changeover from {} to {} is forbidden", input.products[from].name, name),
            input.time.at(start)});
     }
-    if (!since) continue;
+    const int begun = now.first_step + since;
     for (const auto [opens, closes] : input.rules.no_changeover) {
-      if (input.time.at(start) <= opens + hair || input.time.at(now.first_step + *since) >= closes - hair)
-        continue;
+      if (input.time.at(start) <= opens + hair || input.time.at(begun) >= closes - hair) continue;
       faults.push_back(
           {"rules.no_changeover",
            fmt::format("the change to {} falls between {:g} and {:g}, which rules.no_changeover forbids",
                        name, opens, closes),
-           input.time.at(now.first_step + *since)});
+           input.time.at(begun)});
     }
   }
 }
@@ -292,6 +291,13 @@ Breaches switching_faults(const Problem& input, const Situation& now, const Traj
            input.time.at(now.first_step + k)});
     }
   }
+  return faults;
+}
+
+Breaches run_faults(const Problem& input, const Situation& now, const Trajectory& trajectory) {
+  Breaches faults;
+  check_changeovers(input, now, trajectory, faults);
+  check_runs(input, now, trajectory, faults);
   return faults;
 }
 

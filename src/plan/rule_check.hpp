@@ -15,6 +15,9 @@ std::vector<std::string> input_faults(const Problem& input, const Scenario& scen
 // Shortest spells and rules.exclusive. It looks at the inputs alone.
 Breaches switching_faults(const Problem& input, const Situation& now, const Trajectory& trajectory);
 
+// The rules on runs and changeovers. It looks only at which product each step stores.
+Breaches run_faults(const Problem& input, const Situation& now, const Trajectory& trajectory);
+
 // Those, move rates, amounts, runs, firm orders and the finish. A record is not held to the rules that apply
 // to each plan of a closed loop.
 Breaches rule_faults(const Problem& input, const Situation& now, const Scenario& scenario, Standard standard);

@@ -57,6 +57,22 @@ Vector amounts_made(const Trajectory& trajectory, int product) {
   return made;
 }
 
+Trajectory steps_from(Trajectory trajectory, int first_step, int most_steps) {
+  const int skipped = first_step - trajectory.first_step,
+            steps = std::min(most_steps, trajectory.steps() - skipped);
+  const auto cut = [&](auto& rows, int count) {
+    if (rows.empty()) return;
+    rows.erase(rows.begin(), rows.begin() + skipped);
+    rows.resize(count);
+  };
+  cut(trajectory.states, steps + 1);
+  cut(trajectory.inputs, steps);
+  cut(trajectory.setpoints, steps);
+  cut(trajectory.stored, steps);
+  trajectory.first_step = first_step;
+  return trajectory;
+}
+
 Vector point_at_row(const Problem& input, const Scenario& scenario, int k) {
   const Trajectory& trajectory = scenario.trajectory;
   const int step = std::min(k, trajectory.steps() - 1);

@@ -19,7 +19,7 @@ std::vector<StoredRun> stored_runs(const Trajectory& trajectory);
 struct ProductChange {
   int from = 0;
   StoredRun run;
-  std::optional<int> since;  // The step after that last run; absent if it ended before the trajectory.
+  int since = 0;  // The step after that last run, or 0 if it ended before the trajectory.
 };
 
 std::vector<ProductChange> changeovers_in(const Situation& now, const Trajectory& trajectory);
@@ -37,6 +37,9 @@ std::vector<Spell> spells_in(const Problem& input, const Situation& now, const T
 
 // By step, over all lines.
 Vector amounts_made(const Trajectory& trajectory, int product);
+
+// From the case's step `first_step` on.
+Trajectory steps_from(Trajectory trajectory, int first_step, int most_steps);
 
 // The layout's values at grid time k of the scenario, with the inputs and signals of the step that starts
 // there; at the last time, with those of the step that ends there.

@@ -1,7 +1,7 @@
 // The stock of each product, step by step from time 0, in a case whose orders are certain.
 #pragma once
 
-#include "market/ledger.hpp"
+#include "market/stock_balance.hpp"
 #include "plan/plan.hpp"
 
 namespace schedctl {
@@ -15,11 +15,15 @@ class Warehouse {
   void describe_in(Situation& now) const;
 
  private:
-  void deliver(int k);
+  struct Store {
+    Stock stock;
+    std::vector<Flow> flows;
+    int next = 0;  // The first flow that is yet to happen.
+  };
 
-  std::vector<Stock> stocks_;
-  std::vector<bool> is_stocked_;
-  std::multimap<int, Storage> leaving_;  // By grid step.
+  void go_on_to(int at, const std::vector<Storage>& stored);
+
+  std::map<int, Store> stores_;  // By stocked product.
 };
 
 }  // namespace schedctl

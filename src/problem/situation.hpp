@@ -36,6 +36,7 @@ struct Situation {
   std::vector<LineHistory> lines;
   std::vector<int> spell_steps;         // By input: how long it has been running, or idle.
   std::map<int, double> known_factors;  // By index.
+  std::vector<int> orders_due_now;  // By index: those due at first_step that came in after its deliveries.
   // By state: the estimated true time derivative less the model's.
   Vector drift;
   // By controller: what it carries from step to step. Empty before its first move.
@@ -60,8 +61,8 @@ struct Situation {
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(first_step, steps, state, inputs, stock, owed, produced, lines, spell_steps, known_factors, drift,
-            controller_memory, may_recover, search_afresh);
+    archive(first_step, steps, state, inputs, stock, owed, produced, lines, spell_steps, known_factors,
+            orders_due_now, drift, controller_memory, may_recover, search_afresh);
   }
 };
 

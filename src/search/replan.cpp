@@ -55,7 +55,8 @@ Realization carry_forward(const Setting& setting, const Plan& previous, PhaseOpt
       guess = std::move(moved->profile);
     }
   }
-  return realize(setting, pattern, guess, options, 1e-4, budget.deadline);
+  return with_true_profit(setting, realize(setting, pattern, guess, options, 1e-4, budget.deadline),
+                          budget.deadline);
 }
 
 }  // namespace schedctl

@@ -13,6 +13,7 @@
 #include "search/improve/rounding.hpp"
 #include "search/improve/switch_times.hpp"
 #include "search/pattern/explain.hpp"
+#include "search/pattern/limit_worths.hpp"
 #include "search/proposals.hpp"
 #include "search/sequence_search.hpp"
 
@@ -49,7 +50,9 @@ class PlanSearch {
       const double before = best_.plan ? best_.plan->objective : -infinity;
       search_once();
       if (!best_.plan || best_.plan->objective == before) continue;
-      if (Realization calm = calmed(setting_, best_, options_.calm, budget_.deadline); calm.beats(result))
+      if (Realization calm = calmed(setting_, with_true_profit(setting_, best_, budget_.deadline),
+                                    options_.calm, budget_.deadline);
+          calm.beats(result))
         result = std::move(calm);
     }
     if (!result.plan) return std::move(best_);

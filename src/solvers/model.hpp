@@ -44,6 +44,12 @@ struct Call {
   std::vector<Target> targets;  // One for each output.
 };
 
+// Two variables that are never negative, of which at most one may be above 0.
+struct ComplementaryPair {
+  Var first, second;
+  double penalty = 0;  // A cost for each unit of the first that keeps it at 0 wherever that is possible.
+};
+
 struct Violation {
   std::string name;
   double amount = 0;  // Relative to the scale of the row or variable.
@@ -70,6 +76,13 @@ class Model {
   Row require(Name name, Constraint constraint, double scale = 1);
   void add_call(SharedKernel kernel, std::vector<Linear> arguments, std::vector<Target> targets);
   void add_to_objective(const Linear& term) { objective_ += term; }
+  // Adds a term that steers a plan, but is no money.
+  void steer(const Linear& term) {
+    objective_ += term;
+    steering_ += term;
+  }
+  // solve_nlp keeps these. A mixed-integer model needs a binary for each, and its solvers ignore them.
+  void require_complementary(const ComplementaryPair& pair) { pairs_.push_back(pair); }
   void set_objective_scale(double scale) { objective_scale_ = scale; }
 
   Variable& operator[](Var variable) { return variables_[variable.index]; }
@@ -83,6 +96,8 @@ class Model {
   const std::vector<NamedRow>& rows() const { return rows_; }
   const std::vector<Call>& calls() const { return calls_; }
   const Linear& objective() const { return objective_; }  // Its linear part; not compact.
+  const Linear& steering() const { return steering_; }
+  const std::vector<ComplementaryPair>& pairs() const { return pairs_; }
   double objective_scale() const { return objective_scale_; }
 
   Vector start() const;
@@ -105,7 +120,8 @@ class Model {
   std::vector<NamedVariable> variables_;
   std::vector<NamedRow> rows_;
   std::vector<Call> calls_;
-  Linear objective_;
+  std::vector<ComplementaryPair> pairs_;
+  Linear objective_, steering_;
   double objective_scale_ = 1;
 };
 

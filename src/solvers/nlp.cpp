@@ -12,6 +12,7 @@
 
 #include "base/progress.hpp"
 #include "expr/corners.hpp"
+#include "solvers/complementary_pairs.hpp"
 #include "solvers/ldl/ipopt_hook.hpp"
 #include "solvers/scaled_problem.hpp"
 
@@ -347,7 +348,16 @@ SolveResult solve_rounded(const Model& model, const NlpOptions& options) {
 }  // namespace
 
 SolveResult solve_nlp(const Model& model, const NlpOptions& options) {
-  return model.has_corners() ? solve_rounded(model, options) : solve_smooth(model, options);
+  const auto solve = model.has_corners() ? solve_rounded : solve_smooth;
+  NlpOptions on_a_side = options;
+  on_a_side.barrier = std::max(options.barrier, 1e-3);
+  on_a_side.warm_start = nullptr;
+  on_a_side.last_point = nullptr;
+  SolveResult result =
+      keep_pairs(model, solve(model, options), [&](const Model& held) { return solve(held, on_a_side); });
+  if (options.last_point != nullptr && result.solution && !model.pairs().empty())
+    *options.last_point = result.solution;
+  return result;
 }
 
 }  // namespace schedctl

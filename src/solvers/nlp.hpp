@@ -19,7 +19,8 @@ struct NlpOptions {
 };
 
 // A local solve with Ipopt, from the variables' start values. Refuses integer variables. Corners are
-// rounded ever more finely, until the solution fits the exact ones.
+// rounded ever more finely, until the solution fits the exact ones. Complementary pairs are kept as
+// complementary_pairs.hpp says.
 SolveResult solve_nlp(const Model& model, const NlpOptions& options = {});
 
 }  // namespace schedctl

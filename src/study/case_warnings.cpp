@@ -11,6 +11,7 @@
 #include "case/field.hpp"
 #include "plan/check.hpp"
 #include "plant/table_uses.hpp"
+#include "study/idle_keys.hpp"
 
 namespace schedctl {
 namespace {
@@ -113,6 +114,7 @@ Warnings case_warnings(const Case& input, std::optional<int> end_step) {
   for (const Output& output : input.plant.outputs) warn_of_limits(output.section(), std::span(&output, 1));
   for (const int p : indices(input.products))
     warn_of_unseen_orders(input, p, end_step.value_or(input.time.steps), warnings);
+  std::ranges::copy(idle_key_warnings(input), std::back_inserter(warnings));
   return warnings;
 }
 

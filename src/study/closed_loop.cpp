@@ -50,6 +50,7 @@ class SimulatedRun {
     const TimeLeft time_left("step", simulation.steps);
     learn_factors();
     note_gap();
+    note_disagreement();
     for (int k = 0; k < simulation.steps; ++k) {
       if (lateness == Lateness::abandon) budget.deadline.enforce();
       if (k > 0 && budget.deadline.passed()) {
@@ -116,6 +117,16 @@ class SimulatedRun {
     }
   }
 
+  // Likewise the first plan whose profit the ledger does not bear out.
+  void note_disagreement() {
+    constexpr auto accounts = Warning::Kind::accounts;
+    if (!running_.plan || std::ranges::count(record_.warnings, accounts, &Warning::kind) > 0) return;
+    for (Warning warning : plan().warnings) {
+      warning.time = input_.time.at(known_.first_step);
+      if (warning.kind == accounts) record_.warnings.push_back(warning);
+    }
+  }
+
   void replan(const Budget& budget) {
     Replan made = replanner_.next(known_, running_, budget);
     record_.plan_seconds.push_back(made.seconds);
@@ -124,6 +135,7 @@ class SimulatedRun {
       running_ = std::move(made);
       note_gap();
       note_recovery();
+      note_disagreement();
     } else if (record_.failed_replans++ == 0) {
       record_.warnings.push_back({.kind = Warning::Kind::study,
                                   .message = "a replan failed, so the plan before it ran on: " + made.failure,

@@ -8,7 +8,7 @@
 #include "case/data/case_table.hpp"
 #include "case/text.hpp"
 #include "control/control_system.hpp"
-#include "plan/assessment.hpp"
+#include "market/demands.hpp"
 #include "plan/history.hpp"
 #include "plan/rule_check.hpp"
 #include "plan/runs.hpp"
@@ -50,24 +50,10 @@ std::vector<int> namesakes(const auto& from, const auto& to) {
   return found;
 }
 
-// A product that the line can no longer make is not stored.
-Scenario renumbered(Scenario scenario, const Case& from, const Case& to) {
-  const std::vector<int> products = namesakes(from.products, to.products);
-  for (auto& row : scenario.trajectory.stored) {
-    for (const int l : indices(row)) {
-      const int p = row[l].product == no_product ? no_product : products[row[l].product];
-      row[l] = p != no_product && to.lines[l].recipes[p] ? Storage{p, row[l].amount} : Storage{};
-    }
-  }
-  scenario.probability = 1;
-  scenario.factors = to.expected_factors();
-  return scenario;
-}
-
 // In the earlier case's own terms.
 Situation after_steps(const EarlierResult& earlier, int steps) {
   const Case& input = earlier.input;
-  const Trajectory& path = earlier.path.trajectory;
+  const Trajectory& path = earlier.paths[0].trajectory;
   const ControlSystem controls(earlier.design);
   StepProbe probe(input, state_sizes(path));
   const std::vector<int> nothing(input.lines.size(), no_product);
@@ -75,13 +61,13 @@ Situation after_steps(const EarlierResult& earlier, int steps) {
   for (int k = 0; k < steps; ++k, ++now.first_step) {
     if (!input.controllers.empty()) {
       controls.move(input, now.first_step,
-                    input.point(now.first_step, path.states[k], now.inputs, earlier.path.factors),
+                    input.point(now.first_step, path.states[k], now.inputs, earlier.paths[0].factors),
                     std::span(path.setpoints).subspan(k), now.controller_memory);
     }
     note_inputs(input, path.inputs[k], now);
     std::vector<Vector> points;
     if (input.rules.settling_steps > 0)
-      points = probe.run(point_at_row(input, earlier.path, k), nothing, now.drift).points;
+      points = probe.run(point_at_row(input, earlier.paths[0], k), nothing, now.drift).points;
     for (const int l : indices(input.lines)) {
       const auto [product, amount] = earlier.plan.scenarios[0].trajectory.stored[k][l];
       note_storage(input, l, product, points, now.lines[l]);
@@ -118,23 +104,75 @@ Situation::LineHistory renumbered(const Situation::LineHistory& line, const std:
           number(line.last_product)};
 }
 
-Trajectory steps_from(Trajectory trajectory, int first_step, int most_steps) {
-  const int skipped = first_step - trajectory.first_step,
-            steps = std::min(most_steps, trajectory.steps() - skipped);
-  const auto cut = [&](auto& rows, int count) {
-    if (rows.empty()) return;
-    rows.erase(rows.begin(), rows.begin() + skipped);
-    rows.resize(count);
+// By order of the case: its counterpart in the earlier one, or -1. That is for the same product at the same
+// grid time; of several, one with the same amount is taken first.
+std::vector<int> earlier_orders(const Case& earlier, const Case& input) {
+  std::map<std::pair<std::string, int>, std::vector<int>> unmatched;
+  for (const int o : indices(earlier.orders))
+    unmatched[{earlier.products[earlier.orders[o].product].name, earlier.orders[o].due_step}].push_back(o);
+  const Vector earlier_point = earlier.point(0), point = input.point(0);
+  std::vector<int> found(input.orders.size(), -1);
+  for (const bool needs_same_amount : {true, false}) {
+    for (const int o : indices(found)) {
+      const Order& order = input.orders[o];
+      std::vector<int>& candidates = unmatched[{input.products[order.product].name, order.due_step}];
+      const auto match = std::ranges::find_if(candidates, [&](int other) {
+        return !needs_same_amount || evaluate(earlier.orders[other].levels[0].amount, earlier_point) ==
+                                         evaluate(order.levels[0].amount, point);
+      });
+      if (found[o] >= 0 || match == candidates.end()) continue;
+      found[o] = *match;
+      candidates.erase(match);
+    }
+  }
+  return found;
+}
+
+// An order that is due by now has left only if the earlier result delivered to it.
+void take_new_orders(const EarlierResult& earlier, const Case& input, Situation& now, Warnings& warnings) {
+  const std::vector<int> counterparts = earlier_orders(earlier.input, input);
+  const Situation& start = earlier.start;
+  const auto was_waiting = [&](int o) {
+    const bool was_beyond_the_end =
+        !is_due_by(earlier.input, earlier.input.orders[o], start.first_step + start.steps);
+    return was_beyond_the_end ||
+           (now.first_step == start.first_step && std::ranges::count(start.orders_due_now, o) > 0);
   };
-  cut(trajectory.states, steps + 1);
-  cut(trajectory.inputs, steps);
-  cut(trajectory.setpoints, steps);
-  cut(trajectory.stored, steps);
-  trajectory.first_step = first_step;
-  return trajectory;
+  for (const int o : indices(input.orders)) {
+    const Order& order = input.orders[o];
+    if (now.first_step == 0 || order.due_step > now.first_step ||
+        (counterparts[o] >= 0 && !was_waiting(counterparts[o])))
+      continue;
+    if (order.due_step == now.first_step) {
+      now.orders_due_now.push_back(o);
+      continue;
+    }
+    warnings.push_back({Warning::Kind::no_effect,
+                        fmt::format("the order of {} due at {:g} is new since {}, but its time has passed, "
+                                    "so it is left out; give it a later due",
+                                    input.products[order.product].name, order.due, earlier.folder),
+                        fmt::format("orders[{}].due", o)});
+  }
 }
 
 }  // namespace
+
+Scenario renumbered(Scenario scenario, const Case& from, const Case& to) {
+  const std::vector<int> products = namesakes(from.products, to.products);
+  for (auto& row : scenario.trajectory.stored) {
+    for (const int l : indices(row)) {
+      const int p = row[l].product == no_product ? no_product : products[row[l].product];
+      row[l] = p != no_product && to.lines[l].recipes[p] ? Storage{p, row[l].amount} : Storage{};
+    }
+  }
+  Vector factors = to.expected_factors();
+  const std::vector<int> numbers = namesakes(from.uncertain.factors, to.uncertain.factors);
+  for (const int f : indices(scenario.factors)) {
+    if (numbers[f] >= 0) factors[numbers[f]] = scenario.factors[f];
+  }
+  scenario.factors = std::move(factors);
+  return scenario;
+}
 
 void require_same_plant(const EarlierResult& earlier, const Case& input) {
   const auto theirs = traits_of(earlier.input), ours = traits_of(input);
@@ -199,12 +237,13 @@ Situation situation_at(const EarlierResult& earlier, const Case& input, int step
     now.produced[own] = then.produced[p];
   }
   const std::vector<int> factors = namesakes(earlier.input.uncertain.factors, input.uncertain.factors);
-  for (const int f : indices(earlier.path.factors)) {
+  for (const int f : indices(earlier.paths[0].factors)) {
     const bool is_told = earlier.knows_factors || then.known_factors.contains(f);
     if (is_told && factors[f] >= 0 &&
         input.uncertain.factors[factors[f]].known_at <= input.time.at(step) + 1e-9)
-      now.known_factors[factors[f]] = earlier.path.factors[f];
+      now.known_factors[factors[f]] = earlier.paths[0].factors[f];
   }
+  take_new_orders(earlier, input, now, warnings);
   now.may_recover = now.search_afresh = true;
   set_horizon(input, now);
   return now;
@@ -212,40 +251,11 @@ Situation situation_at(const EarlierResult& earlier, const Case& input, int step
 
 Plan as_previous(const EarlierResult& earlier, const Case& input) {
   const bool is_own_model = earlier.plan.approximation && earlier.input.method == input.method;
-  Plan plan{.scenarios = {
-                renumbered(is_own_model ? earlier.plan.scenarios[0] : earlier.path, earlier.input, input)}};
+  Plan plan;
+  for (const Scenario& scenario : is_own_model ? earlier.plan.scenarios : earlier.paths)
+    plan.scenarios.push_back(renumbered(scenario, earlier.input, input));
   if (is_own_model) plan.approximation = earlier.plan.approximation;
   return plan;
-}
-
-std::optional<Baseline> baseline_from(const EarlierResult& earlier, const Case& input, const Situation& now) {
-  Scenario rest = renumbered(earlier.path, earlier.input, input);
-  if (now.first_step < earlier.start.first_step ||
-      now.first_step >= earlier.start.first_step + earlier.start.steps)
-    return std::nullopt;
-  rest.factors = now.likely_factors(input);
-  rest.trajectory = steps_from(rest.trajectory, now.first_step, now.steps);
-  Problem undisturbed = input;
-  undisturbed.plant.disturbances.clear();
-  Situation strict = now;
-  strict.may_recover = false;
-  const auto assess = [&](Standard standard) {
-    return assess_plan(undisturbed, strict, {.scenarios = {rest}}, standard);
-  };
-
-  // Its own rows come first, since an unstable plant would leave them under the same moves.
-  if (const Assessment as_written = assess(Standard::plan); as_written.faults.empty())
-    return Baseline{rest, as_written.expected, ""};
-  try {
-    rest = follow_to_end(input, now, rest).record;
-  } catch (const IntegrationError&) {
-    return std::nullopt;
-  }
-  const Assessment as_plan = assess(Standard::plan);
-  if (as_plan.faults.empty()) return Baseline{rest, as_plan.expected, ""};
-  const Assessment as_record = assess(Standard::record);
-  if (!as_record.faults.empty()) return std::nullopt;
-  return Baseline{rest, as_record.expected, as_plan.faults.front()};
 }
 
 }  // namespace schedctl

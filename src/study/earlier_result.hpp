@@ -13,10 +13,10 @@ struct EarlierResult {
   Case input;
   Case design;  // From which its controllers took their models.
   Situation start;
-  Plan plan;          // With its likeliest scenario alone. A model's states may be other than the plant's.
-  Scenario path;      // The same in the plant's states.
-  Accounts accounts;  // Of that scenario.
-  bool knows_factors = false;  // Its factors are those that came true, and not just the expected ones.
+  Plan plan;  // With its likeliest scenario first. A model's states may be other than the plant's.
+  std::vector<Scenario> paths;  // The same scenarios, in the plant's states.
+  Accounts accounts;            // Of the likeliest.
+  bool knows_factors = false;   // Its factors are those that came true, and not just the expected ones.
 };
 
 // Throws Failure, naming what differs, unless the case has the same variables, lines, controllers and clock.
@@ -28,14 +28,7 @@ Situation situation_at(const EarlierResult& earlier, const Case& input, int step
 // The earlier plan as Planner::plan takes it, with the products of `input`.
 Plan as_previous(const EarlierResult& earlier, const Case& input);
 
-// What following the earlier plan from `now` comes to in the new case. Past its end, its last moves are held.
-struct Baseline {
-  Scenario scenario;
-  Accounts accounts;
-  std::string fault;  // Empty if it is a feasible plan.
-};
-
-// Empty if the plant cannot follow it.
-std::optional<Baseline> baseline_from(const EarlierResult& earlier, const Case& input, const Situation& now);
+// With the products and factors of `to`. A product that the line can no longer make is not stored.
+Scenario renumbered(Scenario scenario, const Case& from, const Case& to);
 
 }  // namespace schedctl

@@ -9,7 +9,9 @@
 #include "case/data/given_plan.hpp"
 #include "case/load.hpp"
 #include "methods/discrete_nlp/discrete_nlp.hpp"
+#include "plan/empty_runs.hpp"
 #include "plan/plant_outcome.hpp"
+#include "plan/profit_check.hpp"
 #include "plan/rule_check.hpp"
 #include "plant/integrator.hpp"
 #include "plant/steady_state.hpp"
@@ -119,6 +121,7 @@ Plan record_of_moves(const Setting& setting, const Case& input, const GivenMoves
     plan.warnings.push_back(
         {Warning::Kind::no_effect,
          fmt::format("{} steps of the given runs are off specification, and store nothing", lost)});
+  if (runs == nullptr) drop_empty_runs(input, setting.now, plan.scenarios);
   warn_of_broken_runs(setting, plan.scenarios[0], plan.warnings);
   return plan;
 }
@@ -151,6 +154,7 @@ Plan evaluate_plan(const Case& input, const std::string& moves_file, const std::
     return pack(
         plan_given_runs(setting, runs.value(), read_options(input, discrete_nlp_method().options), budget));
   }));
+  reconcile(plan);
   plan.warnings.insert(plan.warnings.begin(), warnings.begin(), warnings.end());
   plan.details["given"] = std::string(!runs ? "moves" : moves ? "moves and schedule" : "schedule");
   return plan;

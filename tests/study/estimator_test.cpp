@@ -57,14 +57,14 @@ TEST(StateEstimator, IsCloserToTheTruthThanItsSensor) {
 }
 
 TEST(StateEstimator, WarnsOfAStateThatNoSensorReveals) {
-  EXPECT_THAT(unobservable_warning(tanks_with("{measured: [upper]}")).value(),
+  EXPECT_THAT(unobservable_warning(tanks_with("{measured: [upper]}")).value().text(),
               HasSubstr("cannot reveal lower:"));
   EXPECT_FALSE(unobservable_warning(tanks_with("{measured: [outflow]}")));
   // Both act on the sensor, but in the same way.
   const Case twins =
       with_overrides(tanks_with("{measured: [outflow]}"),
                      {"plant.equations.lower=u - lower", "plant.outputs.outflow.value=upper + lower"});
-  EXPECT_THAT(unobservable_warning(twins).value(), HasSubstr("cannot reveal upper, lower:"));
+  EXPECT_THAT(unobservable_warning(twins).value().text(), HasSubstr("cannot reveal upper, lower:"));
 }
 
 TEST(StateEstimator, NoiseNeedsASensor) {

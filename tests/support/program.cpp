@@ -31,8 +31,11 @@ pid_t Program::start_shell(const std::string& script) const {
 Ended Program::finish(pid_t process) const {
   int status = 0;
   waitpid(process, &status, 0);
-  return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), read("stdout.txt"),
-          read("stderr.txt")};
+  Ended ended{WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), read("stdout.txt"),
+              read("stderr.txt")};
+  // Whatever a test is about, the optimiser and the ledger must agree.
+  EXPECT_THAT(ended.err, testing::Not(testing::HasSubstr("the optimiser counted on")));
+  return ended;
 }
 
 testing::AssertionResult Program::succeeds(const std::string& arguments) const {

@@ -7,6 +7,7 @@
 #include "case/document.hpp"
 #include "search/improve/steady_inputs.hpp"
 #include "search/pattern/explain.hpp"
+#include "search/pattern/limit_worths.hpp"
 #include "search/replan.hpp"
 #include "search/search.hpp"
 
@@ -128,7 +129,10 @@ class DiscreteNlp : public Planner {
       }
       const auto groundwork = with_transitions(setting, operations, options_, budget);
       Realization best = search_plan(setting, groundwork, search, budget);
-      if (fallback.plan && fallback.beats(best)) return fallback;
+      if (fallback.plan && fallback.beats(best)) {
+        price_limits(setting, fallback, budget.deadline);
+        return fallback;
+      }
       if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
       describe_groundwork(setting, groundwork, *best.plan);
       return best;

@@ -19,6 +19,7 @@
 #include "methods/drto_milp/wide_numbers.hpp"
 #include "plan/assessment.hpp"
 #include "plan/model_check.hpp"
+#include "plan/profit_check.hpp"
 #include "plan/runs.hpp"
 #include "plant/integrator.hpp"
 #include "plant/linear_case.hpp"
@@ -222,7 +223,7 @@ class DrtoMilp : public Planner {
       if (unrefined) request.earlier.push_back(&*unrefined);
       if (task.samples > 1)
         request.calls_for_change = [&](const SolveResult& result) {
-          return failed_check(task, plan_of(tried, result)).has_value();
+          return !checks_of(task, plan_of(tried, result)).back().passed();
         };
       tried.result = search_problem(tried.task, tried.problem, request);
       if (!tried.result.solution) {
@@ -231,9 +232,10 @@ class DrtoMilp : public Planner {
       }
       Plan& plan = tried.plan.emplace(plan_of(tried, tried.result));
       unrefined = plan;
-      if (const auto report = failed_check(task, plan)) {
-        if (refinements++ < most_refinements && refine_samples(*report, task)) continue;
-        throw std::runtime_error("the plan failed its check: " + report->faults.front());
+      const std::vector<CheckReport> reports = checks_of(task, plan);
+      if (!reports.back().passed()) {
+        if (refinements++ < most_refinements && refine_samples(reports.back(), task)) continue;
+        throw std::runtime_error("the plan failed its check: " + reports.back().faults.front());
       }
       const double missed = cost_missed_at_corners(tried);
       if (missed > settings_.gap / 2 * std::abs(plan.objective) && task.samples > 1 &&
@@ -241,9 +243,12 @@ class DrtoMilp : public Planner {
         task.samples = 4 * (task.samples - 1) + 1;
         continue;
       }
-      plan.objective -= missed;
-      tried.cost_beyond_cap = cost_beyond_cap(task, cap, tried.problem, *tried.result.solution);
-      plan.objective -= tried.cost_beyond_cap;
+      const Solution& solution = *tried.result.solution;
+      const auto [of_profit, of_penalties] = cost_beyond_cap(task, cap, tried.problem, solution);
+      tried.cost_beyond_cap = of_profit + of_penalties;
+      plan.objective -= missed + tried.cost_beyond_cap;
+      plan.profit_check =
+          profit_check_of(task, plan, reports, solution[tried.problem.profit] - missed - of_profit);
       return tried;
     }
   }
@@ -276,16 +281,30 @@ class DrtoMilp : public Planner {
     return model;
   }
 
-  std::optional<CheckReport> failed_check(const DrtoTask& task, const Plan& plan) const {
+  // By scenario, up to the first that fails.
+  std::vector<CheckReport> checks_of(const DrtoTask& task, const Plan& plan) const {
     const CheckBasis basis =
         plan.approximation ? basis_of(input_, task.input, *plan.approximation) : CheckBasis{};
+    std::vector<CheckReport> reports;
     for (const int leaf : indices(plan.scenarios)) {
       Situation now = task.now;
       now.drift = task.drifts[leaf];
-      CheckReport report = check_scenario(task.input, now, plan.scenarios[leaf], Standard::plan, basis);
-      if (!report.passed()) return report;
+      reports.push_back(check_scenario(task.input, now, plan.scenarios[leaf], Standard::plan, basis));
+      if (!reports.back().passed()) break;
     }
-    return std::nullopt;
+    return reports;
+  }
+
+  // With all weight on the risk term the objective holds no profit, and the solver need not deliver in good
+  // outcomes.
+  std::optional<ProfitCheck> profit_check_of(const DrtoTask& task, const Plan& plan,
+                                             const std::vector<CheckReport>& reports, double planned) const {
+    if (settings_.risk_weight == 1) return std::nullopt;
+    Accounts expected;
+    for (const int leaf : indices(reports))
+      expected.add(count_money(task.input, task.now, plan.scenarios[leaf], reports[leaf]),
+                   plan.scenarios[leaf].probability);
+    return check_profit(planned, expected, task.money_scale());
   }
 
   static std::string too_far_for_a_proof(const DrtoTask& task) {

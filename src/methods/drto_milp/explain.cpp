@@ -194,6 +194,7 @@ std::string cause_of_shortfall(const DrtoTask& task, const DrtoProblem& problem,
   if (made + lot > product.max_amount)
     return fmt::format("the max_amount of {} is {:.6g}, and only whole steps are stored", product.name,
                        product.max_amount);
+  if (had_a_full_store(shortfall, solution, lot)) return describe_full_store(product);
   if (!earliest || (other_steps > 0 && own_steps < (due - *earliest) * count_of(path.lines))) {
     return "the time is needed for other products and the transitions between them";
   }

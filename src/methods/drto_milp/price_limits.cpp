@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 
+#include "market/ledger.hpp"
 #include "methods/drto_milp/outcome.hpp"
 #include "plan/runs.hpp"
 #include "solvers/milp.hpp"
@@ -12,8 +13,8 @@ namespace schedctl {
 namespace {
 
 constexpr double touching = 1e-6;  // Of a limit's scale.
-constexpr double easing =
-    1e-5;  // Likewise: small enough to keep the LP's basis, and well above Clp's tolerance.
+// Likewise: small enough to keep the LP's basis, and well above Clp's tolerance.
+constexpr double limit_hair = 1e-5;
 
 struct EasableLimit {
   std::string key;
@@ -55,6 +56,7 @@ class LimitList {
     add_setpoint_ranges();
     for (const int p : indices(input_.products)) {
       add_amounts(p);
+      add_stock_limit(p);
       for (const int line : indices(input_.lines)) {
         const auto& recipe = input_.lines[line].recipes[p];
         for (const int b : indices(recipe ? count_of(recipe->bands) : 0)) add_band(p, line, b);
@@ -151,6 +153,21 @@ class LimitList {
     }
   }
 
+  void add_stock_limit(int p) {
+    const Product& product = input_.products[p];
+    if (std::isinf(product.max_stock)) return;
+    limits_.push_back({"products." + product.name + ".max_stock", task_.amount_scale(),
+                       [=, this, &product, stocks = std::map<const Scenario*, Vector>()](
+                           const Scenario& scenario, int k) mutable {
+                         Vector& stock = stocks[&scenario];
+                         if (stock.empty())
+                           stock = fullest_stock(input_, task_.now, p, amounts_made(scenario.trajectory, p),
+                                                 scenario.factors);
+                         return product.max_stock - stock[k];
+                       },
+                       [=](Problem& eased, double by) { eased.products[p].max_stock += by; }});
+  }
+
   void add_band(int p, int line, int b) {
     const Band& band = input_.lines[line].recipes[p].value().bands[b];
     const Interval kept = DrtoSettings::narrowed(band, task_.settings.band_fraction);
@@ -200,22 +217,24 @@ std::vector<BindingLimit> price_limits(const DrtoTask& task, const DrtoProblem& 
       if (std::ranges::any_of(plan.scenarios, touches)) touched[limit.key].insert(k);
     }
   }
-  std::vector<BindingLimit> binding;
+  std::vector<BindingLimit> candidates;
+  Easing hairs;
   for (const EasableLimit& limit : list.limits()) {
     const auto steps = touched.extract(limit.key);
-    if (!steps || task.deadline.passed()) continue;
+    if (!steps) continue;
+    candidates.push_back({limit.key, 0, limit.on_total ? 0 : count_of(steps.mapped())});
+    hairs[limit.key] = limit_hair * limit.scale;
+  }
+  return price_by_easing(candidates, hairs, [&](const Easing& easing) {
+    if (task.deadline.passed()) return 0.0;
     DrtoTask eased = task;
     for (const EasableLimit& part : list.limits()) {
-      if (part.key == limit.key) part.ease(eased.input, easing * limit.scale);
+      if (easing.contains(part.key)) part.ease(eased.input, easing.at(part.key));
     }
     const double gain =
         objective_with_same_choices(eased, problem.milp, solution).value_or(-infinity) - solution.objective;
-    if (gain > 1e-4 * easing * task.scales.money_rate * task.input.time.step) {
-      binding.push_back(
-          {limit.key, gain / (easing * limit.scale), limit.on_total ? 0 : count_of(steps.mapped())});
-    }
-  }
-  return binding;
+    return gain > 1e-4 * limit_hair * task.money_scale() ? gain : 0;
+  });
 }
 
 }  // namespace schedctl

@@ -166,14 +166,17 @@ DrtoTask with_costs_capped(DrtoTask task, double cap) {
 
 // The programmes differ only in their objectives, so one's solution is a point of the others. Whether any
 // capped cost is paid is judged at twice the cap: the true costs would magnify the solution's rounding.
-double cost_beyond_cap(const DrtoTask& task, double cap, const DrtoProblem& capped,
-                       const Solution& solution) {
-  if (dearest_cost(task).size <= cap) return 0;
+CostBeyondCap cost_beyond_cap(const DrtoTask& task, double cap, const DrtoProblem& capped,
+                              const Solution& solution) {
+  if (dearest_cost(task).size <= cap) return {};
   const auto loss_in = [&](const DrtoTask& dearer) {
-    return solution[capped.expected] - solution[build_problem(dearer).expected];
+    const DrtoProblem whole = build_problem(dearer);
+    return CostBeyondCap{solution[capped.profit] - solution[whole.profit],
+                         solution[whole.penalties] - solution[capped.penalties]};
   };
   constexpr double rounding = 1e-8;  // Of an amount's scale; Clp works to a tenth of that.
-  return loss_in(with_costs_capped(task, 2 * cap)) > rounding * cap * task.money_scale() ? loss_in(task) : 0;
+  const auto [money, penalties] = loss_in(with_costs_capped(task, 2 * cap));
+  return money + penalties > rounding * cap * task.money_scale() ? loss_in(task) : CostBeyondCap{};
 }
 
 }  // namespace schedctl

@@ -30,7 +30,12 @@ Dearest dearest_cost(DrtoTask task);
 // before, so a bound holds for the true costs too, and a plan that pays none of them earns the same.
 DrtoTask with_costs_capped(DrtoTask task, double cap);
 
+struct CostBeyondCap {
+  double money = 0, penalties = 0;
+};
+
 // What a solution of the capped programme would pay more, on average, at the task's own costs.
-double cost_beyond_cap(const DrtoTask& task, double cap, const DrtoProblem& capped, const Solution& solution);
+CostBeyondCap cost_beyond_cap(const DrtoTask& task, double cap, const DrtoProblem& capped,
+                              const Solution& solution);
 
 }  // namespace schedctl

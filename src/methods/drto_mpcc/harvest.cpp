@@ -5,6 +5,7 @@
 
 #include "methods/drto_mpcc/penalties.hpp"
 #include "plan/check.hpp"
+#include "plan/profit_check.hpp"
 #include "search/pattern/storage.hpp"
 
 namespace schedctl {
@@ -25,10 +26,9 @@ Realization harvest(const Setting& setting, Trajectory trajectory, std::vector<i
 
   Model model;
   model.set_objective_scale(setting.step_money());
-  Market market{.ends = std::vector<int>(setting.steps()),
+  Market market{.ends = ends_of_steps(setting.steps()),
                 .factors = setting.factors,
                 .preferences = &setting.preferences};
-  std::iota(market.ends.begin(), market.ends.end(), 1);
   for (const int k : indices(replay.steps)) {
     const StepReplay& step = replay.steps[k];
     const double off_grade = off_grade_price_in_step(input, setting.now.first_step + k, setting.factors);
@@ -43,8 +43,7 @@ Realization harvest(const Setting& setting, Trajectory trajectory, std::vector<i
       const Var amount =
           model.add_variable({"amount", input.products[run.product].name, k}, {{0, flow}, flow / 2, scale});
       if (flow > 0)
-        model.add_to_objective(-penalty_in_step(setting, scenario.trajectory, k, run.product) / flow *
-                               amount);
+        model.steer(-penalty_in_step(setting, scenario.trajectory, k, run.product) / flow * amount);
       market.lots.push_back({run.product, amount, site_of(setting.point(k)), k + 1, k});
     }
   }
@@ -65,7 +64,14 @@ Realization harvest(const Setting& setting, Trajectory trajectory, std::vector<i
   }
   const CheckReport report = settle_and_check(setting, scenario);
   if (report.passed()) {
-    result.plan = Plan{.scenarios = {std::move(scenario)}, .objective = solved.solution->objective};
+    // A run that stored nothing and bridged nothing has gone, and its changeovers with it.
+    result.draft->score += setting.changeover_cost(schedule) -
+                           setting.changeover_cost(Schedule::from_pattern(pattern_of(scenario.trajectory)));
+    const ProfitCheck profits =
+        check_profit(result.draft->score - (*solved.solution)[model.steering()],
+                     count_money(input, setting.now, scenario, report), setting.step_money());
+    result.plan =
+        Plan{.scenarios = {std::move(scenario)}, .objective = result.draft->score, .profit_check = profits};
   } else {
     result.failure = "under its controller the plant breaks a limit or a rule: " + report.faults.front();
   }

@@ -3,6 +3,7 @@
 #include "base/progress.hpp"
 #include "case/document.hpp"
 #include "search/pattern/explain.hpp"
+#include "search/pattern/limit_worths.hpp"
 #include "solvers/milp.hpp"
 
 namespace schedctl {
@@ -62,6 +63,7 @@ class SlotMinlp : public Planner {
     if (auto& plan = realized.plan) {
       plan->status = Status::feasible;
       plan->objective = solved.solution->objective;
+      plan->profit_check.reset();  // The slot model has no steps, and so is not the ledger's market.
       plan->details["slot_model_status"] =
           solved.termination == Termination::optimal ? "optimal" : "feasible";
       plan->details["slot_model_bound"] = solved.best_bound ? Cell(*solved.best_bound) : Cell();

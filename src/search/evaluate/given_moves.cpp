@@ -1,7 +1,6 @@
 #include "search/evaluate/given_moves.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "formulation/changeover_rows.hpp"
 #include "market/rows.hpp"
@@ -26,8 +25,8 @@ class StorageChoice {
         scenario_(scenario),
         probe_(input_, state_sizes(scenario.trajectory)),
         tree_(input_, setting.now, std::vector<bool>(setting.factors.size())),
-        market_{.ends = std::vector<int>(setting.steps()), .factors = setting.factors} {
-    std::iota(market_.ends.begin(), market_.ends.end(), 1);
+        market_{
+            .ends = ends_of_steps(setting.steps()), .factors = setting.factors, .is_mixed_integer = true} {
     const std::vector<int> nothing(setting.lines(), no_product);
     for (const int k : indices(setting.steps())) points_.push_back(probe(k, nothing).points);
   }
@@ -138,7 +137,7 @@ class StorageChoice {
   // Once the window has opened, no other product may follow such a run.
   void forbid_changes(const LineInScenario& where, const LineRuns::Table& stored, Interval window) {
     for (const int p : indices(stored)) {
-      Linear before;
+      Linear before = p == setting_.now.lines[where.line].last_product && window.high > 0 ? 1 : 0;
       for (const int k : indices(setting_.steps())) {
         Linear any;
         for (const Linear& label : LineRuns::at(stored, k)) any += label;

@@ -10,6 +10,7 @@
 #include "search/improve/rounding.hpp"
 #include "search/improve/switch_times.hpp"
 #include "search/pattern/explain.hpp"
+#include "search/pattern/limit_worths.hpp"
 #include "search/proposals.hpp"
 
 namespace schedctl {
@@ -137,6 +138,8 @@ Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs, const O
     list_short_gaps(setting, l, runs[l], best.pattern.products[l], reasons);
   if (!reasons.empty()) throw NoPlanError(false, reasons);
   if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
+  best = with_true_profit(setting, std::move(best), budget.deadline);
+  price_limits(setting, best, budget.deadline);
   // A given run stays, with its changeovers, even where it had best store nothing.
   auto& stored = best.plan->scenarios.front().trajectory.stored;
   best.plan->objective += fixed_cost(setting, pattern_of(setting, best.plan->scenarios.front().trajectory)) -

@@ -1,7 +1,6 @@
 #include "search/improve/pattern_milp.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include <fmt/format.h>
 
@@ -65,10 +64,10 @@ class PatternMilp {
         tree_(setting.input, setting.now, std::vector<bool>(setting.factors.size())),
         plant_{setting.input, setting.now, tree_},
         path_(milp_, plant_, setting, path, neighbourhood.reach),
-        market_{.ends = std::vector<int>(setting.steps()),
+        market_{.ends = ends_of_steps(setting.steps()),
                 .factors = setting.factors,
-                .preferences = &setting.preferences} {
-    std::iota(market_.ends.begin(), market_.ends.end(), 1);
+                .preferences = &setting.preferences,
+                .is_mixed_integer = true} {
     milp_.model.add_to_objective(-path_.cost());
     for (const int l : indices(setting.lines())) add_line(l, candidates[l]);
     for (const int j : indices(path_.modes())) {

@@ -8,8 +8,11 @@ namespace schedctl {
 std::vector<Missing> missing_amounts(const Model& model, const std::vector<Shortfall>& shortfalls,
                                      const Solution& solution) {
   std::vector<Missing> found;
-  for (const auto& [product, order, missing] : shortfalls) {
-    if (solution[missing] > 1e-7 * model[missing].scale) found.push_back({product, order, solution[missing]});
+  for (const Shortfall& shortfall : shortfalls) {
+    const double amount = solution[shortfall.missing], scale = model[shortfall.missing].scale;
+    if (amount > 1e-7 * scale)
+      found.push_back(
+          {shortfall.product, shortfall.order, amount, had_a_full_store(shortfall, solution, 1e-5 * scale)});
   }
   return found;
 }
@@ -28,7 +31,7 @@ std::vector<Linear> add_lateness(Model& model, const Setting& setting, const Sch
     const bool has_goal = g < count_of(schedule.runs) || must_finish;
     if (!has_goal || boundaries[2 * g] == boundaries[2 * g + 1]) continue;
     lateness[g] = model.add_variable({"lateness", "", g}, {.bounds = {0, infinity}});
-    model.add_to_objective(-penalty * setting.step_money() * lateness[g]);
+    model.steer(-penalty * setting.step_money() * lateness[g]);
   }
   return lateness;
 }

@@ -12,10 +12,11 @@ struct Missing {
   int product = 0;
   std::optional<int> order;  // Absent: the product's min_amount.
   double amount = 0;
+  bool had_a_full_store = false;
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(product, order, amount);
+    archive(product, order, amount, had_a_full_store);
   }
 };
 
@@ -50,6 +51,7 @@ struct PhaseOptions {
   std::map<int, Resolution> finer;     // By step.
   std::map<int, Vector> fractions;     // By step: further points in it at which limits and bands must hold.
   double roughness_cost = 0;           // See GridModel::roughness. It steers, and is no part of the score.
+  bool refines_for_money = false;      // Also until the ledger bears out the profit.
   bool allows_lateness = true;
   double input_reserve = 0;  // Of each input's scale, kept from its limits once the next plan is due.
   int elastic_steps = 0;     // Over this many first steps, bands may be left at a penalty.

@@ -51,6 +51,7 @@ std::string cause_of(const Setting& setting, std::span<const Groundwork> lines, 
   const int p = missing.product;
   const std::string& name = input.products[p].name;
   if (auto reason = obstacle(setting, lines, p)) return *reason;
+  if (missing.had_a_full_store) return describe_full_store(input.products[p]);
   if (auto reason = forbidden_way(setting, draft, p)) return *reason;
   if (lines.size() > 1) return "the lines have too little time or capacity for it";
   const Groundwork& groundwork = lines.front();

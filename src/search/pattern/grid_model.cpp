@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "plan/check.hpp"
 #include "problem/finish.hpp"
 #include "search/sequencing/transitions.hpp"
 
@@ -85,7 +84,7 @@ void GridModel::hold_product(int line, int k) {
   std::optional<Var>& slack = held_[line][k].slack;
   if (k < options_.elastic_steps) {
     slack = model_.add_variable({"off_band", "", k, line}, {.bounds = {0, infinity}});
-    model_.add_to_objective(-band_penalty * setting_.step_money() * *slack);
+    model_.steer(-band_penalty * setting_.step_money() * *slack);
   }
   const bool starts_run = k == 0 || products[k - 1] != products[k];
   const bool ends_run = k + 1 == setting_.steps() || products[k + 1] != products[k];
@@ -136,6 +135,28 @@ void GridModel::list_moves_in_runs() {
         collocation_.terms().add(model_, square, {moves_[j][k]}, {objective_row, -options_.roughness_cost});
     }
   }
+}
+
+Vector GridModel::quadrature_errors(const Solution& solution, const CheckReport& replay) const {
+  const Problem& input = setting_.input;
+  const Expr cost_rate = input.cost_rate() + input.violation_rate();
+  const double money_per_amount = setting_.scales.money_rate / setting_.scales.throughput;
+  Vector errors;
+  for (const int k : indices(replay.steps)) {
+    const StepReplay& step = replay.steps[k];
+    const auto planned = [&](const Expr& rate) {
+      return collocation_.integral(rate, path_.elements()[k], solution.values);
+    };
+    errors.push_back(
+        std::abs(planned(cost_rate) - std::reduce(step.costs.begin(), step.costs.end(), step.violations)));
+    for (const int line : indices(held_)) {
+      const int product = pattern_.products[line][k];
+      if (product == no_product || step.flow[line] == 0) continue;
+      errors[k] += money_per_amount *
+                   std::abs(planned(input.lines[line].recipes[product].value().throughput) - step.flow[line]);
+    }
+  }
+  return errors;
 }
 
 double GridModel::roughness(const Solution& solution) const {

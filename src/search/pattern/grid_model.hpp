@@ -3,6 +3,7 @@
 #pragma once
 
 #include "formulation/transcription.hpp"
+#include "plan/check.hpp"
 #include "search/pattern/draft.hpp"
 #include "search/pattern/grid_pattern.hpp"
 #include "search/pattern/lots.hpp"
@@ -25,12 +26,13 @@ class GridModel {
   std::vector<BindingLimit> binding_limits(const Solution& solution) const {
     return path_.ledger().binding(model_, solution);
   }
+  // By step: the money by which its quadrature misses the integrator's costs and flows.
+  Vector quadrature_errors(const Solution& solution, const CheckReport& replay) const;
   // The sum of the squared moves inside runs, in scales of the inputs.
   double roughness(const Solution& solution) const;
   // Whether some input zigzags there: up, down and up again, or the reverse, in steps in a row.
   bool rings(const Solution& solution) const;
-  // The model with each of the case's limits eased by a hair.
-  Model eased() const { return path_.ledger().eased(model_); }
+  const LimitLedger& limits() const { return path_.ledger(); }
   const std::vector<Transcription::Breach>& breaches() const { return path_.breaches(); }
 
  private:

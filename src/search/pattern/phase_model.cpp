@@ -58,10 +58,12 @@ void PhaseModel::add_knots() {
       if (boundary == 1 && setting_.now.run_steps_to_go(setting_.input, 0) > 0) bounds.high = 0;
       if (boundary % 2 == 0) bounds.high = in_stock_by(k - 1);
       // A changeover stays on its own side of each forbidden time.
-      const bool is_inner = boundary > 1 && boundary < 2 * count_of(schedule_.runs);
+      const int r = boundary / 2;  // The run after this gap.
+      const int from = r > 0 ? schedule_.runs[r - 1].product : setting_.run_before().product;
+      const bool is_change =
+          r < count_of(schedule_.runs) && from != no_product && from != schedule_.runs[r].product;
       for (const Interval window : setting_.no_changeover()) {
-        if (!is_inner || schedule_.runs[boundary / 2 - 1].product == schedule_.runs[boundary / 2].product)
-          break;
+        if (!is_change) break;
         if (time <= window.low + 1e-6) bounds.high = std::min(bounds.high, window.low);
         if (time >= window.high - 1e-6) bounds.low = std::max(bounds.low, window.high);
       }

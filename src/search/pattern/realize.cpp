@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include <fmt/format.h>
 
 #include "base/progress.hpp"
 #include "plan/check.hpp"
+#include "plan/profit_check.hpp"
 #include "search/pattern/integrated.hpp"
 #include "search/pattern/storage.hpp"
 
@@ -47,6 +49,25 @@ bool refine(PhaseOptions& options, const CheckReport& report) {
   return std::ranges::all_of(errors, [&](const auto& entry) {
     return refine(options.finer.try_emplace(entry.first, options.resolution).first->second, entry.second);
   });
+}
+
+// Refines the steps with the largest errors, until those of the rest add up to well within the tolerance.
+// Where a cost has a corner inside a step, more points help little, and the error falls with the square of a
+// substep's length.
+bool refine_for_money(PhaseOptions& options, const Vector& errors, double tolerance) {
+  constexpr int most_substeps = 32;
+  std::vector<int> steps(errors.size());
+  std::iota(steps.begin(), steps.end(), 0);
+  std::ranges::stable_sort(steps, {}, [&](int k) { return errors[k]; });
+  bool is_finer = false;
+  for (double sum = 0; const int k : steps) {
+    sum += errors[k];
+    if (sum < tolerance / 3) continue;
+    int& substeps = options.finer.try_emplace(k, options.resolution).first->second.substeps;
+    is_finer = is_finer || substeps < most_substeps;
+    substeps = std::max(substeps, std::min(most_substeps, substeps * (errors[k] > tolerance ? 4 : 2)));
+  }
+  return is_finer;
 }
 
 // Steps near their tolerance are backed off too, or they would be the next to fail. False if none is.
@@ -171,12 +192,19 @@ class Realizer {
       // A run that stored nothing and bridged nothing has gone, and its changeovers with it.
       result_.draft->score +=
           fixed_cost(setting_, pattern_) - fixed_cost(setting_, pattern_of(setting_, scenario.trajectory));
+      const ProfitCheck profits =
+          check_profit(result_.draft->score - (*solved.solution)[phases.model().steering()],
+                       count_money(setting_.input, setting_.now, scenario, report), setting_.step_money());
+      if (options_.refines_for_money && !profits_agree(profits))
+        return refine_for_money(options_, phases.quadrature_errors(*solved.solution, report),
+                                profit_tolerance * profits.turnover);
       result_.plan =
           Plan{.scenarios = {std::move(scenario)},
                .status = solved.termination == Termination::locally_optimal ? Status::locally_optimal
                                                                             : Status::feasible,
                .objective = result_.draft->score,
-               .binding_limits = phases.binding_limits(*solved.solution)};
+               .binding_limits = phases.binding_limits(*solved.solution),
+               .profit_check = profits};
       result_.optimum = {options_, *solved.solution};
       if (phases.rings(*solved.solution)) result_.optimum->roughness = phases.roughness(*solved.solution);
       return false;
@@ -224,6 +252,18 @@ Realization realize(const Setting& setting, GridPattern pattern, Profile guess, 
   return realizer.take();
 }
 
+Realization with_true_profit(const Setting& setting, Realization plan, const Deadline& deadline) {
+  constexpr int most_attempts = 8;
+  if (!plan.plan || !plan.optimum || profits_agree(plan.plan->profit_check.value())) return plan;
+  PhaseOptions options = plan.optimum->options;
+  options.refines_for_money = true;
+  Realizer realizer(setting, plan.pattern, plan.draft.value().profile, options, 1e-4);
+  realizer.start_warm(plan.optimum->solution);
+  for (int attempt = 0; attempt < most_attempts && realizer.attempt(deadline);) ++attempt;
+  Realization refined = realizer.take();
+  return refined.plan && refined.pattern == plan.pattern ? std::move(refined) : std::move(plan);
+}
+
 // With a cost c on the roughness R, the new optimum earns at most c R less than the old one. Mostly it loses
 // far less, so a higher cost is tried first.
 Realization calmed(const Setting& setting, Realization plan, double share, const Deadline& deadline) {
@@ -232,6 +272,7 @@ Realization calmed(const Setting& setting, Realization plan, double share, const
   if (!plan.optimum || !plan.optimum->roughness || allowed == 0) return plan;
   for (const double boldness : {2, 1}) {
     PhaseOptions options = plan.optimum->options;
+    options.refines_for_money = profits_agree(plan.plan->profit_check.value());
     options.roughness_cost = boldness * allowed / plan.optimum->roughness.value();
     Realizer realizer(setting, plan.pattern, plan.draft.value().profile, options, 1e-4);
     realizer.start_warm(plan.optimum->solution);
@@ -243,21 +284,6 @@ Realization calmed(const Setting& setting, Realization plan, double share, const
     return calm;
   }
   return plan;
-}
-
-void price_limits(const Setting& setting, Realization& result, const Deadline& deadline) {
-  const auto is_owed = [&](int p) {
-    return setting.input.is_stocked(p) || setting.input.products[p].min_amount > 0;
-  };
-  if (!result.optimum || std::ranges::none_of(indices(setting.products()), is_owed)) return;
-  const GridModel model(setting, result.pattern, result.draft.value().profile, result.optimum->options);
-  const auto solved = solve_nlp(model.eased(), {.deadline = deadline,
-                                                .tolerance = 1e-7,
-                                                .max_iterations = 100,
-                                                .barrier = 1e-6,
-                                                .warm_start = &result.optimum->solution});
-  if (solved.solution && solved.termination == Termination::locally_optimal)
-    result.plan.value().binding_limits = model.binding_limits(*solved.solution);
 }
 
 Realization realization_of(const Setting& setting, Plan plan) {

@@ -32,13 +32,12 @@ struct Realization {
 Realization realize(const Setting& setting, GridPattern pattern, Profile guess, PhaseOptions options,
                     double barrier, const Deadline& deadline);
 
+// The same pattern on a mesh so fine that the ledger bears out its profit; as it is, if that holds already or
+// cannot be had.
+Realization with_true_profit(const Setting& setting, Realization plan, const Deadline& deadline);
+
 // The same pattern with calmer moves, for at most that share of the objective; as it is, if no input rings.
 Realization calmed(const Setting& setting, Realization plan, double share, const Deadline& deadline);
-
-// Where an order is met exactly at a limit, the solver's price of that limit may be anything up to what
-// tightening it would lose. This finds the plan's binding_limits again, with every limit eased a hair, to
-// give what easing gains.
-void price_limits(const Setting& setting, Realization& result, const Deadline& deadline);
 
 // Of a checked plan that no NLP has made.
 Realization realization_of(const Setting& setting, Plan plan);

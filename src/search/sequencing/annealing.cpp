@@ -175,8 +175,8 @@ class LineMoves {
     if (to_go_ > 0 && (runs.empty() || !setting_.continues_a_run(runs.front()))) return false;
     return std::ranges::all_of(runs, [&](const Run& run) {
       if (run.length() < rules.min_run_steps && run.length() < setting_.shortest(run)) return false;
-      if (!rules.no_changeover.empty() && &run != runs.data() &&
-          setting_.forbidden_window(*std::prev(&run), run))
+      if (!rules.no_changeover.empty() &&
+          setting_.forbidden_window(&run == runs.data() ? setting_.run_before() : *std::prev(&run), run))
         return false;
       const auto counts = [&](const Run& other) {
         return other.product == run.product && setting_.is_new_run(other, runs);

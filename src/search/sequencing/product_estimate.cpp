@@ -25,17 +25,14 @@ std::vector<std::vector<Demand>> sample_demands(const Setting& setting, int prod
   const int portion = setting.input.products[product].late_cost
                           ? 1
                           : 1 + setting.steps() * setting.products() / most_portions;
+  std::vector<int> ends;
+  for (int at = portion; at < setting.steps() + portion; at += portion)
+    ends.push_back(std::min(at, setting.steps()));
   std::vector<Demand> demands;
-  std::optional<Demand> drawn;
-  for (const Demand& demand : demands_on(setting.input, setting.now, product, setting.factors)) {
-    if (demand.order) {
-      demands.push_back(demand);
-      continue;
-    }
-    drawn = drawn ? drawn_together(*drawn, demand) : demand;
-    if (demand.at % portion == 0 || demand.at == setting.steps())
-      demands.push_back(std::exchange(drawn, std::nullopt).value());
-  }
+  // The estimate counts its own receipts, from the runs.
+  for (const Flow& flow : stock_balance(setting.input, setting.now, product, setting.factors, ends).flows)
+    handle(
+        flow, [](const Receipt&) {}, [&](const Demand& demand) { demands.push_back(demand); });
   const bool is_uncertain =
       std::ranges::any_of(demands, [](const Demand& demand) { return demand.levels.size() > 1; });
   std::vector outcomes(is_uncertain ? sampled_outcomes : 1, demands);

@@ -248,8 +248,9 @@ int Setting::runs_left(int product) const {
 std::optional<Interval> Setting::forbidden_window(const Run& before, const Run& after) const {
   const auto overlaps = [&](Interval window) { return after.start > window.low && before.end < window.high; };
   const auto found = std::ranges::find_if(no_changeover_, overlaps);
-  return before.product == after.product || found == no_changeover_.end() ? std::nullopt
-                                                                          : std::optional(*found);
+  return before.product == after.product || before.product == no_product || found == no_changeover_.end()
+             ? std::nullopt
+             : std::optional(*found);
 }
 
 bool Setting::allows(const Schedule& schedule) const {
@@ -287,7 +288,7 @@ Schedule Setting::made_lawful(Schedule schedule) const {
   for (int r = 0; r < count_of(merged);) {
     const int last = r > 0 ? merged[r - 1].product : now.lines.front().last_product;
     if (input.changeovers.forbid(last, merged[r].product) ||
-        (r > 0 && forbidden_window(merged[r - 1], merged[r]))) {
+        forbidden_window(r > 0 ? merged[r - 1] : run_before(), merged[r])) {
       merged.erase(merged.begin() + r);
     } else {
       ++r;

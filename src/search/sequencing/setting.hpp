@@ -76,6 +76,8 @@ class Setting {
   int runs_left(int product) const;
   // The window of rules.no_changeover, in steps, that the change between two runs falls in, if any.
   std::optional<Interval> forbidden_window(const Run& before, const Run& after) const;
+  // What the first run changes from, as a run that ends at the start. Its product may be no_product.
+  Run run_before() const { return {now.lines.front().last_product, 0, 0}; }
   // In steps, widened to whole ones.
   const std::vector<Interval>& no_changeover() const { return no_changeover_; }
   // The run rules, and the order of times.

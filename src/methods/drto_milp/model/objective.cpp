@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include <fmt/format.h>
 
@@ -56,10 +55,10 @@ class MarketBuilder {
       for (const auto& on_line : problem_.paths[leaf].penalties) {
         for (const Linear& penalty : on_line) {
           gain(-probability * penalty);
-          problem_.expected -= probability * penalty;
+          problem_.penalties += probability * penalty;
         }
       }
-      problem_.expected += probability * made;
+      problem_.profit += probability * made;
       const Linear common = task_.settings.risk_weight > 0
                                 ? define_money({"made", "", -1, task_.tree.label(leaf)}, made)
                                 : made;
@@ -68,7 +67,7 @@ class MarketBuilder {
         const double share = probability * outcome.probability;
         const int label = outcomes.size() > 1 ? count_of(profits) : task_.tree.label(leaf);
         const Linear sold = add_stock(leaf, share, label);
-        problem_.expected += share * sold;
+        problem_.profit += share * sold;
         profits.emplace_back(share, common + sold);
       }
     }
@@ -85,13 +84,23 @@ class MarketBuilder {
     if (!task_.elastic) milp_.model.add_to_objective(money);
   }
 
+  InventorySetting setting_for(int leaf, int label) const {
+    InventorySetting setting{
+        .ends = ends_of_steps(task_.now.steps),
+        .factors = task_.tree.leaves()[leaf].factors,
+        .amount_scale = task_.amount_scale(),
+        .label = label,
+        .add_binary = [this](const Name& name) { return milp_.choose(name, Choice::stock_out); }};
+    if (task_.elastic) setting.shortfall_penalty = 0;
+    return setting;
+  }
+
   // Returns what storing earns at once, as value_of_storing has it.
   Linear add_receipts(int leaf) {
     const DrtoPath& path = problem_.paths[leaf];
     receipts_.assign(task_.input.products.size(), std::vector<Linear>(task_.now.steps));
     Linear money;
     for (const int p : indices(receipts_)) {
-      const Product& product = task_.input.products[p];
       Linear total;
       for (const int k : indices(task_.now.steps)) {
         for (const auto& line : path.amounts) receipts_[p][k] += line[p][k];
@@ -99,37 +108,26 @@ class MarketBuilder {
         money += receipts_[p][k] *
                  value_of_storing(task_.input, task_.now, p, k, task_.tree.leaves()[leaf].factors);
       }
-      const Name name{"amount", product.name, -1, task_.tree.label(leaf)};
-      const auto [least, most] = remaining_amount(task_.input, task_.now, p);
-      milp_.require(renamed(name, "_max"), total <= most, task_.amount_scale());
-      if (product.min_amount <= 0) continue;
-      if (task_.elastic) {
-        problem_.shortfalls.push_back(
-            {p, std::nullopt,
-             milp_.add_free(renamed(name, "_missing"), {0, infinity}, task_.amount_scale())});
-        total += problem_.shortfalls.back().missing;
-      }
-      milp_.require(renamed(name, "_min"), total >= least, task_.amount_scale());
+      if (const auto shortfall = limit_amount(milp_.model, task_.input, task_.now, p, total,
+                                              setting_for(leaf, task_.tree.label(leaf))))
+        problem_.shortfalls.push_back(*shortfall);
     }
     return money;
   }
 
   Linear add_stock(int leaf, double probability, int label) {
-    InventorySetting setting{.ends = std::vector<int>(task_.now.steps),
-                             .factors = task_.tree.leaves()[leaf].factors,
-                             .amount_scale = task_.amount_scale(),
-                             .label = label};
-    std::iota(setting.ends.begin(), setting.ends.end(), 1);
-    if (task_.elastic) setting.shortfall_penalty = 0;
+    InventorySetting setting = setting_for(leaf, label);
     Linear money;
     for (const int p : indices(receipts_)) {
       if (!task_.input.is_stocked(p)) continue;
+      const bool values_end = task_.settings.end_stock.contains(p);
+      setting.end_value = values_end ? task_.settings.end_stock.at(p).value : 0;
       const InventoryTerms terms = add_inventory(milp_.model, ordered_, task_.now, p, receipts_[p], setting);
       money += terms.profit;
       problem_.shortfalls.insert(problem_.shortfalls.end(), terms.shortfalls.begin(), terms.shortfalls.end());
       if (!task_.settings.printed)
         cut_deliveries(milp_, task_, leaf, problem_.paths[leaf], p, terms.deliveries);
-      if (!task_.settings.end_stock.contains(p)) continue;
+      if (!values_end) continue;
       // Eq. 3.17.
       const EndStock worth = task_.settings.end_stock.at(p);
       Name name{"valued_stock", task_.input.products[p].name, task_.now.steps, -1, label};

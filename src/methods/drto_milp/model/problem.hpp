@@ -86,8 +86,8 @@ struct DrtoProblem {
   std::vector<DrtoPath> paths;  // By leaf.
   std::vector<Shortfall> shortfalls;
   std::vector<Overrun> overruns;
-  Linear expected;        // The expected profit less the penalties.
-  int own_variables = 0;  // The rest appear only in cuts.
+  Linear profit, penalties;  // Their expectations.
+  int own_variables = 0;     // The rest appear only in cuts.
   // The variables of the plant and its controllers, and the first leaf that has each. Their name.i is the
   // step.
   std::map<int, int> plant_variables;

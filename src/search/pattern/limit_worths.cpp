@@ -1,0 +1,98 @@
+#include "search/pattern/limit_worths.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace schedctl {
+namespace {
+
+// Of a limit's scale: far above the solver's tolerance, and small enough for the gain to be linear in it.
+constexpr double limit_hair = 1e-4;
+// Of a typical step's money: a smaller gain from one hair is the solver's noise.
+constexpr double least_hair_gain = 1e-6;
+constexpr double same_worth = 0.02;  // Relative.
+
+class LimitPricer {
+ public:
+  LimitPricer(const Setting& setting, const Realization& result, const Deadline& deadline)
+      : setting_(setting),
+        optimum_(result.optimum.value()),
+        grid_(setting, result.pattern, result.draft.value().profile, optimum_.options),
+        hairs_(grid_.limits().scales(grid_.model())),
+        deadline_(deadline) {
+    for (auto& entry : hairs_) entry.second *= limit_hair;
+  }
+
+  // An interior-point method ends in the middle of the multipliers that fit. With every limit eased by a
+  // different amount it ends at a corner of them. So a multiplier that is the same both times is unique, and
+  // needs no solve of its own.
+  std::vector<BindingLimit> priced(std::vector<BindingLimit> limits) {
+    const std::vector<BindingLimit> unevenly = with_all_eased().value_or(std::vector<BindingLimit>());
+    for (const BindingLimit& limit : unevenly) {
+      if (std::ranges::count(limits, limit.key, &BindingLimit::key) == 0)
+        limits.push_back({limit.key, 0, limit.steps});
+    }
+    std::vector<BindingLimit> sure, doubtful;
+    for (const BindingLimit& limit : limits) {
+      const auto again = std::ranges::find(unevenly, limit.key, &BindingLimit::key);
+      const double other = again == unevenly.end() ? 0 : again->worth;
+      if (std::abs(other - limit.worth) <= same_worth * limit.worth) {
+        sure.push_back(limit);
+      } else if (std::max(other, limit.worth) * hairs_.at(limit.key) >
+                 least_hair_gain * setting_.step_money()) {
+        doubtful.push_back(limit);
+      }
+    }
+    std::ranges::copy(price_by_easing(doubtful, hairs_, [&](const Easing& easing) { return gain(easing); }),
+                      std::back_inserter(sure));
+    std::ranges::stable_sort(sure, {}, [&](const BindingLimit& limit) {
+      return std::ranges::find(limits, limit.key, &BindingLimit::key) - limits.begin();
+    });
+    return sure;
+  }
+
+ private:
+  std::optional<Solution> solve(const Model& model) const {
+    SolveResult solved = solve_nlp(
+        model,
+        {.deadline = deadline_, .max_iterations = 100, .barrier = 1e-7, .warm_start = &optimum_.solution});
+    const bool has_converged = solved.termination == Termination::locally_optimal ||
+                               solved.termination == Termination::reduced_accuracy;
+    return has_converged ? std::move(solved.solution) : std::nullopt;
+  }
+
+  std::optional<std::vector<BindingLimit>> with_all_eased() const {
+    constexpr double golden = 0.6180339887;  // Its multiples never fall together.
+    Easing easing = hairs_;
+    for (int n = 0; auto& entry : easing) entry.second *= 1 + std::fmod(golden * ++n, 1);
+    const Model model = grid_.limits().eased(grid_.model(), easing);
+    const std::optional<Solution> solution = solve(model);
+    return solution ? std::optional(grid_.limits().binding(model, *solution, easing)) : std::nullopt;
+  }
+
+  // A solve fails where a limit is the end of an equation's domain, so that it cannot be eased.
+  double gain(const Easing& easing) {
+    if (!unchanged_) unchanged_ = solve(grid_.model()).value_or(optimum_.solution).objective;
+    const std::optional<Solution> solution = solve(grid_.limits().eased(grid_.model(), easing));
+    const double gained = solution ? solution->objective - *unchanged_ : 0;
+    return gained > least_hair_gain * setting_.step_money() ? gained : 0;
+  }
+
+  const Setting& setting_;
+  const Realization::Optimum& optimum_;
+  GridModel grid_;
+  Easing hairs_;
+  const Deadline& deadline_;
+  std::optional<double> unchanged_;  // The objective, solved for in the same way.
+};
+
+}  // namespace
+
+void price_limits(const Setting& setting, Realization& result, const Deadline& deadline) {
+  const bool is_in_closed_loop = setting.now.first_step > 0 && !setting.now.search_afresh;
+  if (!result.optimum || is_in_closed_loop) return;
+  std::vector<BindingLimit>& limits = result.plan.value().binding_limits;
+  if (!limits.empty()) limits = LimitPricer(setting, result, deadline).priced(limits);
+}
+
+}  // namespace schedctl
