@@ -16,3 +16,12 @@ set(SCHEDCTL_TEST_TIMEOUT 600 CACHE STRING "The most seconds for one test")
 gtest_discover_tests(schedctl_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT ${SCHEDCTL_TEST_TIMEOUT})
 add_test(NAME Replay.AgreesWithHandCalculations
   COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/replay/replay_test.py)
+
+# Each range of seeds is a test of its own, so that they share the cores.
+function(add_mixes name first end)
+  add_test(NAME ${name} COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/mixes/mixes.py ${first} ${end}
+    --work ${CMAKE_CURRENT_BINARY_DIR}/mixes)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT SCHEDCTL=$<TARGET_FILE:schedctl> TIMEOUT ${SCHEDCTL_TEST_TIMEOUT})
+endfunction()
+add_mixes(Mixes.FindNothingOnAFewSeeds 1 4)
+add_mixes(SlowMixes.FindNothingOnMoreSeeds 4 16)
