@@ -10,7 +10,7 @@ find_package(nlohmann_json REQUIRED)
 find_path(cereal_include cereal/cereal.hpp REQUIRED)
 find_library(sundials_cvodes sundials_cvodes REQUIRED)
 find_library(sundials_idas sundials_idas REQUIRED)
-find_library(sundials_klu sundials_sunlinsolklu REQUIRED)
+find_library(klu klu REQUIRED)
 find_path(klu_include klu.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(sundials_core sundials_core) # A library of its own from SUNDIALS 7 on.
 
@@ -29,6 +29,6 @@ add_library(schedctl_dependencies INTERFACE)
 target_include_directories(schedctl_dependencies SYSTEM INTERFACE ${cereal_include} ${klu_include})
 target_link_libraries(schedctl_dependencies INTERFACE
   PkgConfig::ipopt PkgConfig::cbc PkgConfig::yaml_cpp CLI11::CLI11 Eigen3::Eigen date::date-tz fmt::fmt
-  nlohmann_json::nlohmann_json ${sundials_cvodes} ${sundials_idas} ${sundials_klu}
+  nlohmann_json::nlohmann_json ${sundials_cvodes} ${sundials_idas} ${klu}
   $<$<BOOL:${sundials_core}>:${sundials_core}>
   ${sundials_mpi} ${CMAKE_DL_LIBS})

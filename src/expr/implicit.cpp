@@ -125,10 +125,17 @@ ImplicitFunction::Outcome ImplicitFunction::newton(Vector& point) const {
     entries.assign(static_cast<std::size_t>(n) * n, 0);
     for (const int e : indices(slopes))
       entries[by_unknown_[e].residual * n + by_unknown_[e].variable] = slopes[e];
-    if (!matrix.factor(entries, n)) return iteration == 0 ? Outcome::singular : Outcome::no_solution;
+    if (!matrix.factor(entries, n)) {
+      if (iteration == 0) return Outcome::singular;
+      // A solution may lie just where a slope is 0 or infinite, as that of sqrt(z) = 0 does.
+      return std::ranges::count(step, 0.0) == n ? Outcome::solved : Outcome::no_solution;
+    }
     matrix.solve(step);
     if (is_linear_ || length(step, converged) <= converged) {
-      for (const int i : indices(n)) point[i] -= step[i];
+      for (const int i : indices(n)) trial[i] = point[i] - step[i];
+      // There the last step may also leave the residuals' domain.
+      if (!is_linear_) values_.evaluate(trial, step);
+      if (is_linear_ || all_finite(step)) point = trial;
       return Outcome::solved;
     }
     const double full = length(step, 1);

@@ -2,27 +2,25 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include <cvodes/cvodes.h>
 #include <fmt/format.h>
 #include <idas/idas.h>
 #include <nvector/nvector_serial.h>
-#include <sunlinsol/sunlinsol_dense.h>
-#include <sunmatrix/sunmatrix_dense.h>
 
 #include "expr/implicit.hpp"
-#include "plant/sparse_jacobian.hpp"
+#include "plant/newton_system.hpp"
+#include "plant/roots.hpp"
 
 namespace schedctl {
 namespace {
 
 constexpr double integration_tolerance = 1e-9;
-// Of an algebraic's size: the tolerance of its iteration, and how far it may end from the solution that every
-// expression takes for it.
-constexpr double algebraic_tolerance = 1e-7, same_solution = 1e-3;
-constexpr int most_dense_unknowns =
-    30;  // Up to here, differentiating the equations costs more than it saves.
+// Of an algebraic's size: its tolerance, the same near a singular point, and how far it may end from the
+// solution that every expression takes for it.
+constexpr double algebraic_tolerance = 1e-7, singular_tolerance = 1e-4, same_solution = 1e-3;
+// Each failure quarters the step. A root that starts from 0 needs far more than SUNDIALS allows by default.
+constexpr int most_failures_in_a_step = 40;
 constexpr long most_integration_steps = 50000;  // Between two samples.
 
 std::span<double> entries_of(N_Vector vector) {
@@ -58,15 +56,17 @@ struct Integrator::Sundials {
   Sundials& operator=(const Sundials&) = delete;
   ~Sundials();
 
-  void restart(double duration);
+  Path follow(std::span<const double> start, double duration, int samples, bool traces);
+  void restart(std::span<const double> start, double duration);
+  Vector rates_at(Vector& at) const;
   double run_to(double time, int task);
-  bool interpolate(double time);
-  void require_same_solution();
+  void interpolate(double time);
+  void cut_to_domain();
+  void require_same_solution() const;
   [[noreturn]] void fail() const;
   void jump(std::span<const double> start, Vector& end) const;
   std::string undefined(const std::string& what, const Expr& expression, std::span<const double> at) const;
-  std::string undefined_rate() const;
-  void set_up_linear_solver(const std::vector<Expr>& equations);
+  void lift_algebraics(std::vector<Expr>& expressions);
   void set_up_cvodes();
   void set_up_idas();
   bool is_dae() const { return !algebraics.empty(); }
@@ -74,98 +74,116 @@ struct Integrator::Sundials {
   int flag_of(std::span<const double> result);
   static int residuals_at(sunrealtype time, N_Vector values, N_Vector slopes, N_Vector residuals, void* self);
   static int slopes_at(sunrealtype time, N_Vector values, N_Vector slopes, void* self);
-  int fill_jacobian(N_Vector at, double shift, SUNMatrix matrix);
+  int fill_newton_matrix(N_Vector at, double weight, double shift);
 
   std::vector<std::string> names;
   Vector sizes;
   std::vector<Expr> rates;  // The states' slopes, then the integrands.
   std::vector<std::pair<int, Expr>> jumps;
-  Tape tape;
   std::vector<Lifted::Unknown> algebraics;
-  // The rates and the residuals, over the layout and the algebraics; and the algebraics over the layout.
-  Tape dae_tape, solutions;
-  Vector point, drift;
+  Tape solutions;  // The algebraics, over the layout.
+  Tape equations;  // The rates and then the residuals, over the layout and then the algebraics.
+  Tape limits;     // Each state's min and max.
+  Roots roots;
+
+  Vector point;  // The layout, then the algebraics.
+  Vector drift, held_limits;
   Vector last_undefined;  // The point at which a rate last had no finite value.
+  bool is_near_singular = false;
 
   SUNContext context = silent_context();
   N_Vector values = nullptr, slopes = nullptr, tolerances = nullptr;
-  std::optional<SparseJacobian> sparse;
-  SUNMatrix jacobian = nullptr;
-  SUNLinearSolver solver = nullptr;
+  std::optional<NewtonSystem> newton;
   void* memory = nullptr;
 };
 
 Integrator::Sundials::Sundials(const Problem& input, Vector state_sizes, const std::vector<Expr>& integrands)
     : names(input.variable_names()), sizes(std::move(state_sizes)) {
+  std::vector<Expr> state_limits;
   for (const int i : indices(input.plant.states)) {
-    rates.push_back(input.plant.states[i].slope);
-    if (const auto& next = input.plant.states[i].next) jumps.emplace_back(i, *next);
+    const State& state = input.plant.states[i];
+    rates.push_back(state.slope);
+    if (state.next) jumps.emplace_back(i, *state.next);
+    state_limits.insert(state_limits.end(), {state.limits.min, state.limits.max});
   }
+  limits = Tape(state_limits);
   rates.insert(rates.end(), integrands.begin(), integrands.end());
   if (rates.empty()) rates.emplace_back();  // CVODES needs something to integrate.
-  tape = Tape(rates);
 
-  std::vector<Expr> wanted = rates, equations = rates, solved;
-  for (const Output& output : input.plant.outputs) {
-    if (output.is_algebraic) wanted.push_back(output.value);
-  }
-  if (wanted.size() > rates.size()) {
-    Lifted lifted = lift_implicit(wanted, count_of(names));
-    algebraics = std::move(lifted.unknowns);
-    equations.assign(lifted.expressions.begin(), lifted.expressions.begin() + count_of(rates));
-    for (const auto& algebraic : algebraics) {
-      equations.push_back(algebraic.residual);
-      solved.push_back(algebraic.value);
-    }
-    dae_tape = Tape(equations);
-    solutions = Tape(solved);
-  }
-
+  // The equations come first. The outputs follow, since they too need a value at every state that is
+  // returned.
+  std::vector<Expr> expressions = rates;
+  for (const Output& output : input.plant.outputs) expressions.push_back(output.value);
+  if (std::ranges::any_of(input.plant.outputs, &Output::is_algebraic)) lift_algebraics(expressions);
   const int count = count_of(rates) + count_of(algebraics);
+
+  std::vector<int> columns(names.size() + algebraics.size(), -1);
+  Vector resolutions(columns.size());
+  for (const int i : indices(sizes)) {
+    columns[i] = i;
+    resolutions[i] = integration_tolerance * sizes[i];
+  }
+  for (const int a : indices(algebraics)) {
+    columns[names.size() + a] = count_of(rates) + a;
+    resolutions[names.size() + a] = algebraic_tolerance * algebraics[a].size;
+  }
+  roots = Roots(expressions, std::move(resolutions));
+  expressions = roots.tolerant_expressions();
+  expressions.resize(count);
+  equations = Tape(expressions);
+  newton.emplace(expressions, columns, count_of(rates), context);
+
   values = N_VNew_Serial(count, context);
   tolerances = N_VClone(values);
   slopes = N_VClone(values);
   N_VConst(0, values);
   N_VConst(0, slopes);
-  set_up_linear_solver(equations);
   is_dae() ? set_up_idas() : set_up_cvodes();
 }
 
-void Integrator::Sundials::set_up_linear_solver(const std::vector<Expr>& equations) {
-  if (count_of(equations) <= most_dense_unknowns) {
-    jacobian = SUNDenseMatrix(count_of(equations), count_of(equations), context);
-    solver = SUNLinSol_Dense(values, jacobian, context);
-    return;
+// Makes each algebraic a variable, and puts its residual after the rates.
+void Integrator::Sundials::lift_algebraics(std::vector<Expr>& expressions) {
+  Lifted lifted = lift_implicit(expressions, count_of(names));
+  algebraics = std::move(lifted.unknowns);
+  std::vector<Expr> residuals, solved;
+  for (const auto& algebraic : algebraics) {
+    residuals.push_back(algebraic.residual);
+    solved.push_back(algebraic.value);
   }
-  std::vector<int> columns(names.size() + algebraics.size(), -1);
-  std::iota(columns.begin(), columns.begin() + count_of(sizes), 0);
-  std::iota(columns.begin() + count_of(names), columns.end(), count_of(rates));
-  std::tie(jacobian, solver) =
-      sparse.emplace(equations, columns, count_of(rates)).make_solver(values, context);
+  solutions = Tape(solved);
+  expressions = std::move(lifted.expressions);
+  expressions.insert(expressions.begin() + count_of(rates), residuals.begin(), residuals.end());
 }
 
-int Integrator::Sundials::fill_jacobian(N_Vector at, double shift, SUNMatrix matrix) {
+// Near a singular point the slopes are taken one tolerance further from 0 in each algebraic.
+int Integrator::Sundials::fill_newton_matrix(N_Vector at, double weight, double shift) {
   move_to(at);
-  sparse.value().fill(point, shift, matrix);
+  if (is_near_singular) {
+    for (const int a : indices(algebraics)) {
+      double& value = point[names.size() + a];
+      const double tolerance = singular_tolerance * algebraics[a].size;
+      value += value < -tolerance / 2 ? -tolerance : tolerance;
+    }
+  }
+  newton->fill(point, weight, shift);
   return 0;
 }
 
+// The algebraics stay in the error test. Without it, one that feeds no state is predicted so badly that
+// Newton's method fails.
 void Integrator::Sundials::set_up_idas() {
   memory = IDACreate(context);
   require_success(IDAInit(memory, residuals_at, 0, values, slopes));
   require_success(IDASetUserData(memory, this));
-  require_success(IDASetLinearSolver(memory, solver, jacobian));
-  const IDALsJacFn exact = [](sunrealtype, sunrealtype weight_of_slopes, N_Vector at, N_Vector, N_Vector,
-                              SUNMatrix matrix, void* self, N_Vector, N_Vector, N_Vector) {
-    return static_cast<Sundials*>(self)->fill_jacobian(at, -weight_of_slopes, matrix);
+  require_success(IDASetLinearSolver(memory, newton->solver(), newton->matrix()));
+  const IDALsJacFn fill = [](sunrealtype, sunrealtype weight_of_slopes, N_Vector at, N_Vector, N_Vector,
+                             SUNMatrix, void* self, N_Vector, N_Vector, N_Vector) {
+    return static_cast<Sundials*>(self)->fill_newton_matrix(at, 1, -weight_of_slopes);
   };
-  if (sparse) require_success(IDASetJacFn(memory, exact));
+  require_success(IDASetJacFn(memory, fill));
   require_success(IDASetMaxNumSteps(memory, most_integration_steps));
-  // At index 1 the algebraics are as accurate as the states, so only those choose the steps.
-  N_VConst(0, tolerances);
-  std::ranges::fill(entries_of(tolerances).first(rates.size()), 1);
-  require_success(IDASetId(memory, tolerances));
-  require_success(IDASetSuppressAlg(memory, SUNTRUE));
+  require_success(IDASetMaxErrTestFails(memory, most_failures_in_a_step));
+  require_success(IDASetMaxConvFails(memory, most_failures_in_a_step));
 #if SUNDIALS_VERSION_MAJOR < 7
   require_success(IDASetErrFile(memory, nullptr));
 #endif
@@ -175,12 +193,18 @@ void Integrator::Sundials::set_up_cvodes() {
   memory = CVodeCreate(CV_BDF, context);
   require_success(CVodeInit(memory, slopes_at, 0, values));
   require_success(CVodeSetUserData(memory, this));
-  require_success(CVodeSetLinearSolver(memory, solver, jacobian));
-  const CVLsJacFn exact = [](sunrealtype, N_Vector at, N_Vector, SUNMatrix matrix, void* self, N_Vector,
-                             N_Vector,
-                             N_Vector) { return static_cast<Sundials*>(self)->fill_jacobian(at, 0, matrix); };
-  if (sparse) require_success(CVodeSetJacFn(memory, exact));
+  require_success(CVodeSetLinearSolver(memory, newton->solver(), newton->matrix()));
+  // The matrix is I - gamma J. J is never reused: one from the steep foot of a root would make the
+  // corrections so small that they pass for converged.
+  const CVLsLinSysFn fill = [](sunrealtype, N_Vector at, N_Vector, SUNMatrix, int, int* is_fresh,
+                               sunrealtype gamma, void* self, N_Vector, N_Vector, N_Vector) {
+    *is_fresh = SUNTRUE;
+    return static_cast<Sundials*>(self)->fill_newton_matrix(at, -gamma, 1);
+  };
+  require_success(CVodeSetLinSysFn(memory, fill));
   require_success(CVodeSetMaxNumSteps(memory, most_integration_steps));
+  require_success(CVodeSetMaxErrTestFails(memory, most_failures_in_a_step));
+  require_success(CVodeSetMaxConvFails(memory, most_failures_in_a_step));
 #if SUNDIALS_VERSION_MAJOR < 7
   require_success(CVodeSetErrFile(memory, nullptr));
 #endif
@@ -188,8 +212,7 @@ void Integrator::Sundials::set_up_cvodes() {
 
 Integrator::Sundials::~Sundials() {
   is_dae() ? IDAFree(&memory) : CVodeFree(&memory);
-  SUNLinSolFree(solver);
-  SUNMatDestroy(jacobian);
+  newton.reset();
   N_VDestroy(tolerances);
   N_VDestroy(slopes);
   N_VDestroy(values);
@@ -212,7 +235,7 @@ int Integrator::Sundials::slopes_at(sunrealtype /*time*/, N_Vector values, N_Vec
   Sundials& own = *static_cast<Sundials*>(self);
   own.move_to(values);
   const auto result = entries_of(slopes);
-  own.tape.evaluate(own.point, result);
+  own.equations.evaluate(own.point, result);
   for (const int i : indices(own.drift)) result[i] += own.drift[i];
   return own.flag_of(result);
 }
@@ -223,18 +246,30 @@ int Integrator::Sundials::residuals_at(sunrealtype /*time*/, N_Vector values, N_
   Sundials& own = *static_cast<Sundials*>(self);
   own.move_to(values);
   const auto result = entries_of(residuals);
-  own.dae_tape.evaluate(own.point, result);
+  own.equations.evaluate(own.point, result);
   for (const int i : indices(own.drift)) result[i] += own.drift[i];
   for (const int i : indices(own.rates)) result[i] -= entries_of(slopes)[i];
   return own.flag_of(result);
 }
 
-void Integrator::Sundials::restart(double duration) {
+// Solves for the point's algebraics first.
+Vector Integrator::Sundials::rates_at(Vector& at) const {
+  std::ranges::copy(solutions(at), at.begin() + count_of(names));
+  Vector found = equations(at);
+  found.resize(rates.size());
+  return found;
+}
+
+void Integrator::Sundials::restart(std::span<const double> start, double duration) {
   const int states = count_of(sizes);
+  point.assign(start.begin(), start.end());
+  point.resize(names.size() + algebraics.size(), std::nan(""));
+  held_limits = limits(point);
+  cut_to_domain();
   // An integrand that starts at 0 takes its size from a point close by.
   Vector nearby = point;
   for (const int i : indices(states)) nearby[i] += 1e-2 * sizes[i];
-  const Vector here = tape(point), there = tape(nearby);
+  const Vector here = rates_at(point), there = rates_at(nearby);
   for (const int i : indices(rates)) {
     const double rate = std::fmax(std::abs(here[i]), std::isfinite(there[i]) ? std::abs(there[i]) : 0);
     const double size = i < states ? sizes[i] : rate * duration;
@@ -242,16 +277,17 @@ void Integrator::Sundials::restart(double duration) {
     entries_of(tolerances)[i] = integration_tolerance * (size > 0 ? size : 1);
   }
   last_undefined.clear();
+  newton->forget_pivots();
   if (is_dae()) {
     // Consistent initial values: the algebraics solve their equations, and the slopes follow from them.
-    point.resize(names.size() + algebraics.size());
-    solutions.evaluate(point, entries_of(values).last(algebraics.size()));
-    if (flag_of(entries_of(values)) != 0) fail();
-    for (const int a : indices(algebraics))
-      entries_of(tolerances)[rates.size() + a] = algebraic_tolerance * algebraics[a].size;
+    for (const int a : indices(algebraics)) {
+      entries_of(values)[rates.size() + a] = point[names.size() + a];
+      entries_of(tolerances)[rates.size() + a] =
+          (is_near_singular ? singular_tolerance : algebraic_tolerance) * algebraics[a].size;
+    }
+    if (flag_of(entries_of(values)) != 0 || flag_of(here) != 0) fail();
     N_VConst(0, slopes);
     for (const int i : indices(rates)) entries_of(slopes)[i] = here[i] + (i < count_of(drift) ? drift[i] : 0);
-    if (flag_of(here) != 0) fail();
     require_success(IDAReInit(memory, 0, values, slopes));
     require_success(IDASVtolerances(memory, integration_tolerance, tolerances));
     require_success(IDASetStopTime(memory, duration));
@@ -272,13 +308,21 @@ double Integrator::Sundials::run_to(double time, int task) {
   return reached;
 }
 
-bool Integrator::Sundials::interpolate(double time) {
-  return (is_dae() ? IDAGetDky(memory, time, 0, values) : CVodeGetDky(memory, time, 0, values)) == 0;
+void Integrator::Sundials::interpolate(double time) {
+  if ((is_dae() ? IDAGetDky(memory, time, 0, values) : CVodeGetDky(memory, time, 0, values)) != 0) fail();
+}
+
+// A state that only the integrator's error has taken past a limit, or out of a root's domain, is on its edge.
+void Integrator::Sundials::cut_to_domain() {
+  for (const int i : indices(sizes)) {
+    const double cut = std::min(std::max(point[i], held_limits[2 * i]), held_limits[2 * i + 1]);
+    if (std::abs(cut - point[i]) <= edge_tolerances * integration_tolerance * sizes[i]) point[i] = cut;
+  }
+  roots.move_into_domain(point);
 }
 
 // IDAS follows one solution through time. Plans and results take the one that is found from the guess.
-void Integrator::Sundials::require_same_solution() {
-  move_to(values);
+void Integrator::Sundials::require_same_solution() const {
   const Vector found = solutions(point);
   for (const int a : indices(algebraics)) {
     const double followed = point[names.size() + a];
@@ -297,9 +341,15 @@ void Integrator::Sundials::fail() const {
             explain_unsolved(algebraic.value, last_undefined.empty() ? point : last_undefined, names))
       throw IntegrationError(*unsolved);
   }
-  if (!last_undefined.empty() &&
-      !std::ranges::all_of(tape(last_undefined), [](double rate) { return std::isfinite(rate); }))
-    throw IntegrationError(undefined_rate());
+  if (!last_undefined.empty()) {
+    const Vector found = Tape(rates)(last_undefined);
+    for (const int i : indices(found)) {
+      if (std::isfinite(found[i])) continue;
+      throw IntegrationError(
+          undefined(i < count_of(sizes) ? "the equation of " + names[i] : "a cost or throughput", rates[i],
+                    last_undefined));
+    }
+  }
   std::string where;
   for (const int i : indices(sizes))
     where += fmt::format("{}{} = {:.6g}", i == 0 ? "" : ", ", names[i], entries_of(values)[i]);
@@ -331,12 +381,31 @@ std::string Integrator::Sundials::undefined(const std::string& what, const Expr&
   return text;
 }
 
-std::string Integrator::Sundials::undefined_rate() const {
-  const Vector found = tape(last_undefined);
-  int i = 0;
-  while (i + 1 < count_of(found) && std::isfinite(found[i])) ++i;
-  return undefined(i < count_of(sizes) ? "the equation of " + names[i] : "a cost or throughput", rates[i],
-                   last_undefined);
+Integrator::Path Integrator::Sundials::follow(std::span<const double> start, double duration, int samples,
+                                              bool traces) {
+  restart(start, duration);
+  Path path{.states = {{start.begin(), start.begin() + count_of(sizes)}}, .times = {0}};
+  const auto note = [&](double time) {
+    if (duration > 0) interpolate(time);  // SUNDIALS 6.6 may have returned at the stop time instead.
+    move_to(values);
+    cut_to_domain();
+    path.states.emplace_back(point.begin(), point.begin() + count_of(sizes));
+    path.times.push_back(time);
+  };
+  double reached = 0;
+  for (int sample = 1; sample < samples; ++sample) {
+    const double time = duration * (sample / (samples - 1.0));
+    if (!traces && reached < time) reached = run_to(time, CV_NORMAL);
+    for (long steps = 0; traces && reached < time; ++steps) {
+      if (steps == most_integration_steps) fail();
+      if (reached > path.times.back()) note(reached);
+      reached = run_to(duration, CV_ONE_STEP);
+    }
+    note(time);
+  }
+  const auto integrals = entries_of(values).first(rates.size()).subspan(sizes.size());
+  path.integrals.assign(integrals.begin(), integrals.end());
+  return path;
 }
 
 Integrator::Integrator(const Problem& input, const Vector& state_sizes, const std::vector<Expr>& integrands)
@@ -356,31 +425,20 @@ Integrator::Path Integrator::trace(std::span<const double> point, double duratio
 
 Integrator::Path Integrator::integrate(std::span<const double> point, double duration, int samples,
                                        std::span<const double> drift, bool traces) {
-  const std::size_t states = sundials_->sizes.size();
-  sundials_->point.assign(point.begin(), point.end());
   sundials_->drift.assign(drift.begin(), drift.end());
-  sundials_->restart(duration);
-  const auto values = entries_of(sundials_->values);
-  Path path;
-  const auto note = [&](double time) {
-    path.states.emplace_back(values.begin(), values.begin() + states);
-    path.times.push_back(time);
+  const auto follow = [&](bool is_near_singular) {
+    sundials_->is_near_singular = is_near_singular;
+    return sundials_->follow(point, duration, samples, traces);
   };
-  note(0);
-  double reached = 0;
-  for (int sample = 1; sample < samples; ++sample) {
-    const double time = duration * (sample / (samples - 1.0));
-    if (!traces && duration > 0) sundials_->run_to(time, CV_NORMAL);
-    for (long steps = 0; traces && reached < time; ++steps) {
-      if (steps == most_integration_steps) sundials_->fail();
-      if (reached > path.times.back() && sundials_->interpolate(reached)) note(reached);
-      reached = sundials_->run_to(duration, CV_ONE_STEP);
-    }
-    if (traces && !sundials_->interpolate(time)) sundials_->fail();
-    note(time);
+  Path path;
+  try {
+    path = follow(false);
+  } catch (const IntegrationError&) {
+    // A flow F with  F |F| = dp  moves infinitely fast as dp passes 0. The states keep their tolerance.
+    if (!sundials_->is_dae()) throw;
+    path = follow(true);
   }
   if (sundials_->is_dae()) sundials_->require_same_solution();
-  path.integrals.assign(values.begin() + states, values.begin() + count_of(sundials_->rates));
   sundials_->jump(point, path.states.back());
   return path;
 }
