@@ -44,7 +44,9 @@ std::string saved_case_name(const testing::TestParamInfo<const char*>& saved) {
 
 INSTANTIATE_TEST_SUITE_P(Version1, SavedCases,
                          testing::Values("result", "names", "discrete-nlp", "slot-minlp", "linear-mpcc",
-                                         "explicit", "simulate/run-1", "sweep/point-9b55382653f8"),
+                                         "explicit", "simulate/run-1", "sweep/point-9b55382653f8", "baseline",
+                                         "continued", "estimated/run-1", "evaluated", "lines", "market",
+                                         "plant-forms", "relinearized"),
                          saved_case_name);
 INSTANTIATE_TEST_SUITE_P(Version1, SlowSavedCases,
                          testing::Values("drto-milp", "drto-milp-tree", "drto-mpcc"), saved_case_name);
