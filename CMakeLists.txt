@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(schedctl VERSION 0.1.0 DESCRIPTION "Integrated scheduling and control" LANGUAGES C CXX)
 
 option(SCHEDCTL_WERROR "Treat compiler warnings as errors" OFF)
+option(SCHEDCTL_ASSERTIONS "Check indices and other preconditions in the standard library; slower" OFF)
 option(SCHEDCTL_UNITY "Compile each folder as one unit: a faster first build, slower rebuilds" ON)
 option(SCHEDCTL_TESTS "Define the test program" ON)
 
@@ -18,6 +19,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers -Wno-sign-compare
   "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-maybe-uninitialized>"
   $<$<BOOL:${SCHEDCTL_WERROR}>:-Werror>)
+
+add_compile_definitions($<$<BOOL:${SCHEDCTL_ASSERTIONS}>:_GLIBCXX_ASSERTIONS>)
 
 find_program(ccache ccache)
 if(ccache AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
