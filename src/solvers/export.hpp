@@ -14,7 +14,14 @@ std::string to_mps(const Model& model);
 // CPLEX LP format, maximising. Throws std::invalid_argument for a model with nonlinear calls.
 std::string to_lp(const Model& model);
 
-// AMPL's text NL format, maximising, with the start values. Names appear as comments.
-std::string to_nl(const Model& model);
+// AMPL keeps names apart from the model, one to a line, in a .row and a .col file.
+struct NlFiles {
+  std::string model;
+  std::string row_names;  // The objective's comes last.
+  std::string column_names;
+};
+
+// AMPL's text NL format, maximising, with the start values.
+NlFiles to_nl(const Model& model);
 
 }  // namespace schedctl

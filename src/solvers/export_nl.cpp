@@ -23,15 +23,20 @@ int nl_opcode(Op op) {
   return codes.at(op);
 }
 
-std::string nl_limits(Interval limits, const Name& name) {
-  std::string comment = name.text();
-  std::ranges::replace_if(
-      comment, [](unsigned char c) { return c < ' '; }, ' ');
+// No comment may follow: CasADi cannot read one in these segments.
+std::string nl_limits(Interval limits) {
   const auto [low, high] = limits;
-  if (low == high) return fmt::format("4 {}\t#{}\n", low, comment);
-  if (std::isfinite(low) && std::isfinite(high)) return fmt::format("0 {} {}\t#{}\n", low, high, comment);
-  if (std::isfinite(high)) return fmt::format("1 {}\t#{}\n", high, comment);
-  return std::isfinite(low) ? fmt::format("2 {}\t#{}\n", low, comment) : fmt::format("3\t#{}\n", comment);
+  if (low == high) return fmt::format("4 {}\n", low);
+  if (std::isfinite(low) && std::isfinite(high)) return fmt::format("0 {} {}\n", low, high);
+  if (std::isfinite(high)) return fmt::format("1 {}\n", high);
+  return std::isfinite(low) ? fmt::format("2 {}\n", low) : "3\n";
+}
+
+std::string nl_name_line(const Name& name) {
+  std::string line = name.text();
+  std::ranges::replace_if(
+      line, [](unsigned char c) { return c < ' '; }, ' ');
+  return line + "\n";
 }
 
 class NlWriter {
@@ -44,20 +49,34 @@ class NlWriter {
     define_shared_nodes();
   }
 
-  std::string text() const {
+  NlFiles files() const {
+    NlFiles written{.model = model_text()};
+    for (const int r : rows_) written.row_names += nl_name_line(model_.rows()[r].name);
+    written.row_names += "objective\n";
+    for (const int v : columns_) written.column_names += nl_name_line(model_.variables()[v].name);
+    return written;
+  }
+
+ private:
+  struct Body {
+    Linear linear;
+    std::vector<Expr> nonlinear;
+  };
+
+  std::string model_text() const {
     std::string expressions, row_limits, bounds, starts, jacobian;
     std::vector<int> column_counts(columns_.size());
     for (const int i : indices(rows_)) {
       const auto& row = model_.rows()[rows_[i]];
       expressions += fmt::format("C{}\n{}", i, sum(bodies_[rows_[i]].nonlinear));
-      row_limits += nl_limits(row.limits, row.name);
+      row_limits += nl_limits(row.limits);
       const auto entries = linear_entries(bodies_[rows_[i]]);
       jacobian += linear_segment('J', i, entries);
       for (const auto& entry : entries) ++column_counts[entry.first];
     }
     for (const int j : indices(columns_)) {
       const auto& variable = model_.variables()[columns_[j]];
-      bounds += nl_limits(variable.bounds, variable.name);
+      bounds += nl_limits(variable.bounds);
       starts += fmt::format("{} {}\n", j, variable.start);
     }
     std::partial_sum(column_counts.begin(), column_counts.end(), column_counts.begin());
@@ -70,12 +89,6 @@ class NlWriter {
            expressions + "O0 1\n" + sum(objective) + fmt::format("x{}\n", columns_.size()) + starts + "r\n" +
            row_limits + "b\n" + bounds + offsets + jacobian + linear_segment('G', 0, gains);
   }
-
- private:
-  struct Body {
-    Linear linear;
-    std::vector<Expr> nonlinear;
-  };
 
   // Tables are written out, and each algebraic becomes a variable and a row.
   std::vector<Expr> in_arithmetic(const std::vector<Expr>& expressions) {
@@ -224,6 +237,6 @@ class NlWriter {
 
 }  // namespace
 
-std::string to_nl(const Model& model) { return NlWriter(model).text(); }
+NlFiles to_nl(const Model& model) { return NlWriter(model).files(); }
 
 }  // namespace schedctl

@@ -211,6 +211,9 @@ TEST_F(Program, ExportsModelsInTheFormatsThatCanHoldThem) {
   EXPECT_FALSE(exists("model.nl"));
   ASSERT_TRUE(succeeds(nonlinear + "nl"));
   EXPECT_THAT(read("model.nl"), testing::StartsWith("g3"));
+  EXPECT_THAT(read("model.nl"), testing::Not(HasSubstr("#")));
+  EXPECT_THAT(read("model.col"), HasSubstr("input[u,0]\n"));
+  EXPECT_THAT(read("model.row"), testing::EndsWith("\nobjective\n"));
   EXPECT_EQ(run("export lag.yaml --format nl --out ./lag.yaml").code, 2);
 }
 

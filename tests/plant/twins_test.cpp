@@ -141,7 +141,7 @@ TEST_F(SlowPlantResults, AreVerifiedAndReplayedInEachCommand) {
   expect_sound("solve rich.yaml --set method.type=drto-milp");
   expect_sound("simulate rich.yaml --set 'simulation={horizon: shrinking, replan_every: 3}'");
   ASSERT_TRUE(succeeds("export rich.yaml --format nl --out model.nl"));
-  EXPECT_THAT(read("model.nl"), HasSubstr("4 0\t#algebraic[rate,"));
+  EXPECT_THAT(read("model.row"), HasSubstr("algebraic[rate,"));
 }
 
 TEST_F(SlowPlantResults, OfThePhTankPassTheReplay) {

@@ -37,9 +37,11 @@ TEST(Export, NlPutsNonlinearRowsAndColumnsFirstAndWritesSharedPartsOnce) {
   const Expr growth = exp(Expr::variable(0));
   model.add_call(std::make_shared<Kernel>(std::vector{growth * growth}, 1, 1), {y}, {{curved}});
   model.add_to_objective(x);
-  const std::string text = to_nl(model);
+  const auto [text, row_names, column_names] = to_nl(model);
   EXPECT_THAT(text, HasSubstr("V2 0 0\no44\nv0\nC0\no2\nv2\nv2\nC1\nn0\nO0 1\n"));
-  EXPECT_THAT(text, HasSubstr("r\n2 1\t#curved\n1 4\t#plain\nb\n3\t#y\n0 0 5\t#x\nk1\n2\nJ0 2\n0 0\n1 3\n"));
+  EXPECT_THAT(text, HasSubstr("r\n2 1\n1 4\nb\n3\n0 0 5\nk1\n2\nJ0 2\n0 0\n1 3\n"));
+  EXPECT_EQ(row_names, "curved\nplain\nobjective\n");
+  EXPECT_EQ(column_names, "y\nx\n");
   EXPECT_THROW(to_mps(model), std::invalid_argument);
 }
 
