@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .cases import lookup, plans, printed, relinearize, replans, situations, variants
 from .column import column
+from .crowded import crowded
 from .daily import daily
 from .growth import growth, sweep
 from .measure import Bench
@@ -16,10 +17,12 @@ from .reading import reading
 from .search import against, quality, scaling
 from .thesis import thesis
 
-SPEED = (plans, quality, scaling, against, daily, printed, lookup, variants, growth, reading, sweep, column)
+SPEED = (plans, quality, scaling, against, daily, printed, lookup, variants, growth, reading, column)
+SWEEPS = (sweep, crowded)
 CLOSED_LOOP = (replans, situations, relinearize)
 MILP = (milp, books, trees, milp_against)
-SECTIONS = {section.__name__: section for section in (*SPEED, *MILP, *CLOSED_LOOP, peers, papers, thesis)}
+ALL = (*SPEED, *SWEEPS, *MILP, *CLOSED_LOOP, peers, papers, thesis)
+SECTIONS = {section.__name__: section for section in ALL}
 
 
 def main() -> None:
