@@ -156,7 +156,7 @@ ImplicitFunction::Outcome ImplicitFunction::newton(Vector& point) const {
 
 ImplicitFunction::Outcome ImplicitFunction::solve(std::span<const double> arguments,
                                                   std::span<double> results) const {
-  constexpr double nudge = 0.01;  // Of its size: a guess such as 0 may sit just where a slope vanishes.
+  constexpr double nudge = 0.01;  // Of its size: a guess or a step may land just where a slope vanishes.
   Outcome outcome = Outcome::undefined;
   Vector point(results.size());
   point.insert(point.end(), arguments.begin(), arguments.end());
@@ -164,7 +164,7 @@ ImplicitFunction::Outcome ImplicitFunction::solve(std::span<const double> argume
     for (const int i : indices(results))
       point[i] = unknowns_[i].guess + offset * (1 + i % 3) * unknowns_[i].size;
     outcome = newton(point);
-    if (outcome == Outcome::solved || outcome == Outcome::no_solution) break;
+    if (outcome == Outcome::solved) break;
   }
   for (const int i : indices(results)) results[i] = outcome == Outcome::solved ? point[i] : std::nan("");
   return outcome;

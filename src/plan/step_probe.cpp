@@ -106,8 +106,12 @@ void StepProbe::add_extremes(const Integrator::Path& path, const Vector& point, 
       if (n > 0 && n < last && added.insert(n).second) add(path.times[n], path.states[n]);
       // A state that jumps does so in the last sample, and no parabola may run through a jump.
       const int middle = std::clamp(n, 1, last - (has_jumps ? 2 : 1));
-      if (const auto [time, states] = vertex_near(path, watched, middle); time != path.times[middle])
-        add(time, states);
+      const auto [time, states] = vertex_near(path, watched, middle);
+      if (time == path.times[middle]) continue;
+      // Where a level settles on 0, the parabola may dip to where its root has no value.
+      std::ranges::copy(states, sample.begin());
+      values_.evaluate(sample, values);
+      if (std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) add(time, states);
     }
   }
 }

@@ -16,11 +16,14 @@ namespace schedctl {
 namespace {
 
 constexpr double integration_tolerance = 1e-9;
-// Of an algebraic's size: its tolerance, the same near a singular point, and how far it may end from the
+// Of an algebraic's size: its tolerance, and how far it may end from the
 // solution that every expression takes for it.
-constexpr double algebraic_tolerance = 1e-7, singular_tolerance = 1e-4, same_solution = 1e-3;
+constexpr double algebraic_tolerance = 1e-7, same_solution = 1e-3;
 // Each failure quarters the step. A root that starts from 0 needs far more than SUNDIALS allows by default.
 constexpr int most_failures_in_a_step = 40;
+constexpr int usual_iterations = 4, iterations_near_singular = 30;  // Of Newton's method in IDAS.
+// After so many trial points at which the equations have no value, the path itself is leaving their domain.
+constexpr int most_undefined_points = 1000;
 constexpr long most_integration_steps = 50000;  // Between two samples.
 
 std::span<double> entries_of(N_Vector vector) {
@@ -74,7 +77,9 @@ struct Integrator::Sundials {
   int flag_of(std::span<const double> result);
   static int residuals_at(sunrealtype time, N_Vector values, N_Vector slopes, N_Vector residuals, void* self);
   static int slopes_at(sunrealtype time, N_Vector values, N_Vector slopes, void* self);
-  int fill_newton_matrix(N_Vector at, double weight, double shift);
+  int set_newton_matrix(N_Vector at, double weight, double shift);
+  void fill_newton_matrix();
+  int finish_evaluation(std::span<const double> result);
 
   std::vector<std::string> names;
   Vector sizes;
@@ -89,7 +94,11 @@ struct Integrator::Sundials {
   Vector point;  // The layout, then the algebraics.
   Vector drift, held_limits;
   Vector last_undefined;  // The point at which a rate last had no finite value.
+  int undefined_points = 0;
   bool is_near_singular = false;
+
+  double jacobian_weight = 0, diagonal_shift = 0;  // As SUNDIALS last asked for them.
+  bool is_matrix_fleeting = false;  // It holds only very near the point at which it was filled.
 
   SUNContext context = silent_context();
   N_Vector values = nullptr, slopes = nullptr, tolerances = nullptr;
@@ -125,9 +134,10 @@ Integrator::Sundials::Sundials(const Problem& input, Vector state_sizes, const s
   }
   for (const int a : indices(algebraics)) {
     columns[names.size() + a] = count_of(rates) + a;
-    resolutions[names.size() + a] = algebraic_tolerance * algebraics[a].size;
+    // An algebraic starts on the true root, which must be within its tolerance of the chord.
+    resolutions[names.size() + a] = algebraic_tolerance / 10 * algebraics[a].size;
   }
-  roots = Roots(expressions, std::move(resolutions));
+  roots = Roots(expressions, std::move(resolutions), count_of(names));
   expressions = roots.tolerant_expressions();
   expressions.resize(count);
   equations = Tape(expressions);
@@ -155,22 +165,25 @@ void Integrator::Sundials::lift_algebraics(std::vector<Expr>& expressions) {
   expressions.insert(expressions.begin() + count_of(rates), residuals.begin(), residuals.end());
 }
 
-// Near a singular point the slopes are taken one tolerance further from 0 in each algebraic.
-int Integrator::Sundials::fill_newton_matrix(N_Vector at, double weight, double shift) {
+int Integrator::Sundials::set_newton_matrix(N_Vector at, double weight, double shift) {
   move_to(at);
-  if (is_near_singular) {
-    for (const int a : indices(algebraics)) {
-      double& value = point[names.size() + a];
-      const double tolerance = singular_tolerance * algebraics[a].size;
-      value += value < -tolerance / 2 ? -tolerance : tolerance;
-    }
-  }
-  newton->fill(point, weight, shift);
+  jacobian_weight = weight;
+  diagonal_shift = shift;
+  fill_newton_matrix();
   return 0;
 }
 
-// The algebraics stay in the error test. Without it, one that feeds no state is predicted so badly that
-// Newton's method fails.
+// Near a singular point the slopes are taken one tolerance away from it.
+void Integrator::Sundials::fill_newton_matrix() {
+  is_matrix_fleeting = is_near_singular || roots.is_steep_at(point);
+  for (const int a : indices(is_near_singular ? count_of(algebraics) : 0)) {
+    double& value = point[names.size() + a];
+    const double tolerance = algebraic_tolerance * algebraics[a].size;
+    value += value < -tolerance / 2 ? -tolerance : tolerance;
+  }
+  newton->fill(point, jacobian_weight, diagonal_shift);
+}
+
 void Integrator::Sundials::set_up_idas() {
   memory = IDACreate(context);
   require_success(IDAInit(memory, residuals_at, 0, values, slopes));
@@ -178,10 +191,13 @@ void Integrator::Sundials::set_up_idas() {
   require_success(IDASetLinearSolver(memory, newton->solver(), newton->matrix()));
   const IDALsJacFn fill = [](sunrealtype, sunrealtype weight_of_slopes, N_Vector at, N_Vector, N_Vector,
                              SUNMatrix, void* self, N_Vector, N_Vector, N_Vector) {
-    return static_cast<Sundials*>(self)->fill_newton_matrix(at, 1, -weight_of_slopes);
+    return static_cast<Sundials*>(self)->set_newton_matrix(at, 1, -weight_of_slopes);
   };
   require_success(IDASetJacFn(memory, fill));
   require_success(IDASetMaxNumSteps(memory, most_integration_steps));
+  N_VConst(0, tolerances);
+  std::ranges::fill(entries_of(tolerances).first(rates.size()), 1);
+  require_success(IDASetId(memory, tolerances));
   require_success(IDASetMaxErrTestFails(memory, most_failures_in_a_step));
   require_success(IDASetMaxConvFails(memory, most_failures_in_a_step));
 #if SUNDIALS_VERSION_MAJOR < 7
@@ -194,12 +210,11 @@ void Integrator::Sundials::set_up_cvodes() {
   require_success(CVodeInit(memory, slopes_at, 0, values));
   require_success(CVodeSetUserData(memory, this));
   require_success(CVodeSetLinearSolver(memory, newton->solver(), newton->matrix()));
-  // The matrix is I - gamma J. J is never reused: one from the steep foot of a root would make the
-  // corrections so small that they pass for converged.
+  // The matrix is I - gamma J.
   const CVLsLinSysFn fill = [](sunrealtype, N_Vector at, N_Vector, SUNMatrix, int, int* is_fresh,
                                sunrealtype gamma, void* self, N_Vector, N_Vector, N_Vector) {
     *is_fresh = SUNTRUE;
-    return static_cast<Sundials*>(self)->fill_newton_matrix(at, -gamma, 1);
+    return static_cast<Sundials*>(self)->set_newton_matrix(at, -gamma, 1);
   };
   require_success(CVodeSetLinSysFn(memory, fill));
   require_success(CVodeSetMaxNumSteps(memory, most_integration_steps));
@@ -228,7 +243,18 @@ void Integrator::Sundials::move_to(N_Vector at) {
 int Integrator::Sundials::flag_of(std::span<const double> result) {
   if (std::ranges::all_of(result, [](double rate) { return std::isfinite(rate); })) return 0;
   last_undefined = point;
-  return 1;
+  return ++undefined_points < most_undefined_points ? 1 : -1;
+}
+
+// SUNDIALS keeps a matrix for many steps. One from the steep foot of a root would make its corrections so
+// small that they pass for converged, so there each iteration gets a matrix of its own.
+int Integrator::Sundials::finish_evaluation(std::span<const double> result) {
+  const int flag = flag_of(result);
+  if (flag == 0 && is_matrix_fleeting) {
+    fill_newton_matrix();
+    newton->factor();  // If it is singular, the next solve fails.
+  }
+  return flag;
 }
 
 int Integrator::Sundials::slopes_at(sunrealtype /*time*/, N_Vector values, N_Vector slopes, void* self) {
@@ -237,7 +263,7 @@ int Integrator::Sundials::slopes_at(sunrealtype /*time*/, N_Vector values, N_Vec
   const auto result = entries_of(slopes);
   own.equations.evaluate(own.point, result);
   for (const int i : indices(own.drift)) result[i] += own.drift[i];
-  return own.flag_of(result);
+  return own.finish_evaluation(result);
 }
 
 // f(x, z) - dx/dt, then g(x, z).
@@ -249,7 +275,7 @@ int Integrator::Sundials::residuals_at(sunrealtype /*time*/, N_Vector values, N_
   own.equations.evaluate(own.point, result);
   for (const int i : indices(own.drift)) result[i] += own.drift[i];
   for (const int i : indices(own.rates)) result[i] -= entries_of(slopes)[i];
-  return own.flag_of(result);
+  return own.finish_evaluation(result);
 }
 
 // Solves for the point's algebraics first.
@@ -277,19 +303,24 @@ void Integrator::Sundials::restart(std::span<const double> start, double duratio
     entries_of(tolerances)[i] = integration_tolerance * (size > 0 ? size : 1);
   }
   last_undefined.clear();
+  undefined_points = 0;
+  is_matrix_fleeting = false;
   newton->forget_pivots();
   if (is_dae()) {
     // Consistent initial values: the algebraics solve their equations, and the slopes follow from them.
     for (const int a : indices(algebraics)) {
       entries_of(values)[rates.size() + a] = point[names.size() + a];
-      entries_of(tolerances)[rates.size() + a] =
-          (is_near_singular ? singular_tolerance : algebraic_tolerance) * algebraics[a].size;
+      entries_of(tolerances)[rates.size() + a] = algebraic_tolerance * algebraics[a].size;
     }
     if (flag_of(entries_of(values)) != 0 || flag_of(here) != 0) fail();
     N_VConst(0, slopes);
     for (const int i : indices(rates)) entries_of(slopes)[i] = here[i] + (i < count_of(drift) ? drift[i] : 0);
     require_success(IDAReInit(memory, 0, values, slopes));
     require_success(IDASVtolerances(memory, integration_tolerance, tolerances));
+    // Outside the error test, an algebraic that feeds no state is predicted too badly for a few iterations.
+    require_success(IDASetSuppressAlg(memory, is_near_singular));
+    require_success(
+        IDASetMaxNonlinIters(memory, is_near_singular ? iterations_near_singular : usual_iterations));
     require_success(IDASetStopTime(memory, duration));
     return;
   }
@@ -352,10 +383,10 @@ void Integrator::Sundials::fail() const {
   }
   std::string where;
   for (const int i : indices(sizes))
-    where += fmt::format("{}{} = {:.6g}", i == 0 ? "" : ", ", names[i], entries_of(values)[i]);
+    where += fmt::format("{}{} = {:.6g}", i == 0 ? "" : ", ", names[i], point[i]);
   for (const int a : indices(algebraics))
-    where += fmt::format("{}{} = {:.6g}", where.empty() ? "" : ", ", algebraics[a].name,
-                         entries_of(values)[rates.size() + a]);
+    where +=
+        fmt::format("{}{} = {:.6g}", where.empty() ? "" : ", ", algebraics[a].name, point[names.size() + a]);
   throw IntegrationError(
       (is_dae() ? "the equations change too fast, or the algebraic ones lose their solution, beyond "
                 : "the equations change too fast to be integrated beyond ") +
@@ -434,7 +465,8 @@ Integrator::Path Integrator::integrate(std::span<const double> point, double dur
   try {
     path = follow(false);
   } catch (const IntegrationError&) {
-    // A flow F with  F |F| = dp  moves infinitely fast as dp passes 0. The states keep their tolerance.
+    // A flow F with  F |F| = dp  moves infinitely fast as dp passes 0, and no step passes its error test. So
+    // the second try tests only the states, and solves for the algebraics by the full Newton method.
     if (!sundials_->is_dae()) throw;
     path = follow(true);
   }

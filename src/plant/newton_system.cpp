@@ -75,6 +75,7 @@ bool NewtonSystem::factor() {
 }
 
 bool NewtonSystem::solve(N_Vector solution, N_Vector side) {
+  if (factors_ == nullptr) return false;
   N_VScale(1, side, solution);
   return klu_tsolve(ordering_, factors_, count_of(row_starts_) - 1, 1, N_VGetArrayPointer(solution), &klu_) !=
          0;

@@ -26,11 +26,12 @@ class NewtonSystem {
   // Sets the matrix to `weight` times the Jacobian, plus `shift` on the diagonal of the differential
   // equations.
   void fill(std::span<const double> point, double weight, double shift);
+  // False if the matrix is singular. SUNDIALS calls it after each `fill` that it asks for.
+  bool factor();
   // The next factorisation chooses its pivots anew, so that it does not depend on earlier ones.
   void forget_pivots();
 
  private:
-  bool factor();
   bool solve(N_Vector solution, N_Vector side);
 
   // By rows. KLU reads them as columns, and so factorises the transpose.

@@ -13,12 +13,15 @@ inline constexpr double edge_tolerances = 100;
 class Roots {
  public:
   Roots() = default;
-  // `tolerances` are absolute, by variable, and 0 for one that is not integrated.
-  Roots(std::span<const Expr> expressions, Vector tolerances);
+  // `tolerances` are absolute, by variable, and 0 for one that is not integrated. The algebraics come last.
+  Roots(std::span<const Expr> expressions, Vector tolerances, int first_algebraic);
 
-  // The expressions with roots that are 0 where the argument is just under 0, and linear over its first
-  // tolerance above 0. They can be differentiated once.
+  // The expressions with roots that are linear within a few tolerances of 0, and that have a value down to
+  // `edge_tolerances` under it. They can be differentiated once.
   const std::vector<Expr>& tolerant_expressions() const { return tolerant_; }
+
+  // Whether some root is so near 0 that its slope there says nothing of its slope a step later.
+  bool is_steep_at(const Vector& point) const;
 
   // Moves the point the least distance that leaves no argument just under 0, so that the expressions
   // themselves have a value there.
@@ -30,10 +33,12 @@ class Roots {
     Tape tape;                   // Its value, its tolerance, and its slope in each of them.
   };
 
-  Expr tolerant_root(const Expr& argument, const Expr& exponent);
+  Expr tolerance_of(const Expr& argument) const;
+  Expr tolerant_root(Expr argument, const Expr& exponent);
   void raise_to_zero(const Argument& argument, Vector& point) const;
 
   Vector tolerances_;
+  int first_algebraic_ = 0;
   std::vector<Expr> tolerant_;
   std::vector<Argument> arguments_;
 };
