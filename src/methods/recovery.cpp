@@ -1,12 +1,14 @@
 #include "methods/recovery.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
 #include "case/document.hpp"
 #include "case/node.hpp"
-#include "search/pattern/breaches.hpp"
+#include "methods/lead_in.hpp"
+#include "methods/unavoidable_breaches.hpp"
 
 namespace schedctl {
 namespace {
@@ -72,6 +74,43 @@ std::string without_easing(const std::string& model, const Problem& input,
   return to_yaml(read_problem(std::move(document)));
 }
 
+// A solver that measures in the case's own scales may not converge from a state that is many times larger.
+Scales scales_around(Scales scales, const Vector& state) {
+  for (const int i : indices(state)) scales.states[i] = std::max(scales.states[i], std::abs(state[i]));
+  return scales;
+}
+
+// No easing of limits saves a run whose bands the plant has left, and a method is slow to find that out.
+void require_runs_can_go_on(const Setting& setting) {
+  for (const int line : indices(setting.lines())) {
+    const int product = setting.now.lines[line].product;
+    if (setting.now.run_steps_to_go(setting.input, line) == 0 || setting.line(line).can_start_with(product))
+      continue;
+    throw NoPlanError(
+        true,
+        {fmt::format("the run of {} must go on for rules.min_run_steps, but the plant is outside its bands",
+                     setting.input.products[product].name)});
+  }
+}
+
+struct Recovery {
+  Plan plan;
+  std::vector<BrokenLimit> broken;
+  int delay = 0;  // As in with_eased_limits.
+};
+
+// The breaches of one step, and then those of the steps after it.
+std::vector<BrokenLimit> joined_breaches(std::vector<BrokenLimit> first,
+                                         const std::vector<BrokenLimit>& rest) {
+  for (const BrokenLimit& later : rest) {
+    auto entry = std::ranges::find(first, later.key, &BrokenLimit::key);
+    if (entry == first.end()) entry = first.insert(entry, {later.name, later.key, later.is_upper, {0}, {0}});
+    std::ranges::copy(later.limits, std::back_inserter(entry->limits));
+    std::ranges::copy(later.distances, std::back_inserter(entry->distances));
+  }
+  return first;
+}
+
 std::string recovery_of(const Problem& input, const Situation& now, const BrokenLimit& limit, int delay) {
   const auto last = std::ranges::find_if(std::views::reverse(limit.distances),
                                          [](double distance) { return distance > 0; });
@@ -92,7 +131,9 @@ class RecoveringPlanner : public Planner {
     if (!now.may_recover) return planner_->plan(now, previous, budget);
     Situation strict = now;
     strict.may_recover = false;
-    Plan plan = plan_or_recover(strict, previous, budget);
+    auto [plan, broken, delay] = plan_or_recover(strict, previous, budget);
+    for (const BrokenLimit& limit : broken)
+      plan.warnings.push_back({Warning::Kind::recovery, recovery_of(input_, now, limit, delay), limit.key});
     for (const int p : indices(input_.products)) {
       const Product& product = input_.products[p];
       if (now.stock[p] <= product.max_stock * (1 + 1e-6)) continue;
@@ -103,7 +144,7 @@ class RecoveringPlanner : public Planner {
                        product.name, now.stock[p], product.max_stock),
            "products." + product.name + ".max_stock"});
     }
-    return plan;
+    return std::move(plan);
   }
 
   Model model(const Situation& now, const Budget& budget) override { return planner_->model(now, budget); }
@@ -119,23 +160,55 @@ class RecoveringPlanner : public Planner {
     return method_.make_planner(input, read_options(input, method_.options));
   }
 
-  std::vector<BrokenLimit> unavoidable_breaches(const Situation& now, const Budget& budget) const {
-    const Scales scales = find_scales(input_);
-    return least_breaches(Setting(input_, now, scales), budget.deadline);
+  Recovery plan_or_recover(const Situation& now, const Plan* previous, const Budget& budget) {
+    const auto plan_as_usual = [&] { return Recovery{planner_->plan(now, previous, budget)}; };
+    if (!breaches_at_start(input_, now).empty()) {
+      std::optional<Recovery> recovery = recover(now, previous, budget);
+      return recovery ? std::move(*recovery) : plan_as_usual();
+    }
+    try {
+      return plan_as_usual();
+    } catch (const NoPlanError&) {
+      std::optional<Recovery> recovery = recover(now, previous, budget);
+      if (!recovery) throw;
+      return std::move(*recovery);
+    }
   }
 
-  Plan plan_or_recover(const Situation& now, const Plan* previous, const Budget& budget) {
-    std::vector<BrokenLimit> broken;
-    if (!breaches_at_start(input_, now).empty()) broken = unavoidable_breaches(now, budget);
-    if (broken.empty()) {
-      try {
-        return planner_->plan(now, previous, budget);
-      } catch (const NoPlanError&) {
-        broken = unavoidable_breaches(now, budget);
-        if (broken.empty()) throw;
-      }
+  // Empty if no limit is known that has to be broken.
+  std::optional<Recovery> recover(const Situation& now, const Plan* previous, const Budget& budget) {
+    const Scales scales = find_scales(input_);
+    const Setting setting(input_, now, scales);
+    require_runs_can_go_on(setting);
+    LeastBreaches least = unavoidable_breaches(setting, budget);
+    if (!follows_the_plant(setting, least)) {
+      if (auto recovery = recover_after_lead_in(setting, previous, budget)) return recovery;
     }
-    // Controllers, modes or firm orders may keep the method from being as fast as free inputs are.
+    if (!least.path) {
+      const Scales wide = scales_around(scales, now.state);
+      if (wide.states != scales.states) least = unavoidable_breaches(Setting(input_, now, wide), budget);
+    }
+    if (least.broken.empty()) return std::nullopt;
+    return recover_within(least.broken, now, previous, budget);
+  }
+
+  std::optional<Recovery> recover_after_lead_in(const Setting& setting, const Plan* previous,
+                                                const Budget& budget) {
+    budget.deadline.enforce();
+    const std::optional<LeadIn> lead_in = find_lead_in(setting, budget.deadline);
+    if (!lead_in) return std::nullopt;
+    const auto first = breaches_in_first_step(setting, lead_in->step.trajectory.inputs.front());
+    if (first.empty()) return std::nullopt;
+    Recovery rest;
+    if (lead_in->after.steps > 0) rest = plan_or_recover(lead_in->after, previous, budget);
+    std::optional<Plan> plan = with_lead_in(setting, *lead_in, std::move(rest.plan));
+    if (!plan) return std::nullopt;
+    return Recovery{std::move(*plan), joined_breaches(first, rest.broken), rest.delay};
+  }
+
+  Recovery recover_within(const std::vector<BrokenLimit>& broken, const Situation& now, const Plan* previous,
+                          const Budget& budget) {
+    // Controllers or firm orders may keep the method from being as fast as free inputs are.
     for (int delay = 0;; delay = std::max(1, 3 * delay)) {
       try {
         const Problem eased = with_eased_limits(input_, now, broken, delay);
@@ -144,10 +217,7 @@ class RecoveringPlanner : public Planner {
           made_on->model = without_easing(made_on->model, input_, broken);
         plan.bound.reset();  // It was proven for the eased limits only.
         if (plan.status == Status::optimal) plan.status = Status::feasible;
-        for (const BrokenLimit& limit : broken)
-          plan.warnings.push_back(
-              {Warning::Kind::recovery, recovery_of(input_, now, limit, delay), limit.key});
-        return plan;
+        return {std::move(plan), broken, delay};
       } catch (const NoPlanError&) {
         if (delay >= now.steps) throw;
       }

@@ -1,4 +1,6 @@
 // solve --continue and --baseline, and recovery. The lag plant makes 10 in each step.
+#include <fmt/format.h>
+
 #include "output/json.hpp"
 #include "support/lag_plant.hpp"
 #include "support/program.hpp"
@@ -190,6 +192,85 @@ TEST_F(Continue, ReturnsToALimitAsFastAsItCan) {
   EXPECT_LE(std::stod(cell("next", 1, "x")), 3.003);
   EXPECT_TRUE(succeeds("verify next"));
 }
+
+// With u = 0, x = 1e6 exp(-2 t) is back at 3 after ln(1e6 / 3) / 2 = 6.36 h.
+TEST_F(Continue, ReturnsFromAReadingFarOutsideALimit) {
+  plan("time: {horizon: 11}\n");
+  const Ended ended = go_on("--at 1 --measured x=1e6");
+  ASSERT_EQ(ended.code, 0) << ended.err;
+  EXPECT_THAT(ended.err, HasSubstr("x is up to 1e+06 over its max, and the plan brings it back by time 8"));
+  for (const int k : indices(7))
+    EXPECT_NEAR(std::stod(cell("next", k, "x")) / 1e6, std::exp(-2.0 * k), 0.03 * std::exp(-2.0 * k));
+  EXPECT_EQ(cell("next", 9, "product"), "B");
+  EXPECT_TRUE(succeeds("verify next"));
+}
+
+// The cubic term takes x from 100 to under 3 within the first step, which no polynomial follows. The second
+// step reaches B, and the last two make it. The orders of A are met from stock.
+TEST_F(Continue, MakesProductsAfterAViolentFirstStep) {
+  plan(R"(time: {horizon: 5}
+plant: {equations: {x: 2 * (u - x) - 0.1 * x^3}}
+products: {A: {initial_stock: 5}}
+orders: [{product: A, due: 2, amount: 3}, {product: A, due: 4, amount: 2}]
+)");
+  const Ended ended = go_on("--at 1 --measured x=100 --set method.calm=0");
+  ASSERT_EQ(ended.code, 0) << ended.err;
+  EXPECT_THAT(ended.err,
+              AllOf(HasSubstr("x is up to 97 over its max"), testing::Not(HasSubstr("under its min"))));
+  EXPECT_NEAR(figure("next", "/breakdown/sales"), 2 * 50 + 5 * 2, 1e-3);
+  EXPECT_NEAR(figure("next", "/objective"), figure("next", "/profit"), 0.01);
+  EXPECT_TRUE(succeeds("verify next"));
+}
+
+TEST_F(Continue, EndsARunInProgressThatAReadingHasPutOffSpecification) {
+  plan("time: {horizon: 8}\nproducts: {B: null}\nrules: {min_run_steps: 4}\n");
+  const Ended ended = go_on("--at 1 --measured x=10");
+  ASSERT_EQ(ended.code, 0) << ended.err;
+  EXPECT_THAT(ended.err, AllOf(HasSubstr("so it may end sooner"), HasSubstr("recovering: x")));
+  EXPECT_TRUE(succeeds("verify next"));
+}
+
+class ContinueInASpell : public Continue, public testing::WithParamInterface<const char*> {
+ protected:
+  std::string levels_after(const std::string& pump, const std::string& outflow,
+                           const std::string& reading) const {
+    write("case.yaml", fmt::format(R"(time: {{unit: h, step: 1, horizon: 9}}
+simulation: {{horizon: shrinking}}
+plant:
+  states: {{x: {{initial: 4, min: 2, max: 8}}}}
+  inputs: {{u: {}}}
+  equations: {{x: u - {}}}
+costs: {{power: u}}
+method: {{type: {}}}
+)",
+                                   pump, outflow, GetParam()));
+    EXPECT_TRUE(succeeds("solve case.yaml --jobs 1 --out first"));
+    EXPECT_THAT(go_on("--at 1 --measured x=" + reading).err, HasSubstr("recovering: x"));
+    EXPECT_TRUE(succeeds("verify next"));
+    std::string levels;
+    for (const int k : indices(9))
+      levels += fmt::format("{}{:.1f}", k == 0 ? "" : " ", std::stod(cell("next", k, "x")));
+    return levels;
+  }
+};
+
+// At time 1 the pump has run for two of its five steps.
+TEST_P(ContinueInASpell, StopsAPumpAsSoonAsItMay) {
+  const std::string pump = "{initial: 1, levels: [0, 1, 2], idle: 0, min_on_steps: 5, initial_steps: 1}";
+  EXPECT_EQ(levels_after(pump, "0.5", "7.9"), "7.9 8.4 8.9 9.4 8.9 8.4 7.9 7.4 6.9");
+  EXPECT_EQ(levels_after(pump, "0.5", "8.2"), "8.2 8.7 9.2 9.7 9.2 8.7 8.2 7.7 7.2");
+}
+
+// The pump stays idle for two more steps. Once it starts it runs for five, which takes the level past its
+// max.
+TEST_P(ContinueInASpell, AcceptsTheOvershootThatAShortestSpellForces) {
+  const std::string pump =
+      "{initial: 0, levels: [0, 2], idle: 0, min_on_steps: 5, min_off_steps: 4, initial_steps: 1}";
+  EXPECT_EQ(levels_after(pump, "0.2", "-0.2"), "-0.2 -0.4 -0.6 1.2 3.0 4.8 6.6 8.4 8.2");
+}
+
+INSTANTIATE_TEST_SUITE_P(Methods, ContinueInASpell, testing::Values("discrete-nlp", "drto-milp"),
+                         [](const auto& method) { return replaced(method.param, "-", "_"); });
 
 class SlowContinueWith : public Continue, public testing::WithParamInterface<const char*> {};
 

@@ -132,6 +132,11 @@ Scales scales_along(const Setting& setting, const Simulated& run) {
 
 }  // namespace
 
+std::optional<Scenario> simulate_constant_inputs(const Setting& setting, const Deadline& deadline) {
+  Simulated run = ConstantInputs(setting).best(deadline);
+  return run.inputs.empty() ? std::nullopt : std::optional(std::move(run.scenario));
+}
+
 Realization start_from_simulation(const Setting& setting, const PhaseOptions& options,
                                   const Deadline& deadline) {
   progress("simulating constant inputs");

@@ -11,4 +11,8 @@ namespace schedctl {
 Realization start_from_simulation(const Setting& setting, const PhaseOptions& options,
                                   const Deadline& deadline);
 
+// The plant's path under the constant inputs that keep it nearest its limits. Empty if its equations fail
+// under all.
+std::optional<Scenario> simulate_constant_inputs(const Setting& setting, const Deadline& deadline);
+
 }  // namespace schedctl

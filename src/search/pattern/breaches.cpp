@@ -11,24 +11,26 @@
 
 namespace schedctl {
 
-std::vector<BrokenLimit> least_breaches(const Setting& setting, const Deadline& deadline) {
-  constexpr double noise = 1e-5;  // Of the variable's scale.
+LeastBreaches least_breaches(const Setting& setting, const Deadline& deadline,
+                             std::vector<std::vector<int>> modes) {
   const Profile guess{{{0, setting.now.state, setting.now.inputs}}};
   const GridPattern nothing{
       .products = std::vector(setting.lines(), std::vector(setting.steps(), no_product)),
-      .finish = std::vector(setting.lines(), no_product)};
+      .finish = std::vector(setting.lines(), no_product),
+      .modes = std::move(modes)};
   const GridModel soft(setting, nothing, guess, {}, GridModel::PlantLimits::soft);
   const auto solution = solve_nlp(soft.model(), {.deadline = deadline}).solution;
+  if (!solution) return {};
   std::vector<BrokenLimit> broken;
   for (const auto& [name, key, step, is_upper, limit, distance] : soft.breaches()) {
-    if (!solution || (*solution)[distance] < noise * soft.model()[distance].scale) continue;
+    if ((*solution)[distance] < least_breach_share * soft.model()[distance].scale) continue;
     auto entry = std::ranges::find(broken, key, &BrokenLimit::key);
     if (entry == broken.end())
       entry = broken.insert(entry, {name, key, is_upper, Vector(setting.steps()), Vector(setting.steps())});
     entry->limits[step] = limit;
     entry->distances[step] = (*solution)[distance];
   }
-  return broken;
+  return {std::move(broken), soft.trajectory(*solution)};
 }
 
 std::vector<std::string> breaches_at_start(const Problem& input, const Situation& now) {

@@ -118,7 +118,7 @@ void explain_no_plan(const Setting& setting, std::span<const Groundwork> groundw
   }
   if (!reasons.empty()) throw NoPlanError(false, reasons);
 
-  for (const BrokenLimit& broken : least_breaches(setting, deadline))
+  for (const BrokenLimit& broken : least_breaches(setting, deadline).broken)
     reasons.push_back(describe_breach(setting, broken));
   if (!reasons.empty()) throw NoPlanError(false, reasons);
   if (setting.lines() == 1 && !groundwork.front().operations.idle.exists()) {
