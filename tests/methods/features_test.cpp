@@ -142,13 +142,15 @@ struct SmallMarket {
   std::array<int, 2> price{}, due{}, amount{}, changeover{};
 };
 
-class SlowMarketFeatures : public Program, public testing::WithParamInterface<Feature> {};
+class SlowMarketFeatures : public Program,
+                           public testing::WithParamInterface<std::tuple<Feature, unsigned>> {};
 
 TEST_P(SlowMarketFeatures, EveryMethodThatListsOneEarnsWhatItClaims) {
-  const SmallMarket market(GetParam(), static_cast<unsigned>(GetParam()));
+  const auto [feature, draw] = GetParam();
+  const SmallMarket market(feature, 100 * draw + static_cast<unsigned>(feature));
   const double best = market.best_profit();
   for (const Method& method : all_methods()) {
-    if (!keeps(method, GetParam())) continue;
+    if (!keeps(method, feature)) continue;
     SCOPED_TRACE(market.text(method.name));
     write("market.yaml", market.text(method.name));
     ASSERT_TRUE(succeeds("solve market.yaml --out " + method.name));
@@ -167,10 +169,12 @@ TEST_P(SlowMarketFeatures, EveryMethodThatListsOneEarnsWhatItClaims) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Methods, SlowMarketFeatures,
-                         testing::Values(Feature::orders, Feature::amount_limits, Feature::max_stock,
-                                         Feature::late_cost, Feature::end_stock, Feature::off_grade,
-                                         Feature::changeovers, Feature::history, Feature::run_rules,
-                                         Feature::no_states));
+                         testing::Combine(testing::Values(Feature::orders, Feature::amount_limits,
+                                                          Feature::max_stock, Feature::late_cost,
+                                                          Feature::end_stock, Feature::off_grade,
+                                                          Feature::changeovers, Feature::history,
+                                                          Feature::run_rules, Feature::no_states),
+                                          testing::Range(0U, 4U)));
 
 }  // namespace
 }  // namespace schedctl

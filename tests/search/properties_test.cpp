@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "base/work.hpp"
 #include "support/cases.hpp"
 #include "support/planning.hpp"
 
@@ -73,9 +74,17 @@ TEST_P(SeededPlant, EasingALimitCostsNothing) {
     EXPECT_GE(solve_checked(drawn_plant(GetParam(), {change})).profit(), (1 - 5e-3) * profit) << change;
 }
 
-TEST_P(SeededPlant, MoreEffortNeverEarnsLess) {
-  EXPECT_GE(solve_checked(drawn_plant(GetParam(), {"method.effort=3"})).plan.objective,
-            solve_checked(drawn_plant(GetParam())).plan.objective);
+// Each round of the search costs work, and that is counted, not timed.
+TEST_P(SeededPlant, MoreEffortSearchesMoreAndNeverEarnsLess) {
+  const auto objective_and_work = [](int effort) {
+    const WorkMeter meter;
+    const Solved solved = solve_checked(drawn_plant(GetParam(), {fmt::format("method.effort={}", effort)}));
+    return std::pair(solved.plan.objective, meter.units());
+  };
+  const auto [least_objective, least_work] = objective_and_work(1);
+  const auto [objective, work] = objective_and_work(3);
+  EXPECT_GT(work, 1.2 * least_work);
+  EXPECT_GE(objective, least_objective);
 }
 
 INSTANTIATE_TEST_SUITE_P(Search, SeededPlant, testing::Values(1, 2, 3));

@@ -145,7 +145,11 @@ TEST(DiscreteNlp, PricesBindingLimitsAsSolvingAgainDoes) {
   const Solved capped = with({"products.mid.max_amount=5"});
   EXPECT_NEAR(worth(capped, "products.mid.max_amount"),
               (with({"products.mid.max_amount=5.01"}).profit() - capped.profit()) / 0.01, 0.02);
-  EXPECT_EQ(worth(capped, "plant.inputs.d.max_rate"), 0);
+  const Solved slow = with({"plant.inputs.d.max_rate=2"});
+  const double gain = (with({"plant.inputs.d.max_rate=2.002"}).profit() - slow.profit()) / 0.002;
+  EXPECT_GT(gain, 0.01);
+  EXPECT_NEAR(worth(slow, "plant.inputs.d.max_rate"), gain, 0.05 * gain);
+  EXPECT_EQ(worth(with({"plant.inputs.d.max_rate=1000"}), "plant.inputs.d.max_rate"), 0);
 }
 
 }  // namespace
