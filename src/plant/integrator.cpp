@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 #include <idas/idas.h>
 #include <nvector/nvector_serial.h>
+#include <sunnonlinsol/sunnonlinsol_newton.h>
 
 #include "expr/implicit.hpp"
 #include "plant/newton_system.hpp"
@@ -21,7 +22,6 @@ constexpr double integration_tolerance = 1e-9;
 constexpr double algebraic_tolerance = 1e-7, same_solution = 1e-3;
 // Each failure quarters the step. A root that starts from 0 needs far more than SUNDIALS allows by default.
 constexpr int most_failures_in_a_step = 40;
-constexpr int usual_iterations = 4, iterations_near_singular = 30;  // Of Newton's method in IDAS.
 // After so many trial points at which the equations have no value, the path itself is leaving their domain.
 constexpr int most_undefined_points = 1000;
 constexpr long most_integration_steps = 50000;  // Between two samples.
@@ -72,6 +72,7 @@ struct Integrator::Sundials {
   void lift_algebraics(std::vector<Expr>& expressions);
   void set_up_cvodes();
   void set_up_idas();
+  void choose_idas_tests(double duration);
   bool is_dae() const { return !algebraics.empty(); }
   void move_to(N_Vector at);
   int flag_of(std::span<const double> result);
@@ -103,6 +104,7 @@ struct Integrator::Sundials {
   SUNContext context = silent_context();
   N_Vector values = nullptr, slopes = nullptr, tolerances = nullptr;
   std::optional<NewtonSystem> newton;
+  SUNNonlinearSolver iteration = nullptr;  // Of IDAS.
   void* memory = nullptr;
 };
 
@@ -186,6 +188,7 @@ void Integrator::Sundials::fill_newton_matrix() {
 
 void Integrator::Sundials::set_up_idas() {
   memory = IDACreate(context);
+  iteration = SUNNonlinSol_Newton(values, context);
   require_success(IDAInit(memory, residuals_at, 0, values, slopes));
   require_success(IDASetUserData(memory, this));
   require_success(IDASetLinearSolver(memory, newton->solver(), newton->matrix()));
@@ -203,6 +206,26 @@ void Integrator::Sundials::set_up_idas() {
 #if SUNDIALS_VERSION_MAJOR < 7
   require_success(IDASetErrFile(memory, nullptr));
 #endif
+}
+
+// The algebraics are in the error test, or one that feeds no state would drift until Newton's method fails.
+// Near a singular point they cannot be. Their iteration must then really converge, where IDAS would stop it
+// early on the strength of its rate in earlier steps.
+void Integrator::Sundials::choose_idas_tests([[maybe_unused]] double duration) {
+  constexpr int most_iterations = 40;
+  require_success(IDASetSuppressAlg(memory, is_near_singular));
+  require_success(IDASetNonlinearSolver(memory, iteration));  // This restores its usual test.
+#if SUNDIALS_VERSION_MAJOR > 6 || SUNDIALS_VERSION_MINOR >= 2
+  // Steps that are lost in the rounding of time show a singular point sooner than their number does.
+  require_success(IDASetMinStep(memory, is_near_singular ? 0 : 1e-15 * duration));
+#endif
+  if (!is_near_singular) return;
+  const SUNNonlinSolConvTestFn has_converged = [](SUNNonlinearSolver, N_Vector, N_Vector correction,
+                                                  sunrealtype tolerance, N_Vector weights, void*) {
+    return N_VWrmsNorm(correction, weights) <= tolerance ? 0 : SUN_NLS_CONTINUE;
+  };
+  require_success(SUNNonlinSolSetConvTestFn(iteration, has_converged, nullptr));
+  require_success(SUNNonlinSolSetMaxIters(iteration, most_iterations));
 }
 
 void Integrator::Sundials::set_up_cvodes() {
@@ -227,6 +250,7 @@ void Integrator::Sundials::set_up_cvodes() {
 
 Integrator::Sundials::~Sundials() {
   is_dae() ? IDAFree(&memory) : CVodeFree(&memory);
+  SUNNonlinSolFree(iteration);
   newton.reset();
   N_VDestroy(tolerances);
   N_VDestroy(slopes);
@@ -317,10 +341,7 @@ void Integrator::Sundials::restart(std::span<const double> start, double duratio
     for (const int i : indices(rates)) entries_of(slopes)[i] = here[i] + (i < count_of(drift) ? drift[i] : 0);
     require_success(IDAReInit(memory, 0, values, slopes));
     require_success(IDASVtolerances(memory, integration_tolerance, tolerances));
-    // Outside the error test, an algebraic that feeds no state is predicted too badly for a few iterations.
-    require_success(IDASetSuppressAlg(memory, is_near_singular));
-    require_success(
-        IDASetMaxNonlinIters(memory, is_near_singular ? iterations_near_singular : usual_iterations));
+    choose_idas_tests(duration);
     require_success(IDASetStopTime(memory, duration));
     return;
   }
