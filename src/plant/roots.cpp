@@ -8,10 +8,8 @@
 namespace schedctl {
 namespace {
 
-// Within the first many tolerances of 0 a root is replaced by its chord. The chord goes on below 0, since
-// Newton's method would jump to and fro across a corner there. Within the second many, the root counts as
-// steep.
-constexpr double chord_tolerances = 10, steep_tolerances = 1e5;
+// Up to so many tolerances above 0, a root counts as steep.
+constexpr double steep_tolerances = 1e5;
 
 bool is_fraction(double exponent) { return exponent > 0 && exponent != std::floor(exponent); }
 

@@ -9,6 +9,9 @@ namespace schedctl {
 // How far outside its domain, in absolute tolerances, a value may lie and still count as on the edge.
 // SUNDIALS bounds only the root mean square of the errors, and only over one of its steps.
 inline constexpr double edge_tolerances = 100;
+// Within so many tolerances of 0 a root is replaced by its chord. The chord goes on below 0, since Newton's
+// method would jump to and fro across a corner there.
+inline constexpr double chord_tolerances = 10;
 
 class Roots {
  public:
