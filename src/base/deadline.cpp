@@ -8,6 +8,7 @@
 #include <ctime>
 
 #include "base/errors.hpp"
+#include "base/time_watch.hpp"
 
 namespace schedctl {
 namespace {
@@ -37,7 +38,9 @@ void catch_interrupts() {
 bool interrupted() { return interrupted_at_ms != 0; }
 
 double Deadline::seconds_left() const {
-  return interrupted() ? 0 : std::max(0.0, seconds_ - clock_.seconds());
+  const double left = interrupted() ? 0 : std::max(0.0, seconds_ - clock_.seconds());
+  if (left == 0) note_lack_of_time();
+  return left;
 }
 
 Deadline Deadline::within(double seconds) const {

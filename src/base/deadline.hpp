@@ -49,7 +49,7 @@ class Deadline {
 // What a piece of work may spend.
 struct Budget {
   Deadline deadline;
-  int jobs = 1;  // Processes at once. Results never depend on it.
+  int jobs = 1;  // Processes at once. It changes a result only if time runs out.
 };
 
 }  // namespace schedctl

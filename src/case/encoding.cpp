@@ -10,6 +10,7 @@
 #include <fmt/format.h>
 
 #include "case/files_read.hpp"
+#include "case/input_snapshot.hpp"
 #include "case/limits.hpp"
 #include "case/text.hpp"
 
@@ -125,6 +126,24 @@ std::string similar_file(const std::filesystem::path& file) {
   return nearest && *nearest != file.filename() ? "; did you mean " + in_quotes(*nearest) + "?" : "";
 }
 
+FileContent read_content(const std::filesystem::path& file, std::size_t max_bytes) {
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(std::fopen(file.c_str(), "rb"), std::fclose);
+  if (!stream) {
+    const int cause = errno;
+    return {.error = std::strerror(cause) + (cause == ENOENT ? similar_file(file) : "")};
+  }
+  std::string bytes;
+  std::array<char, 65536> buffer;
+  while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), stream.get())) {
+    if (bytes.size() + count > max_bytes)
+      return {.error = fmt::format("it is larger than the limit of {} MB", max_bytes / megabyte)};
+    bytes.append(buffer.data(), count);
+  }
+  if (std::ferror(stream.get()) != 0) return {.error = std::strerror(errno)};
+  note_file_read(file);
+  return {std::move(bytes)};
+}
+
 }  // namespace
 
 std::shared_ptr<const Source> decode_source(std::string name, std::string bytes) {
@@ -155,24 +174,9 @@ std::shared_ptr<const Source> decode_source(std::string name, std::string bytes)
 
 std::shared_ptr<const Source> read_source(const std::filesystem::path& file, std::size_t max_bytes,
                                           const Location& named_at, const std::string& key) {
-  const auto refusal = [&](const std::string& why) {
-    return InputError(named_at, key, fmt::format("cannot read '{}': {}", file.string(), why));
-  };
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(std::fopen(file.c_str(), "rb"), std::fclose);
-  if (!stream) {
-    const int cause = errno;
-    throw refusal(std::strerror(cause) + (cause == ENOENT ? similar_file(file) : ""));
-  }
-  std::string bytes;
-  std::array<char, 65536> buffer;
-  while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), stream.get())) {
-    if (bytes.size() + count > max_bytes) {
-      throw refusal(fmt::format("it is larger than the limit of {} MB", max_bytes / megabyte));
-    }
-    bytes.append(buffer.data(), count);
-  }
-  if (std::ferror(stream.get()) != 0) throw refusal(std::strerror(errno));
-  note_file_read(file);
+  auto [bytes, error] = InputSnapshot::content(file, [&] { return read_content(file, max_bytes); });
+  if (!error.empty())
+    throw InputError(named_at, key, fmt::format("cannot read '{}': {}", file.string(), error));
   return decode_source(file.string(), std::move(bytes));
 }
 

@@ -28,6 +28,10 @@ Reply new_command(const Request& request);
 Reply lookup_command(const Request& request);
 Reply export_map(const Request& request);  // export --format c
 
+// `solve` and `simulate` on a case that is already loaded. The second takes no part in shards or Slurm.
+Reply solve_case(const Request& request, const Case& loaded);
+Reply simulate_case(const Request& request, const Case& loaded);
+
 // Throws InputError if the request asks for dates, and the case has no calendar.
 void require_calendar(const Request& request, const Case& input);
 

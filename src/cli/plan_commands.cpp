@@ -9,6 +9,8 @@
 #include "cli/commands.hpp"
 #include "output/json.hpp"
 #include "output/preview_text.hpp"
+#include "output/replacement.hpp"
+#include "output/result_folder.hpp"
 #include "output/verify.hpp"
 #include "study/planning.hpp"
 
@@ -43,14 +45,18 @@ Reply check_command(const Request& request) {
 
 Reply verify_command(const Request& request) {
   const fs::path folder = request.subject;
-  if (!fs::exists(folder / "summary.json") && !fs::exists(folder / "case.yaml")) {
+  if (!fs::exists(folder / "summary.json") && !fs::exists(folder / "case.yaml") &&
+      !is_being_replaced(folder)) {
     throw Failure(ExitCode::bad_input,
                   fmt::format("error: {} is not a result folder: it has no summary.json", request.subject));
   }
   std::vector<std::string> faults;
+  const auto verify = [&] {
+    read_one_result(folder, [&] { faults = verify_folder(folder); });
+    return pack(faults);
+  };
   try {
-    faults = unpack<decltype(faults)>(run_apart(
-        request.budget().deadline, [&] { return pack(verify_folder(folder)); }, 0));
+    faults = unpack<decltype(faults)>(run_apart(request.budget().deadline, verify, 0));
   } catch (const Failure& failure) {
     if (failure.code() == ExitCode::failure) throw;
     throw stopped("before the check was complete");

@@ -80,7 +80,10 @@ class CommandLine {
       throw Failure(ExitCode::bad_input, std::string("error: ") + error.what() + "\nRun 'schedctl " +
                                              command + "--help' for the usage.");
     }
-    request_.command = app_.get_subcommands()[0]->get_name();
+    const CLI::App& command = *app_.get_subcommands()[0];
+    request_.command = command.get_name();
+    const CLI::Option* jobs = command.get_option_no_throw("--jobs");
+    request_.has_jobs = jobs != nullptr && jobs->count() > 0;
     return true;
   }
 
@@ -212,7 +215,13 @@ class CommandLine {
                          "Also plan each run on expected values, and report the gain")};
   }
 
+  // Only the job scripts of --slurm give it, so the help leaves it out.
+  void add_submission(CLI::App& command) {
+    command.add_option("--submission", request_.submission)->group("");
+  }
+
   void add_cluster_options(CLI::App& command) {
+    add_submission(command);
     CLI::Option* slurm =
         command.add_flag("--slurm", request_.slurm, "Submit a Slurm job array, and a job that gathers it");
     make_repeatable(
@@ -261,10 +270,11 @@ class CommandLine {
   }
 
   void add_gather() {
-    add_command("gather", "Join the shards of a sweep or a simulation into its results", "DIR",
-                "The shards' --out folder",
-                "  for i in 1 2 3; do schedctl simulate tanks.yaml --runs 30 --shard $i/3; done\n"
-                "  schedctl gather results/tanks");
+    add_submission(
+        add_command("gather", "Join the shards of a sweep or a simulation into its results", "DIR",
+                    "The shards' --out folder",
+                    "  for i in 1 2 3; do schedctl simulate tanks.yaml --runs 30 --shard $i/3; done\n"
+                    "  schedctl gather results/tanks"));
   }
 
   void add_export() {

@@ -17,6 +17,7 @@ struct Request {
   std::vector<std::string> overrides;
   double time_limit = infinity;
   int jobs = 1;
+  bool has_jobs = false;  // --jobs was given.
   bool json = false, quiet = false, verbose = false;
 
   bool dates = false;
@@ -43,6 +44,7 @@ struct Request {
   bool slurm = false;
   std::vector<std::string> sbatch_options;
   std::optional<int> slurm_tasks;
+  std::string submission;  // In a job that --slurm submitted: the fingerprint of its inputs.
 
   Stopwatch clock;
 

@@ -1,64 +1,55 @@
-// Hands a study to Slurm: one job array whose tasks are shards, and one job that gathers them.
-#include <sys/wait.h>
+#include "cli/slurm.hpp"
 
 #include <algorithm>
-#include <array>
-#include <cerrno>
-#include <cstdio>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include "base/fingerprint.hpp"
+#include "cli/sbatch_options.hpp"
+#include "cli/slurm_commands.hpp"
 #include "cli/studies.hpp"
+#include "output/file_lock.hpp"
 
 namespace schedctl {
 namespace {
 
 using Words = std::vector<std::string>;
 
-constexpr long default_array_size = 1001;  // Slurm's own.
+fs::path snapshot_file(const fs::path& out) { return study_folder(out) / "snapshot"; }
 
-std::string shell_words(const Words& words) {
-  std::string line;
-  for (const std::string& word : words) {
-    line += line.empty() ? "'" : " '";
-    for (const char letter : word) line += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
-    line += '\'';
-  }
-  return line;
+// Lists the jobs from their submission until the last of them removes it.
+fs::path jobs_file(const fs::path& out) { return study_folder(out) / "jobs.json"; }
+
+void note_job(const fs::path& out, const SlurmJob& job) {
+  if (!fs::exists(jobs_file(out))) return;  // The jobs have already ended.
+  Json noted = read_json(jobs_file(out));
+  noted["jobs"].push_back({{"number", job.number}, {"cluster", job.cluster}});
+  replace_file(jobs_file(out), json_text(noted));
 }
 
-// The program's standard output; its errors go to ours.
-std::string output_of(const Words& words) {
-  std::FILE* pipe = popen(("exec " + shell_words(words) + " </dev/null").c_str(), "r");
-  if (pipe == nullptr) fail_to("run", words[0], errno);
-  std::string text;
-  std::array<char, 4096> buffer;
-  while (const std::size_t got = std::fread(buffer.data(), 1, buffer.size(), pipe))
-    text.append(buffer.data(), got);
-  const int status = pclose(pipe);
-  if (WIFEXITED(status) && WEXITSTATUS(status) == 127)
-    throw std::runtime_error(words[0] + " was not found; --slurm needs Slurm's commands on the PATH");
-  if (status != 0) throw std::runtime_error(words[0] + " failed");
-  return text;
-}
-
-long number_after(const std::string& text, const std::string& key, long otherwise) {
-  const std::size_t at = text.find(key);
-  const std::size_t digits = at == std::string::npos ? at : text.find_first_of("0123456789", at);
-  return digits == std::string::npos ? otherwise : std::stol(text.substr(digits, 12));
-}
-
-// Task numbers run from 0 and must stay under MaxArraySize.
-long largest_array() {
-  std::string settings;
-  try {
-    settings = output_of({"scontrol", "show", "config"});
-  } catch (const std::runtime_error&) {
-    return default_array_size;  // Some sites hide their settings; sbatch will object if this is too many.
-  }
-  const long size = number_after(settings, "MaxArraySize", default_array_size);
-  if (size == 0) throw std::runtime_error("this cluster has job arrays turned off; use --shard and gather");
-  return std::min(size, number_after(settings, "max_array_tasks", size));
+// A cancelled job leaves the list behind, so Slurm has the last word.
+void refuse_while_queued(const std::string& out) {
+  if (!fs::exists(jobs_file(out))) return;
+  const Json jobs = read_json(jobs_file(out)).at("jobs");
+  Words numbers;
+  for (const Json& job : jobs) numbers.push_back(job.at("number"));
+  const auto refusal = [&](const std::string& advice) {
+    return Failure(
+        ExitCode::bad_input,
+        fmt::format("error: {} belongs to a study whose Slurm jobs are still queued ({}); wait for "
+                    "them, cancel them, or choose another --out{}",
+                    out, fmt::join(numbers, ", "), advice));
+  };
+  const auto is_left = [&](const Json& job) {
+    try {
+      return is_queued({job.at("number"), job.at("cluster")});
+    } catch (const std::runtime_error&) {
+      throw refusal(
+          fmt::format("\nsqueue gave no answer. If they have ended, remove {}", jobs_file(out).string()));
+    }
+  };
+  if (std::ranges::any_of(jobs, is_left)) throw refusal("");
 }
 
 Words study_words(const Request& request) {
@@ -78,66 +69,146 @@ Words study_words(const Request& request) {
   return words;
 }
 
-// `options` is shell text of our own; everything from the user is quoted.
-std::string job_script(const Words& words, const std::string& options, const std::string& subject) {
-  return fmt::format("#!/bin/sh\ncd {} || exit 1\nexec {} {}{} -- {}\n", shell_words({fs::current_path()}),
-                     shell_words({fs::read_symlink("/proc/self/exe")}), shell_words(words), options,
-                     shell_words({subject}));
-}
+// Where a job's output goes.
+struct JobLog {
+  std::string option;      // For sbatch.
+  std::string first_line;  // For the script; may be empty.
+};
 
-// Slurm reads % in a file name as the start of a pattern.
-std::string log_option(const fs::path& folder, const std::string& pattern) {
+// In a log's name, Slurm reads % as the start of a pattern. A backslash anywhere in the path, the working
+// folder included, is dropped and turns the patterns off, so there the script must open its log itself.
+JobLog job_log(const fs::path& folder, const std::string& pattern, const std::string& same_in_shell) {
+  const std::string path = fs::absolute(folder);
+  if (path.find('\\') != std::string::npos)
+    return {"--output=/dev/null", fmt::format("exec >{}/\"{}\" 2>&1\n", shell_words({path}), same_in_shell)};
   std::string option = "--output=";
-  for (const char letter : fs::absolute(folder).string()) option.append(letter == '%' ? 2 : 1, letter);
-  return option + "/" + pattern;
+  for (const char letter : path) option.append(letter == '%' ? 2 : 1, letter);
+  return {option + "/" + pattern};
 }
 
-// The user's options come after the `defaults`, and so win over them, but not over the `needed` ones.
-std::string submit(const Request& request, const fs::path& script, Words defaults, const Words& needed) {
-  Words words{"sbatch", "--parsable"};
-  for (const Words& part : {std::move(defaults), request.sbatch_options, needed, Words{fs::absolute(script)}})
-    words.insert(words.end(), part.begin(), part.end());
-  const std::string answer = output_of(words);
-  std::string job = answer.substr(0, answer.find_first_not_of("0123456789"));
-  if (job.empty()) throw std::runtime_error("sbatch gave no job number, but said: " + answer);
-  return job;
+// `options` is shell text of our own; everything from the user is quoted.
+std::string job_script(const JobLog& log, const Words& words, const std::string& options,
+                       const std::string& subject) {
+  return fmt::format("#!/bin/sh\n{}cd {} || exit 1\nexec {} {}{} -- {}\n", log.first_line,
+                     shell_words({fs::current_path()}), shell_words({fs::read_symlink("/proc/self/exe")}),
+                     shell_words(words), options, shell_words({subject}));
 }
+
+// Later options win over earlier ones.
+SlurmJob submit(const std::vector<Words>& options, const fs::path& script) {
+  Words words;
+  for (const Words& part : options) words.insert(words.end(), part.begin(), part.end());
+  words.push_back(fs::absolute(script));
+  return sbatch(words);
+}
+
+class Submission {
+ public:
+  Submission(const Request& request, const Json& study, int parts, const InputSnapshot& inputs)
+      : request_(request),
+        study_(study),
+        options_(sort_sbatch_options(request.sbatch_options)),
+        tasks_(std::min<long>({parts, largest_array(), request.slurm_tasks.value_or(parts)})),
+        snapshot_(inputs.saved()),
+        own_option_("--submission=" + fingerprint(snapshot_)),
+        folder_(fs::path(request.out) / "slurm"),
+        id_(parts_folder(request.out, study).filename()) {}
+
+  Reply run() const {
+    const SlurmJob array = submit_array();
+    const SlurmJob gather = submit_gather(array);
+    Json summary = summary_head("submission");
+    summary.update({{"array_job", array.number}, {"tasks", tasks_}, {"gather_job", gather.number}});
+    Reply reply{fmt::format("Submitted job array {} with {} tasks, and job {} to gather them into {}\n",
+                            array.number, tasks_, gather.number, request_.out),
+                json_text(summary)};
+    if (gather.has_failed) {
+      reply.failure.emplace(ExitCode::failure, fmt::format("error: job {} failed; its log is in {}",
+                                                           gather.number, folder_.string()));
+    }
+    return reply;
+  }
+
+ private:
+  // Under the lock, of two submissions at once the second finds the job of the first.
+  SlurmJob submit_array() const {
+    const FileLock lock = FileLock::wait_for(study_folder(request_.out) / "submission.lock");
+    refuse_while_queued(request_.out);
+    begin_study(request_.out, study_);
+    replace_file(snapshot_file(request_.out), snapshot_);
+    replace_file(jobs_file(request_.out), json_text({{"jobs", Json::array()}}));
+
+    Words words = study_words(request_);
+    words.push_back(own_option_);
+    const std::string share = fmt::format(
+        R"( --shard="$((SLURM_ARRAY_TASK_ID + 1))/{}" --jobs="${{SLURM_CPUS_PER_TASK:-1}}")", tasks_);
+    const fs::path script = folder_ / ("shards-" + id_ + ".sh");
+    const JobLog log =
+        job_log(folder_, "shard-%A-%a.log", "shard-$SLURM_ARRAY_JOB_ID-$SLURM_ARRAY_TASK_ID.log");
+    replace_file(script, job_script(log, words, share, request_.subject));
+    Words defaults{"--job-name=schedctl", log.option};
+    if (request_.has_jobs) defaults.push_back(fmt::format("--cpus-per-task={}", request_.jobs));
+    SlurmJob job = submit({defaults,
+
+                           options_.for_array,
+                           {fmt::format("--array=0-{}", tasks_ - 1)}},
+                          script);
+    note_job(request_.out, job);
+    return job;
+  }
+
+  SlurmJob submit_gather(const SlurmJob& array) const {
+    Words needed{"--dependency=afterany:" + array.number};
+    if (options_.waits) needed.emplace_back("--wait");
+    try {
+      const fs::path script = folder_ / ("gather-" + id_ + ".sh");
+      const JobLog log = job_log(folder_, "gather-%j.log", "gather-$SLURM_JOB_ID.log");
+      replace_file(script, job_script(log, {"gather", own_option_}, "", request_.out));
+      SlurmJob job = submit({{"--job-name=schedctl-gather", log.option},
+
+                             options_.for_gather,
+                             needed},
+                            script);
+      if (!options_.waits) note_job(request_.out, job);
+      return job;
+    } catch (const std::runtime_error& error) {
+      throw std::runtime_error(
+          fmt::format("job array {} is submitted, but {} on the job that gathers it; when the "
+                      "array has ended, run: schedctl gather {}",
+                      array.number, error.what(), request_.out));
+    }
+  }
+
+  const Request& request_;
+  const Json& study_;
+  SbatchOptions options_;
+  long tasks_;
+  std::string snapshot_, own_option_;
+  fs::path folder_;
+  std::string id_;
+};
 
 }  // namespace
 
-Reply submit_study(const Request& request, const Json& study, int parts) {
-  for (const std::string& option : request.sbatch_options) {
-    if (option.starts_with("--array") || option.starts_with("-a"))
-      throw Failure(ExitCode::bad_input,
-                    "error: schedctl sizes the job array itself; use --slurm-tasks to cap it");
-  }
-  const long tasks = std::min<long>({parts, largest_array(), request.slurm_tasks.value_or(parts)});
-  const fs::path folder = fs::path(request.out) / "slurm";
-  const std::string id = begin_study(request.out, study).filename();
-  const fs::path shards = folder / ("shards-" + id + ".sh"), gather = folder / ("gather-" + id + ".sh");
-  const std::string share = fmt::format(
-      R"( --shard="$((SLURM_ARRAY_TASK_ID + 1))/{}" --jobs="${{SLURM_CPUS_PER_TASK:-1}}")", tasks);
-  replace_file(shards, job_script(study_words(request), share, request.subject));
-  replace_file(gather, job_script({"gather"}, "", request.out));
+Reply submit_study(const Request& request, const Json& study, int parts, const InputSnapshot& inputs) {
+  return Submission(request, study, parts, inputs).run();
+}
 
-  const std::string array_job =
-      submit(request, shards, {"--job-name=schedctl", log_option(folder, "shard-%A-%a.log")},
-             {fmt::format("--array=0-{}", tasks - 1)});
-  std::string gather_job;
-  try {
-    gather_job = submit(request, gather, {"--job-name=schedctl-gather", log_option(folder, "gather-%j.log")},
-                        {"--dependency=afterany:" + array_job});
-  } catch (const std::runtime_error& error) {
-    throw std::runtime_error(
-        fmt::format("job array {} is submitted, but {} on the job that gathers it; when the "
-                    "array has ended, run: schedctl gather {}",
-                    array_job, error.what(), request.out));
+InputSnapshot inputs_for_study(const Request& request) {
+  if (request.submission.empty()) {
+    refuse_while_queued(request.out);
+    return {};
   }
-  Json summary = summary_head("submission");
-  summary.update({{"array_job", array_job}, {"tasks", tasks}, {"gather_job", gather_job}});
-  return {fmt::format("Submitted job array {} with {} tasks, and job {} to gather them into {}\n", array_job,
-                      tasks, gather_job, request.out),
-          json_text(summary)};
+  const fs::path file = snapshot_file(request.out);
+  std::string saved = fs::exists(file) ? read_whole_file(file) : "";
+  if (fingerprint(saved) != request.submission)
+    throw std::runtime_error(request.out + " no longer holds the case that this job was submitted with");
+  return InputSnapshot(std::move(saved));
+}
+
+void end_submission(const fs::path& out) {
+  std::error_code ignored;
+  fs::remove(jobs_file(out), ignored);
 }
 
 }  // namespace schedctl

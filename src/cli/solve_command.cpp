@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "case/data/measurements.hpp"
+#include "case/input_snapshot.hpp"
 #include "case/load.hpp"
 #include "cli/commands.hpp"
 #include "methods/explicit/explicit.hpp"
@@ -24,14 +25,12 @@ Reply publish_result(const Request& request, Result result, ResultFolder& folder
   const Json summary = summarise(result);
   write_result(folder.draft(), result, summary);
   std::string places = fmt::format("The results are in {}\n", request.out);
-  if (folder.replaces(request.continued) || folder.replaces(request.baseline))
-    places += fmt::format("The result that was there is now in {}\n",
-                          (request.out / folder.keep_earlier()).string());
-  folder.commit();
+  if (const auto kept = folder.commit({request.continued, request.baseline}))
+    places += fmt::format("The result that was there is now in {}\n", (request.out / *kept).string());
   return {describe_result(result) + places, json_text(summary), result.warnings()};
 }
 
-Case case_to_solve(const Request& request, const Deadline& deadline) {
+Case case_to_solve(const Request& request) {
   std::vector<std::string> overrides = request.overrides;
   Case input = load_case(request.subject, overrides);
   if (!request.continued.empty()) {
@@ -45,8 +44,7 @@ Case case_to_solve(const Request& request, const Deadline& deadline) {
       input = load_case(request.subject, overrides);
     }
   }
-  require_calendar(request, input);
-  return ready_to_plan(input, deadline);
+  return input;
 }
 
 // The share of the old plan's rest that a continued plan may lose, to rounding and to calmer moves.
@@ -204,8 +202,15 @@ class Solve {
 }  // namespace
 
 Reply solve_command(const Request& request) {
+  // The case may be loaded twice, and a pipe can be read only once.
+  const Case loaded = InputSnapshot().reading([&] { return case_to_solve(request); });
+  return solve_case(request, loaded);
+}
+
+Reply solve_case(const Request& request, const Case& loaded) {
   const Budget budget = request.budget();
-  const Case input = case_to_solve(request, budget.deadline);
+  require_calendar(request, loaded);
+  const Case input = ready_to_plan(loaded, budget.deadline);
   Solve solve(request, input);
   require_room_for_result(request.out, {"case.yaml", "trajectory.csv", "schedule.csv"});
   ResultFolder folder(request.out);

@@ -9,17 +9,17 @@
 
 namespace schedctl {
 
-// Parts of one study are never mistaken for those of another.
-fs::path parts_folder(const fs::path& out, const Json& study);
+fs::path study_folder(const fs::path& out);
+
+// Parts of one study are never mistaken for those of another. Sweeps that differ only in `inputs` or
+// `point_time_limit` share a folder, since each record says which of those it depends on.
+fs::path parts_folder(const fs::path& out, Json study);
 
 // Makes this the study that `gather` collects. Returns its parts folder.
 fs::path begin_study(const fs::path& out, const Json& study);
 void end_study(const fs::path& out);
 
 Reply shard_reply(const Request& request, int parts_done);
-
-// Submits a Slurm job array over the study's parts, and a job that gathers them.
-Reply submit_study(const Request& request, const Json& study, int parts);
 
 Reply gather_simulation(const std::string& out, const Json& study);
 Reply gather_sweep(const std::string& out, const Json& study);

@@ -53,6 +53,11 @@ void fail_to(std::string_view action, const fs::path& path, int error_number) {
       fmt::format("cannot {} {}: {}", action, path.string(), std::strerror(error_number)));
 }
 
+fs::file_type type_of(const fs::path& path) {
+  std::error_code unknown;
+  return fs::symlink_status(path, unknown).type();
+}
+
 std::string read_whole_file(const fs::path& file) {
   const int descriptor = open(file.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) fail_to("read", file, errno);

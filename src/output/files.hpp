@@ -9,6 +9,9 @@ namespace schedctl {
 
 namespace fs = std::filesystem;
 
+// Of the path itself, and not of what it may link to. Does not throw.
+fs::file_type type_of(const fs::path& path);
+
 std::string read_whole_file(const fs::path& file);
 
 // Makes the folders above it too. A failure may leave part of the file.

@@ -1,40 +1,38 @@
-// A result folder that is replaced whole or not at all.
+// A result folder that is replaced whole or not at all, by one command at a time.
 //
-// The files are written to a hidden draft folder, which then trades places with the destination in one
-// system call. A list in the folder names the files that schedctl wrote; no other is replaced or removed,
-// and none that the command has read is lost.
+// The files are written to a draft, which then takes the place of the result that is there. Files that are
+// not that result's stay, and none that the command has read is lost.
 #pragma once
 
+#include <functional>
 #include <set>
+#include <vector>
 
-#include "output/files.hpp"
+#include "output/draft_folder.hpp"
 
 namespace schedctl {
 
 class ResultFolder {
  public:
   explicit ResultFolder(const fs::path& destination);
-  ResultFolder(const ResultFolder&) = delete;
-  ResultFolder& operator=(const ResultFolder&) = delete;
-  ~ResultFolder();
 
   // Where to write the new files.
-  const fs::path& draft() const { return draft_; }
-  // True if `result` is the destination, or a folder of the result that is there.
-  bool replaces(const fs::path& result) const;
-  // Has the result that is there move to a folder inside the new one, and returns that folder's name.
-  fs::path keep_earlier();
+  const fs::path& draft() const { return draft_.path(); }
 
-  void commit();
+  // `sources` are the results that the new one builds on; empty paths are passed over. If there is any, the
+  // result in the destination is kept when a source is in there too, or when another command has just written
+  // it. It then moves to a folder inside the new one, whose name is returned.
+  std::optional<fs::path> commit(const std::vector<fs::path>& sources = {});
 
  private:
-  bool trade_places();
-  void move_file_by_file();
+  bool must_keep_result(const std::vector<fs::path>& sources) const;
 
-  fs::path destination_, draft_;
-  bool keeps_earlier_ = false;
-  int lock_ = -1;  // Tells the draft from one that a killed process has left.
+  DraftFolder draft_;
+  std::string stamp_at_start_;
 };
+
+// Calls `read` until no other command has replaced the result meanwhile, so that it sees the files of one.
+void read_one_result(const fs::path& folder, const std::function<void()>& read);
 
 // Throws, and changes nothing, if a result clearly could not be written there. For use before long
 // work. `files` are some that it will hold, besides the summary and the report.

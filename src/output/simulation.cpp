@@ -82,6 +82,15 @@ std::vector<std::string> warnings_of(const std::vector<Json>& runs) {
   return warnings;
 }
 
+void add_failures(const std::vector<FailedRun>& failed, int others, Json& summary) {
+  summary.update({{"complete", false}, {"failed_runs", failed.size()}});
+  for (const auto& [run, message] : failed)
+    summary["failures"].push_back({{"run", run}, {"message", message}});
+  summary["warnings"].push_back(
+      fmt::format("the figures leave out the failed runs, {} of {}, and so may be biased", failed.size(),
+                  failed.size() + others));
+}
+
 }  // namespace
 
 std::string run_folder(int run) { return fmt::format("run-{}", run); }
@@ -113,7 +122,14 @@ void write_run(const fs::path& parent, int run, std::uint64_t seed, bool has_dat
   folder.commit();
 }
 
-Json summarise_runs(const std::vector<Json>& runs) {
+std::vector<FailedRun> failed_runs_in(const Json& summary) {
+  std::vector<FailedRun> failed;
+  for (const Json& entry : summary.value("failures", Json::array()))
+    failed.push_back({entry.at("run"), entry.at("message")});
+  return failed;
+}
+
+Json summarise_runs(const std::vector<Json>& runs, const std::vector<FailedRun>& failed) {
   const Vector profits = figures_at(runs, "/profit");
   Json summary = summary_head("simulation");
   summary.update({{"name", runs[0].at("name")},
@@ -144,6 +160,7 @@ Json summarise_runs(const std::vector<Json>& runs) {
                   {"seconds", std::accumulate(seconds.begin(), seconds.end(), 0.0)},
                   {"check", worst_check_of(runs)},
                   {"warnings", warnings_of(runs)}});
+  if (!failed.empty()) add_failures(failed, count_of(runs), summary);
   return summary;
 }
 

@@ -18,8 +18,16 @@ std::string run_folder(int run);
 void write_run(const fs::path& parent, int run, std::uint64_t seed, bool has_dates, const RunRecord& record,
                const RunRecord* baseline);
 
+struct FailedRun {
+  int run = 0;
+  std::string message;
+};
+
+// Those that the summary of a simulation lists.
+std::vector<FailedRun> failed_runs_in(const Json& summary);
+
 // These take the summaries of one or more runs.
-Json summarise_runs(const std::vector<Json>& runs);
+Json summarise_runs(const std::vector<Json>& runs, const std::vector<FailedRun>& failed);
 Table runs_table(const std::vector<Json>& runs);
 int median_run(const std::vector<Json>& runs);  // Its number; by profit.
 

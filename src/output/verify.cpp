@@ -7,6 +7,7 @@
 
 #include "case/data/case_table.hpp"
 #include "case/load.hpp"
+#include "output/result_folder.hpp"
 #include "output/simulation.hpp"
 #include "output/situation_json.hpp"
 #include "output/summary.hpp"
@@ -119,39 +120,12 @@ Faults verify_simulation(const fs::path& folder, const Json& summary) {
   }
   if (!faults.empty()) return faults;
   compare_table(folder, runs_table(runs), faults);
-  compare_summary(summary, summarise_runs(runs), faults);
+  compare_summary(summary, summarise_runs(runs, failed_runs_in(summary)), faults);
   check_maps(folder, faults);
   return faults;
 }
 
-}  // namespace
-
-std::optional<Json> verified_part(const fs::path& folder, const std::string& name, Faults& faults) {
-  const bool is_inside =
-      !name.empty() && name.find_first_of("/.") == std::string::npos && !fs::is_symlink(folder / name);
-  const Faults own = is_inside ? verify_folder(folder / name) : Faults{"this is not a folder of the result"};
-  for (const std::string& fault : own) faults.push_back(name + ": " + fault);
-  return own.empty() ? std::optional(read_json(folder / name / "summary.json")) : std::nullopt;
-}
-
-Result read_result(const fs::path& folder) {
-  const Json summary = read_json(folder / "summary.json");
-  const Case input = load_case(folder / "case.yaml");
-  const bool on_model = summary.contains("model");
-  std::optional<Situation> continued;
-  if (summary.contains("situation")) continued = situation_from(input, summary["situation"]);
-  Plan plan = read_plan(folder, on_model ? load_case(folder / "model.yaml") : input, summary,
-                        continued ? &*continued : nullptr);
-  if (plan.approximation) plan.approximation->model = read_whole_file(folder / "model.yaml");
-  Result result = assessed_result(input, std::move(plan),
-                                  summary.at("kind") == "run" ? Standard::record : Standard::plan, continued);
-  result.has_dates = summary.contains("dates") && clock_of(input).start();
-  if (result.standard == Standard::record && !input.simulation.measured.empty())
-    result.estimates = read_estimates(input, read_result_csv(folder / "trajectory.csv"));
-  return result;
-}
-
-EarlierResult read_earlier_result(const fs::path& folder) {
+EarlierResult read_earlier_files(const fs::path& folder) {
   const auto refusal = [&](const std::string& why) {
     return Failure(ExitCode::bad_input, fmt::format("error: {} {}", folder.string(), why));
   };
@@ -185,6 +159,39 @@ EarlierResult read_earlier_result(const fs::path& folder) {
   } catch (const std::exception& error) {
     throw refusal(std::string("cannot be read: ") + error.what());
   }
+}
+
+}  // namespace
+
+std::optional<Json> verified_part(const fs::path& folder, const std::string& name, Faults& faults) {
+  const bool is_inside =
+      !name.empty() && name.find_first_of("/.") == std::string::npos && !fs::is_symlink(folder / name);
+  const Faults own = is_inside ? verify_folder(folder / name) : Faults{"this is not a folder of the result"};
+  for (const std::string& fault : own) faults.push_back(name + ": " + fault);
+  return own.empty() ? std::optional(read_json(folder / name / "summary.json")) : std::nullopt;
+}
+
+Result read_result(const fs::path& folder) {
+  const Json summary = read_json(folder / "summary.json");
+  const Case input = load_case(folder / "case.yaml");
+  const bool on_model = summary.contains("model");
+  std::optional<Situation> continued;
+  if (summary.contains("situation")) continued = situation_from(input, summary["situation"]);
+  Plan plan = read_plan(folder, on_model ? load_case(folder / "model.yaml") : input, summary,
+                        continued ? &*continued : nullptr);
+  if (plan.approximation) plan.approximation->model = read_whole_file(folder / "model.yaml");
+  Result result = assessed_result(input, std::move(plan),
+                                  summary.at("kind") == "run" ? Standard::record : Standard::plan, continued);
+  result.has_dates = summary.contains("dates") && clock_of(input).start();
+  if (result.standard == Standard::record && !input.simulation.measured.empty())
+    result.estimates = read_estimates(input, read_result_csv(folder / "trajectory.csv"));
+  return result;
+}
+
+EarlierResult read_earlier_result(const fs::path& folder) {
+  std::optional<EarlierResult> earlier;
+  read_one_result(folder, [&] { earlier = read_earlier_files(folder); });
+  return std::move(earlier).value();
 }
 
 Faults verify_folder(const fs::path& folder) {

@@ -10,6 +10,7 @@
 
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
+#include "base/time_watch.hpp"
 #include "solvers/clp_problem.hpp"
 #include "solvers/proof.hpp"
 
@@ -74,7 +75,10 @@ std::vector<std::string> cbc_arguments(const MilpOptions& options, double cutoff
 Termination cbc_termination(const CbcModel& cbc, const MilpOptions& options, Attempt attempt) {
   if (cbc.isContinuousUnbounded() || cbc.isProvenDualInfeasible()) return Termination::unbounded;
   if (cbc.isProvenOptimal() && cbc.bestSolution() != nullptr) return Termination::optimal;
-  if (cbc.isSecondsLimitReached() || options.deadline.is_out_of_time()) return Termination::time_limit;
+  if (cbc.isSecondsLimitReached() || options.deadline.is_out_of_time()) {
+    note_lack_of_time();  // CBC may stop a little early.
+    return Termination::time_limit;
+  }
   if (cbc.isNodeLimitReached() || options.deadline.passed()) return Termination::iteration_limit;
   if (cbc.isProvenInfeasible() && attempt == Attempt::first) return Termination::infeasible;
   return Termination::numerical_failure;

@@ -7,7 +7,6 @@
 #include "base/errors.hpp"
 #include "base/progress.hpp"
 #include "case/load.hpp"
-#include "study/failure.hpp"
 #include "study/time_left.hpp"
 
 namespace schedctl {
@@ -64,7 +63,7 @@ void run_all(const Case& input, const MonteCarlo& study, const Budget& budget, c
     const RunRecord record = run_with_draw(input, planners[0], draw, each, lateness);
     std::optional<RunRecord> baseline;
     if (study.with_baseline) baseline = run_with_draw(expected, planners[1], draw, each, lateness);
-    keep(run, record, baseline ? &*baseline : nullptr);
+    keep.keep_run(run, record, baseline ? &*baseline : nullptr);
     return std::string();
   };
   if (study.hurry) return void(make_run(study.runs[0], Lateness::hurry));
@@ -77,11 +76,11 @@ void run_all(const Case& input, const MonteCarlo& study, const Budget& budget, c
       [&](int i, ChildResult child) {
         try {
           unwrap_outcome(std::move(child));
-          time_left.report(++done);
         } catch (const Failure& failure) {
-          if (!is_stop(failure))
-            throw Failure(failure.code(), fmt::format("{} (in run {})", failure.what(), study.runs[i]));
+          if (budget.deadline.passed() && is_stop(failure)) return;
+          keep.keep_failure(study.runs[i], failure);
         }
+        time_left.report(++done);
       });
 }
 

@@ -179,6 +179,10 @@ TEST_F(Continue, KeepsTheResultThatItReplaces) {
   EXPECT_EQ(snapshot("first/earlier-1"), before);
   EXPECT_EQ(cell("first/earlier-2", 0, "time"), "1");
   EXPECT_TRUE(succeeds("verify first"));
+
+  plan("");
+  EXPECT_EQ(snapshot("first/earlier-1"), before);
+  EXPECT_TRUE(succeeds("verify first/earlier-2"));
 }
 
 // With u = 0, x = 3.3 exp(-2 t) is back at 3 after ln(1.1) / 2 = 0.048 h.

@@ -1,5 +1,6 @@
 #include <csignal>
 
+#include "study/draw.hpp"
 #include "support/lag_plant.hpp"
 #include "support/program.hpp"
 
@@ -93,6 +94,45 @@ TEST_F(Program, WritesWhatWasSimulatedBeforeAnInterrupt) {
     EXPECT_TRUE(succeeds("verify out"));
   }
   EXPECT_TRUE(follows_schema({"out", "out/run-1"}));
+}
+
+// The plant has no value in a run whose k is negative. With k = 1 it stays at rest, and earns 10.
+TEST_F(Program, WritesTheOtherRunsOfAStudyWhenSomeFail) {
+  write("rare.yaml", R"(time: {unit: h, step: 1, horizon: 2}
+uncertain: {k: {levels: [1, -1], probabilities: [0.7, 0.3], known_at: 2}}
+plant:
+  states: {c: {initial: 1, min: 0, max: 2}}
+  inputs: {u: {initial: 1, min: 1, max: 1}}
+  equations: {c: u - sqrt(k) * c}
+  throughput: u
+products: {a: {spec: {c: {target: 1, tolerance: 0.5}}, price: 5}}
+)");
+  const int runs = 8;
+  int negative = 0;
+  for (const int i : indices(runs))
+    negative += draw_run(load_case(folder / "rare.yaml"), 1, i + 1).factors[0] < 0 ? 1 : 0;
+  ASSERT_GT(negative, 0);
+  const std::string study = fmt::format("simulate rare.yaml --runs {} ", runs);
+  const Ended ended = run(study + "--out out");
+  EXPECT_EQ(ended.code, 1);
+  EXPECT_THAT(ended.err, AllOf(HasSubstr(fmt::format("{} of {} runs failed", negative, runs)),
+                               HasSubstr("the simulated plant failed")));
+  for (const char* shard : {"1/2", "2/2"}) run(study + "--out shards --shard " + shard);
+  EXPECT_EQ(run("gather shards").code, 1);
+  for (const std::string out : {"out", "shards"}) {
+    EXPECT_EQ(figure(out, "/failed_runs"), negative);
+    EXPECT_EQ(figure(out, "/runs"), runs - negative);
+    EXPECT_NEAR(figure(out, "/profit"), 10, 1e-6);
+    EXPECT_THAT(read(out + "/summary.json"), HasSubstr("\"complete\": false"));
+    EXPECT_TRUE(succeeds("verify " + out));
+  }
+  EXPECT_TRUE(follows_schema({"out"}));
+  write("out/summary.json", replaced(read("out/summary.json"), "\"complete\": false,", ""));
+  EXPECT_EQ(run("verify out").code, 1);
+
+  // A mean over the luckier runs cannot be ranked.
+  EXPECT_EQ(run(fmt::format("sweep rare.yaml --vary name=a --simulate --runs {} --out sweep", runs)).code, 1);
+  EXPECT_EQ(rows("sweep/sweep.csv")[1][1], "failed");
 }
 
 TEST_F(Program, RefusesASimulationThatOutlastsItsSignals) {

@@ -124,27 +124,64 @@ method: {type: linear-mpcc, model: {operating_point: {x: 1, u: 1}, transfer_func
   EXPECT_TRUE(succeeds("verify out"));
 }
 
-// Stand-ins for Slurm's commands, which run each job at once; scripts/test-slurm uses the real ones.
-TEST_F(Sweeps, KeepValuesAsTextInTheJobScriptAndRespectTheArraySize) {
-  write("bin/scontrol", "#!/bin/sh\necho 'MaxArraySize            = 2'\n");
-  write("bin/sbatch", R"(#!/bin/sh
-printf '%s\n' "$@" >>sbatch.txt
-for script; do :; done
-for task in 0 1; do (cd / && SLURM_ARRAY_TASK_ID=$task sh "$script") >&2; done
-echo '41;cluster'
-)");
-  const std::string sweep = R"(sweep lag.yaml --vary 'name=$(touch made),`touch made`,it'\''s; touch made' )";
-  const Ended ended = finish(start_shell("chmod +x bin/*; PATH=$PWD/bin:$PATH \"$schedctl\" " + sweep +
-                                         "--out slurm --slurm '--sbatch=--comment=a b'"));
+const std::string sweep_of_feeds =
+    "sweep lag.yaml --set 'signals.feed_price={csv: a.csv, time: t, value: p}' --out out --jobs 1 "
+    "--vary signals.feed_price.csv=a.csv,b.csv --vary products.B.price=-,5 ";
+
+std::string feed_file(const std::string& price) { return "t,p\n0," + price + "\n4," + price + "\n"; }
+
+// A pipe gives its text once. The first point of each file is invalid.
+TEST_F(Sweeps, ReadEachFileOnce) {
+  write("a.csv", feed_file("1"));
+  write("free.csv", feed_file("0"));
+  const Ended ended =
+      finish(start_shell("mkfifo b.csv; cat free.csv >b.csv & cat lag.yaml | timeout 100 \"$schedctl\" " +
+                         replaced(sweep_of_feeds, "lag.yaml", "/dev/stdin")));
   ASSERT_EQ(ended.code, 0) << ended.err;
-  EXPECT_THAT(read("sbatch.txt"),
-              AllOf(HasSubstr("\n--comment=a b\n--array=0-1\n"), HasSubstr("\n--dependency=afterany:41\n")));
-  EXPECT_FALSE(exists("made"));
-  ASSERT_TRUE(succeeds(sweep + "--out local"));
-  EXPECT_EQ(table_without_times("slurm"), table_without_times("local"));
-  EXPECT_EQ(rows("slurm/sweep.csv")[1][0], "$(touch made)");
-  EXPECT_THAT(finish(start_shell("PATH=/nowhere \"$schedctl\" " + sweep + "--slurm")).err,
-              HasSubstr("sbatch was not found"));
+  EXPECT_NEAR(figure("out", "/results/0/profit"), lag_best_profit, 0.01);
+  EXPECT_NEAR(figure("out", "/results/1/profit"), 150, 0.01);
+}
+
+TEST_F(Sweeps, CallAPointMissingIfItsFileHasChangedAndItIsNotReached) {
+  write("a.csv", feed_file("1"));
+  write("b.csv", feed_file("2"));
+  ASSERT_TRUE(succeeds(sweep_of_feeds));
+  write("b.csv", feed_file("0"));
+  const auto expect_only_the_first_file = [&] {
+    EXPECT_NEAR(std::stod(rows("out/sweep.csv")[2][3]), lag_best_profit, 0.01);
+    EXPECT_THAT(rows("out/sweep.csv")[4], ElementsAre("b.csv", "5", "missing", "", "", ""));
+    EXPECT_TRUE(succeeds("verify out"));
+  };
+  ASSERT_TRUE(succeeds(sweep_of_feeds + "--shard 1/4"));
+  EXPECT_EQ(run("gather out").code, 1);
+  expect_only_the_first_file();
+  ASSERT_TRUE(succeeds(sweep_of_feeds));
+  EXPECT_NEAR(figure("out", "/best/profit"), 150, 0.01);
+}
+
+// Both values of --set give the same case until the gain is varied.
+TEST_F(Sweeps, DoNotPublishThePointsOfAnotherSetting) {
+  const std::string sweep =
+      "sweep lag.yaml --vary plant.parameters.gain=1,2 --out out --set products.B.price=";
+  ASSERT_TRUE(succeeds(sweep + "5"));
+  ASSERT_TRUE(succeeds(sweep + "'5*gain' --shard 1/2"));
+  EXPECT_EQ(run("gather out").code, 1);
+  EXPECT_EQ(rows("out/sweep.csv")[2][1], "missing");
+}
+
+TEST_F(Sweeps, KeepFinishedPointsUnderALongerLimitAndRepeatTheOthers) {
+  const std::string sweep = "sweep lag.yaml --vary products.B.min_amount=0,35,10 --out out ";
+  ASSERT_TRUE(succeeds(sweep + "--point-time-limit 1e-9 --shard 3/3"));
+  for (const char* shard : {"1/3", "2/3"})
+    ASSERT_TRUE(succeeds(sweep + "--point-time-limit 600 --shard " + shard));
+  EXPECT_EQ(run("gather out").code, 1);
+  const TextRows before = rows("out/sweep.csv");
+  EXPECT_EQ(before[3][1], "missing");
+
+  ASSERT_TRUE(succeeds(sweep + "--point-time-limit 1200"));
+  const TextRows after = rows("out/sweep.csv");
+  for (const int row : {1, 2}) EXPECT_EQ(after[row], before[row]);  // With their seconds.
+  EXPECT_NEAR(std::stod(after[3][2]), lag_best_profit, 0.01);
 }
 
 }  // namespace

@@ -3,9 +3,11 @@
 #include <glob.h>
 
 #include <algorithm>
+#include <sstream>
 
 #include <fmt/format.h>
 
+#include "case/input_snapshot.hpp"
 #include "case/limits.hpp"
 #include "case/text.hpp"
 
@@ -37,17 +39,29 @@ std::string glob_escaped(const std::string& text, std::string_view marks) {
   return escaped;
 }
 
-// In the order of their names. Only a * that the user wrote here is a wildcard.
-std::vector<std::string> files_named_by(const Field& name) {
-  const std::filesystem::path path = path_from(name.location(), name.text());
+// The names in their order, each ended by a null character. Only a * that the user wrote here is a wildcard.
+std::string names_matching(const Field& name, const std::filesystem::path& path) {
   std::error_code unknown;
-  if (name.text().find('*') == std::string::npos || exists(path, unknown)) return {path};
+  if (exists(path, unknown)) return path.string() + '\0';
   const std::filesystem::path folder = glob_escaped(path_from(name.location(), ""), "*?[\\");
   const std::filesystem::path pattern = folder / glob_escaped(path_from({}, name.text()), "?[");
   glob_t found{};
   glob(pattern.c_str(), 0, nullptr, &found);
-  std::vector<std::string> files(found.gl_pathv, found.gl_pathv + found.gl_pathc);
+  std::string names;
+  for (const char* file : std::span(found.gl_pathv, found.gl_pathc)) names += std::string(file) + '\0';
   globfree(&found);
+  return names;
+}
+
+std::vector<std::string> files_named_by(const Field& name) {
+  const std::filesystem::path path = path_from(name.location(), name.text());
+  if (name.text().find('*') == std::string::npos) return {path};
+  // The null character keeps the list apart from a file of that very name.
+  std::istringstream names(InputSnapshot::content(path.string() + '\0', [&] {
+                             return FileContent{names_matching(name, path)};
+                           }).bytes);
+  std::vector<std::string> files;
+  for (std::string file; std::getline(names, file, '\0');) files.push_back(file);
   if (files.empty()) name.fail(fmt::format("no file matches '{}'", path.string()));
   return files;
 }
