@@ -1,7 +1,7 @@
 # The library behind the program and the tests. Optimising takes most of a build's time, so each folder is
 # optimised only as far as a solve's time depends on it.
 set(inner_loops "base|expr|solvers|search/sequencing")
-set(run_once "case|cli|output|study|methods/(discrete_nlp|linear_mpcc|slot_minlp)")
+set(run_once "case/linear|cli|output|study|methods/(discrete_nlp|linear_mpcc|slot_minlp)")
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/src/cli/main\\.cpp$")
@@ -28,7 +28,8 @@ function(add_core_part name pattern level)
 endfunction()
 
 add_core_part(schedctl_inner_loops "/src/(${inner_loops})/" -O2)
-add_core_part(schedctl_commands "/src/(${run_once})/" -O0)
+# case/data is not among these, since a log has millions of cells.
+add_core_part(schedctl_commands "/src/(${run_once})/|/src/case/[^/]+$" -O0)
 add_core_part(schedctl_models "." -O1)
 embed_examples(schedctl_commands)
 

@@ -44,8 +44,28 @@ std::size_t valid_utf8_length(std::string_view bytes) {
   return bytes.size() - rest.size();
 }
 
+// This and the next two see every byte of a long log. They use pointers, which are quick without
+// optimisation.
 bool is_ascii(std::string_view bytes) {
-  return std::ranges::none_of(bytes, [](char c) { return (c & 0x80) != 0; });
+  char all = 0;
+  for (const char *at = bytes.data(), *end = at + bytes.size(); at != end; ++at) all |= *at;
+  return (all & 0x80) == 0;
+}
+
+void unify_line_ends(std::string& text) {
+  if (text.find('\r') == std::string::npos) return;
+  char* kept = text.data();
+  for (const char *at = kept, *end = at + text.size(); at != end; ++at) {
+    if (at[0] != '\r' || at[1] != '\n') *kept++ = at[0] == '\r' ? '\n' : at[0];
+  }
+  text.resize(kept - text.data());
+}
+
+std::size_t find_control_character(std::string_view text) {
+  for (const char *at = text.data(), *end = at + text.size(); at != end; ++at) {
+    if ((*at & 0xE0) == 0 && *at != '\n' && *at != '\t') return at - text.data();
+  }
+  return std::string_view::npos;
 }
 
 // Western text has single accented letters among ASCII ones. Long runs of other bytes mean another
@@ -95,15 +115,6 @@ bool recode_to_utf8(std::string& text) {
   return whole;
 }
 
-void unify_line_ends(std::string& text) {
-  std::size_t kept = 0;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '\r' && text[i + 1] == '\n') continue;
-    text[kept++] = text[i] == '\r' ? '\n' : text[i];
-  }
-  text.resize(kept);
-}
-
 const char* binary_format(std::string_view bytes) {
   if (bytes.starts_with("PK\3\4")) return "a workbook or zip archive";
   if (bytes.starts_with("\xD0\xCF\x11\xE0")) return "an Excel or Word file";
@@ -133,6 +144,8 @@ FileContent read_content(const std::filesystem::path& file, std::size_t max_byte
     return {.error = std::strerror(cause) + (cause == ENOENT ? similar_file(file) : "")};
   }
   std::string bytes;
+  std::error_code is_no_plain_file;
+  if (const auto size = file_size(file, is_no_plain_file); size <= max_bytes) bytes.reserve(size);
   std::array<char, 65536> buffer;
   while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), stream.get())) {
     if (bytes.size() + count > max_bytes)
@@ -162,12 +175,10 @@ std::shared_ptr<const Source> decode_source(std::string name, std::string bytes)
         locate(source, text.size()), "",
         "the file is not wholly UTF-8, UTF-16 or Windows-1252 from here on; save the file as UTF-8");
   }
-  const auto control =
-      std::ranges::find_if(text, [](char c) { return c >= 0 && c < ' ' && c != '\n' && c != '\t'; });
-  if (control != text.end()) {
-    throw InputError(
-        locate(source, control - text.begin()), "",
-        fmt::format("found the control character {:#04x}; this must be a plain text file", int{*control}));
+  if (const std::size_t control = find_control_character(text); control != std::string::npos) {
+    throw InputError(locate(source, control), "",
+                     fmt::format("found the control character {:#04x}; this must be a plain text file",
+                                 int{text[control]}));
   }
   return source;
 }

@@ -43,7 +43,7 @@ void merge_into(Node& base, Node patch, std::vector<std::string>& path) {
 
 class Includer {
  public:
-  explicit Includer(Mistakes& mistakes) : mistakes_(mistakes) {}
+  Includer(const Deadline& deadline, Mistakes& mistakes) : deadline_(deadline), mistakes_(mistakes) {}
 
   // Merges the file's includes, then the file, into the document.
   void add(const std::shared_ptr<const Source>& source, Node& document) {
@@ -52,7 +52,7 @@ class Includer {
       throw InputError({source}, "",
                        fmt::format("the case's files pass the limit of {} MB", max_case_bytes / megabyte));
     }
-    Node own = parse_yaml(source, size_, mistakes_);
+    Node own = parse_yaml(source, size_, mistakes_, deadline_);
     if (own.kind == Node::Kind::null) throw InputError({source}, "", "the file is empty");
     Field(own).expect(Node::Kind::map, "keys such as 'time:' and 'plant:'");
     chain_.push_back(source->name);
@@ -83,6 +83,7 @@ class Includer {
     return read_source(file, max_case_bytes, name.location(), name.path());
   }
 
+  const Deadline& deadline_;
   Mistakes& mistakes_;
   DocumentSize size_;
   std::vector<std::string> chain_;
@@ -92,9 +93,10 @@ class Includer {
 
 }  // namespace
 
-Node compose_document(const std::shared_ptr<const Source>& source, Mistakes& mistakes) {
+Node compose_document(const std::shared_ptr<const Source>& source, const Deadline& deadline,
+                      Mistakes& mistakes) {
   Node document;
-  if (!mistakes.attempt([&] { Includer(mistakes).add(source, document); })) mistakes.throw_if_any();
+  if (!mistakes.attempt([&] { Includer(deadline, mistakes).add(source, document); })) mistakes.throw_if_any();
   document.at = {source, 1, 0};
   return document;
 }

@@ -8,9 +8,14 @@ namespace schedctl {
 
 inline constexpr std::size_t megabyte = 1'000'000;
 
-// The first three count a case's files together, with aliases written out.
-inline constexpr std::size_t max_case_bytes = 4 * megabyte;
-inline constexpr std::size_t max_case_values = 400'000;
+// The first two count a case's files together, and also its case.yaml, which has all its data written out.
+inline constexpr std::size_t max_case_bytes = 100 * megabyte;
+inline constexpr std::size_t max_case_values = 4'000'000;
+// What a short file may grow by, through its aliases or through its ranges and sums.
+inline constexpr std::size_t max_written_out_bytes = 4 * megabyte;
+inline constexpr std::size_t max_written_out_values = 400'000;
+// Of one text, or one list or map in brackets.
+inline constexpr std::size_t max_value_bytes = 4 * megabyte;
 inline constexpr std::size_t max_case_expression_bytes = megabyte;
 inline constexpr int max_case_nesting = 50;
 inline constexpr int max_map_keys = 5000;

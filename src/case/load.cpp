@@ -51,12 +51,12 @@ void read_labels(const Reading& reading) {
 }
 
 // Checks the document's form and works out its numbers.
-void prepare(Node& document, Mistakes& mistakes) {
+void prepare(Node& document, const FileContext& context, Mistakes& mistakes) {
   find_split_expressions(document, mistakes);
   expand_ranges(document, mistakes);
   conform(document, mistakes);
   spell_out_elements(document, mistakes);
-  read_table_files(document, mistakes);
+  read_table_files(document, context, mistakes);
   resolve_dates(document, mistakes);
   Scope scope(document, mistakes);
   resolve_numbers(document, scope, mistakes);
@@ -74,14 +74,16 @@ void spell_out_orders(Node& document, const Case& input) {
   }
 }
 
-Case read_document(Node document, const std::vector<std::string>& overrides, Mistakes& mistakes) {
+Case read_document(Node document, const std::vector<std::string>& overrides, Mistakes& mistakes,
+                   const Deadline& deadline = {}) {
   apply_overrides(document, overrides, mistakes);
   if (const auto include = Field(document).find("include"))
     include->fail_at_key("--set applies after the includes, so it cannot change them");
-  prepare(document, mistakes);
   Case result;
-  result.warnings = read_data_files(document, mistakes);
-  if (expand_linear_models(document, mistakes)) prepare(document, mistakes);
+  const FileContext context{deadline, &result.warnings};
+  prepare(document, context, mistakes);
+  read_data_files(document, context, mistakes);
+  if (expand_linear_models(document, mistakes)) prepare(document, context, mistakes);
 
   Scope scope(document, mistakes);
   const Reading reading{Field(document), scope, mistakes, result};
@@ -95,6 +97,7 @@ Case read_document(Node document, const std::vector<std::string>& overrides, Mis
   for (const Input& moved : result.plant.inputs)
     is_asked_if_running.push_back(scope.is_asked_if_running(moved.name));
   spell_out_orders(document, result);
+  require_readable_when_saved(document);
   result.document = std::make_shared<const Node>(std::move(document));
   require_signals_cover(result, result.time.steps);
   span_idle_values(result, is_asked_if_running);
@@ -102,9 +105,10 @@ Case read_document(Node document, const std::vector<std::string>& overrides, Mis
   return result;
 }
 
-Case read_case(const std::shared_ptr<const Source>& source, const std::vector<std::string>& overrides) {
+Case read_case(const std::shared_ptr<const Source>& source, const std::vector<std::string>& overrides,
+               const Deadline& deadline = {}) {
   Mistakes mistakes;
-  return read_document(compose_document(source, mistakes), overrides, mistakes);
+  return read_document(compose_document(source, deadline, mistakes), overrides, mistakes, deadline);
 }
 
 // Replaces each constant expression by its value, except those of the parameters themselves.
@@ -119,8 +123,9 @@ void freeze_constants(Node& node, const Node* parameters) {
 
 }  // namespace
 
-Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
-  return read_case(read_source(file, max_case_bytes), overrides);
+Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides,
+               const Deadline& deadline) {
+  return read_case(read_source(file, max_case_bytes), overrides, deadline);
 }
 
 Case parse_case(std::string_view text, const std::filesystem::path& file,

@@ -6,13 +6,16 @@
 #include <string>
 #include <string_view>
 
+#include "base/deadline.hpp"
 #include "case/case.hpp"
 #include "case/document.hpp"
 
 namespace schedctl {
 
-// Each override is KEY=VALUE, as given to --set.
-Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides = {});
+// Each override is KEY=VALUE, as given to --set. Throws LimitError if the deadline passes while a long file
+// is read.
+Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides = {},
+               const Deadline& deadline = {});
 
 // The same for text that stands in for the file, which need not exist.
 Case parse_case(std::string_view text, const std::filesystem::path& file = "case.yaml",

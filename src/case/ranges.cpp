@@ -106,6 +106,7 @@ class Subscripts {
   std::string bound(std::string_view text, const std::string& index, int value) {
     spend(text.size());
     std::string result;
+    std::ptrdiff_t open_subscripts = 0;
     std::size_t done = 0;
     for (auto name = next_name(text, 0); name; name = next_name(text, name->end)) {
       if (text.substr(name->start, name->end - name->start) != index || name->mark == '[' ||
@@ -113,7 +114,10 @@ class Subscripts {
         continue;
       if (name->mark == '=')
         fail(fmt::format("the index {} is in use already; choose another for the sum", in_quotes(index)));
-      result += text.substr(done, name->start - done);
+      const std::string_view before = text.substr(done, name->start - done);
+      open_subscripts += std::ranges::count(before, '[') - std::ranges::count(before, ']');
+      if (open_subscripts == 0) refuse_hiding(index);
+      result += before;
       result += value < 0 ? fmt::format("({})", value) : std::to_string(value);
       done = name->end;
     }
@@ -142,12 +146,12 @@ class Subscripts {
 
   // Counts work, so that nested ranges end in a message.
   void spend(std::size_t bytes) {
-    constexpr std::size_t bytes_per_value = max_case_bytes / max_case_values;
-    if (spent_ > max_case_bytes) throw AlreadyReported();
+    constexpr std::size_t bytes_per_value = max_written_out_bytes / max_written_out_values;
+    if (spent_ > max_written_out_bytes) throw AlreadyReported();
     spent_ += bytes + bytes_per_value;
-    if (spent_ > max_case_bytes)
-      fail(
-          fmt::format("written out, the ranges and sums pass the limit of {} MB", max_case_bytes / megabyte));
+    if (spent_ > max_written_out_bytes)
+      fail(fmt::format("written out, the ranges and sums pass the limit of {} MB",
+                       max_written_out_bytes / megabyte));
   }
 
   void start_afresh() { nesting_ = 0; }
@@ -155,6 +159,21 @@ class Subscripts {
   [[noreturn]] static void fail(const std::string& message) { throw ParseError(0, message); }
 
  private:
+  // As in -k * c[k], where k is a rate constant too. Inside the brackets it can only be the index.
+  void refuse_hiding(const std::string& index) {
+    if (free_indices_.contains(index)) return;
+    const auto refuse_in = [&](const Node* section, const std::string& path) {
+      if (section == nullptr || section->find(index) == nullptr) return;
+      fail(fmt::format("{0} may be the index or {1}.{0}; give the index another name", index, path));
+    };
+    for (const char* section : {"signals", "uncertain"}) refuse_in(document_.find(section), section);
+    if (const Node* plant = document_.find("plant")) {
+      for (const auto section : ranged_sections)
+        refuse_in(plant->find(section), fmt::format("plant.{}", section));
+    }
+    free_indices_.insert(index);
+  }
+
   std::string written_sum(std::string_view inside) {
     const std::size_t comma = find_unbracketed(inside, ",");
     if (comma == nowhere || find_unbracketed(inside.substr(0, comma), "=") == nowhere)
@@ -203,6 +222,7 @@ class Subscripts {
 
   const Node& document_;
   std::map<std::string, double, std::less<>> values_;
+  std::set<std::string> free_indices_;  // Those that are no other name too.
   std::size_t spent_ = 0;
   int nesting_ = 0;
 };

@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "case/data/data_rows.hpp"
 #include "case/data/selection.hpp"
 #include "case/data/time_column.hpp"
 #include "case/limits.hpp"
@@ -37,14 +38,15 @@ std::vector<TableColumn> read_columns(const CsvTable& file, const Field& entry,
                                       const std::vector<Field>& names) {
   std::vector<TableColumn> columns;
   for (const Field& name : names) columns.push_back({.column = column_of(file, name)});
-  for_selected_rows(file, entry, [&](int, std::vector<CsvCell>& row) {
-    if (count_of(columns[0].cells) == max_lookup_values)
-      file.fail(row[columns[0].column], columns[0].column,
-                fmt::format("the table passes the limit of {} values", max_lookup_values));
-    for (TableColumn& own : columns) own.cells.push_back(row[own.column]);
-  });
+  const std::vector<int> rows =
+      data_rows(file, {columns[0].column, {columns[1].column}}, selected_rows(file, entry));
+  if (count_of(rows) > max_lookup_values) {
+    file.fail(file.cell(rows[max_lookup_values], columns[0].column), columns[0].column,
+              fmt::format("the table passes the limit of {} values", max_lookup_values));
+  }
   for (TableColumn& own : columns) {
-    own.numbers = file.numbers(own.cells, own.column, decimal_mark_of(entry));
+    own.cells = file.cells(rows, own.column);
+    own.numbers = file.numbers(rows, own.column, decimal_mark_of(entry));
     for (const int r : indices(own.numbers)) {
       if (std::isnan(own.numbers[r])) file.fail(own.cells[r], own.column, "a table may not lack a value");
     }
@@ -53,10 +55,15 @@ std::vector<TableColumn> read_columns(const CsvTable& file, const Field& entry,
 }
 
 // The file has a row for each x, or for each pair of x and x2, in any order.
-Node listed_table(const Field& entry) {
+Node listed_table(const Field& entry, const FileContext& context) {
   std::vector<Field> names{entry["x"], entry["y"]};
   if (entry.has("x2")) names.push_back(entry["x2"]);
-  const std::vector<CsvTable> files = open_tables(entry, names, {});
+  // Used when all columns are given by number. A title, such as "2024", stands alone in its row.
+  const auto is_data = [&](const std::vector<CsvCell>& row) {
+    const std::string_view x = numbered_cell(row, names[0]), y = numbered_cell(row, names[1]);
+    return !x.empty() && !y.empty() && (is_cell_number(x) || (is_digit(x.front()) && is_digit(y.front())));
+  };
+  const std::vector<CsvTable> files = open_tables(entry, names, {.is_data = is_data, .context = context});
   if (files.size() > 1) entry["csv"].fail("this names several files; a table is read from one");
   const CsvTable& file = files.front();
   const std::vector<TableColumn> columns = read_columns(file, entry, names);
@@ -102,14 +109,14 @@ Node listed_table(const Field& entry) {
 
 }  // namespace
 
-void read_table_files(Node& document, Mistakes& mistakes) {
+void read_table_files(Node& document, const FileContext& context, Mistakes& mistakes) {
   Node* plant = document.find("plant");
   Node* tables = plant != nullptr ? plant->find("tables") : nullptr;
   if (tables == nullptr || tables->broken) return;
   for (Node& table : tables->children) {
     if (table.find("csv") == nullptr) continue;
     table.broken =
-        !mistakes.attempt([&] { table = listed_table(Field(table, "plant.tables." + table.key)); });
+        !mistakes.attempt([&] { table = listed_table(Field(table, "plant.tables." + table.key), context); });
   }
 }
 

@@ -24,6 +24,8 @@ std::filesystem::path path_from(const Location& written_at, std::string text);
 // The place of a byte in its source.
 Location locate(const std::shared_ptr<const Source>& source, std::size_t offset);
 
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
 // Without spaces at either end, non-breaking ones included.
 std::string_view trimmed(std::string_view text);
 std::string lower_case(std::string_view text);

@@ -1,7 +1,8 @@
 // Builds the tree from yaml-cpp's events. Its own tree accepts duplicate keys and cycles, and has no limits.
 #include <algorithm>
+#include <istream>
 #include <map>
-#include <sstream>
+#include <streambuf>
 #include <utility>
 
 #include <fmt/format.h>
@@ -10,6 +11,7 @@
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
 
+#include "case/file_context.hpp"
 #include "case/limits.hpp"
 #include "case/text.hpp"
 #include "case/yaml.hpp"
@@ -17,10 +19,44 @@
 namespace schedctl {
 namespace {
 
+// Hands the text to yaml-cpp piece by piece. It reports nothing of a value in brackets before it has read all
+// of it, at a hundred bytes of memory for each of the file's, so no count of values could stop it in time.
+class YamlFeed : public std::streambuf {
+ public:
+  YamlFeed(std::shared_ptr<const Source> source, const Deadline& deadline)
+      : source_(std::move(source)), context_{deadline} {}
+
+  void note_value() { reported_ = given_; }
+
+ protected:
+  int_type underflow() override {
+    constexpr std::size_t piece = 256, read_ahead = 16384;
+    if (given_ == end_) return traits_type::eof();
+    context_.keep_deadline(given_ / piece, source_->name);
+    if (given_ - reported_ > max_value_bytes + read_ahead) {
+      throw InputError(
+          locate(source_, reported_), "",
+          fmt::format("a value near here passes the limit of {} MB; keep long series in CSV files",
+                      max_value_bytes / megabyte));
+    }
+    char* text = const_cast<char*>(source_->text.data());
+    const std::size_t from = std::exchange(given_, std::min(given_ + piece, end_));
+    setg(text, text + from, text + given_);
+    return traits_type::to_int_type(text[from]);
+  }
+
+ private:
+  std::shared_ptr<const Source> source_;
+  FileContext context_;
+  // With white space after it, yaml-cpp lets an unclosed quotation swallow the rest of the file.
+  std::size_t end_ = source_->text.find_last_not_of(" \t\n") + 1;
+  std::size_t given_ = 0, reported_ = 0;
+};
+
 class TreeBuilder : public YAML::EventHandler {
  public:
-  TreeBuilder(std::shared_ptr<const Source> source, DocumentSize& size, Mistakes& mistakes)
-      : source_(std::move(source)), size_(size), mistakes_(mistakes) {}
+  TreeBuilder(std::shared_ptr<const Source> source, YamlFeed& feed, DocumentSize& size, Mistakes& mistakes)
+      : source_(std::move(source)), feed_(feed), size_(size), mistakes_(mistakes) {}
 
   Node take_root() { return std::move(root_); }
   // The innermost [ or { that is not closed yet.
@@ -58,7 +94,7 @@ class TreeBuilder : public YAML::EventHandler {
     const auto found = anchors_.find(anchor);
     if (found == anchors_.end())
       throw InputError(place(mark), "", "this alias is inside the value that it stands for");
-    count_all(found->second, place(mark), open_.size());
+    count_copy(found->second, place(mark), open_.size());
     attach(found->second);
   }
 
@@ -111,21 +147,29 @@ class TreeBuilder : public YAML::EventHandler {
   }
 
   void count(const Node& node, const Location& at, std::size_t depth) {
-    size_.bytes += node.text.size() + node.key.size();
-    if (++size_.values > max_case_values || size_.bytes > max_case_bytes) {
+    feed_.note_value();
+    size_.all.bytes += node.text.size() + node.key.size();
+    if (++size_.all.values > max_case_values || size_.all.bytes > max_case_bytes) {
       throw InputError(
           at, "",
-          fmt::format("with aliases written out, the case passes the limit of {} values or {} MB; "
-                      "keep long series in CSV files",
+          fmt::format("the case passes the limit of {} values or {} MB; keep long series in CSV files",
                       max_case_values, max_case_bytes / megabyte));
     }
     if (depth > max_case_nesting)
       throw InputError(at, "", fmt::format("the nesting passes the limit of {} levels", max_case_nesting));
   }
 
-  void count_all(const Node& node, const Location& at, std::size_t depth) {
+  void count_copy(const Node& node, const Location& at, std::size_t depth) {
+    size_.by_aliases.bytes += node.text.size() + node.key.size();
+    if (++size_.by_aliases.values > max_written_out_values ||
+        size_.by_aliases.bytes > max_written_out_bytes) {
+      throw InputError(
+          at, "",
+          fmt::format("with aliases written out, the case grows past the limit of {} values or {} MB",
+                      max_written_out_values, max_written_out_bytes / megabyte));
+    }
     count(node, at, depth);
-    for (const Node& child : node.children) count_all(child, at, depth + 1);
+    for (const Node& child : node.children) count_copy(child, at, depth + 1);
   }
 
   void begin(Node::Kind kind, const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
@@ -145,7 +189,7 @@ class TreeBuilder : public YAML::EventHandler {
   void finish(Node node, YAML::anchor_t anchor) {
     if (node.kind <= Node::Kind::scalar) count(node, node.at, open_.size());
     if (anchor != YAML::NullAnchor) {
-      count_all(node, node.at, 0);
+      count_copy(node, node.at, 0);
       anchors_[anchor] = node;
     }
     attach(std::move(node));
@@ -211,6 +255,7 @@ class TreeBuilder : public YAML::EventHandler {
   }
 
   std::shared_ptr<const Source> source_;
+  YamlFeed& feed_;
   DocumentSize& size_;
   Mistakes& mistakes_;
   std::vector<Open> open_;
@@ -272,11 +317,12 @@ void refuse_false_indentation(const std::shared_ptr<const Source>& source, bool 
 
 }  // namespace
 
-Node parse_yaml(const std::shared_ptr<const Source>& source, DocumentSize& size, Mistakes& mistakes) {
+Node parse_yaml(const std::shared_ptr<const Source>& source, DocumentSize& size, Mistakes& mistakes,
+                const Deadline& deadline) {
   refuse_false_indentation(source, false);
-  // With white space after it, yaml-cpp lets an unclosed quotation swallow the rest of the file.
-  std::istringstream stream(source->text.substr(0, source->text.find_last_not_of(" \t\n") + 1));
-  TreeBuilder builder(source, size, mistakes);
+  YamlFeed feed(source, deadline);
+  std::istream stream(&feed);
+  TreeBuilder builder(source, feed, size, mistakes);
   try {
     YAML::Parser parser(stream);
     // Never in a loop: on a stray comma, yaml-cpp finds empty documents for ever.

@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "case/limits.hpp"
 #include "case/text.hpp"
 #include "case/yaml.hpp"
 
@@ -73,7 +74,36 @@ void write_block(const Node& node, int indent, std::string& text) {
   }
 }
 
+// Adds no less than the node takes in write_block's text.
+void count_saved(const Node& node, int depth, DocumentSize::Count& count) {
+  constexpr std::size_t longest_number = 24, marks = 6;
+  const auto fail = [&](const std::string& what) {
+    throw InputError(
+        node.key_at.source ? node.key_at : node.at, "",
+        "with its data files, ranges and models written out, the case passes the limit of " + what);
+  };
+  std::size_t bytes = 0;
+  if (node.kind <= Node::Kind::scalar)
+    bytes = node.constant && node.number ? longest_number
+                                         : std::max(longest_number, yaml_quoted(node.text).size());
+  if (bytes > max_value_bytes) fail(fmt::format("{} MB for one text", max_value_bytes / megabyte));
+  count.bytes += bytes + 2 * depth + marks + (node.key.empty() ? 0 : yaml_quoted(node.key).size());
+  count.values += node.key.empty() ? 1 : 2;
+  if (count.values > max_case_values || count.bytes > max_case_bytes)
+    fail(fmt::format("{} values or {} MB", max_case_values, max_case_bytes / megabyte));
+  if (depth > max_case_nesting) fail(fmt::format("{} levels", max_case_nesting));
+  if (node.key.size() > max_key_length) fail(fmt::format("{} characters in a key", max_key_length));
+  if (node.kind == Node::Kind::map && count_of(node.children) > max_map_keys)
+    fail(fmt::format("{} keys in a map", max_map_keys));
+  for (const Node& child : node.children) count_saved(child, depth + 1, count);
+}
+
 }  // namespace
+
+void require_readable_when_saved(const Node& document) {
+  DocumentSize::Count count;
+  count_saved(document, 0, count);
+}
 
 std::string write_yaml(const Node& document) {
   std::string text;

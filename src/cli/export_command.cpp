@@ -51,7 +51,8 @@ Reply export_command(const Request& request) {
   if (request.format == "c") return export_map(request);
   if (!request.map.empty()) throw Failure(ExitCode::bad_input, "error: --map goes with --format c");
   const Budget budget = request.budget();
-  const Case input = ready_to_plan(load_case(request.subject, request.overrides), budget.deadline);
+  const Case input =
+      ready_to_plan(load_case(request.subject, request.overrides, budget.deadline), budget.deadline);
   const std::vector<std::string> files = model_files(request.out, request.format);
   for (const std::string& file : files) refuse_to_replace_input(file);
   const auto texts = unpack<std::vector<std::string>>(

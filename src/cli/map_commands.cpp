@@ -31,7 +31,8 @@ using parametric::Quantity;
 // Those in the case's default result folder are reused.
 std::vector<Map> maps_of_case(const Request& request) {
   const Budget budget = request.budget();
-  const Case input = ready_to_plan(load_case(request.subject, request.overrides), budget.deadline);
+  const Case input =
+      ready_to_plan(load_case(request.subject, request.overrides, budget.deadline), budget.deadline);
   std::istringstream text(run_apart(budget.deadline, [&] {
     std::string saved;
     make_planner(input)->prepare({default_result_folder(request.subject),

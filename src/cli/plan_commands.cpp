@@ -34,7 +34,8 @@ void show_warnings(const Request& request, const Warnings& warnings) {
 
 Reply check_command(const Request& request) {
   const Budget budget = request.budget();
-  const Case input = ready_to_plan(load_case(request.subject, request.overrides), budget.deadline);
+  const Case input =
+      ready_to_plan(load_case(request.subject, request.overrides, budget.deadline), budget.deadline);
   const Preview preview = preview_case(input, budget);
   Reply reply{describe_preview(input, preview), preview_json(input, preview), preview.warnings};
   if (!preview.obstacles.empty())

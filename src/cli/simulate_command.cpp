@@ -145,7 +145,8 @@ Reply simulate_case(const Request& request, const Case& loaded) {
 
 Reply simulate_command(const Request& request) {
   InputSnapshot inputs = inputs_for_study(request);
-  const Case loaded = inputs.reading([&] { return load_case(request.subject, request.overrides); });
+  const Case loaded = inputs.reading(
+      [&] { return load_case(request.subject, request.overrides, request.budget().deadline); });
   if (!request.slurm && request.shard.empty()) return simulate_case(request, loaded);
 
   const Case input = ready_to_simulate(request, loaded);

@@ -31,8 +31,9 @@ Reply publish_result(const Request& request, Result result, ResultFolder& folder
 }
 
 Case case_to_solve(const Request& request) {
+  const Deadline deadline = request.budget().deadline;
   std::vector<std::string> overrides = request.overrides;
-  Case input = load_case(request.subject, overrides);
+  Case input = load_case(request.subject, overrides, deadline);
   if (!request.continued.empty()) {
     if (input.method == explicit_method().name)
       reject(input, "method.type", "--continue is for methods that replan, and explicit follows its maps");
@@ -41,7 +42,7 @@ Case case_to_solve(const Request& request) {
     if (!input.replanning.shrinking && step > input.simulation.steps) {
       overrides.insert(overrides.end(), {fmt::format("simulation.duration={}", input.time.at(step)),
                                          "simulation.disturbances=null"});
-      input = load_case(request.subject, overrides);
+      input = load_case(request.subject, overrides, deadline);
     }
   }
   return input;
@@ -108,7 +109,8 @@ class Solve {
     require_same_plant(earlier, input_);
     now_ = situation_at(earlier, input_, read_grid_time(request.at, input_), warnings_);
     require_signals_cover(input_, now_.first_step + now_.steps);
-    if (!request.measured.empty()) read_measurements(request.measured, input_, now_, warnings_);
+    if (!request.measured.empty())
+      read_measurements(request.measured, input_, now_, {request.budget().deadline, &warnings_});
     previous_ = as_previous(earlier, input_);
   }
 
@@ -224,7 +226,8 @@ Reply evaluate_command(const Request& request) {
   }
   const Budget budget = request.budget();
   const bool has_moves = !request.moves.empty();
-  const Case given = case_to_evaluate(load_case(request.subject, request.overrides), has_moves);
+  const Case given =
+      case_to_evaluate(load_case(request.subject, request.overrides, budget.deadline), has_moves);
   require_calendar(request, given);
   const Case input = has_moves ? ready_to_run(given, budget.deadline) : ready_to_plan(given, budget.deadline);
   require_room_for_result(request.out, {"case.yaml", "trajectory.csv", "schedule.csv"});

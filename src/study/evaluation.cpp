@@ -144,8 +144,8 @@ Plan evaluate_plan(const Case& input, const std::string& moves_file, const std::
   Warnings warnings;
   std::optional<GivenMoves> moves;
   std::optional<ProductsByStep> runs;
-  if (!moves_file.empty()) moves = read_moves(moves_file, input, warnings);
-  if (!schedule_file.empty()) runs = read_runs(schedule_file, input, warnings);
+  if (!moves_file.empty()) moves = read_moves(moves_file, input, {budget.deadline, &warnings});
+  if (!schedule_file.empty()) runs = read_runs(schedule_file, input, {budget.deadline, &warnings});
   Plan plan = unpack<Plan>(run_apart(budget.deadline, [&] {
     const Situation now = Situation::at_start(input);
     const Scales scales = find_scales(input);

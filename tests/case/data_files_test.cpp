@@ -2,7 +2,7 @@
 
 #include "case/data/stamp.hpp"
 #include "case/data/table.hpp"
-#include "case/fixtures.hpp"
+#include "case/data_file.hpp"
 #include "case/text.hpp"
 
 namespace schedctl {
@@ -11,31 +11,6 @@ namespace {
 const std::string spring = "start: 2024-03-31 00:00, timezone: Europe/Berlin";
 const std::string autumn = "start: 2024-10-27 00:00, timezone: Europe/Berlin";
 const std::string summer = "start: 2024-06-13 11:00";
-
-class DataFile : public CaseFiles {
- protected:
-  Case with_file(const std::string& bytes, const std::string& clock, const std::string& entry,
-                 int steps = 4) const {
-    write("data.csv", bytes);
-    const std::string time = fmt::format("time: {{unit: h, step: 1, horizon: {}, {}}}", steps, clock);
-    return parse_case(time + tank_case.substr(tank_case.find('\n')) + entry, folder / "tank.yaml");
-  }
-  Vector prices(const std::string& bytes, const std::string& clock,
-                const std::string& keys = "time: time, value: price", int steps = 4) const {
-    return signal_values(with_file(bytes, clock, "signals: {p: {csv: data.csv, " + keys + "}}", steps));
-  }
-  std::string refusal(const std::string& bytes, const std::string& clock,
-                      const std::string& keys = "time: time, value: price") const {
-    return input_error_of([&] { prices(bytes, clock, keys); });
-  }
-};
-
-// Rows of the prefix and a time, with the values 1, 2, 3, ...
-std::string counting_rows(const std::string& prefix, const std::vector<std::string>& times) {
-  std::string text = "time,price\n";
-  for (const int i : indices(times)) text += fmt::format("{}{},{}\n", prefix, times[i], i + 1);
-  return text;
-}
 
 TEST(CellNumbers, FollowTheDecimalMark) {
   const std::vector<std::pair<std::string, double>> with_point{
@@ -74,8 +49,8 @@ TEST(CsvTable, KeepsQuotedTextAndFindsTheHeader) {
       "t.csv", "Plant test;;\n\nname;flow;note\n\"a;\"\"b\"\"\";1,5;\"two\nlines\"\nc;1.002,5\n"));
   EXPECT_THAT(table.headers(), ElementsAre("name", "flow", "note"));
   EXPECT_EQ(table.row(0)[0].text, "a;\"b\"");
-  EXPECT_THAT(table.numbers(table.column("Flow")), ElementsAre(1.5, 1002.5));
-  EXPECT_THAT(input_error_of([&] { table.numbers(0); }),
+  EXPECT_THAT(table.numbers(table.all_rows(), table.column("Flow")), ElementsAre(1.5, 1002.5));
+  EXPECT_THAT(input_error_of([&] { table.numbers(table.all_rows(), 0); }),
               HasSubstr("t.csv:4:1: error: column 'name': expected a number"));
 }
 
@@ -334,9 +309,6 @@ TEST_F(DataFile, OrdersComeFromRowsAndFromTheList) {
   EXPECT_THAT(input_error_of(
                   [&] { with_file("product,due,amount\nA,1,-5\nAA,2,5\n", "", "orders: {csv: data.csv}"); }),
               AllOf(HasSubstr("data.csv:2:5"), HasSubstr("data.csv:3:1"), HasSubstr("did you mean 'A'")));
-  EXPECT_THAT(input_error_of(
-                  [&] { with_file("product,due,amount\nA,45383.5,5\n", spring, "orders: {csv: data.csv}"); }),
-              HasSubstr("day number"));
 }
 
 }  // namespace

@@ -103,6 +103,9 @@ TEST(StatedLimits, AreRefusedByName) {
     aliases += fmt::format("a{0}: &a{0} [{1}x]\n", i + 1, repeated(fmt::format("*a{}, ", i), 9));
   EXPECT_THAT(case_error(aliases), HasSubstr("with aliases written out"));
   EXPECT_THAT(case_error("a: " + repeated("[", 1000) + repeated("]", 1000)), HasSubstr("limit of 50 levels"));
+  EXPECT_THAT(case_error("a: " + std::string(4'100'000, 'x')), HasSubstr("passes the limit of 4 MB"));
+  EXPECT_THAT(tank_error({"plant.define={'" + std::string(194, 'p') + "[1e08]': 1}"}),
+              HasSubstr("200 characters in a key"));
   EXPECT_THAT(tank_error({"time.horizon=1e12"}), HasSubstr("the limit is 200000"));
   EXPECT_THAT(tank_error({"costs.a=" + repeated("(", 300) + "1" + repeated(")", 300)}),
               HasSubstr("nests more than"));

@@ -43,6 +43,12 @@ TEST(Ranges, DeclareEachElement) {
   EXPECT_EQ(to_yaml(parse_case(to_yaml(input), "again.yaml")), to_yaml(input));
 }
 
+TEST(Ranges, MayShareANameThatOnlyTheirSubscriptsUse) {
+  const Case input = tank(
+      {"plant.parameters={tau: 2, k: 5, 'a[n=1..2]': n}", "plant.outputs.y.value=k * sum(k=1..2, a[k])"});
+  EXPECT_EQ(first_output_at_start(input), 15);
+}
+
 TEST(Ranges, TakeOverridesInEitherSpelling) {
   const Case input = parse_case(
       cascade_case, "cascade.yaml",
@@ -61,6 +67,8 @@ TEST(Ranges, NameTheElementAndTheLineOfTheirMistakes) {
       {"N: 3", "N: N + 1", "depends on itself"},
       {"sum(j=i..N, x[j])", "sum(i=1..N, x[i])", "the index 'i' is in use already"},
       {"sum(j=i..N, x[j])", "sum(j=1..3000, sum(l=1..3000, 1))", "the ranges and sums pass the limit"},
+      {"sum(j=i..N, x[j])", "sum(u=i..N, u * x[u])", "u may be the index or plant.inputs.u"},
+      {"N: 3", "N: 3\n    i: 0.1", "i may be the index or plant.parameters.i"},
       {"{max: 55}", "{max: min(55, 60)}",
        "a comma ends a value inside {...}; put the whole expression in quotes"},
       {"\"x[N]\"", "x[N]", "needs quotes"}};

@@ -4,6 +4,7 @@
 #include <array>
 #include <string>
 
+#include "case/data/stamp.hpp"
 #include "case/text.hpp"
 
 namespace schedctl {
@@ -49,6 +50,9 @@ std::string_view take_digits(std::string_view& text) {
 
 std::optional<double> cell_number(std::string_view text, DecimalMark mark) {
   const bool comma = mark == DecimalMark::comma;
+  if (!comma || text.find('.') == std::string_view::npos) {
+    if (const auto value = plain_number(text)) return value;  // Most cells, and much quicker.
+  }
   const int negatives = take_signs(text);
   std::string plain(take_digits(text));
   // Groups have three digits; in India, all but the last have two.
@@ -81,10 +85,27 @@ bool is_cell_number(std::string_view text) {
   return cell_number(text, DecimalMark::point) || cell_number(text, DecimalMark::comma);
 }
 
+bool marks_bad_reading(std::string_view text) {
+  constexpr std::array<std::string_view, 26> words{
+      "bad",       "bad data",  "bad input",   "bad quality",   "bad value",   "calc failed", "comm fail",
+      "configure", "error",     "failed",      "i/o timeout",   "intf shut",   "invalid",     "no data",
+      "no result", "no sample", "not connect", "not connected", "out of serv", "over range",  "pt created",
+      "scan off",  "shutdown",  "timeout",     "under range",   "unit down"};
+  if (text.empty() || is_digit(text.front())) return false;
+  const std::string lower = lower_case(text);
+  return std::ranges::count(words, lower) > 0 || lower.find("no good data") != std::string::npos;
+}
+
 bool means_no_value(std::string_view text) {
-  constexpr std::array<std::string_view, 13> words{"",   "-",    "--",  "\u2013", "\u2014", "n/a", "n/e",
-                                                   "na", "n.a.", "nan", "null",   "none",   "#n/a"};
-  return text.size() <= 4 && std::ranges::count(words, lower_case(text)) > 0;
+  constexpr std::array<std::string_view, 20> words{
+      "",     "-",    "--",   "\u2013", "\u2014",  "n/a",     "n/e",   "na",    "n.a.",   "nan",
+      "null", "none", "#n/a", "#nv",    "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#wert!"};
+  if (!text.empty() && is_digit(text.front())) return false;
+  return std::ranges::count(words, lower_case(text)) > 0 || marks_bad_reading(text);
+}
+
+bool is_time_cell(std::string_view text) {
+  return plain_number(text) || parse_stamp(text) || is_cell_number(text);
 }
 
 }  // namespace schedctl

@@ -16,7 +16,13 @@ DecimalMark decimal_mark_shown(std::string_view text);
 // True with either mark.
 bool is_cell_number(std::string_view text);
 
-// An empty cell, "-", "n/a" and the like.
+// What a historian writes in place of a reading: "Bad", "I/O Timeout" and the like.
+bool marks_bad_reading(std::string_view text);
+
+// Those, an empty cell, "-", "n/a" and a spreadsheet's errors.
 bool means_no_value(std::string_view text);
+
+// True for a number, a date or a time of day.
+bool is_time_cell(std::string_view text);
 
 }  // namespace schedctl

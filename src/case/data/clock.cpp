@@ -7,18 +7,29 @@
 #include <date/date.h>
 #include <fmt/format.h>
 
+#include "case/data/headers.hpp"
 #include "case/text.hpp"
 
 namespace schedctl {
 
 Zone::Zone(const Field& name) : name_(name.text()) {
-  const std::string lower = lower_case(name_);
-  if (lower == "utc") return;
-  if (const auto offset = parse_utc_offset(lower.substr(lower.starts_with("utc") ? 3 : 0))) {
+  // GMT+1 is east of Greenwich, as people mean it. The IANA zone Etc/GMT+1 is west of it.
+  const std::string key = header_key(name_);
+  if (key == "utc" || key == "gmt") return;
+  if (const auto offset =
+          parse_utc_offset(key.substr(key.starts_with("utc") || key.starts_with("gmt") ? 3 : 0))) {
     fixed_offset_ = *offset;
   } else {
     rules_.emplace(name);
   }
+}
+
+Zone::Zone(int offset) : fixed_offset_(offset) {
+  if (offset != 0) name_ += fmt::format("{:+g}", 1.0 * offset / seconds_per_hour);
+}
+
+double Zone::wall_at(double moment) const {
+  return moment + (rules_ ? rules_->period_at(std::clamp(moment, -1e10, 1e11)).offset : fixed_offset_);
 }
 
 // No offset is as large as a day, so only the periods a day before and after can hold the reading.

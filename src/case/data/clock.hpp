@@ -16,11 +16,15 @@ class Zone {
   };
 
   Zone() = default;  // UTC.
-  // An IANA name, or a fixed offset such as UTC+10.
+  // An IANA name, or a fixed offset such as UTC+10 or GMT+10.
   explicit Zone(const Field& name);
+  // Seconds ahead of UTC.
+  explicit Zone(int offset);
 
   const std::string& name() const { return name_; }
   Moments moments(double wall) const;
+  // What the wall clock reads at a moment.
+  double wall_at(double moment) const;
   // The offset that the stamp's own marks give; empty if it has none that this zone or UTC explains.
   std::optional<int> offset_of(const Stamp& stamp, double wall) const;
   // As 2024-03-29 06:00.
@@ -40,10 +44,13 @@ class Clock {
   explicit Clock(const Field& time);
 
   const Zone& zone() const { return zone_; }
+  const std::string& unit() const { return unit_; }
+  double unit_seconds() const { return unit_seconds_; }
   const std::optional<double>& start() const { return start_; }
   // The wall clock's midnight on the day of time 0.
   double start_day() const { return start_day_; }
   double time_of(double moment) const { return (moment - start_.value_or(0)) / unit_seconds_; }
+  double moment_of(double time) const { return start_.value_or(0) + time * unit_seconds_; }
   // As a date if there is a start, and otherwise as a number with its unit.
   std::string text_of(double time) const;
   // ISO 8601, in local time with its offset. There must be a start.

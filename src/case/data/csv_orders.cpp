@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "case/data/data_rows.hpp"
 #include "case/data/selection.hpp"
 #include "case/data/time_column.hpp"
 #include "case/limits.hpp"
@@ -30,21 +31,31 @@ struct OrderCells {
   std::vector<CsvCell> cells;
 };
 
-// Dates saved as bare numbers would pass as times far beyond the horizon, and the orders would go unseen.
-void refuse_day_numbers(const CsvTable& table, const OrderCells& due, const TimeColumn& times,
-                        const Clock& clock) {
-  if (!clock.start()) return;
-  constexpr double spreadsheet_day_of_1970 = 25569, most_days_away = 1000;
-  const double start = *clock.start() / seconds_per_day;
-  const auto is_date = [&](const TimeColumn::Entry& entry) {
-    const double days_away = std::min(std::abs(entry.time - spreadsheet_day_of_1970 - start),
-                                      std::abs(entry.time / seconds_per_day - start));
-    return start > most_days_away && days_away < most_days_away;
+TableHints order_hints(const Field& entry, const Field& root, const FileContext& context) {
+  // Used when all columns are given by number.
+  const auto is_data = [&entry](const std::vector<CsvCell>& row) {
+    const auto due = numbered_cell(row, entry["due"]), amount = numbered_cell(row, entry["amount"]);
+    return !numbered_cell(row, entry["product"]).empty() && !due.empty() && !amount.empty() &&
+           (is_time_cell(due) || is_cell_number(amount));
   };
-  if (std::ranges::all_of(times.entries, is_date)) {
-    table.fail(due.cells.front(), due.column,
-               "this looks like a spreadsheet's day number or a Unix time; save the column as dates");
+  TableHints hints{.is_data = is_data, .context = context};
+  if (const Node* products = root.node().find("products")) {
+    for (const Node& product : products->children) hints.add_name(product.key);
   }
+  return hints;
+}
+
+// A time of day before the start may be one of the past, or of the next day.
+void warn_of_clock_times(const CsvTable& table, const OrderCells& due, const TimeColumn& times,
+                         const Clock& clock) {
+  const auto is_next_day = [&](const TimeColumn::Entry& entry) {
+    return clock.zone().wall_at(clock.moment_of(entry.time)) >= clock.start_day() + seconds_per_day;
+  };
+  const auto found = std::ranges::find_if(times.entries, is_next_day);
+  if (!times.lacks_dates || !clock.start() || found == times.entries.end()) return;
+  table.warn(due.cells[found - times.entries.begin()], due.column,
+             fmt::format("this is read as {}, and not as past; add dates if that is wrong",
+                         clock.text_of(found->time)));
 }
 
 // Finds the places of cells that come in the order of the file, without counting from its start each time.
@@ -69,11 +80,11 @@ class Places {
 
 }  // namespace
 
-std::vector<Node> read_csv_orders(const Field& entry, const Clock& clock, Mistakes& mistakes) {
-  const std::vector<CsvTable> tables =
-      open_tables(entry, {entry["product"], entry["due"], entry["amount"]}, {.is_data = [](const auto& row) {
-                    return std::ranges::count_if(row, is_time_cell, &CsvCell::text) >= 2;
-                  }});
+std::vector<Node> read_csv_orders(const Field& entry, const Field& root, const FileContext& context,
+                                  Mistakes& mistakes) {
+  const Clock clock(root["time"]);
+  const std::vector<CsvTable> tables = open_tables(entry, {entry["product"], entry["due"], entry["amount"]},
+                                                   order_hints(entry, root, context));
   if (tables.size() > 1)
     entry["csv"].fail("this names several files; give each an entry in the list of orders");
   const CsvTable& table = tables.front();
@@ -81,24 +92,25 @@ std::vector<Node> read_csv_orders(const Field& entry, const Clock& clock, Mistak
       amount{column_of(table, entry["amount"])};
   const bool has_firm = entry.has("firm") || table.has_column("firm");
   OrderCells firm{entry.has("firm") ? column_of(table, entry["firm"]) : has_firm ? table.column("firm") : 0};
-  for_selected_rows(table, entry, [&](int, std::vector<CsvCell>& row) {
-    // Comments, notes and totals.
-    const std::string name = lower_case(row[product.column].text);
-    const bool is_total = name.empty() || name.starts_with("total") || name == "sum";
-    const bool is_note = row.front().text.starts_with('#') ||
-                         (row[amount.column].text.empty() && name.find(' ') != std::string::npos);
-    if ((is_total || is_note) && row[due.column].text.empty()) return;
-    if (count_of(due.cells) == max_orders)
-      table.fail(row[due.column], due.column,
-                 fmt::format("the file passes the limit of {} orders", max_orders));
-    for (OrderCells* part : {&product, &due, &amount, &firm}) part->cells.push_back(row[part->column]);
+  std::vector<int> rows = data_rows(table, {due.column, {amount.column}}, selected_rows(table, entry));
+  // A total may have no label.
+  std::erase_if(rows, [&](int r) {
+    return table.cell(r, product.column).text.empty() && table.cell(r, due.column).text.empty();
   });
-  if (due.cells.empty()) return {};
+  if (rows.empty()) return {};
+  if (count_of(rows) > max_orders) {
+    table.fail(table.cell(rows[max_orders], due.column), due.column,
+               fmt::format("the file passes the limit of {} orders", max_orders));
+  }
+  for (OrderCells* part : {&product, &due, &amount, &firm}) part->cells = table.cells(rows, part->column);
 
   TimeColumn times;
+  const double duration = root.has("simulation") ? root["simulation"].number_or("duration", 0) : 0;
+  // Orders are as far apart as customers like, so no spacing is too wide for a step.
+  const TimeUse use{.until = std::max(root["time"]["horizon"].number(), duration), .step = infinity};
   const bool has_times =
-      mistakes.attempt([&] { times = read_time_column(table, due.cells, due.column, entry, clock); });
-  if (has_times && !times.by_clock) refuse_day_numbers(table, due, times, clock);
+      mistakes.attempt([&] { times = read_time_column(table, due.cells, due.column, entry, clock, use); });
+  if (entry.text_or("past") == "skip") warn_of_clock_times(table, due, times, clock);
   const Vector amounts = table.numbers(amount.cells, amount.column, decimal_mark_of(entry));
   std::vector<Node> orders;
   Places places(table);

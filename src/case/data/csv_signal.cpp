@@ -46,20 +46,15 @@ Vector regular_spacing(const std::vector<Sample>& samples) {
 
 class SignalFile {
  public:
-  SignalFile(const Field& entry, const Clock& clock)
-      : entry_(entry), clock_(clock), cells_(entry, clock), table_(cells_.table()) {
-    read_samples();
-  }
-
-  void add_warnings(Warnings& warnings) const {
-    if (!times_.may_not_be_hours || cells_.header_names_hours()) return;
-    warnings.push_back(
-        {Warning::Kind::data,
-         fmt::format(
-             "{}: the numbers after the date in {} are read as hours; set period_minutes to 60 if they "
-             "are, and otherwise to their length",
-             entry_.path(), cells_.file_names()),
-         entry_.path()});
+  SignalFile(const Field& entry, const Clock& clock, SignalWindow window, const FileContext& context)
+      : entry_(entry), clock_(clock), cells_(entry, clock, context), table_(cells_.table()) {
+    read_samples(window);
+    if (times_.may_not_be_hours && !cells_.header_names_hours()) {
+      table_.warn_of_column(
+          cells_.time_column,
+          "the numbers after the date are read as hours; set period_minutes to 60 if they are, "
+          "and otherwise to their length");
+    }
   }
 
   Signal::Steps steps(SignalWindow window) const {
@@ -89,8 +84,9 @@ class SignalFile {
     Diagnostic diagnostic;
   };
 
-  void read_samples() {
-    times_ = read_time_column(table_, cells_.times, cells_.time_column, entry_, clock_, &cells_.series);
+  void read_samples(SignalWindow window) {
+    times_ = read_time_column(table_, cells_.times, cells_.time_column, entry_, clock_,
+                              {RowOrder::held, window.needed_until, window.step, &cells_.series});
     const Vector values = table_.numbers(cells_.values, cells_.value_column, decimal_mark_of(entry_));
     const double scale = entry_.number_or("scale", 1);
     holds_ = entry_.text_or("gaps") == "hold";
@@ -206,12 +202,13 @@ class SignalFile {
     const auto text = [&](double time) {
       return times_.by_clock ? clock_.text_of(time) : fmt::format("{:.9g}", time);
     };
-    std::string advice = times_.by_clock ? "check time.start, time.horizon and 'timezone'"
-                                         : "plain numbers count from time 0, in time.unit";
+    std::string advice = times_.by_clock
+                             ? "check time.start, time.horizon and 'timezone'"
+                             : "plain numbers count from time 0, in time.unit or the unit in their header";
     if (!times_.marks_ends && first > 0 && edge(1) >= 2 * first * (1 - 1e-6))
       advice = "if each time is the end of its interval, set 'stamp: end'";
     if (!times_.by_clock && first > 20000)
-      advice += "; if these are a spreadsheet's day numbers or Unix times, save them as dates";
+      advice += "; a spreadsheet's day numbers and Unix times need a time.start near them";
     entry_["csv"].fail(fmt::format("{} covers {} to {}, but the plan needs {} to {}; {}", cells_.file_names(),
                                    text(first), text(last), text(0), text(window.needed_until), advice));
   }
@@ -228,10 +225,8 @@ class SignalFile {
 }  // namespace
 
 Signal::Steps read_csv_signal(const Field& entry, const Clock& clock, SignalWindow window,
-                              Warnings& warnings) {
-  const SignalFile file(entry, clock);
-  file.add_warnings(warnings);
-  return file.steps(window);
+                              const FileContext& context) {
+  return SignalFile(entry, clock, window, context).steps(window);
 }
 
 }  // namespace schedctl

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/warning.hpp"
 #include "case/data/clock.hpp"
+#include "case/file_context.hpp"
 #include "problem/signal.hpp"
 
 namespace schedctl {
@@ -10,10 +10,11 @@ namespace schedctl {
 struct SignalWindow {
   double needed_until = 0;  // A flaw in the file before this time is an error.
   double kept_until = 0;    // A later flaw only ends the signal; nothing after this time is kept.
+  double step = 0;
 };
 
 // From an entry {csv: FILE, time: ..., value: ...}.
 Signal::Steps read_csv_signal(const Field& entry, const Clock& clock, SignalWindow window,
-                              Warnings& warnings);
+                              const FileContext& context);
 
 }  // namespace schedctl

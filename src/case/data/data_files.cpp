@@ -52,7 +52,8 @@ Node node_of_steps(const Signal::Steps& steps, const Node& entry) {
 
 class DataFiles {
  public:
-  DataFiles(const Field& root, Mistakes& mistakes) : root_(root), mistakes_(mistakes) {}
+  DataFiles(const Field& root, const FileContext& context, Mistakes& mistakes)
+      : root_(root), context_(context), mistakes_(mistakes) {}
 
   void read_signals(Node* section, const std::string& path, bool only_simulated) {
     if (section == nullptr || section->broken) return;
@@ -76,7 +77,7 @@ class DataFiles {
       }
       mistakes_.attempt([&] {
         count_file(entry);
-        std::ranges::move(read_csv_orders(entry, Clock(root_["time"]), mistakes_), std::back_inserter(all));
+        std::ranges::move(read_csv_orders(entry, root_, context_, mistakes_), std::back_inserter(all));
         if (count_of(all) > max_orders)
           entry.fail(fmt::format("the case passes the limit of {} orders", max_orders));
       });
@@ -91,13 +92,11 @@ class DataFiles {
     mistakes_.attempt([&] {
       const Field field(*fit, "method.fit");
       if (field.has("data")) field["data"].fail_at_key("give either csv or data");
-      Node record = read_csv_record(root_, field["csv"]);
+      Node record = read_csv_record(root_, field["csv"], context_);
       fit->erase("csv");
       fit->set_keyword("data", std::move(record));
     });
   }
-
-  Warnings warnings;
 
  private:
   void count_file(const Field& entry) {
@@ -115,8 +114,9 @@ class DataFiles {
     const int duration =
         simulation && simulation->has("duration") ? (*simulation)["duration"].whole_steps(step) : horizon;
     // The last plan of a rolling run looks a whole horizon past its end.
-    const SignalWindow window{(only_simulated ? duration : horizon) * step, (duration + horizon) * step};
-    const auto steps = no_finer_than(step, read_csv_signal(entry, Clock(root_["time"]), window, warnings));
+    const SignalWindow window{(only_simulated ? duration : horizon) * step, (duration + horizon) * step,
+                              step};
+    const auto steps = no_finer_than(step, read_csv_signal(entry, Clock(root_["time"]), window, context_));
     values_ += count_of(steps.times);
     if (values_ > max_file_signal_values)
       entry["csv"].fail(
@@ -126,6 +126,7 @@ class DataFiles {
   }
 
   Field root_;
+  const FileContext& context_;
   Mistakes& mistakes_;
   int files_ = 0, values_ = 0;
 };
@@ -185,14 +186,13 @@ void resolve_dates(Node& document, Mistakes& mistakes) {
     dates.resolve_signals(simulation->find("disturbances"), "simulation.disturbances");
 }
 
-Warnings read_data_files(Node& document, Mistakes& mistakes) {
-  DataFiles files(Field(document), mistakes);
+void read_data_files(Node& document, const FileContext& context, Mistakes& mistakes) {
+  DataFiles files(Field(document), context, mistakes);
   files.read_signals(document.find("signals"), "signals", false);
   if (Node* simulation = document.find("simulation"))
     files.read_signals(simulation->find("disturbances"), "simulation.disturbances", true);
   files.read_orders(document.find("orders"));
   if (Node* method = document.find("method")) files.read_fit_data(method->find("fit"));
-  return files.warnings;
 }
 
 }  // namespace schedctl

@@ -20,24 +20,69 @@ std::vector<int> rows_by_time(const Vector& times) {
   return rows;
 }
 
-// One column as a signal over time in steps.
-Signal held_values(const CaseTable& table, const Vector& times, int column) {
-  const Vector values = table.numbers(column);
-  const std::vector<int> rows = rows_by_time(times);
-  Signal::Steps held;
-  for (const int r : rows) {
-    // The last row of a trajectory.csv only closes the step before it.
-    if (std::isnan(values[r]) && r == rows.back() && !held.times.empty()) continue;
-    if (std::isnan(values[r])) table.fail(r, column, "the value is missing");
-    if (!held.times.empty() && times[r] == held.times.back()) {
-      if (values[r] != held.values.back())
-        table.fail(r, column, fmt::format("another row gives {:g} for this time", held.values.back()));
-      continue;
-    }
-    held.times.push_back(times[r]);
-    held.values.push_back(values[r]);
+// The rows in the order of time, without those from the horizon's end on.
+std::vector<int> rows_to_follow(const CaseTable& table, const Vector& times, int column,
+                                const Problem& input) {
+  const Clock clock = clock_of(input);
+  const auto text = [&](double steps) { return clock.text_of(steps * input.time.step); };
+  const double end = input.time.steps;
+  std::vector<int> rows = rows_by_time(times);
+  if (times[rows.front()] > 0)
+    table.fail(rows.front(), column,
+               fmt::format("the moves must start by {}, but the first is read as at {}", text(0),
+                           text(times[rows.front()])));
+  const auto time_of = [&](int r) { return times[r]; };
+  const auto first_inside = std::ranges::upper_bound(rows, 0.0, {}, time_of),
+             first_after = std::ranges::upper_bound(rows, end, {}, time_of);
+  const double held_from = times[first_inside[-1]];
+  const auto early = std::ranges::lower_bound(rows, held_from, {}, time_of) - rows.begin(),
+             late = rows.end() - first_after;
+  if (held_from < 0 && first_inside == first_after) {
+    table.warn(
+        first_inside[-1], column,
+        fmt::format("no row lies within the horizon, from {} to {}, so this one of {} holds throughout",
+                    text(0), text(end), text(held_from)));
+  } else if (early + late > 0) {
+    table.warn(
+        late > 0 ? *first_after : rows.front(), column,
+        fmt::format(
+            "{} of the {} rows lie outside the horizon, from {} to {}, and are not used; the file runs "
+            "from {} to {}",
+            early + late, rows.size(), text(0), text(end), text(times[rows.front()]),
+            text(times[rows.back()])));
   }
-  return {.shape = held};
+  rows.erase(std::ranges::lower_bound(rows, end, {}, time_of), rows.end());
+  return rows;
+}
+
+// One column as a signal over time in steps.
+Signal held_values(const CaseTable& table, const Vector& times, const std::vector<int>& rows, int column) {
+  const Vector values = table.numbers(rows, column);
+  const double last_time = std::ranges::max(times);
+  Signal::Steps held;
+  std::vector<int> bad;
+  for (const int i : indices(rows)) {
+    const int r = rows[i];
+    if (std::isnan(values[i])) {
+      if (times[r] < 0 && i + 1 < count_of(rows) && times[rows[i + 1]] <= 0) continue;
+      const bool is_bad = marks_bad_reading(table.reading(r, column).text);
+      // The last row of a trajectory.csv only closes the step before it.
+      if (held.times.empty() || (!is_bad && times[r] != last_time))
+        table.fail(r, column, "the value is missing");
+      if (is_bad) bad.push_back(r);
+    } else if (held.times.empty() || times[r] != held.times.back()) {
+      held.times.push_back(times[r]);
+      held.values.push_back(values[i]);
+    } else if (values[i] != held.values.back()) {
+      table.fail(r, column, fmt::format("another row gives {:g} for this time", held.values.back()));
+    }
+  }
+  if (!bad.empty()) {
+    table.warn(bad.front(), column,
+               fmt::format("{} is no reading, so the value before it holds; that happens in {} of {} rows",
+                           in_quotes(table.reading(bad.front(), column).text), bad.size(), rows.size()));
+  }
+  return {.shape = std::move(held)};
 }
 
 double value_held_at(const Signal& signal, double time) {
@@ -48,15 +93,16 @@ double value_held_at(const Signal& signal, double time) {
 // They serve only for a comparison, so a column that cannot be read is passed over.
 std::vector<Vector> states_in_table(const CaseTable& table, const Vector& times, const Problem& input) {
   std::vector<Vector> states(input.time.steps + 1, Vector(input.plant.states.size(), NAN));
+  std::vector<int> rows;
+  std::ranges::copy_if(indices(times), std::back_inserter(rows), [&](int r) {
+    return times[r] >= 0 && times[r] <= input.time.steps && times[r] == std::round(times[r]);
+  });
   Mistakes passed_over;
   for (const int i : indices(input.plant.states)) {
     passed_over.attempt([&] {
       const auto column = table.find(input.plant.states[i].name);
-      const Vector values = column ? table.numbers(*column) : Vector();
-      for (const int r : indices(values)) {
-        if (times[r] >= 0 && times[r] <= input.time.steps && times[r] == std::round(times[r]))
-          states[std::lround(times[r])][i] = values[r];
-      }
+      const Vector values = column ? table.numbers(rows, *column) : Vector();
+      for (const int n : indices(values)) states[std::lround(times[rows[n]])][i] = values[n];
     });
   }
   return states;
@@ -65,7 +111,7 @@ std::vector<Vector> states_in_table(const CaseTable& table, const Vector& times,
 // A name as a results table or a person spells it.
 int index_of_cell(const CaseTable& table, int row, int column, const std::vector<std::string>& names,
                   const char* what) {
-  const std::string& text = table.cell(row, column).text;
+  const std::string text = table.cell(row, column).text;
   std::vector<int> alike;
   for (const int n : indices(names)) {
     if (text == names[n] || text == "'" + names[n]) return n;
@@ -77,26 +123,25 @@ int index_of_cell(const CaseTable& table, int row, int column, const std::vector
 
 }  // namespace
 
-GivenMoves read_moves(const std::filesystem::path& file, const Problem& input, Warnings& warnings) {
+GivenMoves read_moves(const std::filesystem::path& file, const Problem& input, const FileContext& context) {
   std::vector<std::string> names{"time"};
   for (const Setpoint& setpoint : setpoints_of(input.controllers))
     names.push_back(setpoint.name + "_setpoint");
   if (input.controllers.empty()) names = stacked(names, names_of(input.plant.inputs));
-  CaseTable table(file, input, names);
+  CaseTable table(file, input, names, context);
   const std::vector<int> columns = table.require(names);
-  table.drop_rows([&](const std::vector<CsvCell>& row) {
-    const std::string time = lower_case(row[columns[0]].text);
-    return time.starts_with("total") || time == "sum";
-  });
+  table.keep_data({columns[0], {columns.begin() + 1, columns.end()}});
   if (table.row_count() == 0) throw InputError({table.csv().location({}).source}, "", "the file has no rows");
-  const Vector times = table.steps(columns[0]);
-  if (const int first = rows_by_time(times).front(); times[first] > 0)
-    table.fail(first, columns[0], "the moves must start by " + clock_of(input).text_of(0));
+  const Vector times =
+      table.steps(columns[0], {RowOrder::held, input.time.at(input.time.steps), input.time.step});
+  const std::vector<int> rows = rows_to_follow(table, times, columns[0], input);
 
   GivenMoves moves{std::vector<Vector>(input.time.steps), states_in_table(table, times, input)};
   bool is_averaged = false;
   for (const int j : indices(count_of(names) - 1)) {
-    const Signal held = held_values(table, times, columns[j + 1]);
+    table.compare_unit(columns[j + 1], names[j + 1],
+                       input.controllers.empty() ? input.plant.inputs[j].unit : "");
+    const Signal held = held_values(table, times, rows, columns[j + 1]);
     const bool switches = input.controllers.empty() && input.plant.inputs[j].switching;
     for (const int k : indices(moves.values)) {
       const double middle = value_held_at(held, k + 0.5), mean = held.mean(k, k + 1);
@@ -106,29 +151,34 @@ GivenMoves read_moves(const std::filesystem::path& file, const Problem& input, W
     }
   }
   if (is_averaged) {
-    warnings.push_back(
-        {Warning::Kind::data, fmt::format("{} moves inside steps; each step takes its mean, or for an input "
-                                          "that switches its middle value. A "
-                                          "shorter time.step would follow the file more closely",
-                                          file.string())});
+    context.warn(
+        {table.csv().location({}).source},
+        "the file moves inside steps; each step takes its mean, or for an input that switches its middle "
+        "value. A shorter time.step would follow the file more closely");
   }
   return moves;
 }
 
 std::vector<std::vector<int>> read_runs(const std::filesystem::path& file, const Problem& input,
-                                        Warnings& warnings) {
+                                        const FileContext& context) {
   std::vector<std::string> names{"product", "start", "end"};
   if (input.lines.size() > 1) names.emplace_back("line");
-  CaseTable table(file, input, names);
+  CaseTable table(file, input, names, context);
   const std::vector<int> columns = table.require(names);
   const int product_column = columns[0], start_column = columns[1], end_column = columns[2];
-  // Notes and totals have no times, and a pause has no product.
-  table.drop_rows([&](const std::vector<CsvCell>& row) {
-    const std::string& name = row[product_column].text;
-    return name.empty() || (row[start_column].text.empty() && row[end_column].text.empty() &&
-                            std::ranges::count(input.products, name, &Product::name) == 0);
-  });
-  const Vector starts = table.steps(start_column), ends = table.steps(end_column);
+  table.drop_empty(product_column);  // A pause.
+  table.keep_data({start_column, {end_column}});
+  // Several lines' runs may be listed line by line.
+  TimeUse use{.order = input.lines.size() > 1 ? RowOrder::unordered : RowOrder::in_turn,
+              .until = input.time.at(input.time.steps),
+              .step = infinity,
+              .fills_horizon = false};
+  const Vector starts = table.steps(start_column, use);
+  Vector start_times = starts;
+  for (double& start : start_times) start *= input.time.step;
+  use.fills_horizon = true;
+  use.starts = &start_times;
+  const Vector ends = table.steps(end_column, use);
 
   std::vector<std::vector<int>> products(input.lines.size(), std::vector(input.time.steps, no_product));
   std::vector<int> latest(input.lines.size(), -1);  // By line: the row of its run before.
@@ -152,13 +202,15 @@ std::vector<std::vector<int>> read_runs(const std::filesystem::path& file, const
       latest[l] = r;
       const double first = std::clamp<double>(std::ceil(starts[r]), 0, input.time.steps),
                    end = std::clamp<double>(std::floor(ends[r]), first, input.time.steps);
-      if (first != starts[r] || end != ends[r]) cut.push_back(std::to_string(line_number(r)));
+      constexpr std::size_t most_listed = 100;
+      if ((first != starts[r] || end != ends[r]) && cut.size() < most_listed)
+        cut.push_back(std::to_string(line_number(r)));
       std::fill(products[l].begin() + std::lround(first), products[l].begin() + std::lround(end), p);
     });
   }
   mistakes.throw_if_any();
-  if (table.row_count() == 0)
-    warnings.push_back({Warning::Kind::data, file.string() + " names no run, so nothing is stored"});
+  const Location whole_file{table.csv().location({}).source};
+  if (table.row_count() == 0) context.warn(whole_file, "the file names no run, so nothing is stored");
   const auto is_in_horizon = [&](int r) { return starts[r] < input.time.steps && ends[r] > 0; };
   if (table.row_count() > 0 && std::ranges::none_of(indices(starts), is_in_horizon)) {
     const Clock clock = clock_of(input);
@@ -166,11 +218,9 @@ std::vector<std::vector<int>> read_runs(const std::filesystem::path& file, const
                fmt::format("no run lies within the horizon, from {} to {}", clock.text_of(0),
                            clock.text_of(input.time.at(input.time.steps))));
   }
-  if (!cut.empty()) {
-    warnings.push_back({Warning::Kind::data,
-                        fmt::format("{}, row {}: only whole steps within the horizon count towards a run",
-                                    file.string(), listed(cut))});
-  }
+  if (!cut.empty())
+    context.warn(whole_file,
+                 fmt::format("row {}: only whole steps within the horizon count towards a run", listed(cut)));
   return products;
 }
 

@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "base/warning.hpp"
+#include "case/file_context.hpp"
 #include "problem/problem.hpp"
 
 namespace schedctl {
@@ -14,10 +14,10 @@ struct GivenMoves {
 };
 
 // Each row holds from its time until the next, and the last to the end.
-GivenMoves read_moves(const std::filesystem::path& file, const Problem& input, Warnings& warnings);
+GivenMoves read_moves(const std::filesystem::path& file, const Problem& input, const FileContext& context);
 
 // [line][step]: the product whose run the step belongs to, or no_product.
 std::vector<std::vector<int>> read_runs(const std::filesystem::path& file, const Problem& input,
-                                        Warnings& warnings);
+                                        const FileContext& context);
 
 }  // namespace schedctl

@@ -69,58 +69,112 @@ void read_measured_list(const std::string& text, const Problem& input, Situation
   }
 }
 
+// A log without dates that runs on into another day may have the time of yesterday's row for today's.
+void check_later_rows(const CaseTable& table, int column, const Vector& times, const Problem& input,
+                      int step) {
+  const Clock clock = clock_of(input);
+  const int last = std::ranges::max_element(times) - times.begin();
+  const double now = input.time.at(step), end = times[last] * input.time.step;
+  const auto day_of = [&](double time) {
+    return std::floor(clock.zone().wall_at(clock.moment_of(time)) / seconds_per_day);
+  };
+  const auto stamp = parse_stamp(table.cell(last, column).text);
+  const bool lacks_dates =
+      stamp && stamp->year == 0 && stamp->seconds < seconds_per_day && !table.date_column(column);
+  if (lacks_dates && day_of(end) > day_of(now) && (end - now) * clock.unit_seconds() > seconds_per_day / 2.0)
+    table.fail(last, column, "the rows pass midnight, so any of their days may be the plan's; add dates");
+  if (times[last] > step + input.time.steps) {
+    table.warn(
+        last, column,
+        fmt::format("the readings run to {}, far past those of {} that are taken; check their unit and dates",
+                    clock.text_of(end), clock.text_of(now)));
+  }
+}
+
 // The rows at the situation's time.
-std::vector<int> measured_rows(const CaseTable& table, const Problem& input, const Situation& now) {
+std::vector<int> measured_rows(const CaseTable& table, const Problem& input, int step) {
   const Location file{table.csv().location({}).source};
   if (table.row_count() == 0) throw InputError(file, "", "the file has no row below its header");
+  const double now = input.time.at(step);
   const auto column = table.find("time");
-  if (!column && table.row_count() > 1)
-    table.fail(1, 0, "give one row, or a column `time` to choose among them");
-  if (!column) return {0};
-  const Vector times = table.steps(*column);
-  std::vector<int> rows;
-  std::ranges::copy_if(indices(times), std::back_inserter(rows),
-                       [&](int r) { return times[r] == now.first_step; });
-  if (rows.empty()) {
-    throw InputError(file, table.csv().column_label(*column),
-                     "no row is at " + clock_of(input).text_of(input.time.at(now.first_step)));
+  if (!column) {
+    if (table.row_count() > 1) table.fail(1, 0, "give one row, or a column `time` to choose among them");
+    for (const int j : indices(table.csv().headers())) {
+      if (!is_cell_number(table.cell(0, j).text) || j == table.find("date")) table.compare_date(0, j, now);
+    }
+    return {0};
   }
+  const Vector times = table.steps(*column, {RowOrder::logged, now, input.time.step});
+  std::vector<int> rows;
+  std::ranges::copy_if(indices(times), std::back_inserter(rows), [&](int r) { return times[r] == step; });
+  if (rows.empty()) {
+    const Clock clock = clock_of(input);
+    const auto [first, last] = std::ranges::minmax(times);
+    throw InputError(
+        file, table.csv().column_label(*column),
+        fmt::format("no row is at {}; the rows are read as from {} to {}", clock.text_of(now),
+                    clock.text_of(first * input.time.step), clock.text_of(last * input.time.step)));
+  }
+  check_later_rows(table, *column, times, input, step);
   return rows;
 }
 
-void read_measured_file(const std::string& file, const Problem& input, Situation& now, Warnings& warnings) {
-  const std::vector<std::string> names = measurable_names(input);
-  const CaseTable table(file, input, stacked(names, std::vector<std::string>{"time"}));
-  const auto is_there = [&](const std::string& name) { return table.find(name).has_value(); };
-  if (std::ranges::none_of(names, is_there)) {
-    throw InputError({table.csv().location({}).source}, "",
-                     "no column is a state or a stock; those are " + listed(names));
+// Empty if the historian has no reading.
+std::optional<double> measured_value(const CaseTable& table, const std::vector<int>& rows, int column) {
+  const Vector values = table.numbers(rows, column);
+  std::optional<double> value;
+  for (const int i : indices(rows)) {
+    if (marks_bad_reading(table.reading(rows[i], column).text)) continue;
+    if (std::isnan(values[i])) table.fail(rows[i], column, "the value is missing");
+    if (value && values[i] != *value)
+      table.fail(rows[i], column, fmt::format("another row gives {:g} for this time", *value));
+    value = values[i];
   }
-  const std::vector<int> rows = measured_rows(table, input, now);
-  std::vector<std::string> unused = table.csv().headers();
-  if (const auto column = table.find("time")) unused[*column].clear();
+  if (!value) {
+    table.warn(rows[0], column,
+               in_quotes(table.reading(rows[0], column).text) +
+                   " is no measurement, so the earlier result's value stands");
+  }
+  return value;
+}
+
+void read_measured_file(const std::string& file, const Problem& input, Situation& now,
+                        const FileContext& context) {
+  const std::vector<std::string> names = measurable_names(input);
+  CaseTable table(file, input, stacked(names, std::vector<std::string>{"time"}), context);
+  const Location whole_file{table.csv().location({}).source};
+  std::vector<int> measured, columns;
   for (const int n : indices(names)) {
     const auto column = table.find(names[n]);
     if (!column) continue;
-    unused[*column].clear();
-    const Vector values = table.numbers(*column);
-    for (const int r : rows) {
-      if (std::isnan(values[r])) table.fail(r, *column, "the value is missing");
-      if (values[r] != values[rows[0]])
-        table.fail(r, *column, fmt::format("another row gives {:g} for this time", values[rows[0]]));
-    }
-    set_measured(input, n, values[rows[0]], table.csv().location(table.cell(rows[0], *column)), now);
+    measured.push_back(n);
+    columns.push_back(*column);
+  }
+  if (columns.empty())
+    throw InputError(whole_file, "", "no column is a state or a stock; those are " + listed(names));
+  const auto times = table.find("time");
+  table.keep_data({times.value_or(columns.front()), columns});
+  const std::vector<int> rows = measured_rows(table, input, now.first_step);
+
+  std::vector<std::string> unused = table.csv().headers();
+  for (const auto column : {times, times ? table.date_column(*times) : std::nullopt}) {
+    if (column) unused[*column].clear();
+  }
+  for (const int i : indices(columns)) {
+    const int n = measured[i], column = columns[i];
+    unused[column].clear();
+    table.compare_unit(column, names[n], n < count_of(input.plant.states) ? input.plant.states[n].unit : "");
+    if (const auto value = measured_value(table, rows, column))
+      set_measured(input, n, *value, table.csv().location(table.cell(rows[0], column)), now);
   }
   std::erase(unused, "");
   for (const std::string& header : unused) {
-    if (!lower_case(header).starts_with("stock.")) continue;
-    throw InputError({table.csv().location({}).source}, "",
-                     "unknown stock " + in_quotes(header) + suggestion(header, names));
+    if (lower_case(header).starts_with("stock."))
+      throw InputError(whole_file, "", "unknown stock " + in_quotes(header) + suggestion(header, names));
   }
   if (!unused.empty())
-    warnings.push_back(
-        {Warning::Kind::data,
-         fmt::format("{}: no state or stock is called {}, so that is not used", file, listed(unused))});
+    context.warn(whole_file,
+                 fmt::format("no state or stock is called {}, so that is not used", listed(unused)));
 }
 
 }  // namespace
@@ -142,10 +196,11 @@ int read_grid_time(const std::string& text, const Problem& input) {
   return static_cast<int>(steps);
 }
 
-void read_measurements(const std::string& text, const Problem& input, Situation& now, Warnings& warnings) {
+void read_measurements(const std::string& text, const Problem& input, Situation& now,
+                       const FileContext& context) {
   std::error_code unknown;
   if (text.find('=') == std::string::npos || std::filesystem::exists(text, unknown)) {
-    read_measured_file(text, input, now, warnings);
+    read_measured_file(text, input, now, context);
   } else {
     read_measured_list(text, input, now);
   }

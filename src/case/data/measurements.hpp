@@ -1,7 +1,7 @@
 // The values of --at and --measured. Every mistake is an InputError.
 #pragma once
 
-#include "base/warning.hpp"
+#include "case/file_context.hpp"
 #include "problem/situation.hpp"
 
 namespace schedctl {
@@ -11,6 +11,7 @@ int read_grid_time(const std::string& text, const Problem& input);
 
 // Puts measured states and stocks in place of the situation's. `text` is NAME=VALUE,... or names a CSV file,
 // which has one row, or else a column `time` and a row at the situation's time.
-void read_measurements(const std::string& text, const Problem& input, Situation& now, Warnings& warnings);
+void read_measurements(const std::string& text, const Problem& input, Situation& now,
+                       const FileContext& context);
 
 }  // namespace schedctl

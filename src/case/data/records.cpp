@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
+#include "case/data/headers.hpp"
 #include "case/limits.hpp"
 #include "case/text.hpp"
 
@@ -21,6 +23,24 @@ std::size_t read_quoted(std::string_view text, std::size_t at, std::string& cont
     if (at == text.size() || text[at] != '"') return at;
     content += text[at++];
   }
+}
+
+// Reads the cell at `at`, and returns the offset of the separator or line end after it; npos if its quotation
+// mark is never closed.
+std::size_t take_cell(std::string_view text, std::size_t at, char separator, CsvCell& cell) {
+  while (at < text.size() && (text[at] == ' ' || text[at] == '\t') && text[at] != separator) ++at;
+  cell.offset = at;
+  cell.text.clear();
+  if (text.substr(at).starts_with("=\"")) ++at;  // How spreadsheets are told to keep text as it is.
+  if (at < text.size() && text[at] == '"') at = read_quoted(text, at + 1, cell.text);
+  if (at == std::string_view::npos) return at;
+  const std::size_t rest = at;
+  while (at < text.size() && text[at] != separator && text[at] != '\n') ++at;
+  cell.text += text.substr(rest, at - rest);
+  const auto is_plain = [](char c) { return c > ' '; };
+  if (!cell.text.empty() && !(is_plain(cell.text.front()) && is_plain(cell.text.back())))
+    cell.text = std::string(trimmed(cell.text));
+  return at;
 }
 
 // The text with no separator between quotation marks. A mark opens a cell after any of the usual separators,
@@ -64,11 +84,15 @@ std::pair<int, int> usual_width(const std::vector<Record>& records) {
   return usual;
 }
 
-int headers_found(const Record& record, const std::vector<std::string>& headers) {
-  std::vector<std::string> keys;
-  for (const CsvCell& cell : record.cells) keys.push_back(header_key(cell.text));
-  return static_cast<int>(std::ranges::count_if(
-      headers, [&](const auto& header) { return std::ranges::count(keys, header_key(header)) > 0; }));
+// Such as "-,EUR/MWh" under "time,price".
+bool gives_units_of(const Record& record, const Record& above) {
+  const auto is_unit = [](const CsvCell& cell) {
+    return cell.text == "-" || cell.text.find_first_of("([") == 0 ||
+           (cell.text.find('/') != std::string::npos && cell.text.find(' ') == std::string::npos);
+  };
+  return above.filled_count() >= std::max(2, record.filled_count()) &&
+         above.cells.size() == record.cells.size() && !above.holds_data() && !record.holds_data() &&
+         std::ranges::any_of(record.cells, is_unit);
 }
 
 // Title rows hold one or two cells; the header is the first row that is about as full as the data.
@@ -77,6 +101,7 @@ Record guess_header(const std::vector<Record>& records, const TableHints& hints)
     const auto data =
         std::ranges::find_if(records, [&](const Record& record) { return hints.is_data(record.cells); });
     if (data != records.end()) {
+      if (data - records.begin() > 1 && gives_units_of(*(data - 1), *(data - 2))) return *(data - 2);
       if (data != records.begin() && (data - 1)->filled_count() > 1) return *(data - 1);
       return {data->start, data->start,
               std::vector<CsvCell>(std::max(usual_width(records).first, count_of(data->cells)))};
@@ -96,34 +121,47 @@ int Record::filled_count() const {
       std::ranges::count_if(cells, [](const CsvCell& cell) { return !cell.text.empty(); }));
 }
 
+bool Record::holds_data() const {
+  return std::ranges::any_of(cells, [](const CsvCell& cell) { return is_time_cell(cell.text); });
+}
+
 void read_record(std::string_view text, std::size_t start, char separator, Record& record) {
   record.start = start;
   record.cells.clear();
-  record.unclosed = false;
   for (std::size_t at = start;; ++at) {
-    while (at < text.size() && (text[at] == ' ' || text[at] == '\t') && text[at] != separator) ++at;
-    CsvCell cell{.offset = at};
-    if (text.substr(at).starts_with("=\"")) ++at;  // How spreadsheets are told to keep text as it is.
-    if (at < text.size() && text[at] == '"') at = read_quoted(text, at + 1, cell.text);
+    at = take_cell(text, at, separator, record.cells.emplace_back());
     record.unclosed = at == std::string_view::npos;
-    const std::size_t rest = at = std::min(at, text.size());
-    while (at < text.size() && text[at] != separator && text[at] != '\n') ++at;
-    cell.text += text.substr(rest, at - rest);
-    if (const auto content = trimmed(cell.text); content.size() != cell.text.size())
-      cell.text = std::string(content);
-    record.cells.push_back(std::move(cell));
-    if (count_of(record.cells) > max_table_columns) at = std::min(text.find('\n', at), text.size());
-    if (at == text.size() || text[at] == '\n') {
-      record.next = at + 1;
+    if (count_of(record.cells) > max_table_columns) at = text.find('\n', at);
+    if (at >= text.size() || text[at] == '\n') {
+      record.next = std::min(at, text.size()) + 1;
       return;
     }
   }
 }
 
-std::string header_key(std::string_view header) {
-  std::string key;
-  for (header = trimmed(header); !header.empty(); header = trimmed(header.substr(1))) key += header.front();
-  return lower_case(key);
+CsvCell read_cell(std::string_view text, std::size_t start, char separator, int column) {
+  CsvCell cell;
+  // Up to the first quotation mark, the separators can simply be counted.
+  for (std::size_t at = start; column > 0 && at < text.size() && text[at] != '"' && text[at] != '\n'; ++at) {
+    if (text[at] != separator) continue;
+    start = at + 1;
+    --column;
+  }
+  for (std::size_t at = start;; ++at) {
+    at = take_cell(text, at, separator, cell);
+    if (column-- == 0) return cell;
+    if (at >= text.size() || text[at] == '\n') return {.offset = std::min(at, text.size())};
+  }
+}
+
+int headers_found(const Record& record, const std::vector<std::string>& headers) {
+  std::set<std::string> keys;
+  for (const int j : indices(headers.empty() ? 0 : count_of(record.cells))) {
+    keys.insert(header_key(record.cells[j].text));
+    keys.insert(header_key(header_parts(record.cells[j].text, j == 0).name));
+  }
+  return static_cast<int>(
+      std::ranges::count_if(headers, [&](const auto& header) { return keys.contains(header_key(header)); }));
 }
 
 TableLayout find_layout(std::string_view text, const TableHints& hints) {

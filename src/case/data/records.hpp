@@ -11,10 +11,15 @@ struct Record {
   bool unclosed = false;            // The last cell's quotation mark is never closed.
 
   int filled_count() const;
+  // True if a cell is a number, a date or a time.
+  bool holds_data() const;
 };
 
 // Reads into `record`, whose memory is used again.
 void read_record(std::string_view text, std::size_t start, char separator, Record& record);
+
+// One cell of the record at `start`; empty if the record is shorter.
+CsvCell read_cell(std::string_view text, std::size_t start, char separator, int column);
 
 struct TableLayout {
   char separator = ',';
@@ -23,7 +28,7 @@ struct TableLayout {
 
 TableLayout find_layout(std::string_view text, const TableHints& hints);
 
-// The form in which headers are compared.
-std::string header_key(std::string_view header);
+// How many of the wanted headers the record has.
+int headers_found(const Record& record, const std::vector<std::string>& headers);
 
 }  // namespace schedctl

@@ -70,9 +70,13 @@ std::vector<std::string> files_named_by(const Field& name) {
 
 std::vector<CsvTable> open_tables(const Field& entry, const std::vector<Field>& columns, TableHints hints) {
   for (const Field& column : columns) hints.headers.push_back(column.text());
-  for (const Field& filter : entry.items("where")) hints.headers.push_back(filter.name());
+  for (const Field& filter : entry.items("where")) {
+    hints.headers.push_back(filter.name());
+    if (filter.text().starts_with('#')) hints.add_name(filter.text());
+  }
   std::erase_if(hints.headers, [](const std::string& name) { return plain_number(name).has_value(); });
   hints.has_decimal_key = true;
+  hints.context.key = entry.path();
   std::vector<CsvTable> tables;
   std::size_t bytes = 0;
   int rows = 0;
@@ -94,20 +98,24 @@ int column_of(const CsvTable& table, const Field& name) {
   return table.column(name.text(), name.location(), name.path());
 }
 
-void for_selected_rows(const CsvTable& table, const Field& entry,
-                       const std::function<void(int, std::vector<CsvCell>&)>& visit) {
+std::string_view numbered_cell(const std::vector<CsvCell>& row, const Field& column) {
+  const double number = plain_number(column.text()).value_or(0);
+  return number >= 1 && number <= count_of(row) ? row[static_cast<int>(number) - 1].text : std::string_view();
+}
+
+std::vector<int> selected_rows(const CsvTable& table, const Field& entry) {
+  if (entry.items("where").empty()) return table.all_rows();
   std::vector<Filter> filters;
   for (const Field& field : entry.items("where")) {
     filters.push_back({field, table.column(field.name(), field.node().key_at, field.path()),
                        lower_case(trimmed(field.text()))});
   }
-  bool any = false;
+  std::vector<int> rows;
   for (const int i : indices(table.row_count())) {
-    auto row = table.row(i);
+    const auto row = table.row(i);
     bool accepted = true;
     for (Filter& filter : filters) accepted &= filter.accepts(row);
-    if (accepted) visit(i, row);
-    any |= accepted;
+    if (accepted) rows.push_back(i);
   }
   for (const Filter& filter : filters) {
     if (filter.matched) continue;
@@ -115,8 +123,9 @@ void for_selected_rows(const CsvTable& table, const Field& entry,
                                   in_quotes(filter.field.text()),
                                   suggestion(filter.field.text(), filter.seen)));
   }
-  if (!any && !filters.empty())
+  if (rows.empty())
     entry["where"].fail(fmt::format("no row of {} has all of these values", table.file_name()));
+  return rows;
 }
 
 }  // namespace schedctl

@@ -12,8 +12,10 @@ std::vector<CsvTable> open_tables(const Field& entry, const std::vector<Field>& 
 
 int column_of(const CsvTable& table, const Field& name);
 
-// Visits each row that `where` lets through; throws if there is none.
-void for_selected_rows(const CsvTable& table, const Field& entry,
-                       const std::function<void(int, std::vector<CsvCell>&)>& visit);
+// The rows that `where` lets through; throws if it lets none.
+std::vector<int> selected_rows(const CsvTable& table, const Field& entry);
+
+// The cell of a column that is given by its number; empty if it is given by name, or the row is shorter.
+std::string_view numbered_cell(const std::vector<CsvCell>& row, const Field& column);
 
 }  // namespace schedctl

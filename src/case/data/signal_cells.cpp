@@ -2,11 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include <fmt/format.h>
 
+#include "case/data/clock_column.hpp"
+#include "case/data/data_rows.hpp"
 #include "case/data/selection.hpp"
+#include "case/data/time_numbers.hpp"
 #include "case/limits.hpp"
 #include "case/text.hpp"
 
@@ -14,15 +18,7 @@ namespace schedctl {
 namespace {
 
 bool is_note(const CsvCell& time) {
-  return !is_time_cell(time.text) && (time.text.empty() || time.text[0] < '0' || time.text[0] > '9');
-}
-
-// Spreadsheets add midnight to a column of dates.
-std::string date_part(const std::string& text) {
-  for (const std::string_view midnight : {" 00:00:00", "T00:00:00", " 00:00", " 0:00", " 12:00:00 AM"}) {
-    if (text.ends_with(midnight)) return text.substr(0, text.size() - midnight.size());
-  }
-  return text;
+  return (time.text.empty() || !is_digit(time.text[0])) && !is_time_cell(time.text);
 }
 
 std::size_t content_of(const std::vector<CsvCell>& row) {
@@ -33,7 +29,7 @@ std::size_t content_of(const std::vector<CsvCell>& row) {
 
 // How many come before the one that the cell numbers from 1.
 double periods_before(const CsvCell& cell, int column, double most) {
-  const double number = plain_number(cell.text).value_or(0);
+  const double number = plain_number(cell.text.substr(0, cell.text.find('*'))).value_or(0);
   if (number < 1 || number > most || number != std::floor(number)) {
     cell.table->fail(cell, column,
                      fmt::format("expected a whole number from 1 to {}, got {}; check period_minutes", most,
@@ -42,21 +38,9 @@ double periods_before(const CsvCell& cell, int column, double most) {
   return number - 1;
 }
 
-// The periods' headers hold numbers, as in H1 or 00:30; columns such as Average may follow them.
-int period_column_count(const CsvTable& file, int first) {
-  const auto headers = std::span(file.headers()).subspan(first);
-  const auto is_period = [&](const std::string& header) {
-    const auto has_digit = [](const std::string& text) {
-      return text.find_first_of("0123456789") != std::string::npos;
-    };
-    return has_digit(header) || !has_digit(headers.front());
-  };
-  return static_cast<int>(std::ranges::find_if_not(headers, is_period) - headers.begin());
-}
-
 }  // namespace
 
-SignalCells::SignalCells(const Field& entry, const Clock& clock)
+SignalCells::SignalCells(const Field& entry, const Clock& clock, const FileContext& context)
     : entry_(entry),
       clock_(clock),
       columns_(entry["time"].is_list() ? entry.items("time") : std::vector{entry["time"]}),
@@ -69,10 +53,9 @@ SignalCells::SignalCells(const Field& entry, const Clock& clock)
   columns_.push_back(entry["value"]);
   // Used when all columns are given by number.
   const auto is_data = [&](const std::vector<CsvCell>& row) {
-    const double number = plain_number(columns_.front().text()).value_or(0);
-    return number >= 1 && number <= count_of(row) && is_time_cell(row[static_cast<int>(number) - 1].text);
+    return is_time_cell(numbered_cell(row, columns_.front()));
   };
-  tables_ = open_tables(entry, columns_, {.is_data = is_data});
+  tables_ = open_tables(entry, columns_, {.is_data = is_data, .context = context});
   time_column = column_of(table(), columns_.front());
   value_column = column_of(table(), columns_.back());
   for (const CsvTable& file : tables_) select_rows(file);
@@ -89,23 +72,18 @@ bool SignalCells::header_names_hours() const {
   return header.find("hour") != std::string::npos;
 }
 
-// Leaves out comments, a row of units under the header, and totals or notes after the data.
 void SignalCells::select_rows(const CsvTable& file) {
-  std::vector<int> columns, selected;
+  std::vector<int> columns;
   for (const Field& name : columns_) columns.push_back(column_of(file, name));
-  std::size_t data_rows = 0;
-  for_selected_rows(file, entry_, [&](int index, std::vector<CsvCell>& row) {
-    const bool has_time = !is_note(row[columns.front()]);
-    if (!has_time && row.front().text.starts_with('#')) return;
-    if (!has_time && selected.empty() && !is_cell_number(row[columns.back()].text)) return;
-    selected.push_back(index);
-    if (has_time) data_rows = selected.size();
-  });
-  if (data_rows == 0) {
+  std::vector<int> selected = selected_rows(file, entry_);
+  // Rows with no time at the end are no loss, since a signal that ends too early is refused.
+  while (!selected.empty() && is_note(file.cell(selected.back(), columns.front()))) selected.pop_back();
+  selected = data_rows(file, {columns.front(), {columns.back()}}, selected);
+  if (selected.empty()) {
     columns_.front().fail(fmt::format("{} of {} has no rows with a number or a date",
                                       file.column_label(columns.front()), file.file_name()));
   }
-  for (const int index : std::span(selected).first(data_rows)) add_row(file, index, columns);
+  for (const int index : selected) add_row(file, index, columns);
 }
 
 void SignalCells::add_row(const CsvTable& file, int index, const std::vector<int>& columns) {
@@ -113,7 +91,7 @@ void SignalCells::add_row(const CsvTable& file, int index, const std::vector<int
   const bool has_hour = columns.size() > 3, has_number = columns.size() > 2;
   const int number_column = columns.end()[-2];
   CsvCell time = row[columns.front()], number = row[number_column];
-  if (has_number) time.text = date_part(time.text);
+  if (has_number || is_across_) time.text = date_alone(time.text);
   if (series.period_seconds > 0 && !is_across_) {
     if (!has_number) {  // The date and the number share a cell.
       const auto space = time.text.rfind(' ');
@@ -123,15 +101,43 @@ void SignalCells::add_row(const CsvTable& file, int index, const std::vector<int
     constexpr int most_hours = 25;
     const double span = (has_hour ? 1 : most_hours) * seconds_per_hour, period = series.period_seconds;
     const double hours = has_hour ? periods_before(row[columns[1]], columns[1], most_hours) : 0;
-    series.period_starts.push_back(hours * seconds_per_hour +
-                                   periods_before(number, number_column, std::ceil(span / period)) * period);
+    series.period_starts.push_back(
+        {hours * seconds_per_hour +
+         periods_before(number, number_column, std::ceil(span / period)) * period});
   } else if (has_number) {
     time.text += " " + number.text;
   }
   rows.push_back(index);
   times.push_back(std::move(time));
-  values.push_back(row[columns.back()]);
+  values.push_back(file.reading(index, columns.back()));
   series.contents.push_back(content_of(row));
+}
+
+std::vector<std::pair<CsvCell, Series::PeriodStart>> SignalCells::periods_of_day(const CsvTable& file,
+                                                                                 int row,
+                                                                                 const PeriodColumns& periods,
+                                                                                 double day_length) const {
+  const std::vector<CsvCell> cells = file.row(row);
+  const auto is_empty = [&](int column) { return means_no_value(cells[column].text); };
+  std::vector<std::pair<CsvCell, Series::PeriodStart>> found;
+  if (!periods.starts.empty()) {
+    for (const int i : indices(periods.columns)) {
+      // Of the two columns for an hour that clocks may repeat, most days fill one.
+      if (is_empty(periods.columns[i]) && std::ranges::count(periods.starts, periods.starts[i]) > 1) continue;
+      found.push_back({cells[periods.columns[i]], {periods.starts[i], true}});
+    }
+    return found;
+  }
+  std::vector<int> columns = periods.columns;
+  // In a whole day, the empty cells are those of an hour that its clocks skip or do not repeat.
+  const auto is_unused = [&](int column) {
+    return is_empty(column) && !marks_bad_reading(cells[column].text);
+  };
+  if ((count_of(columns) - std::ranges::count_if(columns, is_unused)) * series.period_seconds == day_length)
+    std::erase_if(columns, is_unused);
+  while (!columns.empty() && is_empty(columns.back())) columns.pop_back();
+  for (const int i : indices(columns)) found.push_back({cells[columns[i]], {i * series.period_seconds}});
+  return found;
 }
 
 // Replaces the item of each day by one for each of its periods.
@@ -147,23 +153,19 @@ void SignalCells::spread_days() {
       entry_["periods"].fail(fmt::format("{} columns make no whole day; set period_minutes", count));
     series.period_seconds = 1.0 * seconds_per_hour / in_hour;
   }
-  const auto is_empty = [](const CsvCell& cell) { return means_no_value(cell.text); };
+  std::map<const CsvTable*, PeriodColumns> periods;
+  for (const CsvTable& file : tables_) {
+    periods[&file] = period_columns(file, column_of(file, columns_.back()), series.period_seconds,
+                                    entry_.text_or("stamp"));
+  }
   for (const int day : indices(dates)) {
     const CsvTable& file = *dates[day].table;
-    const int first = column_of(file, columns_.back());
-    std::vector<CsvCell> cells = file.row(date_rows[day]);
-    cells.erase(cells.begin(), cells.begin() + first);
-    cells.resize(period_column_count(file, first));
-    // In a whole day, the empty cells are those of an hour that its clocks skip or do not repeat.
-    if ((count_of(cells) - std::ranges::count_if(cells, is_empty)) * series.period_seconds == lengths[day])
-      std::erase_if(cells, is_empty);
-    while (!cells.empty() && is_empty(cells.back())) cells.pop_back();
-    for (const int period : indices(cells)) {
+    for (auto& [cell, start] : periods_of_day(file, date_rows[day], periods[&file], lengths[day])) {
       rows.push_back(date_rows[day]);
       times.push_back(dates[day]);
-      values.push_back(std::move(cells[period]));
+      values.push_back(std::move(cell));
       series.contents.push_back(contents[day]);
-      series.period_starts.push_back(period * series.period_seconds);
+      series.period_starts.push_back(start);
     }
     if (count_of(values) > max_table_rows)
       entry_["csv"].fail(fmt::format("the file passes the limit of {} values", max_table_rows));

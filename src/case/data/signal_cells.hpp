@@ -1,6 +1,7 @@
 // A signal's files, in any of their layouts, as one list of times and values.
 #pragma once
 
+#include "case/data/period_headers.hpp"
 #include "case/data/time_column.hpp"
 
 namespace schedctl {
@@ -8,7 +9,7 @@ namespace schedctl {
 class SignalCells {
  public:
   // From an entry {csv: FILE, time: ..., value: ...}.
-  SignalCells(const Field& entry, const Clock& clock);
+  SignalCells(const Field& entry, const Clock& clock, const FileContext& context);
   SignalCells(const SignalCells&) = delete;  // The cells point to their tables.
   SignalCells& operator=(const SignalCells&) = delete;
 
@@ -28,6 +29,9 @@ class SignalCells {
   void select_rows(const CsvTable& file);
   void add_row(const CsvTable& file, int index, const std::vector<int>& columns);
   void spread_days();
+  std::vector<std::pair<CsvCell, Series::PeriodStart>> periods_of_day(const CsvTable& file, int row,
+                                                                      const PeriodColumns& periods,
+                                                                      double day_length) const;
 
   const Field& entry_;
   const Clock& clock_;

@@ -23,6 +23,9 @@ class Cursor {
   bool take_any(std::initializer_list<std::string_view> tokens) {
     return std::ranges::any_of(tokens, [&](auto token) { return take(token); });
   }
+  bool take_last(std::initializer_list<std::string_view> tokens) {
+    return std::ranges::count(tokens, rest_) > 0 && take(rest_);
+  }
   bool take_spaces() {
     const auto before = rest_.size();
     while (take_any({" ", "\t", "\n", "\u00a0", "\u202f"})) continue;
@@ -212,6 +215,8 @@ std::optional<Stamp> parse_stamp(std::string_view text) {
   if (at.digits_ahead() > 0) {
     const int parts = take_time(at, stamp);
     if (parts == 0) return std::nullopt;
+    if (at.take_any({"*", " *"}) || (stamp.year > 0 && at.take_last({"x", "b"}))) stamp.is_repeat = true;
+    if (stamp.year > 0 && at.take_last({"a"})) stamp.is_repeat = false;
     take_zone(at, stamp, is_iso || parts == 3);
   }
   at.take_spaces();

@@ -20,6 +20,7 @@ struct Stamp {
   bool bare_hour = false;            // The time is one whole number, which may be the hour's number.
   bool is_range = false;             // This is the start of a range such as "02:00 - 03:00".
   bool offset_may_be_end = false;    // "02:00-03:00" is a range, or a time west of Greenwich.
+  std::optional<bool> is_repeat;     // Of an hour that clocks repeat, "02*" and "2B" are the second.
   double seconds = 0;                // Since midnight.
   std::optional<int> offset;         // Seconds ahead of UTC.
   std::string zone;                  // An abbreviation such as "cest", in lower case.

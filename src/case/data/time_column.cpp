@@ -1,260 +1,11 @@
 #include "case/data/time_column.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <map>
-#include <set>
 
-#include <fmt/format.h>
-
-#include "case/text.hpp"
+#include "case/data/clock_column.hpp"
+#include "case/data/time_numbers.hpp"
 
 namespace schedctl {
-namespace {
-
-using Doubt = TimeColumn::Entry::Doubt;
-using MomentKind = Zone::Moments::Kind;
-
-class ClockColumn {
- public:
-  ClockColumn(const CsvTable& table, const std::vector<CsvCell>& cells, int column, const Field& options,
-              const Clock& clock, const Series* series)
-      : table_(table),
-        cells_(cells),
-        column_(column),
-        options_(options),
-        clock_(clock),
-        series_(series),
-        zone_(options.has("timezone") ? Zone(options["timezone"]) : clock.zone()) {}
-
-  TimeColumn read() {
-    parse_all();
-    find_ranges();
-    find_days(date_order());
-    TimeColumn result{.by_clock = true, .zone = zone_.name()};
-    const bool numbered = has_periods() || (series_ != nullptr && numbers_hours_from_one());
-    result.may_not_be_hours =
-        !has_periods() && days_.front() == days_.back() && std::ranges::all_of(stamps_, &Stamp::bare_hour);
-    result.marks_ends = marks_ends_ =
-        options_.text_or("stamp") == "end" && !numbered && !stamps_.front().is_range;
-    for (const int i : indices(stamps_)) {
-      if (numbered)
-        stamps_[i].seconds = has_periods() ? period_start(i) : stamps_[i].seconds - seconds_per_hour;
-      if (numbered) hours_of_day_[days_[i]].insert(static_cast<int>(stamps_[i].seconds / seconds_per_hour));
-      walls_.push_back(days_[i] + stamps_[i].seconds);
-    }
-    if (series_ != nullptr) find_repeats();
-    for (const int i : indices(stamps_)) {
-      auto entry = numbered ? numbered_hour(i) : moment_of(i);
-      entry.time = clock_.time_of(entry.time);
-      result.entries.push_back(entry);
-    }
-    return result;
-  }
-
-  Vector day_lengths() {
-    parse_all();
-    find_days(date_order());
-    Vector lengths;
-    for (const double day : days_) lengths.push_back(length_of(day));
-    return lengths;
-  }
-
- private:
-  bool has_periods() const { return series_ != nullptr && series_->period_seconds > 0; }
-  double length_of(double day) const {
-    return zone_.moments(day + seconds_per_day).first - zone_.moments(day).first;
-  }
-
-  double period_start(int row) const {
-    if (stamps_[row].year == 0 || stamps_[row].seconds != 0)
-      fail(row, "with numbered periods, expected a date alone, got " + in_quotes(cells_[row].text));
-    const double start = series_->period_starts[row];
-    if (start >= seconds_per_day && start >= length_of(days_[row])) {
-      fail(row,
-           fmt::format("this row has a period that starts {:g} hours into a day of {:g}; check "
-                       "period_minutes and 'timezone' (now {})",
-                       start / seconds_per_hour, length_of(days_[row]) / seconds_per_hour, zone_.name()));
-    }
-    return start;
-  }
-
-  [[noreturn]] void fail(int row, const std::string& message) const {
-    table_.fail(cells_[row], column_, message);
-  }
-
-  void parse_all() {
-    stamps_.reserve(cells_.size());
-    for (const int i : indices(cells_)) {
-      if (cells_[i].text.empty()) fail(i, "the time is missing");
-      auto stamp = parse_stamp(cells_[i].text);
-      if (!stamp) {
-        const bool follows_hour = series_ != nullptr && i > 0 && stamps_.back().bare_hour;
-        fail(i, "expected a date and time such as 2024-03-29 06:00, got " + in_quotes(cells_[i].text) +
-                    (follows_hour ? "; if the numbers count shorter periods, set period_minutes" : ""));
-      }
-      if (i > 0 && (stamp->year > 0) != (stamps_.front().year > 0))
-        fail(i, "some rows have a date and some have none");
-      stamps_.push_back(std::move(*stamp));
-    }
-    if (!clock_.start() && stamps_.front().year > 0) {
-      fail(0, fmt::format("the file gives dates, such as {}; set time.start to the date and time at which "
-                          "the plan starts",
-                          in_quotes(cells_.front().text)));
-    }
-  }
-
-  // In "02:00-03:00", an offset from UTC would stay the same from row to row, or change once a season.
-  void find_ranges() {
-    std::set<int> tails;
-    int count = 0;
-    bool any_range = false;
-    for (const Stamp& stamp : stamps_) {
-      any_range |= stamp.is_range;
-      if (!stamp.offset_may_be_end) continue;
-      tails.insert(stamp.offset.value_or(0));
-      ++count;
-    }
-    if (!any_range && tails.size() <= 2 && count > count_of(tails)) return;
-    for (Stamp& stamp : stamps_) {
-      if (!stamp.offset_may_be_end) continue;
-      stamp.offset.reset();
-      stamp.is_range = true;
-    }
-  }
-
-  DateOrder date_order() const {
-    if (options_.has("date_order"))
-      return options_["date_order"].text() == "day-first" ? DateOrder::day_first : DateOrder::month_first;
-    std::optional<int> doubtful;
-    for (const int i : indices(stamps_)) {
-      const Stamp& stamp = stamps_[i];
-      if (!stamp.either_order) continue;
-      if (stamp.day > 12) return DateOrder::day_first;
-      if (stamp.month > 12) return DateOrder::month_first;
-      if (!doubtful && !stamp.dotted && stamp.day != stamp.month) doubtful = i;
-    }
-    if (doubtful)
-      fail(*doubtful,
-           fmt::format(
-               "in {}, either the day or the month may be first; set date_order to day-first or month-first",
-               in_quotes(cells_[*doubtful].text)));
-    return DateOrder::day_first;
-  }
-
-  void find_days(DateOrder order) {
-    for (const int i : indices(stamps_)) {
-      const auto days = stamps_[i].days(order);
-      if (!days && stamps_[i].year > 0) {
-        const char* reading = order == DateOrder::day_first ? " with the day first; check date_order"
-                                                            : " with the month first; check date_order";
-        fail(i, fmt::format("{} is no date{}", in_quotes(cells_[i].text),
-                            stamps_[i].either_order ? reading : ""));
-      }
-      days_.push_back(days ? static_cast<double>(*days) * seconds_per_day : clock_.start_day());
-    }
-  }
-
-  // Markets number a day's hours from 1 to 24; hour 1 starts at midnight.
-  bool numbers_hours_from_one() const {
-    if (!std::ranges::all_of(stamps_, &Stamp::bare_hour)) return false;
-    const auto [first, last] = std::ranges::minmax_element(stamps_, {}, &Stamp::seconds);
-    const std::string stamp = options_.text_or("stamp");
-    if (first->seconds == 0 || stamp == "start") return false;
-    if (stamp == "end" || last->seconds >= seconds_per_day) return true;
-    fail(0,
-         "the hours may count from 0 or from 1; set 'stamp' to start if hour 1 starts at 01:00, or to end if "
-         "it ends then; if they count shorter periods, set period_minutes");
-  }
-
-  // The rows of each wall time that occurs twice, in the order of time if the file's order shows it.
-  void find_repeats() {
-    int rises = 0, falls = 0;
-    for (const int i : indices(walls_)) {
-      if (i > 0) rises += walls_[i] > walls_[i - 1] ? 1 : 0;
-      if (i > 0) falls += walls_[i] < walls_[i - 1] ? 1 : 0;
-      const bool ends_repeat = marks_ends_ && zone_.moments(walls_[i] - 1).kind == MomentKind::repeated;
-      if (ends_repeat || zone_.moments(walls_[i]).kind == MomentKind::repeated)
-        repeats_[walls_[i]].push_back(i);
-    }
-    is_sorted_ = std::min(rises, falls) <= 1 + (rises + falls) / 20;
-    if (falls <= rises) return;
-    for (auto& entry : repeats_) std::ranges::reverse(entry.second);
-  }
-
-  TimeColumn::Entry moment_of(int row) const {
-    const Stamp& stamp = stamps_[row];
-    const double wall = walls_[row];
-    if (!clock_.start()) return {wall};
-    if (const auto offset = zone_.offset_of(stamp, wall)) return {wall - *offset};
-    if (!stamp.zone.empty())
-      fail(row, fmt::format("{} is no time of {}; set 'timezone' to the file's zone", in_quotes(stamp.zone),
-                            zone_.name()));
-    auto found = zone_.moments(wall);
-    const auto twins = repeats_.find(wall);
-    const bool has_twin = twins != repeats_.end() && twins->second.size() > 1;
-    // An interval that ends as the clocks change may be labelled by the clock as it was before.
-    if (marks_ends_ && (has_twin ? found.kind == MomentKind::unique : found.kind == MomentKind::skipped)) {
-      const auto before = zone_.moments(wall - 1);
-      if (before.kind != MomentKind::skipped) found = {before.kind, before.first + 1, before.second + 1};
-    }
-    if (found.kind == MomentKind::skipped) return {found.first, Doubt::skipped};
-    if (!has_twin) return {found.first};
-    // Copies of a row share its moment, unless they are all that the file has for both.
-    const int first = twins->second.front();
-    const auto is_copy = [&](int other) { return series_->contents[other] == series_->contents[first]; };
-    if (std::ranges::all_of(twins->second, is_copy)) return {row == first ? found.first : found.second};
-    return {is_copy(row) ? found.first : found.second, is_sorted_ ? Doubt::none : Doubt::order_unknown};
-  }
-
-  // On days of 23 and 25 hours, some markets number the hours as they come and others follow the clock.
-  // Periods are numbered as they come, unless the day's numbers show otherwise.
-  bool follows_clock(double day) const {
-    const auto& hours = hours_of_day_.at(day);
-    const double length = length_of(day);
-    if (length < seconds_per_day) {
-      const bool skips_one =
-          *hours.rbegin() - *hours.begin() >= count_of(hours) && series_->period_seconds <= seconds_per_hour;
-      return hours.contains(23) || (has_periods() ? skips_one : hours.size() != 23);
-    }
-    if (length == seconds_per_day) return true;
-    const auto twins = repeats_.lower_bound(day);
-    const bool repeats_one =
-        twins != repeats_.end() && twins->first < day + seconds_per_day && twins->second.size() > 1;
-    return !hours.contains(24) && (!has_periods() || repeats_one || hours.contains(23));
-  }
-
-  TimeColumn::Entry numbered_hour(int row) const {
-    const double day = days_[row], seconds = stamps_[row].seconds;
-    if (follows_clock(day)) return moment_of(row);
-    const std::string hour_25 = options_.text_or("hour_25", has_periods() ? "last" : "");
-    const double in_sequence = zone_.moments(day).first + seconds;
-    if (length_of(day) < seconds_per_day) return {in_sequence};
-    if (hour_25 != "repeated") return {in_sequence, hour_25.empty() ? Doubt::hour_25 : Doubt::none};
-    for (int hour = 0; seconds >= seconds_per_day && hour < 24; ++hour) {
-      const auto found = zone_.moments(day + hour * seconds_per_hour);
-      if (found.kind == MomentKind::repeated) return {found.second + seconds - seconds_per_day};
-    }
-    return moment_of(row);
-  }
-
-  const CsvTable& table_;
-  const std::vector<CsvCell>& cells_;
-  int column_;
-  const Field& options_;
-  const Clock& clock_;
-  const Series* series_;
-  Zone zone_;
-  std::vector<Stamp> stamps_;
-  Vector days_, walls_;  // On the wall clock: each row's midnight, and its time.
-  std::map<double, std::vector<int>> repeats_;
-  std::map<double, std::set<int>> hours_of_day_;  // From 0.
-  bool marks_ends_ = false, is_sorted_ = true;
-};
-
-}  // namespace
-
-bool is_time_cell(const std::string& text) { return is_cell_number(text) || parse_stamp(text); }
 
 DecimalMark decimal_mark_of(const Field& options) {
   const std::string mark = options.text_or("decimal");
@@ -262,21 +13,21 @@ DecimalMark decimal_mark_of(const Field& options) {
 }
 
 TimeColumn read_time_column(const CsvTable& table, const std::vector<CsvCell>& cells, int column,
-                            const Field& options, const Clock& clock, const Series* series) {
+                            const Field& options, const Clock& clock, const TimeUse& use) {
   const std::string& first = cells.front().text;
-  if (parse_stamp(first) || !is_cell_number(first) || (series != nullptr && series->period_seconds > 0))
-    return ClockColumn(table, cells, column, options, clock, series).read();
-  TimeColumn result{.marks_ends = options.text_or("stamp") == "end"};
-  for (const double time : table.numbers(cells, column, decimal_mark_of(options))) {
-    if (std::isnan(time)) table.fail(cells[result.entries.size()], column, "the time is missing");
-    result.entries.push_back({time});
+  if (parse_stamp(first) || !is_cell_number(first) ||
+      (use.series != nullptr && use.series->period_seconds > 0))
+    return read_clock_column(table, cells, column, options, clock, use);
+  Vector numbers = table.numbers(cells, column, decimal_mark_of(options));
+  for (const int i : indices(numbers)) {
+    if (std::isnan(numbers[i])) table.fail(cells[i], column, "the time is missing");
   }
+  if (const auto dates = as_dates(table, cells, column, numbers, clock, use); !dates.empty())
+    return read_clock_column(table, dates, column, options, clock, use);
+  TimeColumn result{.marks_ends = options.text_or("stamp") == "end"};
+  for (const double time : in_case_unit(table, column, std::move(numbers), clock, use))
+    result.entries.push_back({time});
   return result;
-}
-
-Vector day_lengths(const CsvTable& table, const std::vector<CsvCell>& cells, int column, const Field& options,
-                   const Clock& clock) {
-  return ClockColumn(table, cells, column, options, clock, nullptr).day_lengths();
 }
 
 }  // namespace schedctl

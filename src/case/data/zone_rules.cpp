@@ -30,15 +30,29 @@ struct YearlyChange {
 
 namespace {
 
+// Empty on a system that has no zone files.
+std::span<const date::time_zone> known_zones() {
+  try {
+    return date::get_tzdb().zones;
+  } catch (const std::runtime_error&) {
+    return {};
+  }
+}
+
 const date::time_zone* zone_named(const Field& name) {
   std::vector<std::string> names;
   const std::string wanted = lower_case(name.text());
   std::string city;
-  for (const auto& zone : date::get_tzdb().zones) {
+  for (const auto& zone : known_zones()) {
     const std::string known = lower_case(zone.name());
     if (known == wanted) return &zone;
+    if (known.find("gmt") != std::string::npos) continue;  // Their signs are the reverse of what people mean.
     if (known.ends_with("/" + wanted)) city = zone.name();
     names.push_back(zone.name());
+  }
+  if (names.empty()) {
+    name.fail(
+        "this system knows no time zones; install the package tzdata, or give a fixed offset such as UTC+1");
   }
   const auto nearest = city.empty() ? nearest_word(name.text(), names) : city;
   name.fail(
