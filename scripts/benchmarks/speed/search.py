@@ -132,7 +132,7 @@ def against(bench: Bench) -> None:
             Path(f"cases/{name}.yaml") for name in (*DEMAND_RESPONSE, "grade-changes/polyethylene-week")
         )
         yield Path("scripts/benchmarks/cases/mma.yaml")
-        yield from (written(bench, draw(f, seed)) for f in ("orders", "firm") for seed in range(1, 6))
+        yield from (written(bench, draw(f, seed)) for f in FAMILIES for seed in range(1, 4))
 
     def row(case: Path) -> list[str]:
         ours, other = solve(bench, case), solve(bench, case, program=Path(os.environ["SCHEDCTL_OTHER"]))
