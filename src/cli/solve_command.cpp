@@ -12,6 +12,7 @@
 #include "output/summary.hpp"
 #include "output/text.hpp"
 #include "output/verify.hpp"
+#include "plant/defined.hpp"
 #include "study/case_warnings.hpp"
 #include "study/evaluation.hpp"
 #include "study/planning.hpp"
@@ -109,8 +110,11 @@ class Solve {
     require_same_plant(earlier, input_);
     now_ = situation_at(earlier, input_, read_grid_time(request.at, input_), warnings_);
     require_signals_cover(input_, now_.first_step + now_.steps);
-    if (!request.measured.empty())
+    if (!request.measured.empty()) {
       read_measurements(request.measured, input_, now_, {request.budget().deadline, &warnings_});
+      move_into_domain(input_, now_, warnings_);
+      now_.may_resume_runs = true;
+    }
     previous_ = as_previous(earlier, input_);
   }
 

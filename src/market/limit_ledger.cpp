@@ -59,27 +59,34 @@ std::vector<BindingLimit> LimitLedger::binding(const Model& model, const Solutio
                                                const Easing& easing) const {
   // An interior-point method leaves a price of about its tolerance on every limit.
   const double noise = 1e-5 * model.objective_scale();
-  std::vector<BindingLimit> found;
-  std::map<std::string, std::set<int>> steps;
-  std::set<std::pair<int, int>> priced;  // By variable and keys.
-  for (const Entry& recorded : entries_) {
-    const auto& [which, place, original, step] = recorded;
-    const Var* variable = std::get_if<Var>(&place);
-    const int index = variable ? variable->index : std::get<Row>(place).index;
+  std::vector<std::pair<const Entry*, double>> active;  // With their multipliers.
+  std::map<int, std::set<int>> keys_at_bound;           // By variable.
+  for (const Entry& entry : entries_) {
+    const Var* variable = std::get_if<Var>(&entry.place);
+    const int index = variable ? variable->index : std::get<Row>(entry.place).index;
     const double price = variable ? solution.bound_prices[index] : solution.row_prices[index];
     if (std::abs(price) * (variable ? model.variables()[index].scale : model.rows()[index].scale) < noise)
       continue;
     if (variable) {
-      const Interval bounds = model[*variable].bounds, limits = widened(original, recorded, easing);
+      const Interval bounds = model[*variable].bounds, limits = widened(entry.limits, entry, easing);
       const bool is_active = price > 0 ? limits.high == bounds.high : limits.low == bounds.low;
-      if (!is_active || !priced.emplace(index, which).second) continue;
+      if (!is_active || !keys_at_bound[index].insert(entry.keys).second) continue;
     }
-    const std::string& key = price > 0 ? keys_[which].high : keys_[which].low;
-    auto entry = std::ranges::find(found, key, &BindingLimit::key);
-    if (entry == found.end()) entry = found.insert(entry, {key});
-    entry->worth += std::abs(price) * keys_[which].per_unit;
-    if (step >= 0) steps[key].insert(step);
-    entry->steps = count_of(steps[key]);
+    active.emplace_back(&entry, price);
+  }
+  std::vector<BindingLimit> found;
+  std::map<std::string, std::set<int>> steps;
+  for (const auto& [entry, price] : active) {
+    const Keys& keys = keys_[entry->keys];
+    const std::string& key = price > 0 ? keys.high : keys.low;
+    auto limit = std::ranges::find(found, key, &BindingLimit::key);
+    if (limit == found.end()) limit = found.insert(limit, {key});
+    // Limits that set the same bound share its multiplier, as they would if each were a row.
+    const Var* variable = std::get_if<Var>(&entry->place);
+    limit->worth +=
+        std::abs(price) * keys.per_unit / (variable ? count_of(keys_at_bound[variable->index]) : 1);
+    if (entry->step >= 0) steps[key].insert(entry->step);
+    limit->steps = count_of(steps[key]);
   }
   return found;
 }

@@ -24,6 +24,7 @@ Situation situation_after(const Problem& input, Situation now, const Scenario& s
     now.owed[p] = input.products[p].late_cost ? history.shortage.back() : 0;
   }
   now.state = step.trajectory.states.back();
+  now.orders_due_now.clear();
   ++now.first_step;
   --now.steps;
   return now;

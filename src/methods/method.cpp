@@ -47,11 +47,17 @@ class ReconcilingPlanner : public Planner {
       : input_(input), planner_(std::move(planner)) {}
 
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
-    Plan plan = planner_->plan(now, previous, budget);
-    plan.objective += drop_empty_runs(input_, now, plan.scenarios);
-    if (plan.bound) plan.bound = std::max(*plan.bound, plan.objective);
-    reconcile(plan);
-    return plan;
+    // In closed loop a run in progress is cut short only if no plan is found that finishes it.
+    Situation finishing = now;
+    finishing.may_end_runs = false;
+    const auto is_unfinished = [&](int line) { return finishing.run_steps_to_go(input_, line) > 0; };
+    if (!now.may_end_runs || std::ranges::none_of(indices(now.lines), is_unfinished))
+      return reconciled(now, previous, budget);
+    try {
+      return reconciled(finishing, previous, budget);
+    } catch (const std::runtime_error&) {
+      return reconciled(now, previous, budget);
+    }
   }
 
   Model model(const Situation& now, const Budget& budget) override { return planner_->model(now, budget); }
@@ -63,6 +69,14 @@ class ReconcilingPlanner : public Planner {
   }
 
  private:
+  Plan reconciled(const Situation& now, const Plan* previous, const Budget& budget) {
+    Plan plan = planner_->plan(now, previous, budget);
+    plan.objective += drop_empty_runs(input_, now, plan.scenarios);
+    if (plan.bound) plan.bound = std::max(*plan.bound, plan.objective);
+    reconcile(plan);
+    return plan;
+  }
+
   const Problem& input_;
   std::unique_ptr<Planner> planner_;
 };

@@ -161,6 +161,9 @@ class RecoveringPlanner : public Planner {
   }
 
   Recovery plan_or_recover(const Situation& now, const Plan* previous, const Budget& budget) {
+    if (std::ranges::any_of(indices(now.lines),
+                            [&](int line) { return now.run_steps_to_go(input_, line) > 0; }))
+      require_runs_can_go_on(Setting(input_, now, find_scales(input_)));
     const auto plan_as_usual = [&] { return Recovery{planner_->plan(now, previous, budget)}; };
     if (!breaches_at_start(input_, now).empty()) {
       std::optional<Recovery> recovery = recover(now, previous, budget);
@@ -179,7 +182,6 @@ class RecoveringPlanner : public Planner {
   std::optional<Recovery> recover(const Situation& now, const Plan* previous, const Budget& budget) {
     const Scales scales = find_scales(input_);
     const Setting setting(input_, now, scales);
-    require_runs_can_go_on(setting);
     LeastBreaches least = unavoidable_breaches(setting, budget);
     if (!follows_the_plant(setting, least)) {
       if (auto recovery = recover_after_lead_in(setting, previous, budget)) return recovery;

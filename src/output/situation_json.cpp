@@ -74,6 +74,7 @@ Json situation_json(const Problem& input, const Situation& now) {
                  {"known_factors", known},
                  {"controller_memory", by_name(input.controllers, now.controller_memory)}};
   if (!now.orders_due_now.empty()) situation["orders_due_now"] = now.orders_due_now;
+  if (!now.may_resume_runs) situation["may_resume_runs"] = false;
   return situation;
 }
 
@@ -99,6 +100,7 @@ Situation situation_from(const Case& input, const Json& field) {
   }
   now.controller_memory = values_by_name<Vector>(input.controllers, field.at("controller_memory"));
   now.orders_due_now = field.value("orders_due_now", std::vector<int>());
+  now.may_resume_runs = field.value("may_resume_runs", true);
   now.may_recover = now.search_afresh = true;
   require_signals_cover(input, now.first_step + now.steps);
   require_whole_memory(input, now);

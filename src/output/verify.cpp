@@ -149,7 +149,8 @@ EarlierResult read_earlier_files(const fs::path& folder) {
                           plan,
                           plan.scenarios,
                           result.assessment.scenarios[result.assessment.likeliest],
-                          summary.contains("closed_loop") || plan.scenarios.size() > 1};
+                          result.standard == Standard::record,
+                          summary.contains("closed_loop")};
     if (names_of(result.input.plant.states) != names_of(input.plant.states)) {
       for (Scenario& path : earlier.paths) path = follow_to_end(input, earlier.start, path).record;
     }

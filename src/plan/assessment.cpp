@@ -54,6 +54,26 @@ bool probabilities_are_whole(const Plan& plan) {
   return std::abs(total - 1) <= 1e-6;
 }
 
+// A plan keeps its firm orders and max_stock at the mean of each open factor. This tries each factor's
+// extremes alone.
+void warn_of_other_outcomes(const Problem& input, const Situation& now, const Scenario& planned,
+                            const std::vector<int>& open, Warnings& warnings) {
+  for (const int f : open) {
+    const Factor& factor = input.uncertain.factors[f];
+    if (factor.levels.size() < 2 || planned.factors.empty()) continue;
+    Scenario scenario = planned;
+    for (const double level : {std::ranges::min(factor.levels), std::ranges::max(factor.levels)}) {
+      scenario.factors[f] = level;
+      for (const Warning& fault : warnings_of(stock_faults(input, now, scenario))) {
+        warnings.push_back({Warning::Kind::model,
+                            fmt::format("the plan is for the mean of {0}; if {0} = {1:.6g}, {2}", factor.name,
+                                        level, fault.message),
+                            fault.key, fault.time});
+      }
+    }
+  }
+}
+
 void warn_of_soft_ending(const Problem& input, const Scenario& scenario, Warnings& warnings) {
   const Vector end = point_at_row(input, scenario, scenario.trajectory.steps());
   const auto look = [&](const char* section, const auto& variable, double value) {
@@ -141,6 +161,8 @@ Assessment assess_plan(const Problem& input, const Situation& now, const Plan& p
       result.warnings.push_back(
           {Warning::Kind::ending, finish.message + "; rules.finish: on-spec would forbid that", finish.key});
   }
+  if (standard == Standard::plan)
+    warn_of_other_outcomes(input, now, plan.scenarios[result.likeliest], open, result.warnings);
   warn_of_soft_ending(input, plan.scenarios[result.likeliest], result.warnings);
   return result;
 }

@@ -57,7 +57,7 @@ void PlantRun::follow(const Scenario& plan, const Vector& measured) {
     note_storage(plant_, line, stored[line].product, step.points, now_.lines[line]);
   }
   ++now_.first_step;
-  now_.may_recover = true;
+  now_.may_recover = now_.may_end_runs = true;
 }
 
 Vector PlantRun::choose_inputs(const Trajectory& plan, int row, const Vector& measured) {

@@ -103,10 +103,10 @@ void check_runs(const Problem& input, const Situation& now, const Trajectory& tr
       if (trajectory.stored[k][l].product == lines[l].product) continue;
       faults.push_back(
           {"rules.min_run_steps",
-           fmt::format("the run of {} that `history` gives ends after {} of the {} steps that "
+           fmt::format("the run of {} in progress ends after {} of the {} steps that "
                        "rules.min_run_steps asks",
                        input.products[lines[l].product].name, lines[l].run_steps + k, rules.min_run_steps),
-           input.time.at(k)});
+           input.time.at(now.first_step + k)});
       break;
     }
   }
@@ -291,6 +291,13 @@ Breaches switching_faults(const Problem& input, const Situation& now, const Traj
            input.time.at(now.first_step + k)});
     }
   }
+  return faults;
+}
+
+Breaches stock_faults(const Problem& input, const Situation& now, const Scenario& scenario) {
+  Breaches faults;
+  check_firm_orders(input, now, scenario, faults);
+  check_stock_limits(input, now, scenario, faults);
   return faults;
 }
 

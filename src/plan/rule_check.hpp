@@ -15,6 +15,9 @@ std::vector<std::string> input_faults(const Problem& input, const Scenario& scen
 // Shortest spells and rules.exclusive. It looks at the inputs alone.
 Breaches switching_faults(const Problem& input, const Situation& now, const Trajectory& trajectory);
 
+// Firm orders and max_stock.
+Breaches stock_faults(const Problem& input, const Situation& now, const Scenario& scenario);
+
 // The rules on runs and changeovers. It looks only at which product each step stores.
 Breaches run_faults(const Problem& input, const Situation& now, const Trajectory& trajectory);
 

@@ -1,5 +1,6 @@
 #include "plant/defined.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -44,6 +45,27 @@ void require_defined_at_start(const Problem& input) {
     require_finite(input, "plant.equations." + x.name, x.next.value_or(x.slope));
   for (const Output& y : input.plant.outputs) require_finite(input, "plant.outputs." + y.name, y.value);
   for (const Cost& cost : input.costs) require_finite(input, "costs." + cost.name, cost.rate);
+}
+
+void move_into_domain(const Problem& input, Situation& now, Warnings& warnings) {
+  const Vector point = input.point(now.first_step, now.state, now.inputs);
+  for (const int i : indices(now.state)) {
+    const State& state = input.plant.states[i];
+    const auto [low, high] = state.limits.at(point);
+    const double inside = std::max(low, std::min(now.state[i], high));
+    const auto is_undefined = [&](const State& other) {
+      const Expr equation = other.next.value_or(other.slope);
+      return std::ranges::binary_search(variables_in(equation), i) &&
+             !std::isfinite(evaluate(equation, point));
+    };
+    if (inside == now.state[i] || std::ranges::none_of(input.plant.states, is_undefined)) continue;
+    warnings.push_back({Warning::Kind::data,
+                        fmt::format("the plant's equations have no value at {} = {:.6g}, so the plan starts "
+                                    "from its limit of {:.6g}",
+                                    state.name, now.state[i], inside),
+                        "plant.states." + state.name});
+    now.state[i] = inside;
+  }
 }
 
 }  // namespace schedctl

@@ -25,7 +25,7 @@ Situation Situation::at_start(const Problem& input) {
 }
 
 int Situation::run_steps_to_go(const Problem& input, int line) const {
-  if ((first_step > 0 && !search_afresh) || lines[line].product == no_product) return 0;
+  if (may_end_runs || lines[line].product == no_product) return 0;
   return std::clamp(input.rules.min_run_steps - lines[line].run_steps, 0, steps);
 }
 

@@ -46,23 +46,28 @@ struct Situation {
   // check reports its breaches of limits as warnings.
   bool may_recover = false;
   bool search_afresh = false;  // Even where the plan before still holds.
+  // The plant may have broken a run off. Only then may a plan end the run in progress before
+  // rules.min_run_steps, or take up the last one again without counting it against rules.max_runs.
+  bool may_end_runs = false, may_resume_runs = true;
 
   static Situation at_start(const Problem& input);
   // Known factors at their values and the others at their expectation.
   Vector likely_factors(const Problem& input) const;
-  // The steps for which the run that `history` says is under way must go on. In closed loop there are none:
-  // a run ends when the plant breaks it off.
+  // The steps for which the run in progress must go on.
   int run_steps_to_go(const Problem& input, int line) const;
   // The product whose counted run a replan may resume, or no_product. If the plan's first run on the line is
   // of that product, it is the same run, and does not count against `max_runs` again.
-  int resumable(int line) const { return first_step > 0 ? lines[line].counted_last() : no_product; }
+  int resumable(int line) const {
+    return first_step > 0 && may_resume_runs ? lines[line].counted_last() : no_product;
+  }
   // The steps for which a switching input must stay running, or idle.
   int spell_steps_to_go(const Problem& input, int j) const;
 
   template <class Archive>
   void serialize(Archive& archive) {
     archive(first_step, steps, state, inputs, stock, owed, produced, lines, spell_steps, known_factors,
-            orders_due_now, drift, controller_memory, may_recover, search_afresh);
+            orders_due_now, drift, controller_memory, may_recover, search_afresh, may_end_runs,
+            may_resume_runs);
   }
 };
 

@@ -58,6 +58,7 @@ Situation after_steps(const EarlierResult& earlier, int steps) {
   StepProbe probe(input, state_sizes(path));
   const std::vector<int> nothing(input.lines.size(), no_product);
   Situation now = earlier.start;
+  std::vector<bool> has_run(input.lines.size());
   for (int k = 0; k < steps; ++k, ++now.first_step) {
     if (!input.controllers.empty()) {
       controls.move(input, now.first_step,
@@ -70,7 +71,15 @@ Situation after_steps(const EarlierResult& earlier, int steps) {
       points = probe.run(point_at_row(input, earlier.paths[0], k), nothing, now.drift).points;
     for (const int l : indices(input.lines)) {
       const auto [product, amount] = earlier.plan.scenarios[0].trajectory.stored[k][l];
-      note_storage(input, l, product, points, now.lines[l]);
+      Situation::LineHistory& line = now.lines[l];
+      // note_storage takes a return to the last product for the same run. In a plan, only its first can be
+      // that.
+      const bool is_return =
+          product != no_product && product != line.product && product == line.counted_last();
+      if (is_return && !earlier.is_record && (has_run[l] || product != earlier.start.resumable(l)))
+        ++line.runs_used[product];
+      has_run[l] = has_run[l] || product != no_product;
+      note_storage(input, l, product, points, line);
       if (product != no_product) now.produced[product] += amount;
     }
   }
@@ -102,6 +111,31 @@ Situation::LineHistory renumbered(const Situation::LineHistory& line, const std:
   };
   return {number(line.product), line.run_steps, by_product(line.runs_used), by_product(line.settled_steps),
           number(line.last_product)};
+}
+
+// A simulated run knows what came true. A plan with scenarios can only guess, and a case that gives one level
+// knows best.
+void take_known_factors(const EarlierResult& earlier, const Situation& then, const Case& input,
+                        Situation& now, Warnings& warnings) {
+  const std::vector<int> numbers = namesakes(earlier.input.uncertain.factors, input.uncertain.factors);
+  for (const int f : indices(earlier.paths[0].factors)) {
+    if (numbers[f] < 0) continue;
+    const Factor& factor = input.uncertain.factors[numbers[f]];
+    const double value = earlier.paths[0].factors[f];
+    const bool is_given = factor.distribution == Factor::Distribution::levels && factor.levels.size() == 1;
+    if (is_given || factor.known_at > input.time.at(now.first_step) + 1e-9) continue;
+    const bool is_told = earlier.knows_factors || then.known_factors.contains(f);
+    const bool is_guessed =
+        !is_told && earlier.paths.size() > 1 && std::ranges::count(factor.levels, value) > 0;
+    if (is_told || is_guessed) now.known_factors[numbers[f]] = value;
+    if (!is_guessed) continue;
+    warnings.push_back({Warning::Kind::comparison,
+                        fmt::format("{0} is known by now, and is taken to be {1:.6g}, as in the likeliest "
+                                    "scenario of {2}; give its true value "
+                                    "with --set 'uncertain.{0}={{levels: [VALUE]}}'",
+                                    factor.name, value, earlier.folder),
+                        "uncertain." + factor.name});
+  }
 }
 
 // By order of the case: its counterpart in the earlier one, or -1. That is for the same product at the same
@@ -236,13 +270,8 @@ Situation situation_at(const EarlierResult& earlier, const Case& input, int step
     now.owed[own] = input.products[own].late_cost ? then.owed[p] : 0;
     now.produced[own] = then.produced[p];
   }
-  const std::vector<int> factors = namesakes(earlier.input.uncertain.factors, input.uncertain.factors);
-  for (const int f : indices(earlier.paths[0].factors)) {
-    const bool is_told = earlier.knows_factors || then.known_factors.contains(f);
-    if (is_told && factors[f] >= 0 &&
-        input.uncertain.factors[factors[f]].known_at <= input.time.at(step) + 1e-9)
-      now.known_factors[factors[f]] = earlier.paths[0].factors[f];
-  }
+  take_known_factors(earlier, then, input, now, warnings);
+  now.may_resume_runs = earlier.is_record;
   take_new_orders(earlier, input, now, warnings);
   now.may_recover = now.search_afresh = true;
   set_horizon(input, now);

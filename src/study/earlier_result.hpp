@@ -16,6 +16,7 @@ struct EarlierResult {
   Plan plan;  // With its likeliest scenario first. A model's states may be other than the plant's.
   std::vector<Scenario> paths;  // The same scenarios, in the plant's states.
   Accounts accounts;            // Of the likeliest.
+  bool is_record = false;       // Of a simulated run or of given moves, and not a plan.
   bool knows_factors = false;   // Its factors are those that came true, and not just the expected ones.
 };
 

@@ -10,6 +10,7 @@
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "market/ledger.hpp"
+#include "market/stock_rows.hpp"
 #include "plan/check.hpp"
 #include "search/reachability.hpp"
 #include "study/capacity.hpp"
@@ -64,6 +65,20 @@ void find_shortages(const Case& input, const Situation& now, int p, const Vector
   if (missing > 1e-6 * product.min_amount) {
     preview.obstacles.push_back(
         fmt::format("the min_amount of {} is at least {:.4g} short: {}", product.name, missing, cause));
+  }
+}
+
+// All that leaves at one time must first be in stock together.
+void find_small_store(const Case& input, const Situation& now, int p, Preview& preview) {
+  const double room = std::max(input.products[p].max_stock, now.stock[p]);
+  std::map<int, double> leaving;  // By grid time.
+  for (const Demand& demand : demands_on(input, now, p, now.likely_factors(input))) {
+    const double needed = leaving[demand.at] += demand.highest();
+    if (demand.firm && needed > room * (1 + 1e-6)) {
+      preview.obstacles.push_back(
+          describe_shortfall(input, p, demand.order, std::min(needed - room, demand.highest())) + ": " +
+          describe_full_store(input.products[p]));
+    }
   }
 }
 
@@ -146,6 +161,7 @@ Preview preview_here(const Case& input, const Budget& budget) {
     preview.products[p].earliest = earliest[p];
     find_shortages(input, now, p, most_made(input, p, preview.products[p]), preview);
   }
+  for (const int p : indices(input.products)) find_small_store(input, now, p, preview);
   if (preview.obstacles.empty()) find_overload(input, now, preview);
   const bool any_is_held =
       std::ranges::any_of(preview.products, [](const auto& found) { return found.steady.has_value(); });

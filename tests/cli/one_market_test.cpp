@@ -120,6 +120,53 @@ TEST_F(OneMarket, AllBreachesOfALimitAreOneWarning) {
               testing::ElementsAre(HasSubstr("the plan ends with x = 3.99899, over its maximum of 3")));
 }
 
+TEST_F(OneMarket, AFactorThatIsKnownByNowIsGuessedAloudUnlessTheCaseGivesIt) {
+  write_case(R"(uncertain: {d: {levels: [1, 2], probabilities: [0.7, 0.3], known_at: 1}}
+orders: [{product: A, due: 4, amount: 10 * d, firm: true}]
+method: {type: drto-milp}
+)");
+  ASSERT_TRUE(succeeds("solve case.yaml --out first"));
+  ASSERT_TRUE(succeeds("solve case.yaml --continue first --at 1 --out guessed"));
+  EXPECT_THAT(warnings_in("guessed"), Contains(HasSubstr("d is known by now, and is taken to be 1")));
+  ASSERT_TRUE(
+      succeeds("solve case.yaml --continue first --at 1 --set 'uncertain.d={levels: [2.5]}' --out told"));
+  EXPECT_NEAR(figure("told", "/breakdown/sales"), 250, 1e-6);
+
+  ASSERT_TRUE(succeeds("solve case.yaml --set method.type=discrete-nlp --out mean"));
+  EXPECT_THAT(warnings_in("mean"), Contains(HasSubstr("if d = 2, the firm order of A due at 4 is 7 short")));
+}
+
+// Storing costs more than it earns in the second step, so a pause there would pay.
+TEST_F(OneMarket, AReplanNeitherResumesNorCutsShortARunOfItsOwnAccord) {
+  write_case(
+      "signals: {p: {steps: [[0, 10], [1, -5], [2, 10]]}}\nproducts: {A: {price: p}}\nplant: {throughput: "
+      "10}\nmethod: {type: drto-milp}\n");
+  ASSERT_TRUE(succeeds("solve case.yaml --set rules.max_runs=1 --out first"));
+  ASSERT_TRUE(succeeds("solve case.yaml --set rules.max_runs=1 --continue first --at 1 --out next"));
+  EXPECT_NEAR(figure("next", "/profit"), -50 + 200, 1e-6);
+  EXPECT_TRUE(follows_schema({"next"}));
+  ASSERT_TRUE(
+      succeeds("simulate case.yaml --set method.type=discrete-nlp --set rules.min_run_steps=4 --out run"));
+  EXPECT_EQ(rows("run/run-1/schedule.csv").at(1).at(3), "4");
+}
+
+TEST_F(OneMarket, CheckSeesAFirmOrderThatTheStoreCannotHold) {
+  write_case(
+      "products: {A: {max_stock: 12}}\norders: [{product: A, due: 4, amount: 5}, {product: A, due: 4, "
+      "amount: 10, firm: true}]\n");
+  const Ended ended = run("check case.yaml");
+  EXPECT_EQ(ended.code, 3);
+  EXPECT_THAT(ended.err, HasSubstr("is 3 short: the max_stock of A is 12"));
+}
+
+TEST_F(OneMarket, AReadingOutsideTheEquationsDomainStartsFromItsLimit) {
+  const std::string solve = "solve lag.yaml --set 'plant.equations.x=u - sqrt(x)' ";
+  ASSERT_TRUE(succeeds(solve + "--out first"));
+  ASSERT_TRUE(succeeds(solve + "--continue first --at 1 --measured x=-0.01 --out next"));
+  EXPECT_EQ(figure("next", "/situation/states/x"), 0);
+  EXPECT_THAT(warnings_in("next"), Contains(HasSubstr("no value at x = -0.01")));
+}
+
 TEST_F(OneMarket, KeysThatCanHaveNoEffectAreNamed) {
   write_case("products: {A: {holding_cost: 1, initial_stock: 2}}\nchangeovers: [{cost: 3}]\n");
   const std::string said = run("check case.yaml").err;

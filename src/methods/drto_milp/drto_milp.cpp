@@ -23,6 +23,7 @@
 #include "plan/runs.hpp"
 #include "plant/integrator.hpp"
 #include "plant/linear_case.hpp"
+#include "search/pattern/integrated.hpp"
 #include "solvers/proof.hpp"
 
 namespace schedctl {
@@ -131,13 +132,13 @@ class DrtoMilp : public Planner {
     DrtoAttempt best = best_attempt(task, previous, budget);
     if (!best.plan) {
       task.samples = best.task.samples;
-      fail(task, best.result, effort_key(previous));
+      fail(task, best.result, effort_key(now, previous));
     }
     Plan& plan = *best.plan;
-    if (previous == nullptr && best.cost_beyond_cap == 0)
+    if (!is_replan(now, previous) && best.cost_beyond_cap == 0)
       plan.binding_limits = price_limits(best.task, best.problem, best.result.solution.value(), plan);
     if (tasks_.pieces()) plan.tables.push_back(piecewise_table(*tasks_.pieces(), input_.variable_names()));
-    if (plan.status != Status::optimal) warn_of_no_proof(task, best.result, effort_key(previous), plan);
+    if (plan.status != Status::optimal) warn_of_no_proof(task, best.result, effort_key(now, previous), plan);
     if (settings_.relinearize == 0 || !linear_case_text(input_, task.input)) return std::move(plan);
     best.task.input.orders = task.input.orders;
     return relinearized(input_, best.task, plan, previous);
@@ -163,8 +164,8 @@ class DrtoMilp : public Planner {
   }
 
  private:
-  static const char* effort_key(const Plan* previous) {
-    return previous ? "method.replan_effort" : "method.effort";
+  static const char* effort_key(const Situation& now, const Plan* previous) {
+    return is_replan(now, previous) ? "method.replan_effort" : "method.effort";
   }
   static bool is_restricted(const DrtoTask& task) { return task.working && task.working->reach < infinity; }
 
@@ -227,8 +228,9 @@ class DrtoMilp : public Planner {
         };
       tried.result = search_problem(tried.task, tried.problem, request);
       if (!tried.result.solution) {
-        if (has_unfinished_run(task.now) && std::exchange(task.finish_runs, false)) continue;
-        return tried;
+        if (!has_unfinished_run(task.now) || !std::exchange(task.finish_runs, false)) return tried;
+        task.now.may_end_runs = true;
+        continue;
       }
       Plan& plan = tried.plan.emplace(plan_of(tried, tried.result));
       unrefined = plan;
@@ -256,12 +258,17 @@ class DrtoMilp : public Planner {
   Plan plan_of(const DrtoAttempt& tried, const SolveResult& result) const {
     Plan plan = read_plan(tried.task, tried.problem, result);
     plan.approximation = approximation(tried.task);
+    // The integrator does not know the corrections of a piecewise-affine model.
+    if (tried.task.pieces) return plan;
+    for (const int leaf : indices(plan.scenarios))
+      integrate_negligible_states(tried.task.input, tried.task.drifts[leaf], tried.task.scales,
+                                  plan.scenarios[leaf]);
     return plan;
   }
 
   // In closed loop such a run may be given up. One that `history` gives may not.
   bool has_unfinished_run(const Situation& now) const {
-    return now.first_step > 0 && std::ranges::any_of(now.lines, [&](const auto& line) {
+    return now.first_step > 0 && !now.search_afresh && std::ranges::any_of(now.lines, [&](const auto& line) {
              return line.product != no_product && line.run_steps < input_.rules.min_run_steps;
            });
   }

@@ -9,7 +9,8 @@
 
 namespace schedctl {
 
-TruePlant::TruePlant(const Problem& plant, const DrtoTask& task) : task_(task) {
+TruePlant::TruePlant(const Problem& plant, const DrtoTask& task) : task_(task), now_(task.now) {
+  now_.may_end_runs = now_.first_step > 0 && !now_.search_afresh;
   for (const Vector& drift : task.drifts) {
     Problem& own = plants_.emplace_back(plant);
     own.orders = task.input.orders;
@@ -31,7 +32,7 @@ std::optional<TrueRun> TruePlant::run(const std::vector<Scenario>& plan) const t
 }
 
 std::vector<Scenario> TruePlant::made_lawful(std::vector<Scenario> run) const {
-  const Setting setting(plants_.front(), task_.now, task_.scales);
+  const Setting setting(plants_.front(), now_, task_.scales);
   for (Scenario& scenario : run) {
     auto& stored = scenario.trajectory.stored;
     for (const int l : indices(setting.lines())) {
@@ -53,7 +54,7 @@ Merit TruePlant::merit_of(const std::vector<Scenario>& run, Standard standard) c
   const CheckBasis without_moves{.prediction = {.later = Prediction::Moves::open_loop}};
   Merit merit{true, 0};
   for (const int leaf : indices(run)) {
-    Situation now = task_.now;
+    Situation now = now_;
     now.drift = task_.drifts[leaf];
     const CheckReport report = check_scenario(plants_[leaf], now, run[leaf], standard, without_moves);
     if (report.worst_step_error() > step_tolerance) return {};

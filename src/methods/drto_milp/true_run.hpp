@@ -35,6 +35,7 @@ class TruePlant {
 
  private:
   const DrtoTask& task_;
+  Situation now_;  // In closed loop the plant may break off the run in progress, whatever the plan.
   std::vector<Problem> plants_;  // By leaf, with its drift as disturbances.
 };
 

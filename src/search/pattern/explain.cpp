@@ -7,6 +7,7 @@
 #include <fmt/ranges.h>
 
 #include "base/errors.hpp"
+#include "plan/check.hpp"
 #include "search/pattern/breaches.hpp"
 
 namespace schedctl {
@@ -78,8 +79,14 @@ std::string cause_of(const Setting& setting, std::span<const Groundwork> lines, 
     return fmt::format("{} cannot be on specification before {:.4g}", name,
                        (setting.now.first_step + earliest) * input.time.step);
   }
-  return fmt::format("the plant makes about {:.4g} of it per {}",
-                     operation.flow[operation.typical_step] / input.time.step, input.time.unit);
+  // The steady state that pays best may make nothing, but the draft has made all that it could.
+  double fastest = operation.flow[operation.typical_step] / input.time.step;
+  for (const int k : indices(static_cast<int>(due))) {
+    const Vector point = setting.point(k, draft.profile.states_at(k + 0.5), draft.profile.inputs_at(k + 0.5));
+    if (setting.excursion(p, point) <= band_tolerance)
+      fastest = std::max(fastest, evaluate(setting.recipe(p).throughput, point));
+  }
+  return fmt::format("the plant makes about {:.4g} of it per {}", fastest, input.time.unit);
 }
 
 }  // namespace

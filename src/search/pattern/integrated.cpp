@@ -5,6 +5,7 @@
 
 #include "plan/check.hpp"
 #include "plan/rule_check.hpp"
+#include "plan/runs.hpp"
 #include "plan/step_probe.hpp"
 #include "plant/integrator.hpp"
 
@@ -12,11 +13,13 @@ namespace schedctl {
 namespace {
 
 // False if the equations fail on the way.
-bool integrate_states(const Setting& setting, const std::vector<int>& chosen, Trajectory& trajectory) try {
-  Integrator integrator(setting.input, state_sizes(trajectory));
+bool integrate_states(const Problem& input, const Vector& drift, const std::vector<int>& chosen,
+                      Scenario& scenario) try {
+  Trajectory& trajectory = scenario.trajectory;
+  Integrator integrator(input, state_sizes(trajectory));
   for (const int k : indices(trajectory.steps())) {
-    const Vector point = setting.point(k, trajectory.states[k], trajectory.inputs[k]);
-    const Vector end = integrator.advance(point, setting.input.time.step, 2, setting.now.drift).states.back();
+    const Vector end =
+        integrator.advance(point_at_row(input, scenario, k), input.time.step, 2, drift).states.back();
     for (const int i : chosen) trajectory.states[k + 1][i] = end[i];
   }
   return true;
@@ -26,19 +29,23 @@ bool integrate_states(const Setting& setting, const std::vector<int>& chosen, Tr
 
 }  // namespace
 
-void integrate_negligible_states(const Setting& setting, Trajectory& trajectory) {
-  const Vector sizes = state_sizes(trajectory);
+void integrate_negligible_states(const Problem& input, const Vector& drift, const Scales& scales,
+                                 Scenario& scenario) {
+  const Vector sizes = state_sizes(scenario.trajectory);
   std::vector<int> negligible;
   std::ranges::copy_if(indices(sizes), std::back_inserter(negligible),
-                       [&](int i) { return sizes[i] < 1e-3 * setting.scales.states[i]; });
-  if (!negligible.empty()) integrate_states(setting, negligible, trajectory);  // The check reports a failure.
+                       [&](int i) { return sizes[i] < 1e-3 * scales.states[i]; });
+  if (!negligible.empty())
+    integrate_states(input, drift, negligible, scenario);  // The check reports a failure.
 }
 
 std::optional<Trajectory> integrated_if_alike(const Setting& setting, const Trajectory& trajectory) {
   constexpr double alike = 0.02;  // Of a state's scale.
-  Trajectory own = trajectory;
+  Scenario integrated{.factors = setting.factors, .trajectory = trajectory};
+  const Trajectory& own = integrated.trajectory;
   const auto states = indices(setting.now.state);
-  if (!integrate_states(setting, {states.begin(), states.end()}, own)) return std::nullopt;
+  if (!integrate_states(setting.input, setting.now.drift, {states.begin(), states.end()}, integrated))
+    return std::nullopt;
   for (const int k : indices(own.states)) {
     for (const int i : states) {
       if (std::abs(own.states[k][i] - trajectory.states[k][i]) > alike * setting.scales.states[i])

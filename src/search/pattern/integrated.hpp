@@ -1,13 +1,15 @@
 // A solver's trajectory with states from the integrator in place of its own.
 #pragma once
 
+#include "plan/plan.hpp"
 #include "search/sequencing/setting.hpp"
 
 namespace schedctl {
 
 // The check judges a state's error against its size in the plan. A state that stays at zero has no size,
 // only the solver's rounding, so its values are replaced by integrating each step.
-void integrate_negligible_states(const Setting& setting, Trajectory& trajectory);
+void integrate_negligible_states(const Problem& input, const Vector& drift, const Scales& scales,
+                                 Scenario& scenario);
 
 // The plant's own path under the trajectory's inputs. Empty unless it is nearly the same: the inputs are then
 // nearly the best for it too.

@@ -184,7 +184,7 @@ class Realizer {
   // Keeps the plan if it passes; otherwise prepares a better attempt, if there is one.
   bool check(const GridModel& phases, SolveResult solved) {
     Scenario scenario{.factors = setting_.factors, .trajectory = phases.trajectory(*solved.solution)};
-    integrate_negligible_states(setting_, scenario.trajectory);
+    integrate_negligible_states(setting_.input, setting_.now.drift, setting_.scales, scenario);
     if (count_of(phases.model().variables()) > costly_variables)
       scenario.trajectory = integrated_if_alike(setting_, scenario.trajectory).value_or(scenario.trajectory);
     const CheckReport report = settle_and_check(setting_, scenario);

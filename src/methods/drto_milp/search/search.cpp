@@ -188,9 +188,14 @@ class ProblemSearch {
 
 }  // namespace
 
+bool is_replan(const Situation& now, const Plan* running) {
+  return running != nullptr && (now.first_step > 0 || !now.search_afresh);
+}
+
 SearchRequest usual_request(const DrtoTask& task, const Plan* running) {
   const double for_the_tree = std::sqrt(count_of(task.tree.leaves()));
   if (running == nullptr) return {for_the_tree * task.settings.effort};
+  if (!is_replan(task.now, running)) return {for_the_tree * task.settings.effort, {running}};
   return {for_the_tree * task.settings.replan_effort, {running}, tuning::for_a_replans_bound};
 }
 

@@ -18,6 +18,9 @@ struct SearchRequest {
   const char* title = "best objective so far";  // In messages of progress.
 };
 
+// A plan from time 0 that merely has a baseline is none.
+bool is_replan(const Situation& now, const Plan* running);
+
 // With the settings' effort for a first plan, or for a replan if a plan is running. A tree gets more.
 SearchRequest usual_request(const DrtoTask& task, const Plan* running = nullptr);
 
