@@ -221,7 +221,9 @@ class RecoveringPlanner : public Planner {
         if (plan.status == Status::optimal) plan.status = Status::feasible;
         return {std::move(plan), broken, delay};
       } catch (const NoPlanError&) {
-        if (delay >= now.steps) throw;
+        // A run that must go on is the likelier obstacle. The caller may end it, and ask again.
+        const auto must_go_on = [&](int line) { return now.run_steps_to_go(input_, line) > 0; };
+        if (delay >= now.steps || std::ranges::any_of(indices(now.lines), must_go_on)) throw;
       }
     }
   }

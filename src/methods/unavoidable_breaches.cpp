@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/errors.hpp"
 #include "case/node.hpp"
@@ -69,7 +70,8 @@ LeastBreaches unavoidable_breaches(const Setting& setting, const Budget& budget)
   return least_breaches(setting, budget.deadline, least_breaching_modes(setting, budget));
 }
 
-std::vector<BrokenLimit> breaches_in_first_step(const Setting& setting, const Vector& inputs) {
+std::vector<BrokenLimit> breaches_in_first_step(const Setting& setting, const Vector& inputs,
+                                                double least_share) {
   const Plant& plant = setting.input.plant;
   const std::vector<Vector> points = first_step_points(setting, inputs);
   std::vector<BrokenLimit> broken;
@@ -80,7 +82,7 @@ std::vector<BrokenLimit> breaches_in_first_step(const Setting& setting, const Ve
       double distance = 0;
       for (const Vector& point : points)
         distance = std::max(distance, (is_upper ? 1 : -1) * (evaluate(value, point) - limit));
-      if (distance < least_breach_share * scale) continue;
+      if (distance < least_share * scale) continue;
       const std::string key = "plant." + section + "." + variable.name + (is_upper ? ".max" : ".min");
       broken.push_back({variable.name, key, is_upper, {limit}, {distance}});
     }
@@ -92,15 +94,21 @@ std::vector<BrokenLimit> breaches_in_first_step(const Setting& setting, const Ve
   return broken;
 }
 
-// A polynomial through a violent transient misses its end, or swings past a limit that the plant keeps.
+// A polynomial through a violent transient misses its end or its peaks, or swings past a limit that the
+// plant keeps.
 bool follows_the_plant(const Setting& setting, const LeastBreaches& least) try {
-  constexpr double alike = 0.05;  // Of a state's scale and its value together.
+  constexpr double alike = 0.05;  // As a share of a variable's size.
   if (!least.path) return false;
   const Vector& inputs = least.path->inputs.front();
   const std::vector<BrokenLimit> real = breaches_in_first_step(setting, inputs);
   const auto is_real = [&](const BrokenLimit& limit) {
     return limit.distances.front() == 0 || std::ranges::count(real, limit.key, &BrokenLimit::key) > 0;
   };
+  const auto is_foreseen = [&](const BrokenLimit& limit) {
+    const auto found = std::ranges::find(least.broken, limit.key, &BrokenLimit::key);
+    return found != least.broken.end() && limit.distances.front() <= (1 + alike) * found->distances.front();
+  };
+  if (!std::ranges::all_of(breaches_in_first_step(setting, inputs, alike), is_foreseen)) return false;
   const Vector end = first_step_points(setting, inputs).back();
   const auto ends_alike = [&](int i) {
     return std::abs(least.path->states[1][i] - end[i]) <=
