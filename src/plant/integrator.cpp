@@ -91,6 +91,10 @@ Integrator::Sundials::Sundials(StepEquations step_equations)
       values(N_VNew_Serial(count_of(equations.expressions()), context)),
       slopes(N_VClone(values)),
       tolerances(N_VClone(values)) {
+  // Fused vector operations save calls, but their loops are slower. SUNDIALS clones its vectors from this
+  // one.
+  constexpr int few_unknowns = 16;
+  require_success(N_VEnableFusedOps_Serial(values, N_VGetLength(values) <= few_unknowns));
   N_VConst(0, values);
   N_VConst(0, slopes);
   is_dae() ? set_up_idas() : set_up_cvodes();

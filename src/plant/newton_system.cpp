@@ -1,5 +1,6 @@
 #include "plant/newton_system.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <new>
@@ -76,9 +77,9 @@ bool NewtonSystem::factor() {
 
 bool NewtonSystem::solve(N_Vector solution, N_Vector side) {
   if (factors_ == nullptr) return false;
-  N_VScale(1, side, solution);
-  return klu_tsolve(ordering_, factors_, count_of(row_starts_) - 1, 1, N_VGetArrayPointer(solution), &klu_) !=
-         0;
+  const int size = count_of(row_starts_) - 1;
+  if (solution != side) std::copy_n(N_VGetArrayPointer(side), size, N_VGetArrayPointer(solution));
+  return klu_tsolve(ordering_, factors_, size, 1, N_VGetArrayPointer(solution), &klu_) != 0;
 }
 
 }  // namespace schedctl
