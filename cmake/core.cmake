@@ -2,6 +2,7 @@
 # optimised only as far as a solve's time depends on it.
 set(inner_loops "base|expr|solvers|search/sequencing")
 set(run_once "case/linear|cli|output|study|methods/(discrete_nlp|linear_mpcc|slot_minlp)")
+set(SCHEDCTL_MODELS_LEVEL -O1 CACHE STRING "How far the remaining folders are optimised")
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/src/cli/main\\.cpp$")
@@ -30,7 +31,7 @@ endfunction()
 add_core_part(schedctl_inner_loops "/src/(${inner_loops})/" -O2)
 # case/data is not among these, since a log has millions of cells.
 add_core_part(schedctl_commands "/src/(${run_once})/|/src/case/[^/]+$" -O0)
-add_core_part(schedctl_models "." -O1)
+add_core_part(schedctl_models "." ${SCHEDCTL_MODELS_LEVEL})
 embed_examples(schedctl_commands)
 
 # The linker keeps the first copy of an inline function that it meets, so the most optimised objects go first.
