@@ -9,6 +9,7 @@ from .column import column
 from .crowded import crowded
 from .daily import daily
 from .growth import growth, sweep
+from .integration import integration
 from .measure import Bench
 from .milp import books, milp, milp_against, trees
 from .papers import papers
@@ -21,7 +22,7 @@ SPEED = (plans, quality, scaling, against, daily, printed, lookup, variants, gro
 SWEEPS = (sweep, crowded)
 CLOSED_LOOP = (replans, situations, relinearize)
 MILP = (milp, books, trees, milp_against)
-ALL = (*SPEED, *SWEEPS, *MILP, *CLOSED_LOOP, peers, papers, thesis)
+ALL = (*SPEED, integration, *SWEEPS, *MILP, *CLOSED_LOOP, peers, papers, thesis)
 SECTIONS = {section.__name__: section for section in ALL}
 
 
