@@ -13,8 +13,8 @@
 namespace schedctl {
 namespace {
 
-// The plant makes up to 2 units in a step. Every breakpoint of the profit is at a whole amount made between two
-// times, so some best plan makes whole units.
+// The plant makes up to 2 units in a step. Every breakpoint of the profit is at a whole amount made between
+// two times, so some best plan makes whole units.
 class OrderBook {
  public:
   explicit OrderBook(unsigned seed) : random_(seed) {
@@ -35,8 +35,9 @@ class OrderBook {
       costs += fmt::format("[{}, {}], ", k, costs_[k]);
     }
     for (const auto& [due, low, high, firm] : orders_) {
-      orders += fmt::format("  - {{product: A, due: {}, amount: {}, firm: {}}}\n", due,
-                            low == high ? std::to_string(low) : fmt::format("{{levels: [{}, {}]}}", low, high), firm);
+      orders += fmt::format(
+          "  - {{product: A, due: {}, amount: {}, firm: {}}}\n", due,
+          low == high ? std::to_string(low) : fmt::format("{{levels: [{}, {}]}}", low, high), firm);
     }
     return fmt::format(R"(time: {{unit: h, step: 1, horizon: {}}}
 signals: {{price: {{steps: [{}]}}, cost: {{steps: [{}]}}}}
@@ -51,10 +52,13 @@ orders:
 {}costs: {{power: cost * q}}
 method: {{type: {}}}
 {})",
-                       steps, prices, costs, initial_, holding_, shortage_, rate_ > 0 ? ", demand_rate: 1" : "",
-                       backlogs_ ? ", late_cost: 0.5" : "", capacity_ < 99 ? fmt::format(", max_stock: {}", capacity_) : "",
-                       orders, method,
-                       method == "drto-mpcc" ? "controllers: {c: {type: nmpc, prediction_steps: 2, control_steps: 1, outputs: {x: {setpoint: {min: 0, max: 2}}}, inputs: {q: {move_weight: 0.001}}}}" : "");
+                       steps, prices, costs, initial_, holding_, shortage_,
+                       rate_ > 0 ? ", demand_rate: 1" : "", backlogs_ ? ", late_cost: 0.5" : "",
+                       capacity_ < 99 ? fmt::format(", max_stock: {}", capacity_) : "", orders, method,
+                       method == "drto-mpcc"
+                           ? "controllers: {c: {type: nmpc, prediction_steps: 2, control_steps: 1, outputs: "
+                             "{x: {setpoint: {min: 0, max: 2}}}, inputs: {q: {move_weight: 0.001}}}}"
+                           : "");
   }
 
   bool backlogs() const { return backlogs_; }
@@ -108,7 +112,8 @@ method: {{type: {}}}
   }
 
   std::mt19937 random_;
-  int initial_ = draw(0, 3), shortage_ = draw(0, 2), rate_ = draw(0, 3) / 3, capacity_ = draw(0, 2) == 0 ? draw(3, 5) : 99;
+  int initial_ = draw(0, 3), shortage_ = draw(0, 2), rate_ = draw(0, 3) / 3,
+      capacity_ = draw(0, 2) == 0 ? draw(3, 5) : 99;
   double holding_ = 0.25 * draw(0, 1);
   bool backlogs_ = draw(0, 3) == 0;
   std::array<int, steps> prices_{}, costs_{};
@@ -141,7 +146,8 @@ TEST_P(OrderBooks, EarnWhatEnumerationFinds) { expect_best_plans(GetParam(), 0, 
 TEST_P(SlowOrderBooks, EarnWhatEnumerationFinds) { expect_best_plans(GetParam(), 12, 100); }
 
 INSTANTIATE_TEST_SUITE_P(Methods, OrderBooks, testing::Values("discrete-nlp", "linear-mpcc", "drto-milp"));
-INSTANTIATE_TEST_SUITE_P(Methods, SlowOrderBooks, testing::Values("discrete-nlp", "linear-mpcc", "drto-milp"));
+INSTANTIATE_TEST_SUITE_P(Methods, SlowOrderBooks,
+                         testing::Values("discrete-nlp", "linear-mpcc", "drto-milp"));
 
 TEST(SlowOtherMethods, NeverEarnMoreThanEnumerationFinds) {
   for (const char* method : {"slot-minlp", "drto-mpcc"}) {

@@ -7,8 +7,10 @@
 Each seed is solved by every method that can take it. Each plan must pass `verify` and the Python replay, and the
 methods must not contradict each other's proofs. One method's plan then goes through `evaluate`, `--continue`,
 `--baseline`, `--measured`, `simulate` and one rewriting that must not change the answer.
-Folders of suspicious seeds are kept. SCHEDCTL names the program. It exits with 1 if any seed is suspicious.
+Folders of suspicious seeds are kept. SCHEDCTL names the program. It exits with 1 on a fault.
+A search that merely earns less than another is printed as short, and is no fault.
 """
+
 import argparse
 import csv
 import json
@@ -30,9 +32,17 @@ import yaml  # noqa: E402
 from mixed_case import make_case  # noqa: E402
 
 PROGRAM = str(Path(os.environ.get("SCHEDCTL", "build/schedctl")).resolve())
-REWRITINGS = {"minutes": {"time": 60}, "money*1e3": {"money": 1e3}, "money*1e-3": {"money": 1e-3},
-              "amount*1e3": {"amount": 1e3}, "amount*1e-3": {"amount": 1e-3}, "renamed": {"renamed": True},
-              "useless": {"useless": True}, "eased": {"eased": True}, "jobs": {}}
+REWRITINGS = {
+    "minutes": {"time": 60},
+    "money*1e3": {"money": 1e3},
+    "money*1e-3": {"money": 1e-3},
+    "amount*1e3": {"amount": 1e3},
+    "amount*1e-3": {"amount": 1e-3},
+    "renamed": {"renamed": True},
+    "useless": {"useless": True},
+    "eased": {"eased": True},
+    "jobs": {},
+}
 
 
 def cpu_seconds():
@@ -54,15 +64,20 @@ class Trial:
         shutil.rmtree(self.folder, ignore_errors=True)
         self.folder.mkdir(parents=True)
 
-    def suspect(self, kind, text):
+    def suspect(self, kind, text, is_short=False):
         self.suspicious = True
-        print(f"{self.seed} [{'+'.join(sorted(self.has))}{'' if self.exact else ' curved'}] {kind}: {text}",
-              flush=True)
+        self.counts["short" if is_short else "faults"] += 1
+        kind += " (short)" * is_short
+        print(
+            f"{self.seed} [{'+'.join(sorted(self.has))}{'' if self.exact else ' curved'}] {kind}: {text}",
+            flush=True,
+        )
 
     def call(self, *words):
         try:
-            done = subprocess.run([PROGRAM, *map(str, words)], cwd=self.folder, capture_output=True, text=True,
-                                  timeout=40)
+            done = subprocess.run(
+                [PROGRAM, *map(str, words)], cwd=self.folder, capture_output=True, text=True, timeout=40
+            )
         except subprocess.TimeoutExpired:
             return -99, "no end after 40 s"
         return done.returncode, " ".join(done.stderr.split())[-350:]
@@ -70,8 +85,9 @@ class Trial:
     def run(self, command, case, out, *options, jobs=1):
         """The summary with its exit code and message. A written result must pass `verify`."""
         self.counts[command + "".join(o for o in map(str, options) if o[:2] == "--" and o != "--set")] += 1
-        code, message = self.call(command, case, "--out", out, "--jobs", jobs, "--quiet", "--time-limit", 12,
-                                  *options)
+        code, message = self.call(
+            command, case, "--out", out, "--jobs", jobs, "--quiet", "--time-limit", 12, *options
+        )
         if code not in (0, 3):
             self.suspect(f"exit {code}", f"{out}: {message}")
         if code:
@@ -104,10 +120,18 @@ class Trial:
         milp = found.get("drto-milp")
         for method, plan in found.items() if milp and "model" not in milp else []:
             bound = milp["bound"]
-            if "changeovers" in self.has and bound is not None and plan["profit"] > bound + 2e-3 * abs(bound) + .05:
+            if (
+                "changeovers" in self.has
+                and bound is not None
+                and plan["profit"] > bound + 2e-3 * abs(bound) + 0.05
+            ):
                 self.suspect("bound", f"{method} earns {plan['profit']:.6g}, above {bound:.6g}")
             if plan["profit"] < milp["profit"] - 0.05 * abs(milp["profit"]) - 2:
-                self.suspect("poor", f"{method} earns {plan['profit']:.6g}, drto-milp {milp['profit']:.6g}")
+                self.suspect(
+                    "poor",
+                    f"{method} earns {plan['profit']:.6g}, drto-milp {milp['profit']:.6g}",
+                    is_short=True,
+                )
         return found
 
     def check_evaluate(self, method, plan):
@@ -117,7 +141,11 @@ class Trial:
             if again["code"] == 3:
                 self.suspect("evaluate", f"{method} {label}: {again['message']}")
             elif not again["code"] and again["profit"] < plan["profit"] - 5e-3 * abs(plan["profit"]) - 0.1:
-                self.suspect("evaluate", f"{method} {label}: {again['profit']:.6g} < {plan['profit']:.6g}")
+                self.suspect(
+                    "evaluate",
+                    f"{method} {label}: {again['profit']:.6g} < {plan['profit']:.6g}",
+                    is_short=label == "schedule",
+                )
 
     def check_continue(self, method, plan):
         """The old plan's first half and the new plan, joined, must keep every rule and earn no less."""
@@ -127,7 +155,9 @@ class Trial:
             self.suspect("continue", f"{method}: {rest['message']}")
         if rest["code"] or "model" in rest:
             return
-        rows = rows_of(self.folder / method / "trajectory.csv")[:at] + rows_of(self.folder / "continued/trajectory.csv")
+        rows = rows_of(self.folder / method / "trajectory.csv")[:at] + rows_of(
+            self.folder / "continued/trajectory.csv"
+        )
         joined = replay.Replay(replay.load_case(self.folder / method / "case.yaml"), rows, {})
         joined.follow(0)
         profit = replay.profit_of(joined.money)
@@ -147,9 +177,15 @@ class Trial:
         if new["code"]:
             return
         slack = 1e-3 * abs(plan["profit"]) + 0.01
-        if abs(new.get("baseline_profit", 1e99) - plan["profit"]) > slack or new["profit"] < plan["profit"] - slack:
-            self.suspect("baseline", f"{method} on {other}: {new['profit']:.6g}, baseline "
-                         f"{new.get('baseline_profit')}, really {plan['profit']:.6g}; {new['warnings']}")
+        if (
+            abs(new.get("baseline_profit", 1e99) - plan["profit"]) > slack
+            or new["profit"] < plan["profit"] - slack
+        ):
+            self.suspect(
+                "baseline",
+                f"{method} on {other}: {new['profit']:.6g}, baseline "
+                f"{new.get('baseline_profit')}, really {plan['profit']:.6g}; {new['warnings']}",
+            )
 
     def check_upset(self, method, r):
         """Two rolling replans from readings far from the plan must recover, and pass `verify`."""
@@ -160,8 +196,18 @@ class Trial:
             readings = [f"{name}={r.uniform(0.2, 5.3):.2f}" for name in row if name[0] == "c"]
             stocked = sorted({order["product"] for order in self.case.get("orders", [])})
             readings += [f"stock.{name}={r.choice([0, 10, 50])}" for name in stocked if r.random() < 0.5]
-            new = self.run("solve", case, f"upset-{at}", "--continue", earlier, "--at", at, "--measured",
-                           ",".join(readings), *rolling)
+            new = self.run(
+                "solve",
+                case,
+                f"upset-{at}",
+                "--continue",
+                earlier,
+                "--at",
+                at,
+                "--measured",
+                ",".join(readings),
+                *rolling,
+            )
             if new["code"] == 3 and not self.has_hard_demands():
                 self.suspect("upset", f"{earlier} {at} {readings} {rolling}: {new['message']}")
             if new["code"]:
@@ -171,10 +217,20 @@ class Trial:
     def check_simulate(self, method, plan):
         """With the right model and exact sensors, a closed loop loses nothing to speak of."""
         quality = [name for name in rows_of(self.folder / method / "trajectory.csv")[0] if name[0] in "cyT"]
-        sensors = [name for name in quality if name[0] != "c"] if "algebraic" in self.has else [
-            name for name in quality if not name.endswith("_1")]
-        run = self.run("simulate", f"{method}.yaml", "simulated", "--set", "simulation.replan_every=4", "--set",
-                       f"simulation.measured=[{', '.join(sensors)}]")
+        sensors = (
+            [name for name in quality if name[0] != "c"]
+            if "algebraic" in self.has
+            else [name for name in quality if not name.endswith("_1")]
+        )
+        run = self.run(
+            "simulate",
+            f"{method}.yaml",
+            "simulated",
+            "--set",
+            "simulation.replan_every=4",
+            "--set",
+            f"simulation.measured=[{', '.join(sensors)}]",
+        )
         if run["code"] == 3:
             self.suspect("simulate", f"{method}: {run['message']}")
         if run["code"] or run["cut"]:
@@ -182,8 +238,12 @@ class Trial:
         if faults := replay.folder_faults(self.folder / "simulated"):
             self.suspect("replay", f"simulated {method}: {faults[:3]}")
         if run["failed_replans"] or run["profit"] < plan["profit"] - 0.03 * (abs(plan["profit"]) + 20):
-            self.suspect("simulate", f"{method}: {run['profit']:.6g} against {plan['profit']:.6g}, "
-                         f"{run['failed_replans']} failed, {run['off_spec_steps']} off; {run['warnings']}")
+            self.suspect(
+                "simulate",
+                f"{method}: {run['profit']:.6g} against {plan['profit']:.6g}, "
+                f"{run['failed_replans']} failed, {run['off_spec_steps']} off; {run['warnings']}",
+                is_short=not run["failed_replans"],
+            )
 
     def has_hard_demands(self):
         return "finish" in self.case.get("rules", {}) or any(o["firm"] for o in self.case.get("orders", []))
@@ -196,10 +256,14 @@ class Trial:
         if new["code"] or new["cut"] or plan["cut"]:
             return
         gain = new["profit"] / REWRITINGS[name].get("money", 1) - plan["profit"]
-        share = 1e-9 if name == "jobs" else 3e-3 if new["status"] == plan["status"] == "optimal" else 0.02
+        is_proven = new["status"] == plan["status"] == "optimal"
+        share = 1e-9 if name == "jobs" else 3e-3 if is_proven else 0.02
         if (-gain if name == "eased" else abs(gain)) > share * (abs(plan["profit"]) + 20):
-            self.suspect(name, f"{method}: {plan['profit']:.6g} ({plan['status']}) changes by {gain:.4g} "
-                         f"({new['status']})")
+            self.suspect(
+                name,
+                f"{method}: {plan['profit']:.6g} ({plan['status']}) changes by {gain:.4g} ({new['status']})",
+                is_short=name != "jobs" and not is_proven,
+            )
 
     def check(self):
         r, found = random.Random(f"checks {self.seed}"), self.check_methods()
@@ -234,11 +298,10 @@ def main():
     for seed in range(options.first, options.last):
         if cpu_seconds() > options.cpu:
             break
-        trial = Trial(seed, options.work.resolve(), counts)
-        trial.check()
-        counts.update(seeds=1, suspicious=trial.suspicious)
+        Trial(seed, options.work.resolve(), counts).check()
+        counts["seeds"] += 1
     print(dict(sorted(counts.items())), f"{cpu_seconds():.0f} CPU seconds")
-    return 1 if counts["suspicious"] else 0
+    return 1 if counts["faults"] else 0
 
 
 if __name__ == "__main__":

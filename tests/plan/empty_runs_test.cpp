@@ -13,7 +13,8 @@ Scenario scenario_of(const std::string& steps, double probability = 1) {
   for (const char letter : steps) {
     const std::size_t found = std::string("lmhLMH").find(letter);
     scenario.trajectory.inputs.emplace_back();
-    scenario.trajectory.stored.push_back({letter == '.' ? Storage{} : Storage{static_cast<int>(found % 3), found < 3 ? 0.0 : 1.0}});
+    scenario.trajectory.stored.push_back(
+        {letter == '.' ? Storage{} : Storage{static_cast<int>(found % 3), found < 3 ? 0.0 : 1.0}});
   }
   return scenario;
 }
@@ -37,11 +38,15 @@ TEST(EmptyRuns, GoUnlessTheyServeAPurpose) {
   EXPECT_EQ(tidied("LL.m.HH", {"changeovers=[{cost: 2}]"}, 2), "LL...HH");
   EXPECT_EQ(tidied("LL.m.HH", {"changeovers=[{cost: 2}, {from: low, to: high, cost: 5}]"}), "LL.m.HH");
   EXPECT_EQ(tidied("LL.m.HH", {"changeovers=[{from: low, to: high, forbidden: true}]"}), "LL.m.HH");
-  EXPECT_EQ(tidied("ll.MMM", {"history={main: {product: low, steps: 1}}", "rules.min_run_steps=3"}), "ll.MMM");
+  EXPECT_EQ(tidied("ll.MMM", {"history={main: {product: low, steps: 1}}", "rules.min_run_steps=3"}),
+            "ll.MMM");
 }
 
 TEST(EmptyRuns, GoTogetherWhereNeitherCanAlone) {
-  EXPECT_EQ(tidied("L.m.h.L", {"changeovers=[{from: low, to: high, forbidden: true}, {from: mid, to: low, forbidden: true}]"}), "L.....L");
+  EXPECT_EQ(
+      tidied("L.m.h.L",
+             {"changeovers=[{from: low, to: high, forbidden: true}, {from: mid, to: low, forbidden: true}]"}),
+      "L.....L");
 }
 
 TEST(EmptyRuns, StayWhereAnotherScenarioStoresInThem) {

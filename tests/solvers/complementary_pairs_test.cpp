@@ -9,8 +9,8 @@
 namespace schedctl {
 namespace {
 
-// maximise a'x + b'y  with  x, y in [0, 1], x_i y_i = 0  and  sum of x + y <= 2.5.  Each pair offers its dearer
-// variable, and the best two and a half of those are taken.
+// maximise a'x + b'y  with  x, y in [0, 1], x_i y_i = 0  and  sum of x + y <= 2.5.  Each pair offers its
+// dearer variable, and the best two and a half of those are taken.
 TEST(ComplementaryPairs, ReachTheOptimumOfDrawnKnapsacks) {
   std::mt19937 random(1);
   for (int draw = 0; draw < 10; ++draw) {
@@ -18,7 +18,8 @@ TEST(ComplementaryPairs, ReachTheOptimumOfDrawnKnapsacks) {
     Linear total;
     Vector offers;
     for (const int i : indices(4)) {
-      const Var x = model.add_variable({"x", "", i}, {{0, 1}}), y = model.add_variable({"y", "", i}, {{0, 1}});
+      const Var x = model.add_variable({"x", "", i}, {{0, 1}}),
+                y = model.add_variable({"y", "", i}, {{0, 1}});
       const auto a = static_cast<double>(1 + random() % 50), b = static_cast<double>(1 + random() % 50);
       model.add_to_objective(a * x + b * y);
       model.require_complementary({x, y, 100});

@@ -33,7 +33,8 @@ Solved solve_checked(const Case& input) {
   Plan plan = make_planner(started)->plan(now, nullptr, {});
   const CheckReport report = check_scenario(started, now, plan.scenarios.front());
   EXPECT_THAT(report.faults, testing::IsEmpty());
-  EXPECT_EQ(std::ranges::count(plan.warnings, Warning::Kind::accounts, &Warning::kind), 0) << testing::PrintToString(texts_of(plan.warnings));
+  EXPECT_EQ(std::ranges::count(plan.warnings, Warning::Kind::accounts, &Warning::kind), 0)
+      << testing::PrintToString(texts_of(plan.warnings));
   Accounts accounts = count_money(started, now, plan.scenarios.front(), report);
   return {std::move(plan), std::move(accounts)};
 }

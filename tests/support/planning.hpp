@@ -19,7 +19,8 @@ struct Solved {
   const Trajectory& trajectory() const { return plan.scenarios.front().trajectory; }
 };
 
-// Plans with the case's method, and fails the test unless the plan passes the check and earns what the optimiser counted on.
+// Plans with the case's method, and fails the test unless the plan passes the check and earns what the
+// optimiser counted on.
 Solved solve_checked(const Case& input);
 
 // What planning the case throws.
