@@ -80,6 +80,70 @@ TEST_F(GivenFile, DoubtfulMovesAreWarnedOf) {
   EXPECT_THAT(warnings(), testing::Contains(HasSubstr("better as days")));
 }
 
+TEST_F(GivenFile, NumbersBesideDatesAreTimesOfDay) {
+  for (const char* bytes :
+       {"date,time,u\n2025-03-13,22,1\n2025-03-14,1,2\n,4,3\n",
+        "date;time;u\n13.03.2025;22.00;1\n14.03.2025;01.00;2\n14.03.2025;04.00;3\n",
+        "date;time;u\n13.03.2025;21.30;1\n14.03.2025;01.00;2\n14.03.2025;04.00;3\n",
+        "date,time,u\n45729,0.9167,1\n45730,0.0417,2\n45730,0.1667,3\n",
+        "date,time,u\n2025-03-13,2200,1\n2025-03-14,100,2\n2025-03-14,400,3\n",
+        "date,time (min),u\n2025-03-13,1320,1\n2025-03-14,60,2\n2025-03-14,240,3\n",
+        "logged,time,u\n2025-03-13,21.5,1\n2025-03-14,1,2\n2025-03-14,4,3\n",
+        "date,time,u\n2025-03-13 22:00,22,1\n2025-03-14 01:00,1,2\n2025-03-14 04:00,4,3\n"}) {
+    EXPECT_THAT(moves(bytes), ElementsAre(1, 1, 1, 2, 2, 2, 3, 3)) << bytes;
+    EXPECT_THAT(warnings(), IsEmpty()) << bytes;
+  }
+  for (const char* bytes :
+       {"date,start,end,product\n2025-03-13,22,1,A\n2025-03-14,2,6,# 2 oil\n",
+        "start date,start,end date,end,product\n2025-03-13,22,2025-03-14,1,A\n2025-03-14,2,2025-03-14,6,# 2 "
+        "oil\n"})
+    EXPECT_THAT(runs(bytes), ElementsAre(0, 0, 0, no_product, 1, 1, 1, 1)) << bytes;
+  EXPECT_EQ(measured("date,time,x\n2025-03-13,23,2\n2025-03-14,1,3\n", 1), 2);
+}
+
+TEST_F(GivenFile, TimesOfTheCaseMayHaveTheirDatesBesideThem) {
+  const std::string trajectory =
+      "time,u,x,date\n0,1,4,2025-03-13T22:00:00+01:00\n3,2,5,2025-03-14T01:00:00+01:00\n"
+      "6,3,6,2025-03-14T04:00:00+01:00\n";
+  EXPECT_THAT(moves(trajectory), ElementsAre(1, 1, 1, 2, 2, 2, 3, 3));
+  EXPECT_THAT(warnings(), IsEmpty());
+  EXPECT_EQ(measured(trajectory, 3), 5);
+  EXPECT_THAT(runs("product,start,end,start_date,end_date\nA,2,4,2025-03-14T00:00:00+01:00,2025-03-14T02:00:"
+                   "00+01:00\n"),
+              ElementsAre(no_product, no_product, 0, 0, no_product, no_product, no_product, no_product));
+  EXPECT_THAT(warnings(), IsEmpty());
+  EXPECT_THAT(moves("date,time,u\n2025-03-13,0,1\n2025-03-14,3,2\n2025-03-14,6,3\n"),
+              ElementsAre(1, 1, 1, 2, 2, 2, 3, 3));
+  EXPECT_THAT(warnings(), ElementsAre(HasSubstr("are read as times of the case")));
+  overrides = {"time.start=2025-03-20 06:00"};
+  EXPECT_THAT(moves(trajectory), ElementsAre(1, 1, 1, 2, 2, 2, 3, 3));
+  EXPECT_THAT(warnings(), ElementsAre(HasSubstr("but is taken for 2025-03-20 12:00")));
+}
+
+TEST_F(GivenFile, AmbiguousNumbersBesideDatesAreRefused) {
+  const auto refusal = [&](const char* bytes) { return input_error_of([&] { moves(bytes); }); };
+  EXPECT_THAT(refusal("date,time,u\n2025-03-13,22.00,1\n2025-03-14,1.30,2\n"),
+              AllOf(HasSubstr("moves.csv:2"), HasSubstr("hh.mm")));
+  EXPECT_THAT(refusal("date,time,u\n2025-03-13,24,1\n2025-03-14,1,2\n"),
+              HasSubstr("hour 1 may start or end"));
+  EXPECT_THAT(refusal("date,time,u\n2025-03-13,77,1\n2025-03-14,0,2\n"), HasSubstr("no times of day"));
+  EXPECT_THAT(input_error_of([&] { measured("date,time,x\n2025-03-14,3,1\n", 3); }),
+              HasSubstr("times of the case, or hours of the day"));
+  overrides = {"time={unit: h, step: 1, horizon: 8}"};
+  EXPECT_THAT(refusal("date,time,u\n2025-03-13,22,1\n2025-03-14,0,2\n"), HasSubstr("set time.start"));
+}
+
+TEST_F(GivenFile, ClockTimesMayAllBeOnTheNextDay) {
+  overrides = {"time.start=2025-03-13 18:00", "time.step=2", "time.horizon=16"};
+  EXPECT_THAT(input_error_of([&] { moves("time,u\n00:00,1\n04:00,2\n08:00,3\n"); }),
+              HasSubstr("the first is read as at 2025-03-14 00:00"));
+  EXPECT_THAT(moves("time,u\n00:00,2\n08:00,3\n18:00,1\n"), ElementsAre(1, 1, 1, 2, 2, 2, 2, 3));
+  EXPECT_THAT(warnings(), ElementsAre(HasSubstr("the times have no dates")));
+  EXPECT_EQ(runs("product,start,end\nA,08:00,10:00\n").back(), 0);
+  EXPECT_THAT(warnings(), IsEmpty());
+  EXPECT_EQ(measured("time,x\n04:00,1\n06:00,2\n08:00,3\n", 7), 3);
+}
+
 TEST_F(GivenFile, RowsSecondsApartKeepTheirOwnTimes) {
   const std::string log = "time,u,x\n22:00:00,1,1\n22:59:42,2,2\n23:00:00,3,3\n23:00:18,1,4\n";
   const Vector found = moves(log);

@@ -19,7 +19,7 @@ FEATURES = [
 
 
 def make_case(seed, method, time=1, money=1, amount=1, renamed=False, useless=False, eased=False):
-    """The case of a seed, in other units if asked, with its features and whether drto-milp's model is exact."""
+    """A seed's case, in other units if asked, with its features and whether drto-milp's model is exact."""
     r = random.Random(seed)
     has = set(r.sample(FEATURES, r.randint(3, 5)))
     curved = r.random() < 0.3
@@ -111,7 +111,7 @@ def make_case(seed, method, time=1, money=1, amount=1, renamed=False, useless=Fa
     if len(lines) > 1:
         plant["outputs"]["shared"] = {"value": total, "max": r.choice([13, 16, 20]) + eased}
 
-    called = dict(zip(names, ["zinc, 5%", "no", "Ä 1"] if renamed else names))
+    called = dict(zip(names, ["zinc, 5%", "no", "Ä 1"] if renamed else names, strict=False))
     products, orders = {}, []
     for i, name in enumerate(names):
         key = "grade" if len(lines) > 1 else line_specs["L1"]["qualities"]["grade"]

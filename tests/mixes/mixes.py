@@ -4,11 +4,11 @@
     mixes.py FIRST LAST [--cpu SECONDS] [--work DIR]    run seeds FIRST..LAST-1; print each suspicion
     mixes.py --show SEED [METHOD]                       print one case
 
-Each seed is solved by every method that can take it. Each plan must pass `verify` and the Python replay, and the
-methods must not contradict each other's proofs. One method's plan then goes through `evaluate`, `--continue`,
-`--baseline`, `--measured`, `simulate` and one rewriting that must not change the answer.
-Folders of suspicious seeds are kept. SCHEDCTL names the program. It exits with 1 on a fault.
-A search that merely earns less than another is printed as short, and is no fault.
+Each seed is solved by every method that can take it. Each plan must pass `verify` and the Python replay,
+and the methods must not contradict each other's proofs. One method's plan then goes through `evaluate`,
+`--continue`, `--baseline`, `--measured`, `simulate` and one rewriting that must not change the answer.
+Folders of suspicious seeds are kept. SCHEDCTL names the program. It exits with 1 on a fault. A search that
+merely earns less than another is printed as short, and is no fault.
 """
 
 import argparse

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "base/matrix.hpp"
+#include "case/data/dated_numbers.hpp"
 #include "case/data/headers.hpp"
 #include "case/data/time_numbers.hpp"
 #include "case/text.hpp"
@@ -116,7 +117,7 @@ std::optional<int> CaseTable::date_column(int times) const {
   for (const std::string& name : names) {
     if (const auto column = csv_.has_column(name) ? find(name) : std::nullopt) return column;
   }
-  if (!time_of_day_in(cell(0, times))) return std::nullopt;
+  if (!time_of_day_in(cell(0, times)) && !is_cell_number(cell(0, times).text)) return std::nullopt;
   // Under another header, dates serve if they stand just before the times, or are the only ones in a log.
   std::vector<int> dated;
   for (const int j : indices(csv_.headers())) {
@@ -187,6 +188,12 @@ void CaseTable::compare_date(int row, int column, double time) const {
 Vector CaseTable::steps(int column, const TimeUse& use) const {
   if (rows_.empty()) return {};
   std::vector<CsvCell> cells = csv_.cells(rows_, column);
+  const Vector times_of_day = numbers_as_times_of_day(*this, column, input_, use);
+  for (const int r : indices(times_of_day)) {
+    const long seconds = std::lround(times_of_day[r]);
+    cells[r].text =
+        fmt::format("{:02}:{:02}:{:02}", seconds / seconds_per_hour, seconds / 60 % 60, seconds % 60);
+  }
   const auto dates = date_column(column);
   if (dates && time_of_day_in(cells.front())) {
     if (date_in(cell(0, *dates))) {
@@ -202,7 +209,6 @@ Vector CaseTable::steps(int column, const TimeUse& use) const {
       note.find("hh") == std::string::npos && note != lower_case(times.zone))
     csv_.warn_of_column(column,
                         "this is read on the case's clock, whatever " + in_quotes(note) + " may mean");
-  if (dates && !times.by_clock) compare_date(row_count() - 1, *dates, times.entries.back().time);
   Vector case_times;
   for (const auto& [time, doubt] : times.entries) {
     if (doubt == TimeColumn::Entry::Doubt::skipped) {

@@ -53,14 +53,31 @@ std::vector<Days> readings_of(const Vector& seconds, Interval horizon, RowOrder 
   return readings;
 }
 
+// Readings in which times before the start's are those of the next day.
+std::vector<Days> next_day_readings(const Vector& seconds, Interval horizon, RowOrder order) {
+  if (std::ranges::max(seconds) < horizon.low) return {Days(seconds.size(), 1)};
+  // In a horizon shorter than a day, each time has at most one place, whatever the order of the rows.
+  if (order == RowOrder::logged || horizon.high - horizon.low >= seconds_per_day) return {};
+  Days days;
+  for (const double time : seconds) {
+    days.push_back(time < horizon.low && time + seconds_per_day <= horizon.high ? 1 : 0);
+    const bool is_outside = days.back() == 0 && (time < horizon.low || time > horizon.high);
+    if (is_outside && order != RowOrder::unordered) return {};
+  }
+  return {days};
+}
+
 }  // namespace
 
 ClockDays days_of_clock_times(const Vector& seconds, Interval horizon, RowOrder order, bool has_calendar) {
   ClockDays best;
   int best_score = -1;
   Vector best_inside;
-  const std::vector<Days> readings = readings_of(seconds, horizon, order, has_calendar);
-  for (const Days& days : readings) {
+  std::vector<Days> readings = readings_of(seconds, horizon, order, has_calendar);
+  const int first_next_day = count_of(readings);
+  std::ranges::move(next_day_readings(seconds, horizon, order), std::back_inserter(readings));
+  for (const int n : indices(readings)) {
+    const Days& days = readings[n];
     Vector inside;
     Interval span{infinity, -infinity};
     for (const int i : indices(days)) {
@@ -78,7 +95,11 @@ ClockDays days_of_clock_times(const Vector& seconds, Interval horizon, RowOrder 
         std::ranges::min(days) < std::ranges::max(days) && span.high - span.low > seconds_per_day;
     const bool ignores_midnight =
         std::ranges::max(readings.front()) > 0 && std::ranges::min(days) == std::ranges::max(days);
-    best = {days, is_long || ignores_midnight};
+    const bool ignores_order =
+        order != RowOrder::unordered && std::ranges::min(days) < std::ranges::max(days);
+    const bool is_guess =
+        n >= first_next_day && (ignores_order || horizon.high - horizon.low >= seconds_per_day);
+    best = {days, is_long || ignores_midnight || is_guess};
     best_score = score;
     best_inside = std::move(inside);
   }
