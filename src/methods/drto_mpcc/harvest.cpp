@@ -55,6 +55,7 @@ Realization harvest(const Setting& setting, Trajectory trajectory, std::vector<i
   if (!solved.solution) return {.failure = "no storage plan was found: " + solved.message};
 
   Realization result{.draft = Draft{.schedule = schedule,
+                                    .profile = profile_of(scenario.trajectory),
                                     .score = rows.score(*solved.solution),
                                     .missing = missing_amounts(model, rows.shortfalls, *solved.solution)}};
   if (!result.draft->missing.empty()) return result;
