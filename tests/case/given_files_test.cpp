@@ -173,8 +173,8 @@ TEST_F(GivenFile, SchedulesInEveryOrdinaryFormAgree) {
        {"product,start,end\nA,22:00,01:00\n# 2 oil,02:00,06:00\n",
         "product,start,end\n# 2 oil,02:00,06:00\nA,22:00,01:00\n",
         "date,start,end,product\n2025-03-13,22:00,01:00,A\n2025-03-14,02:00,06:00,# 2 oil\n",
-        "Product,Start date,Start time,End date,End time\nA,13.03.2025,22:00,14.03.2025,01:00\n# 2 "
-        "oil,14.03.2025,02:00,14.03.2025,06:00\n",
+        ("Product,Start date,Start time,End date,End time\nA,13.03.2025,22:00,14.03.2025,01:00\n"
+         "# 2 oil,14.03.2025,02:00,14.03.2025,06:00\n"),
         "product,start,end\nA,45729.91667,45730.04167\n# 2 oil,45730.08333,45730.25\n",
         "product,start,end\n-,h,h\nA,0,3\n# A,3,4\n,3,4\n# 2 oil,4,8\nTotal,,7\n"}) {
     EXPECT_THAT(runs(bytes), ElementsAre(0, 0, 0, no_product, 1, 1, 1, 1)) << bytes;
