@@ -271,7 +271,8 @@ Situation situation_at(const EarlierResult& earlier, const Case& input, int step
     now.produced[own] = then.produced[p];
   }
   take_known_factors(earlier, then, input, now, warnings);
-  now.may_resume_runs = earlier.is_record;
+  // A model that is made anew may break a run off, as the plant does.
+  now.may_resume_runs = earlier.is_record || earlier.plan.approximation.has_value();
   take_new_orders(earlier, input, now, warnings);
   now.may_recover = now.search_afresh = true;
   set_horizon(input, now);

@@ -150,6 +150,15 @@ TEST_F(OneMarket, AReplanNeitherResumesNorCutsShortARunOfItsOwnAccord) {
   EXPECT_EQ(rows("run/run-1/schedule.csv").at(1).at(3), "4");
 }
 
+// The case allows one run of each product, and that of E is under way at 14 h.
+TEST_F(OneMarket, APlanOnAModelMayResumeItsRun) {
+  const std::string solve = "solve " SCHEDCTL_SOURCE_DIR "/cases/uncertain-demand/cubic-cstr-linear.yaml ";
+  ASSERT_TRUE(succeeds(solve + "--out first"));
+  ASSERT_TRUE(succeeds(solve + "--continue first --at 14 --out next"));
+  EXPECT_FALSE(read_json(folder / "next/summary.json").at("situation").contains("may_resume_runs"));
+  EXPECT_GT(figure("next", "/produced/E"), 0);
+}
+
 TEST_F(OneMarket, CheckSeesAFirmOrderThatTheStoreCannotHold) {
   write_case(
       "products: {A: {max_stock: 12}}\norders: [{product: A, due: 4, amount: 5}, {product: A, due: 4, "
