@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <limits>
 #include <ranges>
 #include <vector>
@@ -14,6 +15,8 @@ struct Interval {
   double low = -infinity;
   double high = infinity;
 };
+
+inline Interval overlap(Interval a, Interval b) { return {std::max(a.low, b.low), std::min(a.high, b.high)}; }
 
 // 0, 1, ... up to but not including the count.
 inline auto indices(int count) { return std::views::iota(0, count > 0 ? count : 0); }

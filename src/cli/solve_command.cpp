@@ -98,9 +98,10 @@ class Solve {
                         .warnings = {{Warning::Kind::comparison,
                                       fmt::format("{}, and that of {} stands", why, best.folder)}}});
     }
-    result.value().baseline = baseline_;
+    if (baseline_) result.value().compare_with(*baseline_);
     warn_of_baseline();
-    result->plan.warnings.insert(result->plan.warnings.begin(), warnings_.begin(), warnings_.end());
+    Warnings& warnings = result.value().plan.warnings;
+    warnings.insert(warnings.begin(), warnings_.begin(), warnings_.end());
     return std::move(*result);
   }
 
@@ -173,14 +174,11 @@ class Solve {
     const auto plan = [&] {
       return plan_from(input_, now_, previous_ ? &*previous_ : nullptr, budget, workshop);
     };
-    const auto must_go_on = [&](int line) { return now_.run_steps_to_go(input_, line) > 0; };
     try {
       return plan();
     } catch (const Failure& failure) {
       const bool is_stuck = failure.code() == ExitCode::no_plan || failure.code() == ExitCode::failure;
-      if (!continued_ || !is_stuck || !standing_.empty() ||
-          std::ranges::none_of(indices(now_.lines), must_go_on))
-        throw;
+      if (!continued_ || !is_stuck || !standing_.empty() || !now_.must_finish_a_run(input_)) throw;
     }
     for (Situation::LineHistory& line : now_.lines)
       line.run_steps = std::max(line.run_steps, input_.rules.min_run_steps);

@@ -63,8 +63,6 @@ class BoundedModel {
   std::set<std::string> always_active_;
 };
 
-inline Interval overlap(Interval a, Interval b) { return {std::max(a.low, b.low), std::min(a.high, b.high)}; }
-
 inline Name renamed(Name name, const std::string& suffix) {
   name.family += suffix;
   return name;

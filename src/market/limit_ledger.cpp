@@ -35,13 +35,11 @@ Easing LimitLedger::scales(const Model& model) const {
 // A variable's bound moves to the tightest of its eased limits, unless it was set by none of them.
 Model LimitLedger::eased(Model model, const Easing& easing) const {
   std::map<int, std::pair<Interval, Interval>> tightest;  // By variable: before and after.
-  const auto narrow = [](Interval& bounds, Interval limits) {
-    bounds = {std::max(bounds.low, limits.low), std::min(bounds.high, limits.high)};
-  };
   for (const Entry& entry : entries_) {
     if (const Var* variable = std::get_if<Var>(&entry.place)) {
-      narrow(tightest[variable->index].first, entry.limits);
-      narrow(tightest[variable->index].second, widened(entry.limits, entry, easing));
+      auto& [before, after] = tightest[variable->index];
+      before = overlap(before, entry.limits);
+      after = overlap(after, widened(entry.limits, entry, easing));
     } else {
       Interval& limits = model.limits_of(std::get<Row>(entry.place));
       limits = widened(limits, entry, easing);

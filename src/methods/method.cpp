@@ -43,16 +43,14 @@ void refuse_unkept_features(const Problem& input, const Method& method) {
 // What every method's plan goes through.
 class ReconcilingPlanner : public Planner {
  public:
-  ReconcilingPlanner(const Problem& input, std::unique_ptr<Planner> planner)
-      : input_(input), planner_(std::move(planner)) {}
+  ReconcilingPlanner(const Problem& input, const Method& method)
+      : input_(input), method_(method), planner_(method.planner_for(input)) {}
 
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
     // In closed loop a run in progress is cut short only if no plan is found that finishes it.
     Situation finishing = now;
     finishing.may_end_runs = false;
-    const auto is_unfinished = [&](int line) { return finishing.run_steps_to_go(input_, line) > 0; };
-    if (!now.may_end_runs || std::ranges::none_of(indices(now.lines), is_unfinished))
-      return reconciled(now, previous, budget);
+    if (!now.may_end_runs || !finishing.must_finish_a_run(input_)) return reconciled(now, previous, budget);
     try {
       return reconciled(finishing, previous, budget);
     } catch (const std::runtime_error&) {
@@ -70,7 +68,7 @@ class ReconcilingPlanner : public Planner {
 
  private:
   Plan reconciled(const Situation& now, const Plan* previous, const Budget& budget) {
-    Plan plan = planner_->plan(now, previous, budget);
+    Plan plan = plan_with_recovery(input_, method_, *planner_, now, previous, budget);
     plan.objective += drop_empty_runs(input_, now, plan.scenarios);
     if (plan.bound) plan.bound = std::max(*plan.bound, plan.objective);
     reconcile(plan);
@@ -78,6 +76,7 @@ class ReconcilingPlanner : public Planner {
   }
 
   const Problem& input_;
+  const Method& method_;
   std::unique_ptr<Planner> planner_;
 };
 
@@ -97,7 +96,7 @@ std::unique_ptr<Planner> make_planner(const Problem& input) {
   for (const auto& method : all_methods()) {
     if (method.name == input.method) {
       refuse_unkept_features(input, method);
-      return std::make_unique<ReconcilingPlanner>(input, recovering_planner(input, method));
+      return std::make_unique<ReconcilingPlanner>(input, method);
     }
     names += (names.empty() ? "" : ", ") + method.name;
   }

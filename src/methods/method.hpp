@@ -37,6 +37,10 @@ struct Method {
   // Cheap. Throws InputError for whatever in the case the method cannot honour.
   std::unique_ptr<Planner> (*make_planner)(const Problem& input, const Options& options);
   Features keeps;  // A case with any other is refused.
+
+  std::unique_ptr<Planner> planner_for(const Problem& input) const {
+    return make_planner(input, read_options(input, options));
+  }
 };
 
 const std::vector<Method>& all_methods();

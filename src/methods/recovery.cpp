@@ -122,49 +122,14 @@ std::string recovery_of(const Problem& input, const Situation& now, const Broken
                                                      input.time.at(now.first_step + back)));
 }
 
-class RecoveringPlanner : public Planner {
+class RecoverySearch {
  public:
-  RecoveringPlanner(const Problem& input, const Method& method)
-      : input_(input), method_(method), planner_(planner_for(input)) {}
-
-  Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
-    if (!now.may_recover) return planner_->plan(now, previous, budget);
-    Situation strict = now;
-    strict.may_recover = false;
-    auto [plan, broken, delay] = plan_or_recover(strict, previous, budget);
-    for (const BrokenLimit& limit : broken)
-      plan.warnings.push_back({Warning::Kind::recovery, recovery_of(input_, now, limit, delay), limit.key});
-    for (const int p : indices(input_.products)) {
-      const Product& product = input_.products[p];
-      if (now.stock[p] <= product.max_stock * (1 + 1e-6)) continue;
-      plan.warnings.push_back(
-          {Warning::Kind::recovery,
-           fmt::format("recovering: the stock of {} is {:.6g}, over its max_stock of {:.6g}; none is stored "
-                       "until there is room",
-                       product.name, now.stock[p], product.max_stock),
-           "products." + product.name + ".max_stock"});
-    }
-    return std::move(plan);
-  }
-
-  Model model(const Situation& now, const Budget& budget) override { return planner_->model(now, budget); }
-  void prepare(const Workshop& workshop, const Budget& budget) override {
-    planner_->prepare(workshop, budget);
-  }
-  std::unique_ptr<Policy> policy(const Problem& foreseen) const override {
-    return planner_->policy(foreseen);
-  }
-
- private:
-  std::unique_ptr<Planner> planner_for(const Problem& input) const {
-    return method_.make_planner(input, read_options(input, method_.options));
-  }
+  RecoverySearch(const Problem& input, const Method& method, Planner& planner)
+      : input_(input), method_(method), planner_(planner) {}
 
   Recovery plan_or_recover(const Situation& now, const Plan* previous, const Budget& budget) {
-    if (std::ranges::any_of(indices(now.lines),
-                            [&](int line) { return now.run_steps_to_go(input_, line) > 0; }))
-      require_runs_can_go_on(Setting(input_, now, find_scales(input_)));
-    const auto plan_as_usual = [&] { return Recovery{planner_->plan(now, previous, budget)}; };
+    if (now.must_finish_a_run(input_)) require_runs_can_go_on(Setting(input_, now, find_scales(input_)));
+    const auto plan_as_usual = [&] { return Recovery{planner_.plan(now, previous, budget)}; };
     if (!breaches_at_start(input_, now).empty()) {
       std::optional<Recovery> recovery = recover(now, previous, budget);
       return recovery ? std::move(*recovery) : plan_as_usual();
@@ -178,6 +143,7 @@ class RecoveringPlanner : public Planner {
     }
   }
 
+ private:
   // Empty if no limit is known that has to be broken.
   std::optional<Recovery> recover(const Situation& now, const Plan* previous, const Budget& budget) {
     const Scales scales = find_scales(input_);
@@ -214,7 +180,7 @@ class RecoveringPlanner : public Planner {
     for (int delay = 0;; delay = std::max(1, 3 * delay)) {
       try {
         const Problem eased = with_eased_limits(input_, now, broken, delay);
-        Plan plan = planner_for(eased)->plan(now, previous, budget);
+        Plan plan = method_.planner_for(eased)->plan(now, previous, budget);
         if (auto& made_on = plan.approximation)
           made_on->model = without_easing(made_on->model, input_, broken);
         plan.bound.reset();  // It was proven for the eased limits only.
@@ -222,21 +188,38 @@ class RecoveringPlanner : public Planner {
         return {std::move(plan), broken, delay};
       } catch (const NoPlanError&) {
         // A run that must go on is the likelier obstacle. The caller may end it, and ask again.
-        const auto must_go_on = [&](int line) { return now.run_steps_to_go(input_, line) > 0; };
-        if (delay >= now.steps || std::ranges::any_of(indices(now.lines), must_go_on)) throw;
+        if (delay >= now.steps || now.must_finish_a_run(input_)) throw;
       }
     }
   }
 
   const Problem& input_;
   const Method& method_;
-  std::unique_ptr<Planner> planner_;
+  Planner& planner_;
 };
 
 }  // namespace
 
-std::unique_ptr<Planner> recovering_planner(const Problem& input, const Method& method) {
-  return std::make_unique<RecoveringPlanner>(input, method);
+Plan plan_with_recovery(const Problem& input, const Method& method, Planner& planner, const Situation& now,
+                        const Plan* previous, const Budget& budget) {
+  if (!now.may_recover) return planner.plan(now, previous, budget);
+  Situation strict = now;
+  strict.may_recover = false;
+  auto [plan, broken, delay] =
+      RecoverySearch(input, method, planner).plan_or_recover(strict, previous, budget);
+  for (const BrokenLimit& limit : broken)
+    plan.warnings.push_back({Warning::Kind::recovery, recovery_of(input, now, limit, delay), limit.key});
+  for (const int p : indices(input.products)) {
+    const Product& product = input.products[p];
+    if (now.stock[p] <= product.max_stock * (1 + 1e-6)) continue;
+    plan.warnings.push_back(
+        {Warning::Kind::recovery,
+         fmt::format("recovering: the stock of {} is {:.6g}, over its max_stock of {:.6g}; none is stored "
+                     "until there is room",
+                     product.name, now.stock[p], product.max_stock),
+         "products." + product.name + ".max_stock"});
+  }
+  return std::move(plan);
 }
 
 }  // namespace schedctl

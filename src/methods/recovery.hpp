@@ -5,8 +5,10 @@
 
 namespace schedctl {
 
-// Plans with the method. In a situation that may recover, limits that cannot be kept are eased, step by step,
-// to the least breach that the inputs allow, so that the method's plan returns to them as fast as it can.
-std::unique_ptr<Planner> recovering_planner(const Problem& input, const Method& method);
+// Plans with the method's `planner` for the case. In a situation that may recover, limits that cannot be kept
+// are eased, step by step, to the least breach that the inputs allow, so that the plan returns to them as
+// fast as it can.
+Plan plan_with_recovery(const Problem& input, const Method& method, Planner& planner, const Situation& now,
+                        const Plan* previous, const Budget& budget);
 
 }  // namespace schedctl

@@ -19,14 +19,17 @@ Warnings Result::warnings() const {
   return all;
 }
 
-Comparison Result::comparison() const {
-  const Baseline& before = baseline.value();
-  if (comparable_accounts() != nullptr) return {assessment.expected.profit(), before.accounts.profit()};
-  const int steps = before.covered_steps;
-  return {profit_of_first_steps(input, start, plan, steps),
-          profit_of_first_steps(plant(), continued.value_or(Situation::at_start(plant())),
-                                {.scenarios = before.scenarios}, steps),
-          input.time.at(start.first_step + steps)};
+void Result::compare_with(Baseline before) {
+  const Baseline& kept = baseline.emplace(std::move(before));
+  const int steps = kept.covered_steps;
+  if (comparable_accounts() != nullptr) {
+    comparison = {assessment.expected.profit(), kept.accounts.profit()};
+    return;
+  }
+  comparison = {profit_of_first_steps(input, start, plan, steps),
+                profit_of_first_steps(plant(), continued.value_or(Situation::at_start(plant())),
+                                      {.scenarios = kept.scenarios}, steps),
+                input.time.at(start.first_step + steps)};
 }
 
 const Accounts* Result::comparable_accounts() const {

@@ -22,6 +22,7 @@ struct Result {
   std::optional<Situation> continued;  // Where the plant starts, if not from the case's own start.
   Situation start;                     // In the states of `input`.
   std::optional<Baseline> baseline;    // On the true plant.
+  Comparison comparison;               // With the baseline, if there is one.
   std::vector<Vector> estimates;       // As in RunRecord.
   bool has_dates = false;              // In its CSV files.
 
@@ -30,8 +31,7 @@ struct Result {
   bool counts_time_outside() const { return standard == Standard::record || continued; }
   const Scenario& likeliest() const { return plan.scenarios[assessment.likeliest]; }
   Warnings warnings() const;
-  // The result must have a baseline.
-  Comparison comparison() const;
+  void compare_with(Baseline before);
   // Those of the baseline, if it covers the whole plan.
   const Accounts* comparable_accounts() const;
   // False too for a plan whose model has come to be the plant itself.

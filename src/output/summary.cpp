@@ -105,7 +105,7 @@ Json summarise(const Result& result) {
   if (result.baseline) {
     summary["baseline_profit"] = result.baseline->accounts.profit();
     summary["baseline_breakdown"] = breakdown_of(input, result.baseline->accounts);
-    const Comparison comparison = result.comparison();
+    const Comparison& comparison = result.comparison;
     summary["baseline_gain"] = comparison.profit - comparison.baseline_profit;
     if (comparison.until) summary["baseline_until"] = *comparison.until;
   }

@@ -111,7 +111,7 @@ std::string period_text(const Result& result) {
 }
 
 std::pair<std::string, std::string> gain_text(const Result& result) {
-  const auto [profit, before, until] = result.comparison();
+  const auto& [profit, before, until] = result.comparison;
   const double gain = difference(profit, before);
   std::string over = "over the baseline's " + readable(before);
   if (before > 0) over += fmt::format(" ({:.1f} %)", 100 * gain / before);

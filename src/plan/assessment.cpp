@@ -124,12 +124,15 @@ Assessment assess_plan(const Problem& input, const Situation& now, const Plan& p
   Assessment result;
   const CheckBasis basis = plant ? basis_of(*plant, input, plan.approximation.value()) : CheckBasis{};
   const std::vector<int> open = unplanned_factors(input, now, plan);
-  std::vector<Problem> priced;
+  std::vector<Problem> with_expectations;  // By scenario, if any factor is open.
+  const auto priced = [&](int n) -> const Problem& { return open.empty() ? input : with_expectations[n]; };
   std::vector<CheckReport> reports;
   for (const int n : indices(plan.scenarios)) {
     const Vector& factors = plan.scenarios[n].factors;
-    priced.push_back(with_expected_costs(input, factors.empty() ? input.expected_factors() : factors, open));
-    reports.push_back(check_scenario(priced[n], now, plan.scenarios[n], standard, basis));
+    if (!open.empty())
+      with_expectations.push_back(
+          with_expected_costs(input, factors.empty() ? input.expected_factors() : factors, open));
+    reports.push_back(check_scenario(priced(n), now, plan.scenarios[n], standard, basis));
     const std::string where = plan.scenarios.size() > 1 ? fmt::format("scenario-{}: ", n + 1) : "";
     for (const auto& fault : reports[n].faults) result.faults.push_back(where + fault);
   }
@@ -138,7 +141,7 @@ Assessment assess_plan(const Problem& input, const Situation& now, const Plan& p
   Breaches breaches;
   for (const int n : indices(plan.scenarios)) {
     const Scenario& scenario = plan.scenarios[n];
-    result.scenarios.push_back(count_money(priced[n], now, scenario, reports[n], open));
+    result.scenarios.push_back(count_money(priced(n), now, scenario, reports[n], open));
     result.expected.add(result.scenarios[n], scenario.probability);
     result.worst_step_error = std::max(result.worst_step_error, reports[n].worst_step_error());
     result.worst_band_excursion = std::max(result.worst_band_excursion, reports[n].worst_band_excursion());

@@ -20,10 +20,11 @@ void note_inputs(const Problem& input, Vector inputs, Situation& now) {
   now.inputs = std::move(inputs);
 }
 
-void note_storage(const Problem& input, int line, int product, std::span<const Vector> points,
-                  Situation::LineHistory& history) {
+void note_storage(const Problem& input, int line, int product, bool may_resume,
+                  std::span<const Vector> points, Situation::LineHistory& history) {
   if (product != history.product) {
-    if (product != no_product && product != history.counted_last()) ++history.runs_used[product];
+    const bool resumes = may_resume && product == history.counted_last();
+    if (product != no_product && !resumes) ++history.runs_used[product];
     history.product = product;
     history.run_steps = 0;
   }

@@ -15,9 +15,9 @@ bool is_on_spec(const Recipe& recipe, std::span<const Vector> points);
 void note_inputs(const Problem& input, Vector inputs, Situation& now);
 
 // For a step in which the line stored `product`, or no_product. `points` are those of StepProbe; only
-// rules.settling_steps looks at them.
-void note_storage(const Problem& input, int line, int product, std::span<const Vector> points,
-                  Situation::LineHistory& history);
+// rules.settling_steps looks at them. With `may_resume`, a return to the last product is the same run.
+void note_storage(const Problem& input, int line, int product, bool may_resume,
+                  std::span<const Vector> points, Situation::LineHistory& history);
 
 // Sets the steps to plan, as simulation.horizon says. A rolling plan counts its amounts and runs afresh.
 void set_horizon(const Problem& input, Situation& now);

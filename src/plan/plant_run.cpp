@@ -54,7 +54,7 @@ void PlantRun::follow(const Scenario& plan, const Vector& measured) {
   auto& stored = history.stored.emplace_back(products.size());
   for (const int line : indices(products)) {
     if (products[line] != no_product) stored[line] = store(plan, row, line, step);
-    note_storage(plant_, line, stored[line].product, step.points, now_.lines[line]);
+    note_storage(plant_, line, stored[line].product, now_.may_resume_runs, step.points, now_.lines[line]);
   }
   ++now_.first_step;
   now_.may_recover = now_.may_end_runs = true;

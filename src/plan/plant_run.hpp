@@ -17,6 +17,8 @@ class PlantRun {
   // the plant gets the plan's inputs. The planned product is stored only if it is truly on specification.
   // Past the plan's end its last step is held, and nothing is stored. Throws IntegrationError.
   void follow(const Scenario& plan, const Vector& measured);
+  // From here on, whether a return to a line's last product is the same run.
+  void let_runs_resume(bool may_resume) { now_.may_resume_runs = may_resume; }
 
   // The true state, inputs, amounts produced, run history and controller memory after the last step.
   const Situation& now() const { return now_; }

@@ -312,8 +312,7 @@ Breaches rule_faults(const Problem& input, const Situation& now, const Scenario&
                      Standard standard) {
   Breaches faults;
   check_move_rates(input, now, scenario.trajectory, faults);
-  check_firm_orders(input, now, scenario, faults);
-  check_stock_limits(input, now, scenario, faults);
+  std::ranges::copy(stock_faults(input, now, scenario), std::back_inserter(faults));
   check_changeovers(input, now, scenario.trajectory, faults);
   std::ranges::copy(switching_faults(input, now, scenario.trajectory), std::back_inserter(faults));
   if (standard == Standard::plan) check_runs(input, now, scenario.trajectory, faults);

@@ -29,6 +29,10 @@ int Situation::run_steps_to_go(const Problem& input, int line) const {
   return std::clamp(input.rules.min_run_steps - lines[line].run_steps, 0, steps);
 }
 
+bool Situation::must_finish_a_run(const Problem& input) const {
+  return std::ranges::any_of(indices(lines), [&](int line) { return run_steps_to_go(input, line) > 0; });
+}
+
 int Situation::spell_steps_to_go(const Problem& input, int j) const {
   const Switching& switching = input.plant.inputs[j].switching.value();
   const int shortest = switching.is_idle(inputs[j]) ? switching.min_off_steps : switching.min_on_steps;

@@ -55,6 +55,9 @@ struct Situation {
   Vector likely_factors(const Problem& input) const;
   // The steps for which the run in progress must go on.
   int run_steps_to_go(const Problem& input, int line) const;
+  bool must_finish_a_run(const Problem& input) const;
+  // A replan inside a simulation, as opposed to a plan that a user asks for.
+  bool is_in_closed_loop() const { return first_step > 0 && !search_afresh; }
   // The product whose counted run a replan may resume, or no_product. If the plan's first run on the line is
   // of that product, it is the same run, and does not count against `max_runs` again.
   int resumable(int line) const {

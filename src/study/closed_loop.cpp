@@ -39,6 +39,7 @@ class SimulatedRun {
         offsets_(input, sizes_),
         sensors_(readable_variables(record_.input)),
         known_(Situation::at_start(input)) {
+    plant_.let_runs_resume(false);
     if (input.simulation.measured.empty()) return;
     filter_.emplace(input, sizes_);
     record_.estimates = {known_.state};
@@ -150,8 +151,9 @@ class SimulatedRun {
   }
 
   void take_step(int k) {
+    const Scenario& followed = branch_to_follow(plan(), known_.known_factors);
     try {
-      plant_.follow(branch_to_follow(plan(), known_.known_factors), known_.state);
+      plant_.follow(followed, known_.state);
     } catch (const IntegrationError& error) {
       throw std::runtime_error("the simulated plant failed at " + at_time(input_, k, error.what()));
     }
@@ -164,6 +166,17 @@ class SimulatedRun {
     before.known_factors = known_.known_factors;
     observe(before);
     set_horizon(input_, known_);
+    if (!is_as_planned(followed.trajectory)) plant_.let_runs_resume(true);
+    known_.may_resume_runs = plant_.now().may_resume_runs;
+  }
+
+  // While it is, a pause in a run is the plan's own choice, and what follows counts against rules.max_runs.
+  bool is_as_planned(const Trajectory& planned) const {
+    const int row = known_.first_step - planned.first_step;
+    if (policy_ || plan().approximation || plant_.off_spec_steps() > 0 || row > planned.steps()) return false;
+    return std::ranges::all_of(indices(sizes_), [&](int i) {
+      return std::abs(known_.state[i] - planned.states[row][i]) <= step_tolerance * sizes_[i];
+    });
   }
 
   // Replaces the true state by what the sensors make of it.

@@ -71,15 +71,10 @@ Situation after_steps(const EarlierResult& earlier, int steps) {
       points = probe.run(point_at_row(input, earlier.paths[0], k), nothing, now.drift).points;
     for (const int l : indices(input.lines)) {
       const auto [product, amount] = earlier.plan.scenarios[0].trajectory.stored[k][l];
-      Situation::LineHistory& line = now.lines[l];
-      // note_storage takes a return to the last product for the same run. In a plan, only its first can be
-      // that.
-      const bool is_return =
-          product != no_product && product != line.product && product == line.counted_last();
-      if (is_return && !earlier.is_record && (has_run[l] || product != earlier.start.resumable(l)))
-        ++line.runs_used[product];
+      // Of a plan's runs, only the first can resume an earlier one.
+      const bool may_resume = earlier.is_record || (!has_run[l] && product == earlier.start.resumable(l));
+      note_storage(input, l, product, may_resume, points, now.lines[l]);
       has_run[l] = has_run[l] || product != no_product;
-      note_storage(input, l, product, points, line);
       if (product != no_product) now.produced[product] += amount;
     }
   }

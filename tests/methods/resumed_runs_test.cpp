@@ -13,7 +13,7 @@ namespace {
 Situation after_a_slip(const Case& input) {
   Situation now = Situation::at_start(input);
   now.first_step = 2;
-  note_storage(input, 0, 1, {}, now.lines[0]);
+  note_storage(input, 0, 1, true, {}, now.lines[0]);
   return now;
 }
 
@@ -31,7 +31,7 @@ TEST(ResumedRun, IsTheSameRunUnlessAnotherProductCameBetween) {
 TEST(ResumedRun, IsCountedOnceInThePlantsHistory) {
   const Case input = lag_case();
   Situation::LineHistory history = Situation::at_start(input).lines[0];
-  for (const int product : {1, no_product, 1, 0, 1}) note_storage(input, 0, product, {}, history);
+  for (const int product : {1, no_product, 1, 0, 1}) note_storage(input, 0, product, true, {}, history);
   EXPECT_THAT(history.runs_used, testing::ElementsAre(1, 2));
 }
 

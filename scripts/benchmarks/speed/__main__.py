@@ -11,7 +11,7 @@ from .daily import daily
 from .growth import growth, sweep
 from .integration import integration
 from .measure import Bench
-from .milp import books, milp, milp_against, trees
+from .milp import books, milp, milp_against, milp_edits, trees
 from .papers import papers
 from .peers import peers
 from .reading import reading
@@ -21,7 +21,7 @@ from .thesis import thesis
 SPEED = (plans, quality, scaling, against, daily, printed, lookup, variants, growth, reading, column)
 SWEEPS = (sweep, crowded)
 CLOSED_LOOP = (replans, situations, relinearize)
-MILP = (milp, books, trees, milp_against)
+MILP = (milp, books, trees, milp_against, milp_edits)
 ALL = (*SPEED, integration, *SWEEPS, *MILP, *CLOSED_LOOP, peers, papers, thesis)
 SECTIONS = {section.__name__: section for section in ALL}
 

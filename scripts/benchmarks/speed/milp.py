@@ -114,6 +114,28 @@ def milp_against(bench: Bench) -> None:
     print_table("drto-milp beside another build", header, rows())
 
 
+def milp_edits(bench: Bench) -> None:
+    """The shipped cases with longer horizons and other orders, beside the best plan that stores nothing."""
+
+    def cell(entry: Entry, products: Sequence[str]) -> str:
+        idling = Entry(entry.case, [*entry.settings, *(f"products.{p}.max_amount=0" for p in products)])
+        ours, idle = (one.run("solve", "--out", bench.result) for one in (entry, idling))
+        objectives = [figure(run.summary.get("objective")) for run in (ours, idle)]
+        return f"{objectives[0]} ({objectives[1]}), {ours.cpu_seconds:.0f} s"
+
+    def row(entry: Entry) -> list[str]:
+        entry.run("solve", "--set=method.effort=1", "--out", bench.result)
+        case = yaml.safe_load((bench.result / "case.yaml").read_text())
+        horizon, orders = case["time"]["horizon"], case["orders"]
+        # Each order takes the due time of the one before it, and the first goes last.
+        moved = [{**orders[(n + 1) % len(orders)], "due": order["due"]} for n, order in enumerate(orders)]
+        edits = [f"time.horizon={2 * horizon}", f"time.horizon={4 * horizon}", f"orders={json.dumps(moved)}"]
+        return [entry.name, *(cell(Entry(entry.case, [edit]), case["products"]) for edit in edits)]
+
+    header = ["Case", "Twice the horizon", "Four times", "Other orders"]
+    print_table("Objectives of edited cases, and of idling", header, map(row, chosen(SHIPPED[1:], bench)))
+
+
 def drawn_book(seed: int) -> Entry:
     """Five to nine orders that take the three grades in turn."""
     dice = random.Random(seed)

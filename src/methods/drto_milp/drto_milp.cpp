@@ -212,7 +212,7 @@ class DrtoMilp : public Planner {
     plan.status = proof.is_optimal ? Status::optimal : Status::feasible;
   }
 
-  // What it learns of the samples and of the runs under way stays in `task`.
+  // What it learns of the samples stays in `task`.
   DrtoAttempt attempt(DrtoTask& task, double cap, const Plan* previous, const Budget& budget) {
     std::optional<Plan> unrefined;
     for (int refinements = 0;;) {
@@ -227,11 +227,7 @@ class DrtoMilp : public Planner {
           return !checks_of(task, plan_of(tried, result)).back().passed();
         };
       tried.result = search_problem(tried.task, tried.problem, request);
-      if (!tried.result.solution) {
-        if (!has_unfinished_run(task.now) || !std::exchange(task.finish_runs, false)) return tried;
-        task.now.may_end_runs = true;
-        continue;
-      }
+      if (!tried.result.solution) return tried;
       Plan& plan = tried.plan.emplace(plan_of(tried, tried.result));
       unrefined = plan;
       const std::vector<CheckReport> reports = checks_of(task, plan);
@@ -264,13 +260,6 @@ class DrtoMilp : public Planner {
       integrate_negligible_states(tried.task.input, tried.task.drifts[leaf], tried.task.scales,
                                   plan.scenarios[leaf]);
     return plan;
-  }
-
-  // In closed loop such a run may be given up. One that `history` gives may not.
-  bool has_unfinished_run(const Situation& now) const {
-    return now.first_step > 0 && !now.search_afresh && std::ranges::any_of(now.lines, [&](const auto& line) {
-             return line.product != no_product && line.run_steps < input_.rules.min_run_steps;
-           });
   }
 
   std::optional<Approximation> approximation(const DrtoTask& task) const {

@@ -105,7 +105,7 @@ std::optional<std::string> cannot_go_on(DrtoTask task) {
                                     is_idle ? "min_off_steps" : "min_on_steps"));
     task.now.spell_steps[j] = std::max(moved.switching->min_on_steps, moved.switching->min_off_steps);
   }
-  task.finish_runs = false;
+  task.now.may_end_runs = true;
   if (under_way.empty() || !nearest_plan(task).result.solution) return std::nullopt;
   return fmt::format("{}", fmt::join(under_way, ", or "));
 }

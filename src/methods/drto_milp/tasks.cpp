@@ -21,7 +21,7 @@ void expect_orders(std::vector<Order>& orders) {
 // has no such measurement.
 Vector scenario_drift(const Problem& input, const Situation& now, const Vector& factors) {
   Vector drift = now.drift;
-  if (now.first_step == 0 || now.search_afresh) return drift;
+  if (!now.is_in_closed_loop()) return drift;
   const Vector likely = input.point(now.first_step, now.state, now.inputs, now.likely_factors(input));
   const Vector own = input.point(now.first_step, now.state, now.inputs, factors);
   for (const int i : indices(drift))

@@ -10,7 +10,7 @@
 namespace schedctl {
 
 TruePlant::TruePlant(const Problem& plant, const DrtoTask& task) : task_(task), now_(task.now) {
-  now_.may_end_runs = now_.first_step > 0 && !now_.search_afresh;
+  now_.may_end_runs = now_.is_in_closed_loop();
   for (const Vector& drift : task.drifts) {
     Problem& own = plants_.emplace_back(plant);
     own.orders = task.input.orders;

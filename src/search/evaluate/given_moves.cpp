@@ -60,7 +60,7 @@ class StorageChoice {
       const bool stores = p != no_product && yields[p][k] && may_store(input_, history, p);
       if (stores) stored[p][k] = 1;
       if (!stores && p != no_product) ++lost;
-      note_storage(input_, l, stores ? p : no_product, points_[k], history);
+      note_storage(input_, l, stores ? p : no_product, true, points_[k], history);
     }
     add_amounts({input_, setting_.now, tree_, 0, l}, yields, stored);
     return lost;

@@ -89,8 +89,7 @@ class LimitPricer {
 }  // namespace
 
 void price_limits(const Setting& setting, Realization& result, const Deadline& deadline) {
-  const bool is_in_closed_loop = setting.now.first_step > 0 && !setting.now.search_afresh;
-  if (!result.optimum || is_in_closed_loop) return;
+  if (!result.optimum || setting.now.is_in_closed_loop()) return;
   std::vector<BindingLimit>& limits = result.plan.value().binding_limits;
   if (!limits.empty()) limits = LimitPricer(setting, result, deadline).priced(limits);
 }

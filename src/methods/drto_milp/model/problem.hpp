@@ -32,7 +32,6 @@ struct DrtoTask {
   Deadline deadline;
   int samples = 1;                     // As in ClosedLoop.
   std::map<int, Vector> more_samples;  // By step. Windows leave them out.
-  bool finish_runs = true;             // Runs under way go on to their least length.
   bool elastic = false;  // Limits, firm orders and least amounts may be missed, and profit is ignored.
   std::optional<WorkingLimits> working;  // Only if the case has far limits.
 

@@ -27,7 +27,7 @@ class Production {
     if (settings_.printed) {
       add_printed_rules(milp_, where_, runs_);
     } else {
-      add_run_rules(milp_, where_, runs_, task_.finish_runs);
+      add_run_rules(milp_, where_, runs_, task_.now.run_steps_to_go(task_.input, where_.line) > 0);
     }
     path_.changeover_costs.push_back(add_changeover_rows(milp_, where_, runs_.stored));
     path_.profit -= path_.changeover_costs.back();
