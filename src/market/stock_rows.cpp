@@ -52,7 +52,7 @@ class StockTree {
         balance_(balance),
         setting_(setting),
         branches_{{{1, balance.opening.held, balance.opening.owed}, balance.opening, balance.opening}},
-        unavoidable_(balance.opening.held - balance.opening.owed) {
+        unavoidable_(balance.opening) {
     terms_.profit -= holding_to_end() * balance.opening.held;
   }
 
@@ -102,7 +102,7 @@ class StockTree {
     }
     if (missing) terms_.shortfalls.push_back({product_, demand.order, *missing, rooms_});
     branches_ = std::move(outcomes);
-    unavoidable_ -= demand.lowest();
+    unavoidable_.serve(demand.lowest());
   }
 
   InventoryTerms take_terms() {
@@ -133,7 +133,7 @@ class StockTree {
     return model_.add_variable(own, {.bounds = {0, infinity}, .scale = setting_.amount_scale});
   }
   double holding_to_end() const { return balance_.holding_cost * (balance_.steps - time_); }
-  double capacity() const { return std::max(balance_.capacity, unavoidable_); }
+  double capacity() const { return std::max(balance_.capacity, unavoidable_.held); }
 
   // Stock only grows between deliveries, so it needs a limit only just before each, and at the end.
   void limit_stock(const Branch& branch, int k) {
@@ -218,8 +218,8 @@ class StockTree {
   const StockBalance& balance_;
   const InventorySetting& setting_;
   std::vector<Branch> branches_;
-  double unavoidable_;  // The stock if nothing is made. A replan may start with more than max_stock.
-  int time_ = 0;        // The grid step that the branches have reached.
+  Stock unavoidable_;  // If nothing is made. A replan may start with more than max_stock.
+  int time_ = 0;       // The grid step that the branches have reached.
   InventoryTerms terms_;
   std::vector<Linear> rooms_;
 };

@@ -3,7 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "plan/money.hpp"
+#include "plan/profit_check.hpp"
+#include "plan/runs.hpp"
 #include "search/boundaries.hpp"
+#include "search/pattern/integrated.hpp"
 #include "search/pattern/storage.hpp"
 
 namespace schedctl {
@@ -57,6 +61,24 @@ Realization carry_forward(const Setting& setting, const Plan& previous, PhaseOpt
   }
   return with_true_profit(setting, realize(setting, pattern, guess, options, 1e-4, budget.deadline),
                           budget.deadline);
+}
+
+Realization or_running_plan(const Setting& setting, const Plan& previous, Realization carried) {
+  if (carried.plan && profits_agree(carried.plan->profit_check.value())) return carried;
+  const Trajectory& path = previous.scenarios.front().trajectory;
+  const int elapsed = setting.now.first_step - path.first_step;
+  if (elapsed + setting.steps() > path.steps()) return carried;
+  Trajectory rest = steps_from(path, setting.now.first_step, setting.steps());
+  rest.states.front() = setting.now.state;
+  std::optional<Trajectory> followed = integrated_if_alike(setting, rest);
+  if (!followed) return carried;
+  Scenario scenario{.factors = setting.factors, .trajectory = std::move(*followed)};
+  const CheckReport report = settle_and_check(setting, scenario);
+  if (!report.passed()) return carried;
+  const double profit = count_money(setting.input, setting.now, scenario, report).profit();
+  Realization running = realization_of(setting, {.scenarios = {std::move(scenario)}, .objective = profit});
+  running.resolution = carried.resolution;
+  return running.beats(carried) ? std::move(running) : std::move(carried);
 }
 
 }  // namespace schedctl

@@ -13,4 +13,8 @@ bool needs_fresh_start(const Setting& setting, const Plan& previous);
 Realization carry_forward(const Setting& setting, const Plan& previous, PhaseOptions options,
                           const Budget& budget);
 
+// `carried`, or the rest of the running plan with its moves unchanged, where that passes the check and the
+// solver has not matched it. A plan that rides its limits may leave a solver no interior.
+Realization or_running_plan(const Setting& setting, const Plan& previous, Realization carried);
+
 }  // namespace schedctl

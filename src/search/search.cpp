@@ -346,7 +346,7 @@ class PlanSearch {
     const bool is_linear = std::ranges::all_of(setting_.input.plant.states, [&](const State& x) {
       return is_affine_in(x.next.value_or(x.slope), 0, setting_.input.layout().signal(0));
     });
-    return neighbourhood(first_reach).is_open ||
+    return !best_.plan || neighbourhood(first_reach).is_open ||
            (!is_estimate_true_ &&
             (setting_.lines() > 1 || round_ > 0 || (is_linear && milp_size() <= small_milp)));
   }
@@ -372,7 +372,9 @@ class PlanSearch {
     for (int pass = 0; pass < most_passes && reach >= least_reach && is_worth_linearising() &&
                        linearised_at_ != best_.pattern;
          ++pass) {
-      const std::optional<bool> has_gained = try_neighbourhood(neighbourhood(reach));
+      // A pattern that gave no plan is not worth staying near.
+      const std::optional<bool> has_gained =
+          try_neighbourhood(best_.plan ? neighbourhood(reach) : Neighbourhood{4 * reach, true, round_ + 1});
       if (!has_gained) break;
       if (!*has_gained) reach /= 4;
     }

@@ -1,10 +1,12 @@
 #include <algorithm>
+#include <numeric>
 
 #include <gmock/gmock.h>
 
 #include "methods/method.hpp"
 #include "plan/runs.hpp"
 #include "support/cases.hpp"
+#include "support/lag_plant.hpp"
 #include "support/planning.hpp"
 
 namespace schedctl {
@@ -204,6 +206,32 @@ TEST(Recovery, StockOverItsLimitIsDrawnDownFirst) {
   EXPECT_THAT(texts_of(plan.warnings), testing::Contains(HasSubstr("over its max_stock")));
   const Vector made = amounts_made(plan.scenarios.front().trajectory, 0);
   EXPECT_NEAR(made[0] + made[1] + made[2], 0, 1e-3);  // 950, 890 and 830 are all over 800.
+}
+
+// The 8 that are owed leave only at the end of the first step, so the store holds all 50 until then.
+TEST(Recovery, StockOverItsLimitMayAlsoBeOwed) {
+  for (const std::string method : {"discrete-nlp", "drto-milp"}) {
+    const Case input = lag_case({"products.B.price=0", "products.A.late_cost=1", "products.A.max_stock=15",
+                                 "products.A.end_stock={value: 1}",
+                                 "orders=[{product: A, due: 2, amount: 40}]", "method.type=" + method});
+    Situation now = Situation::at_start(input);
+    now.may_recover = true;
+    now.stock[0] = 50;
+    now.owed[0] = 8;
+    const Plan plan = make_planner(input)->plan(now, nullptr, {});
+    // After the order 2 are left, and the store has room for 13 more.
+    const Vector made = amounts_made(plan.scenarios.front().trajectory, 0);
+    EXPECT_NEAR(made[0] + made[1], 0, 1e-4) << method;
+    EXPECT_NEAR(made[2] + made[3], 13, 1e-4) << method;
+  }
+}
+
+// The first proposals give no plan, and drto-milp has used up its effort before it has one.
+TEST(NoPlanYet, TheSearchGoesOnUntilAFirmOrderIsMet) {
+  for (const char* method : {"method.type=discrete-nlp", "method={type: drto-milp, effort: 0.01}"}) {
+    const Vector made = amounts_made(solve_checked(search_case("shared-supply", {method})).trajectory(), 1);
+    EXPECT_GT(std::reduce(made.begin(), made.begin() + 7), 71 - 1e-4) << method;
+  }
 }
 
 TEST(SlowCalm, TakesOutRingingWithinItsShare) {

@@ -85,6 +85,14 @@ TEST_F(ClosedLoopRun, CarriesWhatIsOwed) {
   EXPECT_EQ(read("seen.csv"), "0\n15\n5\n0\n");
 }
 
+TEST_F(ClosedLoopRun, LetsARunResumeOnlyOnceThePlantHasLeftThePlan) {
+  const auto may_resume = [](const Situation& now) { return now.first_step > 0 && now.may_resume_runs; };
+  simulate({}, may_resume);
+  EXPECT_THAT(seen(), ElementsAre(0, 0, 0, 0));
+  simulate({"simulation.disturbances.x={steps: [[0, 0], [1, 0.05]]}"}, may_resume);
+  EXPECT_THAT(seen(), ElementsAre(0, 0, 1, 1));
+}
+
 TEST_F(ClosedLoopRun, FindsNoDriftInAnExactModel) {
   EXPECT_EQ(simulate({}, drift_of).off_spec_steps, 0);
   EXPECT_THAT(seen(), ElementsAre(0, 0, 0, 0));

@@ -69,13 +69,13 @@ class DiscreteNlp : public Planner {
     const SearchOptions wary =
         is_model_off(now) ? with_reserves(search, options_.number("input_reserve")) : search;
     Realization carried = carry_forward(setting, *previous, wary.phases, budget);
-    if (carried.plan && !now.search_afresh && !needs_fresh_start(setting, *previous))
-      return finished(setting, std::move(carried));
-    if (carried.plan || !is_model_off(now))
-      return finished(setting, plan_afresh(setting, wary, std::move(carried), budget));
+    const bool is_carried = carried.plan.has_value();
     // The reserves themselves may be what stands in the way.
-    return finished(setting, plan_afresh(setting, search,
-                                         carry_forward(setting, *previous, search.phases, budget), budget));
+    if (!is_carried && is_model_off(now)) carried = carry_forward(setting, *previous, search.phases, budget);
+    carried = or_running_plan(setting, *previous, std::move(carried));
+    if (is_carried && !now.search_afresh && !needs_fresh_start(setting, *previous))
+      return finished(setting, std::move(carried));
+    return finished(setting, plan_afresh(setting, is_carried ? wary : search, std::move(carried), budget));
   }
 
   // With a linking function, the NLP that chooses the pattern; otherwise the NLP of the best pattern found.

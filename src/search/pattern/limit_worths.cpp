@@ -11,6 +11,8 @@ constexpr double limit_hair = 1e-4;
 // Of a typical step's money: a smaller gain from one hair is the solver's noise.
 constexpr double least_hair_gain = 1e-6;
 constexpr double same_worth = 0.02;  // Relative.
+// Where a solve ends. From any larger barrier, a warm start would first leave the optimum and then return.
+constexpr double last_barrier = 1e-9;
 
 class LimitPricer {
  public:
@@ -53,18 +55,21 @@ class LimitPricer {
 
  private:
   std::optional<Solution> solve(const Model& model) const {
-    SolveResult solved = solve_nlp(
-        model,
-        {.deadline = deadline_, .max_iterations = 100, .barrier = 1e-7, .warm_start = &optimum_.solution});
+    SolveResult solved = solve_nlp(model, {.deadline = deadline_,
+                                           .max_iterations = 100,
+                                           .barrier = last_barrier,
+                                           .warm_start = &optimum_.solution});
     const bool has_converged = solved.termination == Termination::locally_optimal ||
                                solved.termination == Termination::reduced_accuracy;
     return has_converged ? std::move(solved.solution) : std::nullopt;
   }
 
+  // All limits move at once, so each moves by less than a hair: curvature would shift even unique
+  // multipliers.
   std::optional<std::vector<BindingLimit>> with_all_eased() const {
     constexpr double golden = 0.6180339887;  // Its multiples never fall together.
     Easing easing = hairs_;
-    for (int n = 0; auto& entry : easing) entry.second *= 1 + std::fmod(golden * ++n, 1);
+    for (int n = 0; auto& entry : easing) entry.second *= (1 + std::fmod(golden * ++n, 1)) / 4;
     const Model model = grid_.limits().eased(grid_.model(), easing);
     const std::optional<Solution> solution = solve(model);
     return solution ? std::optional(grid_.limits().binding(model, *solution, easing)) : std::nullopt;

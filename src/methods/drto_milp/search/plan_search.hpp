@@ -24,7 +24,9 @@ class PlanSearch {
   bool is_settled() const {
     return best() ? proof().is_optimal : result_.termination == Termination::infeasible;
   }
-  bool is_over() const { return is_settled() || effort_left() <= 0 || options_.deadline.passed(); }
+  bool is_over() const {
+    return is_settled() || (best() && effort_left() <= 0) || options_.deadline.passed();
+  }
 
   void bound_by(double bound) { result_.best_bound = std::min(result_.best_bound.value_or(infinity), bound); }
   void count_nodes(const SolveResult& part) { result_.iterations += part.iterations; }

@@ -50,7 +50,7 @@ class ProblemSearch {
       search_.keep_share_of_effort(request_.share_for_bound);
       search_branches();
     }
-    search_.search_whole(search_.effort_left());
+    search_.search_whole(share(1));
     return search_.result();
   }
 
@@ -69,7 +69,10 @@ class ProblemSearch {
     return task_.deadline.within(part * task_.deadline.seconds_left()).within_work(part * request_.effort);
   }
 
-  double share(double of_effort_left) const { return of_effort_left * search_.effort_left(); }
+  // Until there is a plan, each part gets some work, even if the effort is used up.
+  double share(double of_effort_left) const {
+    return std::max(of_effort_left * search_.effort_left(), search_.best() ? 0 : tuning::least_for_any_plan);
+  }
 
   bool beats_idling() const { return search_.best() && search_.best()->objective > idle_.objective; }
 
@@ -78,7 +81,7 @@ class ProblemSearch {
   // it out.
   Solution idle_plan() {
     const Bounds idle = storing_nothing(task_, problem_), unsaturated = without(problem_, Choice::saturation);
-    const double effort = std::max(tuning::least_for_any_plan, share(tuning::for_any_plan));
+    const double effort = share(tuning::for_any_plan);
     auto found = search_.any_within(both(idle, unsaturated), effort);
     if (!found && !unsaturated.empty()) found = search_.any_within(idle, effort);
     const Model& model = problem_.milp.model;
