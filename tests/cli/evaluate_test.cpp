@@ -96,6 +96,17 @@ TEST_F(Evaluate, AScheduleGetsItsBestMoves) {
               1e-3);
 }
 
+// The order takes both steps at q = 10. B would pay for running before them, but the schedule has no run
+// there.
+TEST_F(Evaluate, AScheduleGetsTheModesThatSuitItsOwnRuns) {
+  const std::string levels = R"(plant: {inputs: {q: {initial: 0, levels: [0, 3, 10]}}, throughput: q}
+products: {A: {price: 4}, B: {spec: {x: {target: 1, tolerance: 0.1}}, price: 9}}
+orders: [{product: A, due: 4, amount: 14, firm: true}]
+costs: {feed: 2 * q}
+)";
+  EXPECT_NEAR(profit_of("", "product,start,end\nA,2,4\n", levels), 4 * 14 - 2 * 20, 1e-4);
+}
+
 // With tau = 4, x needs 4 ln(2.9 / 2.1) = 1.29 h from the top of A's band to the bottom of B's.
 TEST_F(Evaluate, SaysWhichGapIsTooShort) {
   EXPECT_THAT(refusal(3, "", "product,start,end\nA,0,1\nB,2,4\n", "plant: {parameters: {tau: 4}}\n"),

@@ -211,7 +211,7 @@ TEST(Recovery, StockOverItsLimitIsDrawnDownFirst) {
 // The 8 that are owed leave only at the end of the first step, so the store holds all 50 until then.
 TEST(Recovery, StockOverItsLimitMayAlsoBeOwed) {
   for (const std::string method : {"discrete-nlp", "drto-milp"}) {
-    const Case input = lag_case({"products.B.price=0", "products.A.late_cost=1", "products.A.max_stock=15",
+    const Case input = lag_case({"products.B.price=0", "products.A.late_cost=1", "products.A.max_stock=12",
                                  "products.A.end_stock={value: 1}",
                                  "orders=[{product: A, due: 2, amount: 40}]", "method.type=" + method});
     Situation now = Situation::at_start(input);
@@ -219,10 +219,10 @@ TEST(Recovery, StockOverItsLimitMayAlsoBeOwed) {
     now.stock[0] = 50;
     now.owed[0] = 8;
     const Plan plan = make_planner(input)->plan(now, nullptr, {});
-    // After the order 2 are left, and the store has room for 13 more.
+    // After the order 2 are left, and the store has room for 10 more.
     const Vector made = amounts_made(plan.scenarios.front().trajectory, 0);
     EXPECT_NEAR(made[0] + made[1], 0, 1e-4) << method;
-    EXPECT_NEAR(made[2] + made[3], 13, 1e-4) << method;
+    EXPECT_NEAR(made[2] + made[3], 10, 1e-4) << method;
   }
 }
 

@@ -130,6 +130,14 @@ class DrtoMilp : public Planner {
   Plan plan(const Situation& now, const Plan* previous, const Budget& budget) override {
     DrtoTask task = tasks_.task_for(now, budget.deadline);
     DrtoAttempt best = best_attempt(task, previous, budget);
+    if (!best.plan && !now.is_in_closed_loop() && !now.must_finish_a_run(input_)) {
+      // The offsets last for the whole plan. Those of a large upset may drive the model out of its limits.
+      DrtoTask plain = tasks_.task_for(now, budget.deadline, Anchor::outputs);
+      if (linear_case_text(input_, plain.input) != linear_case_text(input_, task.input)) {
+        task = std::move(plain);
+        best = best_attempt(task, previous, budget);
+      }
+    }
     if (!best.plan) {
       task.samples = best.task.samples;
       fail(task, best.result, effort_key(now, previous));

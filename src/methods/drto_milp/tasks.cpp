@@ -1,7 +1,6 @@
 #include "methods/drto_milp/tasks.hpp"
 
 #include "methods/drto_milp/wide_numbers.hpp"
-#include "plant/linear_case.hpp"
 
 namespace schedctl {
 namespace {
@@ -37,22 +36,21 @@ DrtoTasks::DrtoTasks(const Problem& input, const Options& options)
   if (pieces_ && pieces_->terms.empty()) pieces_.reset();
 }
 
-DrtoTask DrtoTasks::task_for(const Situation& now, const Deadline& deadline) {
+DrtoTask DrtoTasks::task_for(const Situation& now, const Deadline& deadline, Anchor anchor) {
   if (!scales_) {
     scales_ = find_scales(input_);
     operating_point_ = operating_point(input_, settings_.linearize_at, settings_.linearize_at_key);
   }
   const SteadyState present{now.state, now.inputs};
-  DrtoTask task{
-      .input = linear_case(input_, operating_point_, present, pieces_ ? Anchor::outputs : Anchor::everything),
-      .now = now,
-      .settings = settings_,
-      .controls = controls_,
-      .scales = *scales_,
-      .pieces = pieces_,
-      .tree = ScenarioTree(input_, now, settings_.sees_factors),
-      .deadline = deadline,
-      .samples = input_.rules.on_spec == OnSpec::throughout ? first_samples : 1};
+  DrtoTask task{.input = linear_case(input_, operating_point_, present, pieces_ ? Anchor::outputs : anchor),
+                .now = now,
+                .settings = settings_,
+                .controls = controls_,
+                .scales = *scales_,
+                .pieces = pieces_,
+                .tree = ScenarioTree(input_, now, settings_.sees_factors),
+                .deadline = deadline,
+                .samples = input_.rules.on_spec == OnSpec::throughout ? first_samples : 1};
   if (!settings_.sees_orders) expect_orders(task.input.orders);
   for (const auto& leaf : task.tree.leaves())
     task.drifts.push_back(scenario_drift(input_, now, leaf.factors));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "methods/drto_milp/model/problem.hpp"
+#include "plant/linear_case.hpp"
 
 namespace schedctl {
 
@@ -21,7 +22,7 @@ class DrtoTasks {
   const DrtoSettings& settings() const { return settings_; }
   const std::optional<PiecewiseModel>& pieces() const { return pieces_; }
 
-  DrtoTask task_for(const Situation& now, const Deadline& deadline);
+  DrtoTask task_for(const Situation& now, const Deadline& deadline, Anchor anchor = Anchor::everything);
 
  private:
   const Problem& input_;

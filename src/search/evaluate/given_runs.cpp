@@ -106,9 +106,10 @@ class GivenRuns {
         best = std::move(tried);
     };
     constexpr double reach = 0.5;
-    if (const auto proposed = propose_pattern(setting_, pattern, relaxed, {reach}, deadline_))
+    if (const auto proposed =
+            propose_pattern(setting_, pattern, relaxed, {.reach = reach, .keeps_runs = true}, deadline_))
       try_modes(proposed->pattern, proposed->profile);
-    if (!best.plan) return best;
+    if (!best.draft || best.draft->is_late()) return best;
     if (const auto shifted = shift_switches(setting_, best.pattern, *best.draft, phases_, 1, deadline_))
       try_modes(shifted->first, shifted->second);
     return best;

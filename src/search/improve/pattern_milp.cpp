@@ -44,10 +44,12 @@ Candidates list_candidates(const Setting& setting, const GridPattern& pattern, c
     const auto labels = pattern.products[l].begin();
     for (const int p : indices(setting.products())) {
       for (const int k : indices(setting.line(l).can_make(p) ? setting.steps() : 0)) {
-        candidates[l][p][k] = neighbourhood.is_open ||
-                              std::count(labels + std::max(0, k - near),
-                                         labels + std::min(setting.steps(), k + near + 1), p) > 0 ||
-                              is_in_bands(setting, path, l, p, k);
+        candidates[l][p][k] = neighbourhood.keeps_runs
+                                  ? labels[k] == p
+                                  : neighbourhood.is_open ||
+                                        std::count(labels + std::max(0, k - near),
+                                                   labels + std::min(setting.steps(), k + near + 1), p) > 0 ||
+                                        is_in_bands(setting, path, l, p, k);
       }
     }
   }
@@ -176,8 +178,9 @@ class PatternMilp {
     const auto around = std::span(labels)
                             .first(std::min(setting_.steps(), k + steps_near_an_end + 1))
                             .subspan(std::max(0, k - steps_near_an_end));
+    const bool is_in_mid_run = std::ranges::count(around, p) == count_of(around);
     const bool stays =
-        neighbourhood_.reach && !neighbourhood_.is_open && std::ranges::count(around, p) == count_of(around);
+        neighbourhood_.keeps_runs || (neighbourhood_.reach && !neighbourhood_.is_open && is_in_mid_run);
     Linear label = 1;
     if (!stays) {
       choices_.push_back({milp_.model.add_binary(where.shared("stored", p, k)), k, labels[k] == p});

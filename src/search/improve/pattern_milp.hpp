@@ -17,7 +17,8 @@ struct Neighbourhood {
   // Whether any step may take any product. Otherwise only those near a run's ends, or in its bands already,
   // may.
   bool is_open = false;
-  int effort = 1;  // A factor on the nodes of branch and bound.
+  int effort = 1;           // A factor on the nodes of branch and bound.
+  bool keeps_runs = false;  // Only the modes change.
 };
 
 struct ProposedPattern {

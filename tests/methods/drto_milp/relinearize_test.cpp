@@ -41,6 +41,14 @@ TEST_F(Relinearize, IsNamedByTheWarningOfAPlanThatFailsOnThePlant) {
   EXPECT_THAT(run("solve square.yaml --out out").err, testing::HasSubstr("method.relinearize"));
 }
 
+// At x = 3 the tangent needs an offset of -20. With that, x would settle at (u - 3) / 2, under its min.
+TEST_F(Relinearize, AReplanDropsAnOffsetThatLeavesNoPlan) {
+  plant_profit("--set plant.inputs.u.max=2.5");
+  ASSERT_TRUE(succeeds("solve out/case.yaml --continue out --at 1 --measured x=3 --out next"));
+  EXPECT_THAT(read("next/summary.json"), testing::Not(testing::HasSubstr("stands")));
+  EXPECT_TRUE(succeeds("verify next"));
+}
+
 TEST_F(Relinearize, ReachesTheTruePlantsOptimumAndClaimsNoBound) {
   EXPECT_NEAR(plant_profit("--set method.relinearize=5"), square_law_best, 0.1);
   EXPECT_NEAR(figure("out", "/profit"), square_law_best, 0.1);
