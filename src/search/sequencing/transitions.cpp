@@ -9,6 +9,7 @@
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "formulation/transcription.hpp"
+#include "plan/check.hpp"
 #include "problem/finish.hpp"
 #include "solvers/nlp.hpp"
 
@@ -17,6 +18,25 @@ namespace {
 
 constexpr int moving_elements = 14;
 constexpr int holding_elements = 6;
+
+// The step whose signals hold while the plant moves. It is k, unless the plant starts outside the limits of
+// that step, as it does where a recovery has eased only the first ones.
+int step_for_moving(const Setting& setting, const SteadyState& from, int k) {
+  const Plant& plant = setting.input.plant;
+  const Vector point = setting.point(k, from.states, from.inputs);
+  const auto is_outside = [&](double value, const Limits& limits, double scale) {
+    const auto [low, high] = limits.at(point);
+    return std::max(low - value, value - high) > limit_tolerance * scale;
+  };
+  for (const int i : indices(plant.states)) {
+    if (is_outside(point[i], plant.states[i].limits, setting.scales.states[i])) return 0;
+  }
+  for (const int o : indices(plant.outputs)) {
+    const Output& output = plant.outputs[o];
+    if (is_outside(evaluate(output.value, point), output.limits, setting.scales.outputs[o])) return 0;
+  }
+  return k;
+}
 
 // Minimise T. The plant moves freely for T, then must stay in the bands for as long again and a step more:
 // to arrive at speed and shoot through is no transition.
@@ -32,10 +52,11 @@ std::optional<Transition> solve_transition(const Setting& setting, const SteadyS
   const Profile guess{{{0, from.states, from.inputs}, {first_guess, to.states, to.inputs}}};
   Collocation collocation(setting.input, setting.scales, {.exact_jumps = false, .drift = setting.now.drift});
   Transcription path(model, setting.input, setting.scales, collocation, guess, from.states, from.inputs);
-  const Site exogenous = site_of(setting.point(k));
+  const Site exogenous = site_of(setting.point(k)),
+             moving = site_of(setting.point(step_for_moving(setting, from, k)));
   for (const int e : indices(moving_elements)) {
     path.extend({first_guess * e / moving_elements, first_guess * (e + 1) / moving_elements,
-                 steps / moving_elements, exogenous});
+                 steps / moving_elements, moving});
   }
   // Under a limit that stands for "none", a transition would take no time and infinite inputs.
   constexpr double widest_move = 100;  // In scales of the input.
