@@ -1,5 +1,6 @@
 #include "market/ledger.hpp"
 
+#include <map>
 #include <utility>
 
 namespace schedctl {
@@ -7,6 +8,7 @@ namespace {
 
 // Past this many, neighbouring levels of stock are joined at their mean.
 constexpr int most_stock_outcomes = 1 << 15;
+constexpr double firm_rounding = 1e-6;  // The share of a firm order that may be missing.
 
 // The probability of each level of stock. Products do not interact once production is fixed, and outcomes
 // that leave the same stock are merged, so no joint scenario is ever listed.
@@ -126,11 +128,23 @@ std::vector<Unmet> unmet_demands(const Problem& input, const Situation& now, int
 
 std::vector<MissedOrder> missed_firm_orders(const Problem& input, const Situation& now, int product,
                                             const Vector& made, const Vector& factors) {
-  constexpr double rounding = 1e-6;  // Of the order.
   std::vector<MissedOrder> missed;
   for (const auto& [demand, missing] : unmet_demands(input, now, product, made, factors)) {
-    if (demand.firm && missing > rounding * demand.highest())
+    if (demand.firm && missing > firm_rounding * demand.highest())
       missed.push_back({demand.order.value(), missing});
+  }
+  return missed;
+}
+
+std::vector<MissedOrder> orders_beyond_the_store(const Problem& input, const Situation& now, int product,
+                                                 const Vector& factors) {
+  const double room = std::max(input.products[product].max_stock, now.stock[product]);
+  std::map<int, double> leaving;  // By grid time.
+  std::vector<MissedOrder> missed;
+  for (const Demand& demand : demands_on(input, now, product, factors)) {
+    const double needed = leaving[demand.at] += demand.highest();
+    if (demand.firm && needed > room * (1 + firm_rounding))
+      missed.push_back({demand.order.value(), std::min(needed - room, demand.highest())});
   }
   return missed;
 }

@@ -28,6 +28,11 @@ struct MissedOrder {
 std::vector<MissedOrder> missed_firm_orders(const Problem& input, const Situation& now, int product,
                                             const Vector& made, const Vector& factors);
 
+// The firm orders that even a full store would leave short, since all that leaves at one time must first be
+// in stock together.
+std::vector<MissedOrder> orders_beyond_the_store(const Problem& input, const Situation& now, int product,
+                                                 const Vector& factors);
+
 // By step: the stock at its end, before that time's deliveries, when every order comes at its lowest level.
 Vector fullest_stock(const Problem& input, const Situation& now, int product, const Vector& made,
                      const Vector& factors);

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "case/document.hpp"
+#include "market/ledger.hpp"
 
 namespace schedctl {
 namespace {
@@ -227,7 +228,8 @@ class StockTree {
 }  // namespace
 
 bool had_a_full_store(const Shortfall& shortfall, const Solution& solution, double near) {
-  return std::ranges::any_of(shortfall.rooms, [&](const Linear& room) { return solution[room] < near; });
+  return shortfall.is_beyond_the_store ||
+         std::ranges::any_of(shortfall.rooms, [&](const Linear& room) { return solution[room] < near; });
 }
 
 std::string describe_full_store(const Product& product) {
@@ -301,7 +303,12 @@ InventoryTerms add_inventory(Model& model, const Problem& input, const Situation
         balance.flows[f], [&](const Receipt& receipt) { tree.receive(receipt, receipts[receipt.interval]); },
         [&](const Demand& demand) { tree.serve(demand, gains[f]); });
   }
-  return tree.take_terms();
+  InventoryTerms terms = tree.take_terms();
+  for (const MissedOrder& missed : orders_beyond_the_store(input, now, product, setting.factors)) {
+    for (Shortfall& shortfall : terms.shortfalls)
+      shortfall.is_beyond_the_store |= shortfall.order == missed.order;
+  }
+  return terms;
 }
 
 }  // namespace schedctl

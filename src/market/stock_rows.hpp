@@ -14,10 +14,12 @@ struct Shortfall {
   int product = 0;
   std::optional<int> order;  // Absent: the product's min_amount.
   Var missing;
-  std::vector<Linear> rooms;  // What max_stock leaves free at each delivery up to the order's.
+  std::vector<Linear> rooms;         // What max_stock leaves free at each delivery up to the order's.
+  bool is_beyond_the_store = false;  // As in orders_beyond_the_store.
 };
 
-// True if the stock came within `near` of max_stock by the time that the order was due.
+// True if the stock came within `near` of max_stock by the time that the order was due, or if even a full
+// store would not do.
 bool had_a_full_store(const Shortfall& shortfall, const Solution& solution, double near);
 // Such as "the max_stock of B is 100".
 std::string describe_full_store(const Product& product);

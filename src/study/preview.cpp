@@ -68,18 +68,10 @@ void find_shortages(const Case& input, const Situation& now, int p, const Vector
   }
 }
 
-// All that leaves at one time must first be in stock together.
 void find_small_store(const Case& input, const Situation& now, int p, Preview& preview) {
-  const double room = std::max(input.products[p].max_stock, now.stock[p]);
-  std::map<int, double> leaving;  // By grid time.
-  for (const Demand& demand : demands_on(input, now, p, now.likely_factors(input))) {
-    const double needed = leaving[demand.at] += demand.highest();
-    if (demand.firm && needed > room * (1 + 1e-6)) {
-      preview.obstacles.push_back(
-          describe_shortfall(input, p, demand.order, std::min(needed - room, demand.highest())) + ": " +
-          describe_full_store(input.products[p]));
-    }
-  }
+  for (const auto& [order, missing] : orders_beyond_the_store(input, now, p, now.likely_factors(input)))
+    preview.obstacles.push_back(describe_shortfall(input, p, order, missing) + ": " +
+                                describe_full_store(input.products[p]));
 }
 
 // By grid time: how much of the product must have been made by then.

@@ -159,13 +159,21 @@ TEST_F(OneMarket, APlanOnAModelMayResumeItsRun) {
   EXPECT_GT(figure("next", "/produced/E"), 0);
 }
 
-TEST_F(OneMarket, CheckSeesAFirmOrderThatTheStoreCannotHold) {
+TEST_F(OneMarket, AFirmOrderThatTheStoreCannotHoldNamesMaxStock) {
   write_case(
       "products: {A: {max_stock: 12}}\norders: [{product: A, due: 4, amount: 5}, {product: A, due: 4, "
       "amount: 10, firm: true}]\n");
   const Ended ended = run("check case.yaml");
   EXPECT_EQ(ended.code, 3);
   EXPECT_THAT(ended.err, HasSubstr("is 3 short: the max_stock of A is 12"));
+  // Behind an order of 20, filling the store would not make the firm one any less short.
+  for (const std::string method : {"discrete-nlp", "drto-milp"}) {
+    EXPECT_THAT(
+        run("solve case.yaml --set 'orders[0].amount=20' --set products.A.price=1 --set method.type=" +
+            method)
+            .err,
+        HasSubstr("is 10 short: the max_stock of A is 12"));
+  }
 }
 
 TEST_F(OneMarket, AReadingOutsideTheEquationsDomainStartsFromItsLimit) {

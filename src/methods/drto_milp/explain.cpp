@@ -237,6 +237,10 @@ std::vector<std::string> explain_infeasible(DrtoTask task) {
         describe_shortfall(task.input, shortfall.product, shortfall.order, solution[shortfall.missing]) +
         ": " + (cause ? *cause : cause_of_shortfall(task, problem, solution, shortfall)));
   }
+  if (!reasons.empty() && nearest.result.termination != Termination::optimal)
+    reasons.emplace_back(
+        "the search for the nearest plan was cut short, so less may be missing; a larger method.effort "
+        "searches for longer");
   if (!reasons.empty()) return reasons;
   if (finish == Finish::free) return {"the limits and orders can be met only to within rounding"};
   return {fmt::format("rules.finish: no plan ends {}; without this rule there is a plan",
