@@ -12,6 +12,7 @@
 #include "plan/history.hpp"
 #include "plan/plant_run.hpp"
 #include "plan/rule_check.hpp"
+#include "plan/runs.hpp"
 #include "plan/warehouse.hpp"
 #include "plant/scales.hpp"
 #include "study/drift.hpp"
@@ -77,6 +78,7 @@ class SimulatedRun {
     if (recoveries_ > 1)
       record_.warnings.push_back(
           {Warning::Kind::recovery, fmt::format("{} replans had to recover", recoveries_)});
+    note_short_run();
     if (policy_) policy_->describe_in(record_.notes);
     record_.happened = plant_.record();
     record_.off_spec_steps = plant_.off_spec_steps();
@@ -101,6 +103,23 @@ class SimulatedRun {
     record_.warnings.push_back(
         {Warning::Kind::study, fmt::format("the run was stopped at time {:g} of {:g}", input_.time.at(k),
                                            input_.time.at(input_.simulation.steps))});
+  }
+
+  // The check of a record leaves out this rule, since an upset may break any run off.
+  void note_short_run() {
+    const Trajectory& path = plant_.record().trajectory;
+    for (const StoredRun& run : stored_runs(path)) {
+      const Line& line = input_.lines[run.line];
+      const int steps =
+          run.steps + (run.first == 0 && run.product == line.last_product ? line.last_run_steps : 0);
+      if (steps >= input_.rules.min_run_steps || run.first + run.steps == path.steps()) continue;
+      record_.warnings.push_back(
+          {Warning::Kind::study,
+           fmt::format("the run of {} was broken off after {} of the {} steps that rules.min_run_steps asks",
+                       input_.products[run.product].name, steps, input_.rules.min_run_steps),
+           "rules.min_run_steps", input_.time.at(run.first + run.steps)});
+      return;
+    }
   }
 
   void note_gap() {

@@ -93,6 +93,14 @@ TEST_F(ClosedLoopRun, LetsARunResumeOnlyOnceThePlantHasLeftThePlan) {
   EXPECT_THAT(seen(), ElementsAre(0, 0, 1, 1));
 }
 
+TEST_F(ClosedLoopRun, WarnsOfARunThatAnUpsetBreaksOff) {
+  const RunRecord record =
+      simulate({"rules.min_run_steps=2", "simulation.disturbances.x={steps: [[0, 0], [1, 0.6]]}"}, drift_of);
+  EXPECT_THAT(texts_of(record.warnings),
+              ElementsAre(testing::HasSubstr("broken off after 1 of the 2 steps")));
+  EXPECT_THAT(simulate({"rules.min_run_steps=2"}, drift_of).warnings, IsEmpty());
+}
+
 TEST_F(ClosedLoopRun, FindsNoDriftInAnExactModel) {
   EXPECT_EQ(simulate({}, drift_of).off_spec_steps, 0);
   EXPECT_THAT(seen(), ElementsAre(0, 0, 0, 0));
