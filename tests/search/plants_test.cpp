@@ -208,14 +208,15 @@ TEST(Recovery, StockOverItsLimitIsDrawnDownFirst) {
   EXPECT_NEAR(made[0] + made[1] + made[2], 0, 1e-3);  // 950, 890 and 830 are all over 800.
 }
 
-// With u = 0, x falls from 4 to 2.05 in one step, which is inside its limit and the band of B.
-TEST(Recovery, ARunFollowsAsSoonAsThePlantIsBack) {
-  const Case input = lag_case({"plant.parameters.tau=1.5", "signals.feed_price=0"});
+// One step brings x inside its limit and the band of B. Two fill the order, one leads to A, and one makes it.
+TEST(Recovery, RunsFollowAsSoonAsThePlantIsBack) {
+  const Case input = lag_case({"time.horizon=5", "signals.feed_price=0", "products.A.price=1",
+                               "orders=[{product: B, due: 3, amount: 20}]"});
   Situation now = Situation::at_start(input);
   now.may_recover = true;
   now.state = {4};
   const Plan plan = make_planner(input)->plan(now, nullptr, {});
-  EXPECT_NEAR(plan.objective, 3 * 50, 1e-3);
+  EXPECT_NEAR(plan.objective, 20 * 5 + 10 * 1, 1e-3);
 }
 
 // The 8 that are owed leave only at the end of the first step, so the store holds all 50 until then.
