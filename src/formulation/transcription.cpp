@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "formulation/finish_window.hpp"
+
 namespace schedctl {
 namespace {
 
@@ -248,9 +250,10 @@ void Transcription::end_in_bands(int product, double margin, int line) {
 // A narrow window, well inside the check's tolerance, stays solvable where a state cannot be steered.
 void Transcription::end_at(const Vector& states) {
   for (const int i : indices(states)) {
-    const double window = 1e-6 * scales_.states[i];
-    model_.require({"finish", input_.plant.states[i].name},
-                   {last_[i], {states[i] - window, states[i] + window}}, scales_.states[i]);
+    const auto [low, high] = finish_window(states[i]);
+    const double rounding = 1e-6 * scales_.states[i];
+    model_.require({"finish", input_.plant.states[i].name}, {last_[i], {low - rounding, high + rounding}},
+                   scales_.states[i]);
   }
 }
 

@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "expr/derivatives.hpp"
+#include "formulation/finish_window.hpp"
+#include "problem/finish.hpp"
 
 namespace schedctl {
 namespace {
@@ -53,8 +55,13 @@ LinearPath::LinearPath(BoundedModel& milp, const LineInScenario& where, const Se
   if (!reach_) return;
   cost_ += add_switching_rules(milp, where, modes_);
   if (setting.input.rules.finish != Finish::periodic) return;
-  for (const int i : indices(setting.now.state))
-    milp.require({"finish", "", i}, offsets_.back()[i].value == 0, setting.scales.states[i]);
+  const Vector home = home_state(setting.input, setting.now), end = path.states_at(setting.steps());
+  for (const int i : indices(home)) {
+    const auto [low, high] = finish_window(home[i]);
+    milp.require({"finish", "", i},
+                 {offsets_.back()[i].value, {std::min(0.0, low - end[i]), std::max(0.0, high - end[i])}},
+                 setting.scales.states[i]);
+  }
 }
 
 int LinearPath::index_of(const Expr& function) const {

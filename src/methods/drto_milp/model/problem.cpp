@@ -1,5 +1,6 @@
 #include "methods/drto_milp/model/problem.hpp"
 
+#include "formulation/finish_window.hpp"
 #include "plan/check.hpp"
 #include "problem/finish.hpp"
 
@@ -36,7 +37,7 @@ void require_periodic(BoundedModel& milp, const DrtoTask& task, int leaf, const 
   for (const int i : indices(task.input.plant.states)) {
     const State& state = task.input.plant.states[i];
     milp.require({"periodic", state.name, task.now.steps, task.tree.label(leaf)},
-                 path.steps.back().end.states[i] == home[i], task.scales.states[i]);
+                 {path.steps.back().end.states[i], finish_window(home[i])}, task.scales.states[i]);
   }
 }
 
