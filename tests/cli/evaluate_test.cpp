@@ -117,6 +117,13 @@ TEST_F(Evaluate, SaysWhichGapIsTooShort) {
               HasSubstr("min_run_steps"));
 }
 
+// A step takes x to within 0.82 exp(-10) of 1.92, in B's band. Three Radau points leave it at 1.88.
+TEST_F(Evaluate, AFastPlantIsNotRefusedForACoarseMesh) {
+  const std::string fast =
+      "plant: {parameters: {tau: 0.1}, inputs: {u: {max: 1.92}}}\nsignals: {feed_price: 0}\n";
+  EXPECT_NEAR(profit_of("", "product,start,end\nA,0,1\nB,2,4\n", fast), 20 + 2 * 50, 1e-4);
+}
+
 TEST_F(Evaluate, WithBothOnlyTheAmountsAreChosen) {
   EXPECT_NEAR(profit_of(steady, "product,start,end\nC,0,3\nB,3,4\n", overlap), 15 * 3 - 4, 1e-4);
   EXPECT_THAT(read("out/summary.json"), HasSubstr("1 steps of the given runs are off specification"));

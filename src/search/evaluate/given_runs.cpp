@@ -74,11 +74,11 @@ void list_short_gaps(const Setting& setting, int line, const std::vector<int>& g
 
 class GivenRuns {
  public:
-  GivenRuns(const Setting& setting, const ProductsByStep& runs, const Options& options,
+  GivenRuns(const Setting& setting, const ProductsByStep& runs, const Options& options, int substeps,
             const Deadline& deadline)
       : setting_(setting),
         runs_(runs),
-        phases_{.resolution = {options.integer("collocation_points")},
+        phases_{.resolution = {options.integer("collocation_points"), substeps},
                 .band_margin = (1 - options.number("band_fraction")) / 2},
         deadline_(deadline) {}
 
@@ -131,8 +131,16 @@ Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs, const O
   const auto groundwork = lay_groundwork_of_lines(setting, options, budget);
   std::vector<Schedule> schedules;
   for (const int l : indices(runs)) schedules.push_back(schedule_of(setting, pattern, l));
-  Realization best = GivenRuns(setting, runs, options, budget.deadline)
-                         .best_from(pattern, guess_profile(setting, groundwork, schedules));
+  const Profile guess = guess_profile(setting, groundwork, schedules);
+  const auto on_mesh = [&](int substeps) {
+    return GivenRuns(setting, runs, options, substeps, budget.deadline).best_from(pattern, guess);
+  };
+  Realization best = on_mesh(1);
+  // A coarse mesh makes a fast plant seem slower than it is, so only a fine one may refuse the runs.
+  if (best.draft && best.pattern.products != runs) {
+    constexpr int fine_substeps = 4;
+    if (Realization fine = on_mesh(fine_substeps); fine.plan) best = std::move(fine);
+  }
 
   std::vector<std::string> reasons;
   for (const int l : indices(best.pattern.products))
