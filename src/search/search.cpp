@@ -346,9 +346,9 @@ class PlanSearch {
     const bool is_linear = std::ranges::all_of(setting_.input.plant.states, [&](const State& x) {
       return is_affine_in(x.next.value_or(x.slope), 0, setting_.input.layout().signal(0));
     });
-    return !best_.plan || neighbourhood(first_reach).is_open ||
+    return neighbourhood(first_reach).is_open ||
            (!is_estimate_true_ &&
-            (setting_.lines() > 1 || round_ > 0 || (is_linear && milp_size() <= small_milp)));
+            (!best_.plan || setting_.lines() > 1 || round_ > 0 || (is_linear && milp_size() <= small_milp)));
   }
 
   // Returns whether it gained, or nothing if no pattern was proposed.
