@@ -5,7 +5,7 @@ import random
 from collections.abc import Iterator
 from pathlib import Path
 
-from .measure import BUILD, Bench, measure, print_table, profit_text
+from .measure import Bench, comparison_cells, print_table
 
 # The case, its settings, the length and number of its steps, and the range of each input's moves.
 Plant = tuple[str, list[str], float, int, dict[str, tuple[float, float]]]
@@ -31,13 +31,8 @@ def integration_rows(bench: Bench, other: Path) -> Iterator[list[str]]:
         # With products, choosing what to store would take much of the time.
         changes = [*settings, f"time.horizon={steps * step:g}", "products=null", "orders=null", "rules=null"]
         overrides = [word for change in changes for word in ("--set", change)]
-        command = ["evaluate", f"cases/{case}.yaml", "--moves", str(moves), *overrides]
-        command += ["--jobs", "1", "--json", "--quiet", "--out", str(bench.result)]
-        # In turns, so that a change in the machine's load meets both.
-        pairs = [[measure([p, *command]) for p in (BUILD / "schedctl", other)] for _ in range(bench.repeats)]
-        ours, theirs = (min(pair[side].cpu_seconds for pair in pairs) for side in (0, 1))
-        figures = [*map(profit_text, pairs[0]), f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}"]
-        yield [" ".join([f"`{Path(case).name}`", *settings[:1]]), str(steps), *figures]
+        runs = bench.beside(other, ["evaluate", f"cases/{case}.yaml", "--moves", moves, *overrides])
+        yield [" ".join([f"`{Path(case).name}`", *settings[:1]]), str(steps), *comparison_cells(*runs)]
 
 
 def integration(bench: Bench) -> None:

@@ -9,6 +9,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -76,6 +77,23 @@ class Bench:
         middle = statistics.median_low(run.seconds for run in runs)
         return next(run for run in runs if run.seconds == middle)
 
+    def beside(self, other: Path, arguments: Sequence[str | Path]) -> tuple[Measurement, Measurement]:
+        """This build's run and the other's: the pair with the median ratio of CPU times.
+
+        The two share one core at the same time, so that other work on the machine slows them alike.
+        """
+        pinned = ["taskset", "--cpu-list", str(min(os.sched_getaffinity(0)))]
+        options = ["--jobs=1", "--json", "--quiet", "--out"]
+        commands: list[list[str | Path]] = [
+            [*pinned, program, *arguments, *options, self.scratch / name]
+            for name, program in (("ours", BUILD / "schedctl"), ("other", other))
+        ]
+        with ThreadPoolExecutor(2) as pool:
+            pairs = [list(pool.map(measure, commands)) for _ in range(self.repeats)]
+        pairs.sort(key=lambda pair: pair[0].cpu_seconds / pair[1].cpu_seconds)
+        ours, theirs = pairs[len(pairs) // 2]
+        return ours, theirs
+
     def schedctl(
         self, verb: str, case: str, settings: Iterable[str] = (), options: Sequence[str] = ()
     ) -> Measurement:
@@ -86,6 +104,12 @@ class Bench:
 
 def profit_text(run: Measurement) -> str:
     return f"{run.summary['profit']:.6g}" if run.status == 0 else f"exit {run.status}"
+
+
+def comparison_cells(ours: Measurement, other: Measurement) -> list[str]:
+    """Both profits, both CPU times, and their ratio."""
+    figures = ours.cpu_seconds, other.cpu_seconds, ours.cpu_seconds / other.cpu_seconds
+    return [profit_text(ours), profit_text(other), *(f"{figure:.2f}" for figure in figures)]
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 import yaml
 
 from .cases import DEMAND_RESPONSE
-from .measure import BUILD, Bench, Measurement, print_table, profit_text
+from .measure import BUILD, Bench, Measurement, comparison_cells, print_table, profit_text
 
 SEEDS = range(6, 26)
 HIGHS_SECONDS = 150
@@ -40,9 +40,10 @@ def draw(family: str, seed: int) -> dict[str, Any]:
     return worker.submit(draw_apart, family, seed).result()
 
 
-def solve(bench: Bench, case: Path, *settings: str, program: Path = BUILD / "schedctl") -> Measurement:
+def solve(bench: Bench, case: Path, *settings: str) -> Measurement:
     overrides = [word for setting in settings for word in ("--set", setting)]
-    return bench.median([program, "solve", case, *overrides, "--json", "--quiet", "--out", bench.result])
+    options: list[str | Path] = [*overrides, "--json", "--quiet", "--out", bench.result]
+    return bench.median([BUILD / "schedctl", "solve", case, *options])
 
 
 def written(bench: Bench, case: dict[str, Any]) -> Path:
@@ -135,13 +136,8 @@ def against(bench: Bench) -> None:
         yield from (written(bench, draw(f, seed)) for f in FAMILIES for seed in range(1, 4))
 
     def row(case: Path) -> list[str]:
-        ours, other = solve(bench, case), solve(bench, case, program=Path(os.environ["SCHEDCTL_OTHER"]))
-        times = [
-            f"{ours.cpu_seconds:.2f}",
-            f"{other.cpu_seconds:.2f}",
-            f"{ours.cpu_seconds / other.cpu_seconds:.2f}",
-        ]
-        return [f"`{case.stem}`", profit_text(ours), profit_text(other), *times]
+        runs = bench.beside(Path(os.environ["SCHEDCTL_OTHER"]), ["solve", case])
+        return [f"`{case.stem}`", *comparison_cells(*runs)]
 
     header = ["Case", "Profit", "The other's", "CPU seconds", "The other's", "Ratio"]
     print_table("Beside another build", header, (row(case) for case in cases() if bench.only in case.stem))
