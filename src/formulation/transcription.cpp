@@ -250,7 +250,7 @@ void Transcription::end_in_bands(int product, double margin, int line) {
 // A narrow window, well inside the check's tolerance, stays solvable where a state cannot be steered.
 void Transcription::end_at(const Vector& states) {
   for (const int i : indices(states)) {
-    const auto [low, high] = finish_window(states[i]);
+    const auto [low, high] = finish_window(input_, states[i]);
     const double rounding = 1e-6 * scales_.states[i];
     model_.require({"finish", input_.plant.states[i].name}, {last_[i], {low - rounding, high + rounding}},
                    scales_.states[i]);

@@ -57,7 +57,7 @@ LinearPath::LinearPath(BoundedModel& milp, const LineInScenario& where, const Se
   if (setting.input.rules.finish != Finish::periodic) return;
   const Vector home = home_state(setting.input, setting.now), end = path.states_at(setting.steps());
   for (const int i : indices(home)) {
-    const auto [low, high] = finish_window(home[i]);
+    const auto [low, high] = finish_window(setting.input, home[i]);
     milp.require({"finish", "", i},
                  {offsets_.back()[i].value, {std::min(0.0, low - end[i]), std::max(0.0, high - end[i])}},
                  setting.scales.states[i]);

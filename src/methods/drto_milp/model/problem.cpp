@@ -37,7 +37,8 @@ void require_periodic(BoundedModel& milp, const DrtoTask& task, int leaf, const 
   for (const int i : indices(task.input.plant.states)) {
     const State& state = task.input.plant.states[i];
     milp.require({"periodic", state.name, task.now.steps, task.tree.label(leaf)},
-                 {path.steps.back().end.states[i], finish_window(home[i])}, task.scales.states[i]);
+                 {path.steps.back().end.states[i], finish_window(task.input, home[i])},
+                 task.scales.states[i]);
   }
 }
 
