@@ -124,6 +124,23 @@ TEST_F(Evaluate, AFastPlantIsNotRefusedForACoarseMesh) {
   EXPECT_NEAR(profit_of("", "product,start,end\nA,0,1\nB,2,4\n", fast), 20 + 2 * 50, 1e-4);
 }
 
+// Behind a second lag, x dips inside a step. Power is too dear from 3 to 5 h, so six steps store 10 of B.
+TEST_F(Evaluate, AGivenStepThatStoresNothingStaysOnSpecification) {
+  const Ended ended = evaluate("", "product,start,end\nB,2,10\n", R"(time: {horizon: 10}
+plant:
+  states: {w: {initial: 1}}
+  inputs: {u: {max: 5}, q: {initial: 0, min: 0, max: 10}}
+  equations: {w: u - w, x: w - x}
+  throughput: q
+signals: {power_price: {steps: [[0, 1], [3, 9], [5, 1]]}}
+costs: {power: power_price * q, held: x + w}
+)");
+  ASSERT_EQ(ended.code, 0) << ended.err;
+  EXPECT_THAT(read("out/schedule.csv"), HasSubstr("B,2,10,"));
+  EXPECT_NEAR(figure("out", "/breakdown/sales"), 6 * 10 * 5, 1e-4);
+  EXPECT_EQ(replay_faults(folder / "out"), "");
+}
+
 TEST_F(Evaluate, WithBothOnlyTheAmountsAreChosen) {
   EXPECT_NEAR(profit_of(steady, "product,start,end\nC,0,3\nB,3,4\n", overlap), 15 * 3 - 4, 1e-4);
   EXPECT_THAT(read("out/summary.json"), HasSubstr("1 steps of the given runs are off specification"));

@@ -79,7 +79,8 @@ class GivenRuns {
       : setting_(setting),
         runs_(runs),
         phases_{.resolution = {options.integer("collocation_points"), substeps},
-                .band_margin = (1 - options.number("band_fraction")) / 2},
+                .band_margin = (1 - options.number("band_fraction")) / 2,
+                .keeps_runs = true},
         deadline_(deadline) {}
 
   Realization best_from(const GridPattern& pattern, const Profile& guess) const {
@@ -149,13 +150,6 @@ Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs, const O
   if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
   best = with_true_profit(setting, std::move(best), budget.deadline);
   price_limits(setting, best, budget.deadline);
-  // A given run stays, with its changeovers, even where it had best store nothing.
-  auto& stored = best.plan->scenarios.front().trajectory.stored;
-  best.plan->objective += fixed_cost(setting, pattern_of(setting, best.plan->scenarios.front().trajectory)) -
-                          fixed_cost(setting, best.pattern);
-  for (const int k : indices(stored)) {
-    for (const int l : indices(runs)) stored[k][l].product = best.pattern.products[l][k];
-  }
   return std::move(*best.plan);
 }
 

@@ -187,7 +187,7 @@ class Realizer {
     integrate_negligible_states(setting_.input, setting_.now.drift, setting_.scales, scenario);
     if (count_of(phases.model().variables()) > costly_variables)
       scenario.trajectory = integrated_if_alike(setting_, scenario.trajectory).value_or(scenario.trajectory);
-    const CheckReport report = settle_and_check(setting_, scenario);
+    const CheckReport report = settle_and_check(setting_, scenario, options_.keeps_runs);
     if (report.passed()) {
       // A run that stored nothing and bridged nothing has gone, and its changeovers with it.
       result_.draft->score +=

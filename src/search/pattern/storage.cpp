@@ -75,10 +75,13 @@ void top_up(const Setting& setting, Scenario& scenario) {
 
 }  // namespace
 
-CheckReport settle_and_check(const Setting& setting, Scenario& scenario) {
-  clear_empty_steps(setting, scenario.trajectory);
-  top_up(setting, scenario);
-  CheckReport report = check_scenario(setting.input, setting.now, scenario);
+CheckReport settle_and_check(const Setting& setting, Scenario& scenario, bool keeps_runs) {
+  const auto settle = [&] {
+    if (!keeps_runs) clear_empty_steps(setting, scenario.trajectory);
+    top_up(setting, scenario);
+    return check_scenario(setting.input, setting.now, scenario);
+  };
+  CheckReport report = settle();
   if (report.passed() || report.worst_step_error() > step_tolerance) return report;
   bool is_cut = false;
   for (const int k : indices(report.steps)) {
@@ -90,10 +93,8 @@ CheckReport settle_and_check(const Setting& setting, Scenario& scenario) {
       is_cut = true;
     }
   }
-  if (!is_cut) return report;
-  clear_empty_steps(setting, scenario.trajectory);
-  top_up(setting, scenario);
-  return check_scenario(setting.input, setting.now, scenario);
+  if (is_cut) report = settle();
+  return report;
 }
 
 }  // namespace schedctl

@@ -8,7 +8,7 @@ namespace schedctl {
 
 // Checks the scenario, once rounding has been taken out of its amounts: no step stores more than it truly
 // makes, no demand is short by a trace, and steps that store nothing leave their runs as far as the rules
-// allow.
-CheckReport settle_and_check(const Setting& setting, Scenario& scenario);
+// allow, unless it `keeps_runs`.
+CheckReport settle_and_check(const Setting& setting, Scenario& scenario, bool keeps_runs = false);
 
 }  // namespace schedctl
