@@ -60,7 +60,11 @@ class DrtoMpcc : public Planner {
     is_cut_short_ = false;
     Realization best;
     int tried = 0;
-    for (const LoopSchedule& proposal : proposals(setting, groundwork, budget)) {
+    std::vector<LoopSchedule> starts = proposals(setting, groundwork, budget);
+    // Steady set points may upset a run that the running plan's own would keep.
+    if (auto rest = previous != nullptr ? rest_of(setting, *previous) : std::nullopt)
+      starts.push_back(std::move(*rest));
+    for (const LoopSchedule& proposal : starts) {
       if (best.plan && tried >= options_.integer("sequences")) break;
       ++tried;
       Realization attempt = steer(setting, loop, proposal, groundwork.operations, budget.deadline);
@@ -118,6 +122,7 @@ class DrtoMpcc : public Planner {
   // all its runs as near to their bands as can be.
   std::optional<LoopRun> first_run(const Setting& setting, const NmpcLoop& loop, const LoopSchedule& proposal,
                                    const Operations& operations, const Deadline& deadline) const {
+    if (!proposal.setpoints.empty()) return loop.follow(proposal.setpoints, deadline);
     auto plain = loop.follow(loop.setpoints_for(proposal.schedule, operations), deadline);
     if (!plain || !proposal.is_hurried) return plain;
     const SteeringModel pulling(setting, loop, nmpc_, proposal.schedule, *plain, pairs(looseness_by_stage[1]),
@@ -147,8 +152,9 @@ class DrtoMpcc : public Planner {
     if (best.plan) {
       best.plan->warnings.push_back(
           {Warning::Kind::search,
-           proposal.is_hurried ? "no better set points were found than those that first reached the bands"
-                               : "no better set points than the products' steady values were found"});
+           !proposal.setpoints.empty() ? "no better set points than the running plan's were found"
+           : proposal.is_hurried ? "no better set points were found than those that first reached the bands"
+                                 : "no better set points than the products' steady values were found"});
     }
 
     // Any set points can be put to the real loop, so even a stage that does not converge may give the best

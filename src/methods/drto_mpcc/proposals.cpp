@@ -72,6 +72,16 @@ Groundwork closed_loop_groundwork(const Setting& setting, const NmpcLoop& loop, 
   return {std::move(operations), std::move(transitions)};
 }
 
+std::optional<LoopSchedule> rest_of(const Setting& setting, const Plan& running) {
+  const Trajectory& path = running.scenarios.front().trajectory;
+  const int elapsed = setting.now.first_step - path.first_step;
+  if (elapsed < 0 || elapsed >= count_of(path.setpoints)) return std::nullopt;
+  std::vector<Vector> setpoints(path.setpoints.begin() + elapsed, path.setpoints.end());
+  setpoints.resize(setting.steps(), path.setpoints.back());
+  return LoopSchedule{.schedule = schedule_of(setting, pattern_of(setting, path, elapsed)),
+                      .setpoints = std::move(setpoints)};
+}
+
 std::vector<LoopSchedule> propose_schedules(const Setting& setting, const Groundwork& groundwork, int most,
                                             const Budget& budget) {
   if (setting.preferences.least_stock_value == 0)

@@ -12,8 +12,12 @@ Groundwork closed_loop_groundwork(const Setting& setting, const NmpcLoop& loop, 
 
 struct LoopSchedule {
   Schedule schedule;
-  bool is_hurried = false;  // It needs faster transitions than steady set points give.
+  bool is_hurried = false;        // It needs faster transitions than steady set points give.
+  std::vector<Vector> setpoints;  // To start from, by step; empty for the products' steady values.
 };
+
+// What is left of a plan, with its last set points held; nothing if it has run out or has none.
+std::optional<LoopSchedule> rest_of(const Setting& setting, const Plan& running);
 
 // The most promising first; never none. If the transitions leave too little time for the firm orders and
 // least amounts, they are shortened until they do not, since better set points may make that good.

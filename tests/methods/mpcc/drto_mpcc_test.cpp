@@ -81,6 +81,23 @@ TEST_F(NmpcCommands, ThePolymerMeetsItsFirstOrderInClosedLoop) {
   EXPECT_EQ(figure("runs", "/failed_replans"), 0);
 }
 
+// By 10 h the plan has moved the set points towards B. Steady ones would break off A, which may run only
+// once.
+TEST_F(NmpcCommands, AReplanKeepsItsRunUnderTheRunningSetPoints) {
+  write("tight.yaml", "include: ['" + shipped_path("nmpc/polymer.yaml").string() + R"(']
+controllers:
+  grade:
+    keep_limits: true
+    outputs: {T: {weight: 0.1}}
+    inputs: {FI: {move_weight: 1.0e5}, Fcw: {move_weight: 0.1}}
+method: {quality_penalty: {AMW: 2.0e-4}, move_penalty: {FI: 100, Fcw: 0.01}}
+simulation: {duration: 20}
+)");
+  ASSERT_TRUE(succeeds("simulate tight.yaml --jobs 1 --out runs"));
+  EXPECT_GE(figure("runs", "/produced/A"), 14 - 1e-4);
+  EXPECT_EQ(figure("runs", "/failed_replans"), 0);
+}
+
 Case lag_under_nmpc(std::vector<std::string> overrides) {
   overrides.insert(overrides.begin(),
                    {"method.type=drto-mpcc", "time.horizon=12", "rules.on_spec=at-step-end",
