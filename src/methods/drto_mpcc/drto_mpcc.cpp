@@ -43,6 +43,12 @@ double largest_difference(const std::vector<Vector>& one, const std::vector<Vect
   return largest;
 }
 
+const char* no_gain_over(const LoopSchedule& start) {
+  if (!start.setpoints.empty()) return "no better set points than the running plan's were found";
+  if (start.is_hurried) return "no better set points were found than those that first reached the bands";
+  return "no better set points than the products' steady values were found";
+}
+
 class DrtoMpcc : public Planner {
  public:
   DrtoMpcc(const Problem& input, const Options& options)
@@ -149,13 +155,7 @@ class DrtoMpcc : public Planner {
     if (!start) return {.failure = loop_failure};
     const auto candidates = candidate_products(schedule, setting.steps());
     Realization best = harvest(setting, start->trajectory, candidates);
-    if (best.plan) {
-      best.plan->warnings.push_back(
-          {Warning::Kind::search,
-           !proposal.setpoints.empty() ? "no better set points than the running plan's were found"
-           : proposal.is_hurried ? "no better set points were found than those that first reached the bands"
-                                 : "no better set points than the products' steady values were found"});
-    }
+    if (best.plan) best.plan->warnings.push_back({Warning::Kind::search, no_gain_over(proposal)});
 
     // Any set points can be put to the real loop, so even a stage that does not converge may give the best
     // plan.

@@ -5,6 +5,7 @@
 #include "base/progress.hpp"
 #include "market/demands.hpp"
 #include "market/rows.hpp"
+#include "plan/runs.hpp"
 #include "search/pattern/grid_pattern.hpp"
 #include "search/proposals.hpp"
 
@@ -76,10 +77,10 @@ std::optional<LoopSchedule> rest_of(const Setting& setting, const Plan& running)
   const Trajectory& path = running.scenarios.front().trajectory;
   const int elapsed = setting.now.first_step - path.first_step;
   if (elapsed < 0 || elapsed >= count_of(path.setpoints)) return std::nullopt;
-  std::vector<Vector> setpoints(path.setpoints.begin() + elapsed, path.setpoints.end());
-  setpoints.resize(setting.steps(), path.setpoints.back());
-  return LoopSchedule{.schedule = schedule_of(setting, pattern_of(setting, path, elapsed)),
-                      .setpoints = std::move(setpoints)};
+  Trajectory rest = steps_from(path, setting.now.first_step, setting.steps());
+  rest.setpoints.resize(setting.steps(), path.setpoints.back());
+  return LoopSchedule{.schedule = schedule_of(setting, pattern_of(setting, rest)),
+                      .setpoints = std::move(rest.setpoints)};
 }
 
 std::vector<LoopSchedule> propose_schedules(const Setting& setting, const Groundwork& groundwork, int most,
