@@ -191,15 +191,11 @@ int choose_storage(const Setting& setting, const ProductsByStep* runs, Scenario&
       choice.add_free_line(l);
     }
   }
-  const auto chosen = choice.solve(deadline);
-  auto& stored = scenario.trajectory.stored;
-  stored = chosen;
-  settle_and_check(setting, scenario);  // What it finds broken is for the result's own check to report.
-  // Settling takes out steps that store nothing. A given run keeps them, and so does one that had to settle.
-  if (runs == nullptr && setting.input.rules.settling_steps == 0) return lost;
-  for (const int k : indices(stored)) {
-    for (const int l : indices(stored[k])) stored[k][l].product = chosen[k][l].product;
-  }
+  scenario.trajectory.stored = choice.solve(deadline);
+  // A given run keeps its steps that store nothing, and so does one that had to settle.
+  const bool keeps_runs = runs != nullptr || setting.input.rules.settling_steps > 0;
+  // What it finds broken is for the result's own check to report.
+  settle_and_check(setting, scenario, keeps_runs);
   return lost;
 }
 
