@@ -11,6 +11,10 @@ namespace {
 // The check judges a state by its own size, so one that rests at zero must be exactly zero.
 double without_noise(double value, double scale) { return std::abs(value) < 1e-11 * scale ? 0 : value; }
 
+// The solver keeps its rows only to about this share of their scale, so it may store as much in a step that
+// makes nothing.
+constexpr double trace = 1e-7;
+
 Trajectory read_trajectory(const DrtoTask& task, const DrtoPath& path, const Solution& solution) {
   const Plant& plant = task.input.plant;
   const std::vector<Setpoint> setpoints = setpoints_of(task.input.controllers);
@@ -40,8 +44,8 @@ Trajectory read_trajectory(const DrtoTask& task, const DrtoPath& path, const Sol
     for (const int line : indices(stored)) {
       for (const int p : indices(task.input.products)) {
         if (solution[path.lines[line].stored[p][k]] < 0.5) continue;
-        stored[line] = {
-            p, std::max(0.0, without_noise(solution[path.amounts[line][p][k]], task.amount_scale()))};
+        const double amount = solution[path.amounts[line][p][k]];
+        stored[line] = {p, amount < trace * task.amount_scale() ? 0 : amount};
       }
     }
   }
