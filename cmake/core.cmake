@@ -1,6 +1,6 @@
 # The library behind the program and the tests. Optimising takes most of a build's time, so each folder is
 # optimised only as far as a solve's time depends on it.
-set(inner_loops "base|expr|solvers|search/sequencing")
+set(inner_loops "base|expr|solvers|search/(sequencing|forward)")
 set(run_once "case/linear|cli|output|study|methods/(discrete_nlp|linear_mpcc|slot_minlp)")
 set(SCHEDCTL_MODELS_LEVEL -O1 CACHE STRING "How far the remaining folders are optimised")
 
@@ -29,6 +29,8 @@ function(add_core_part name pattern level)
 endfunction()
 
 add_core_part(schedctl_inner_loops "/src/(${inner_loops})/" -O2)
+# Without these two the compiler leaves sqrt, exp and comparisons out of vector instructions.
+target_compile_options(schedctl_inner_loops PRIVATE -fno-math-errno -fno-trapping-math)
 # case/data is not among these, since a log has millions of cells.
 add_core_part(schedctl_commands "/src/(${run_once})/|/src/case/[^/]+$" -O0)
 add_core_part(schedctl_models "." ${SCHEDCTL_MODELS_LEVEL})

@@ -22,6 +22,7 @@ class Matrix {
   std::span<const double> row(int i) const { return std::span(entries_).subspan(i * columns_, columns_); }
   const Vector& entries() const { return entries_; }  // Row by row.
   void add_row(std::span<const double> entries);
+  void resize_rows(int rows) { entries_.resize(static_cast<std::size_t>(rows_ = rows) * columns_); }
 
   Matrix block(int first_row, int first_column, int rows, int columns) const;
   // Adds weight * part to the block that starts at the given entry.

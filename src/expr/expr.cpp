@@ -131,47 +131,6 @@ Expr operator*(const Expr& a, const Expr& b) { return Expr::apply(Op::multiply, 
 Expr operator/(const Expr& a, const Expr& b) { return Expr::apply(Op::divide, a, b); }
 Expr operator-(const Expr& a) { return Expr::apply(Op::negate, a); }
 
-double compute(Op op, double left, double right) {
-  switch (op) {
-    case Op::add:
-      return left + right;
-    case Op::subtract:
-      return left - right;
-    case Op::multiply:
-      return left * right;
-    case Op::divide:
-      return left / right;
-    case Op::power:
-      return right == 2 ? left * left : std::pow(left, right);
-    case Op::min:
-      return left < right || std::isnan(left) ? left : right;
-    case Op::max:
-      return left > right || std::isnan(left) ? left : right;
-    case Op::if_negative:
-      return right < 0 ? left : 0;
-    case Op::unless_negative:
-      return right < 0 ? 0 : left;
-    case Op::running:
-      return std::abs(left - right) > 1e-12 * std::abs(right) ? 1 : 0;
-    case Op::negate:
-      return -left;
-    case Op::exp:
-      return std::exp(left);
-    case Op::log:
-      return std::log(left);
-    case Op::sqrt:
-      return std::sqrt(left);
-    case Op::sin:
-      return std::sin(left);
-    case Op::cos:
-      return std::cos(left);
-    case Op::tanh:
-      return std::tanh(left);
-    default:
-      throw std::logic_error("not an arithmetic operation");
-  }
-}
-
 std::vector<Expr> nodes_in_order(std::span<const Expr> roots) {
   std::vector<Expr> order;
   std::unordered_set<const void*> seen;

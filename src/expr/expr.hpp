@@ -1,7 +1,6 @@
 // An immutable expression graph over numbered variables. Constants fold as it is built.
 #pragma once
 
-#include <cstdint>
 #include <functional>
 #include <memory>
 #include <span>
@@ -9,32 +8,9 @@
 
 #include "base/numbers.hpp"
 #include "expr/curve.hpp"
+#include "expr/operations.hpp"
 
 namespace schedctl {
-
-enum class Op : std::uint8_t {
-  constant,
-  variable,
-  add,
-  subtract,
-  multiply,
-  divide,
-  power,
-  min,
-  max,
-  if_negative,  // The left operand if the right one is negative, and otherwise 0.
-  unless_negative,
-  running,  // 1 if an input differs from its idle value, and otherwise 0.
-  negate,
-  exp,
-  log,
-  sqrt,
-  sin,
-  cos,
-  tanh,
-  call,   // The first result of a Function.
-  result  // A later result of the call that is its operand.
-};
 
 class Expr {
  public:
@@ -82,9 +58,6 @@ inline Expr sqrt(const Expr& a) { return Expr::apply(Op::sqrt, a); }
 inline Expr sin(const Expr& a) { return Expr::apply(Op::sin, a); }
 inline Expr cos(const Expr& a) { return Expr::apply(Op::cos, a); }
 inline Expr tanh(const Expr& a) { return Expr::apply(Op::tanh, a); }
-
-// The value of one operation that Expr::apply accepts.
-double compute(Op op, double left, double right);
 
 // Each node under the roots once, operands before their users.
 std::vector<Expr> nodes_in_order(std::span<const Expr> roots);

@@ -60,7 +60,7 @@ void Tape::evaluate(std::span<const double> variables, std::span<double> outputs
       case Op::variable:
         slot[target] = variables[left];
         break;
-      // The two commonest operations skip the call.
+      // The two commonest operations skip the second switch.
       case Op::add:
         slot[target] = slot[left] + slot[right];
         break;

@@ -15,6 +15,8 @@ class Tape {
   Vector operator()(std::span<const double> variables) const;
 
  private:
+  friend class VectorTape;
+
   struct Instruction {
     Op op;
     int target, left, right;  // Slots; for a variable `left` is its index, for a call its number.

@@ -1,6 +1,7 @@
 #include "formulation/collocation.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "expr/tape.hpp"
 
@@ -13,7 +14,15 @@ const Radau& radau_of(const Element& element) {
 }
 
 double weight_of_site(const Element& element, int site) {
-  return radau_of(element).weight(1 + (site - 1) % element.resolution.points) / element.resolution.substeps;
+  const int substep = (site - 1) / element.resolution.points;
+  return radau_of(element).weight(1 + (site - 1) % element.resolution.points) * (element.edges[substep + 1] - element.edges[substep]);
+}
+
+Vector edges_of(Resolution resolution) {
+  Vector edges{0};
+  for (int grading = resolution.gradings; grading > 0; --grading) edges.push_back(std::pow(0.25, grading) / resolution.substeps);
+  for (int substep = 1; substep <= resolution.substeps; ++substep) edges.push_back(static_cast<double>(substep) / resolution.substeps);
+  return edges;
 }
 
 }  // namespace
@@ -39,10 +48,10 @@ Element Collocation::add_element(Model& model, int label, const Site& start, con
                   .sites = {start},
                   .fractions = {0}};
   const Radau& radau = radau_of(element);
-  const int substeps = element.resolution.substeps;
-  for (const int substep : indices(substeps)) {
+  element.edges = edges_of(element.resolution);
+  for (const int substep : indices(count_of(element.edges) - 1)) {
     for (int k = 1; k <= radau.points(); ++k) {
-      const double fraction = (substep + radau.node(k)) / substeps;
+      const double fraction = std::lerp(element.edges[substep], element.edges[substep + 1], radau.node(k));
       const Vector states = guess(fraction);
       Site site = start;
       for (const int i : indices(states)) {
@@ -53,15 +62,16 @@ Element Collocation::add_element(Model& model, int label, const Site& start, con
       element.sites.push_back(std::move(site));
       element.fractions.push_back(fraction);
     }
-    add_dynamics(model, element, substep * radau.points());
+    add_dynamics(model, element, substep);
   }
   element.end = add_jumps(model, element, guess);
   return element;
 }
 
 // At each Radau point k:  sum_j D[k][j] x[j] = h f(x[k], u).  Node 0 is the left edge; h is the length.
-void Collocation::add_dynamics(Model& model, const Element& element, int first_site) {
+void Collocation::add_dynamics(Model& model, const Element& element, int substep) {
   const Radau& radau = radau_of(element);
+  const int first_site = substep * radau.points();
   for (int k = 1; k <= radau.points(); ++k) {
     std::vector<Target> targets(input_.plant.states.size(), {objective_row, 0});
     for (const int i : indices(targets)) {
@@ -73,7 +83,7 @@ void Collocation::add_dynamics(Model& model, const Element& element, int first_s
       targets[i] = {model.require(name, {std::move(change), {0, 0}}, scales_.states[i]), -1};
     }
     Site arguments = element.sites[first_site + k];
-    arguments.push_back(element.length / element.resolution.substeps);
+    arguments.push_back(element.length * (element.edges[substep + 1] - element.edges[substep]));
     model.add_call(changes_, std::move(arguments), std::move(targets));
   }
 }
@@ -117,15 +127,16 @@ double Collocation::integral(const Expr& integrand, const Element& element,
 
 Site Collocation::site_at(const Element& element, double fraction) const {
   const Radau& radau = radau_of(element);
-  const int substeps = element.resolution.substeps;
-  const int substep = std::min(static_cast<int>(fraction * substeps), substeps - 1);
+  const Vector& edges = element.edges;
+  const int substep = std::upper_bound(edges.begin() + 1, edges.end() - 1, fraction) - edges.begin() - 1;
+  const double within = (fraction - edges[substep]) / (edges[substep + 1] - edges[substep]);
   Site site = element.sites.front();
   for (const int i : indices(input_.plant.states)) {
     if (jumps(i)) continue;
     site[i] = 0;
     for (int j = 0; j <= radau.points(); ++j) {
       site[i] +=
-          radau.basis(j, fraction * substeps - substep) * element.sites[substep * radau.points() + j][i];
+          radau.basis(j, within) * element.sites[substep * radau.points() + j][i];
     }
   }
   return site;

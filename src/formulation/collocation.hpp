@@ -12,10 +12,15 @@ namespace schedctl {
 struct Resolution {
   int points = 3;
   int substeps = 1;  // Polynomials in each element.
+  // How often the first of them is split again, a quarter of the way in. A fast plant moves most just after its
+  // inputs do.
+  int gradings = 0;
+
+  bool operator==(const Resolution&) const = default;
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(points, substeps);
+    archive(points, substeps, gradings);
   }
 };
 
@@ -27,6 +32,7 @@ struct Element {
   // The whole layout at the start, then at each collocation point.
   std::vector<Site> sites;
   Vector fractions;  // Where in the element each site lies.
+  Vector edges;      // Likewise for the ends of its polynomials, from 0 to 1.
   Site end;          // As the last site, but after any state has jumped.
 };
 
@@ -53,12 +59,13 @@ class Collocation {
   // The layout anywhere in the element, from its polynomials.
   Site site_at(const Element& element, double fraction) const;
 
+  bool has_exact_jumps() const { return settings_.exact_jumps; }
   ExpressionTerms& terms() { return terms_; }
 
  private:
   bool jumps(int state) const { return settings_.exact_jumps && input_.plant.states[state].next; }
 
-  void add_dynamics(Model& model, const Element& element, int first_site);
+  void add_dynamics(Model& model, const Element& element, int substep);
   Site add_jumps(Model& model, const Element& element, const StateGuess& guess);
 
   const Problem& input_;

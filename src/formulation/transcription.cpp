@@ -99,13 +99,24 @@ int Transcription::extend(const Stretch& stretch) {
   return label;
 }
 
+// A value that no flowing state moves is the same all through. Rows that repeat one another would leave a limit
+// of no width with more equations than variables.
+std::vector<const Site*> Transcription::inner_sites(const Expr& value, const Element& element, bool at_start) const {
+  bool flows = false, jumps = false;
+  for (const int v : variables_in(value)) {
+    if (v < count_of(input_.plant.states)) (input_.plant.states[v].next && collocation_.has_exact_jumps() ? jumps : flows) = true;
+  }
+  std::vector<const Site*> sites;
+  if (at_start && (flows || jumps)) sites.push_back(&element.sites.front());
+  for (int point = 1; flows && point + 1 < count_of(element.sites); ++point) sites.push_back(&element.sites[point]);
+  return sites;
+}
+
 void Transcription::limit_path(const Limited& variable, const Element& element, const Stretch& stretch) {
   std::vector<Site> between;
   std::vector<const Site*> sites;
   if (input_.rules.on_spec == OnSpec::throughout) {
-    for (int point = variable.jumps_at_step_start || breach_cost_ ? 0 : 1;
-         point + 1 < count_of(element.sites); ++point)
-      sites.push_back(&element.sites[point]);
+    sites = inner_sites(variable.value, element, variable.jumps_at_step_start || breach_cost_);
     for (const double fraction : stretch.limit_fractions)
       between.push_back(collocation_.site_at(element, fraction));
     for (const Site& site : between) sites.push_back(&site);
@@ -113,7 +124,7 @@ void Transcription::limit_path(const Limited& variable, const Element& element, 
   sites.push_back(&element.end);
   if (!breach_cost_) {
     for (const int point : indices(sites))
-      keep_within_limits(variable, *sites[point], element.label, point, stretch.limit_margin);
+      keep_within_limits(variable, *sites[point], element.label, point, stretch.limit_margin, stretch.limit_back_off);
     return;
   }
   for (const bool is_upper : {false, true}) {
@@ -174,16 +185,17 @@ void Transcription::keep_within(const Name& name, const LimitLedger::Keys& keys,
 }
 
 void Transcription::keep_within_limits(const Limited& variable, const Site& site, int label, int point,
-                                       double margin) {
+                                       double margin, double back_off) {
   const Name name{"limit", variable.name, label, point};
 
   const auto low = constant_at(variable.limits.min, site), high = constant_at(variable.limits.max, site);
-  const double inset =
-      std::min(margin * variable.scale, low && high ? std::max(0.0, *high - *low) / 4 : infinity);
-  keep_within(name, variable.keys, variable.value, site,
-              {low.value_or(-infinity) + inset, high.value_or(infinity) - inset}, variable.scale);
-  if (!low) keep_within(name, variable.keys, variable.over_min, site, {inset, infinity}, variable.scale);
-  if (!high) keep_within(name, variable.keys, variable.over_max, site, {-infinity, -inset}, variable.scale);
+  const auto inset = [&](std::optional<double> limit) {
+    const double unit = limit && std::isfinite(*limit) ? limit_unit(*limit, variable.scale) : variable.scale;
+    return std::min(margin * variable.scale + back_off * unit, low && high ? std::max(0.0, *high - *low) / 4 : infinity);
+  };
+  keep_within(name, variable.keys, variable.value, site, {low.value_or(-infinity) + inset(low), high.value_or(infinity) - inset(high)}, variable.scale);
+  if (!low) keep_within(name, variable.keys, variable.over_min, site, {inset(low), infinity}, variable.scale);
+  if (!high) keep_within(name, variable.keys, variable.over_max, site, {-infinity, -inset(high)}, variable.scale);
 }
 
 void Transcription::keep_in_band(int product, const Band& band, const Site& site, int label, int point,
@@ -191,7 +203,8 @@ void Transcription::keep_in_band(int product, const Band& band, const Site& site
   const Name name{"band", band.variable, label, point};
   const double width = band.width();
   const Interval limits{band.limits.low + rule.margin * width, band.limits.high - rule.margin * width};
-  const double scale = 10 * width;
+  // A band that ends at 0 has next to no width, and so cannot give its rows a scale.
+  const double unit = width > 1e-6 * scale_of(band, input_, scales_) ? width : 0.01 * scale_of(band, input_, scales_), scale = 10 * unit;
   const std::string prefix = "products." + input_.products[product].name + ".spec." + band.quality;
   const auto keys = band.target ? LimitLedger::Keys{prefix + ".tolerance", prefix + ".tolerance"}
                                 : LimitLedger::min_and_max(prefix);
@@ -200,9 +213,9 @@ void Transcription::keep_in_band(int product, const Band& band, const Site& site
   } else if (!constant_at(band.value, site)) {
     auto& terms = collocation_.terms();
     if (std::isfinite(limits.low))
-      terms.require(model_, name, band.value, site, {limits.low, infinity}, scale, width * *rule.slack);
+      terms.require(model_, name, band.value, site, {limits.low, infinity}, scale, unit * *rule.slack);
     if (std::isfinite(limits.high))
-      terms.require(model_, name, band.value, site, {-infinity, limits.high}, scale, -width * *rule.slack);
+      terms.require(model_, name, band.value, site, {-infinity, limits.high}, scale, -unit * *rule.slack);
   }
 }
 
@@ -212,10 +225,9 @@ void Transcription::hold_bands(int element, int product, const BandRule& rule) {
   for (const Band& band : input_.lines[rule.line].recipes[product].value().bands) {
     keep_in_band(product, band, held.end, element, last_point, rule);
     if (input_.rules.on_spec == OnSpec::at_step_end) continue;
-    for (int point = rule.at_start || depends_on_held_values(band.value) ? 0 : 1; point < last_point;
-         ++point) {
-      keep_in_band(product, band, held.sites[point], element, point, rule);
-    }
+    const auto sites = inner_sites(band.value, held, rule.at_start || depends_on_held_values(band.value));
+    for (const Site* site : sites) keep_in_band(product, band, *site, element, site - held.sites.data(), rule);
+    if (sites.empty() && inner_sites(band.value, held, true).empty()) continue;
     for (const int extra : indices(rule.between)) {
       keep_in_band(product, band, collocation_.site_at(held, rule.between[extra]), element,
                    last_point + 1 + extra, rule);
@@ -238,6 +250,21 @@ void Transcription::charge_moves(const std::map<int, double>& costs) {
       model_.steer(-cost * (up + down));
       before = held;
     }
+  }
+}
+
+void Transcription::relax_exclusive() {
+  const Element& element = elements_.back();
+  for (const auto& group : input_.rules.exclusive) {
+    Linear shares;
+    for (const int j : group) {
+      const Linear& value = element.end[input_.layout().input(j)];
+      const double idle = input_.plant.inputs[j].switching->idle.value();
+      const auto [low, high] = model_.range(value);
+      // An input that can leave its idle value on either side has no linear share.
+      if ((low < idle) != (high > idle)) shares += (value - idle) / (high > idle ? high - idle : low - idle);
+    }
+    if (!shares.terms.empty()) model_.require({"exclusive", input_.plant.inputs[group.front()].name, element.label}, shares <= 1);
   }
 }
 

@@ -125,8 +125,8 @@ void add_run_rules(BoundedModel& milp, const LineInScenario& where, LineRuns& ru
 
 void require_chosen_band(BoundedModel& milp, const Name& name, const Linear& value,
                          const std::vector<Linear>& chosen, const std::vector<Interval>& bands,
-                         double scale) {
-  const auto [low, high] = milp.range(value);
+                         double scale, Interval range) {
+  const auto [low, high] = overlap(milp.range(value), range);
   Linear floor = low, ceiling = high;
   for (const int p : indices(chosen)) {
     if (milp.model.range(chosen[p]).high == 0) continue;

@@ -3,7 +3,9 @@
 #include "plan/assessment.hpp"
 #include "plan/history.hpp"
 #include "plan/rule_check.hpp"
-#include "search/improve/constant_inputs.hpp"
+#include "plant/integrator.hpp"
+#include "search/forward/forward_dp.hpp"
+#include "search/pattern/integrated.hpp"
 
 namespace schedctl {
 namespace {
@@ -44,15 +46,21 @@ Assessment assess_in_recovery(const Problem& input, Situation now, const Plan& p
 
 }  // namespace
 
-std::optional<LeadIn> find_lead_in(const Setting& setting, const Deadline& deadline) {
+std::optional<LeadIn> find_lead_in(const Setting& setting, const Deadline& deadline) try {
   const Problem& input = setting.input;
   if (!input.controllers.empty()) return std::nullopt;
   Situation one_step = setting.now;
   one_step.steps = 1;
-  const auto step = simulate_constant_inputs(Setting(input, one_step, setting.scales), deadline);
-  if (!step || !switching_faults(input, one_step, step->trajectory).empty()) return std::nullopt;
-  const Accounts accounts = count_money(input, one_step, *step, check_scenario(input, one_step, *step));
-  return LeadIn{*step, situation_after(input, setting.now, *step, accounts)};
+  const Setting first(input, one_step, setting.scales);
+  const ProductsByStep nothing = empty_pattern(first).products;
+  constexpr int moves = 256;
+  const auto paths = search_forward(first, {}, {.moves = {moves}, .runs = &nothing}, deadline);
+  if (paths.empty()) return std::nullopt;
+  const Scenario step{.factors = first.factors, .trajectory = path_under(first, paths.front().trajectory.inputs)};
+  const Accounts accounts = count_money(input, one_step, step, check_scenario(input, one_step, step));
+  return LeadIn{step, situation_after(input, setting.now, step, accounts)};
+} catch (const IntegrationError&) {
+  return std::nullopt;
 }
 
 std::optional<Plan> with_lead_in(const Setting& setting, const LeadIn& lead_in, Plan rest) {

@@ -16,7 +16,6 @@ namespace schedctl {
 namespace {
 
 constexpr double start_tolerance = 1e-6;  // Of a state's size.
-constexpr double flow_tolerance = 1e-4;   // Of the amount that a step makes.
 
 void append(std::vector<std::string>& to, const std::vector<std::string>& more) {
   to.insert(to.end(), more.begin(), more.end());
@@ -183,9 +182,7 @@ class Replay {
     for (const auto& [extreme, limit, sign] :
          {std::tuple(lowest, limits.low, -1), {highest, limits.high, 1}}) {
       if (std::isinf(limit)) continue;
-      // No plan is accurate enough for a share of a limit that is 0, or far smaller than the variable.
-      const double excursion =
-          sign * (*extreme - limit) / (limit == 0 ? size : std::max(std::abs(limit), 0.01 * size));
+      const double excursion = sign * (*extreme - limit) / limit_unit(limit, size);
       if (excursion > limit_tolerance) {
         note({fmt::format("plant.{}.{}.{}", section, name, sign > 0 ? "max" : "min"),
               fmt::format("{} = {:.7g} is {} of {:.7g}", name, *extreme,

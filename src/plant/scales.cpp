@@ -330,6 +330,14 @@ Vector with_middling_inputs(const Problem& input, Vector point) {
   return point;
 }
 
+double scale_of(const Band& band, const Problem& input, const Scales& scales) {
+  const auto& outputs = input.plant.outputs;
+  const auto output = std::ranges::find(outputs, band.variable, &Output::name);
+  if (output != outputs.end()) return scales.outputs[output - outputs.begin()];
+  const bool is_state = band.value.op() == Op::variable && band.value.index() < count_of(scales.states);
+  return is_state ? scales.states[band.value.index()] : band.width();
+}
+
 Scales find_scales(const Problem& input) {
   const Plant& plant = input.plant;
   const Vector start = input.point(0, input.initial_state(), input.initial_inputs());

@@ -13,6 +13,9 @@ struct Scales {
 
 Scales find_scales(const Problem& input);
 
+// Of the state or output that the band is on.
+double scale_of(const Band& band, const Problem& input, const Scales& scales);
+
 // A point of the layout with each input that has two limits put midway between them.
 Vector with_middling_inputs(const Problem& input, Vector point);
 

@@ -151,6 +151,7 @@ std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& s
   if (!best) return std::nullopt;
   BoundaryMoves moves(setting, search);
   moves.note(schedule, best);
+  std::optional<Draft> complete;  // The best that misses nothing, though a small miss may score more.
 
   constexpr int batch = 2;  // Fixed, so that the result does not depend on the number of processes.
   int stride = std::max(1, setting.coarse_steps() / 8);
@@ -168,6 +169,7 @@ std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& s
     for (const int t : indices(schedules)) {
       auto draft = drafts[t].value_or(std::nullopt);
       moves.note(schedules[t], draft);
+      if (draft && draft->shortfall() == 0 && (!complete || draft->score > complete->score)) complete = draft;
       if (!draft || (draft->is_late() == best->is_late() ? draft->score <= best->score : draft->is_late()))
         continue;
       if (best->is_late() || draft->score > best->score + worthwhile_gain(setting))
@@ -176,7 +178,7 @@ std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& s
     }
     trials += count_of(schedules);
   }
-  return best;
+  return best->shortfall() > 0 && complete ? complete : best;
 }
 
 }  // namespace schedctl

@@ -6,7 +6,6 @@
 #include <fmt/format.h>
 
 #include "base/progress.hpp"
-#include "problem/finish.hpp"
 #include "search/sequencing/transitions.hpp"
 
 namespace schedctl {
@@ -36,33 +35,20 @@ double farthest_band(const Setting& setting) {
 
 LinkedModel::LinkedModel(const Setting& setting, const Schedule& start, const Profile& guess, Linking linking,
                          double reach, double band_margin)
-    : setting_(setting),
+    : PlanNlp(setting, guess, {.points = 2}),
       function_(linking.function),
       pairs_(linking.treatment, std::pow(reach, 4) / 100),
       reach_(reach),
-      band_margin_(band_margin),
-      collocation_(setting.input, setting.scales, {.resolution = {.points = 2}, .drift = setting.now.drift}),
-      path_(model_, setting.input, setting.scales, collocation_, guess, setting.now.state,
-            setting.now.inputs),
-      market_{.factors = setting.factors, .preferences = &setting.preferences} {
-  model_.set_objective_scale(setting.step_money());
-  const Expr cost_rate = setting.input.net_cost_rate();
-  for (const int k : indices(setting.steps())) {
-    path_.extend({static_cast<double>(k), k + 1.0, 1, site_of(setting.point(k))});
-    collocation_.add_integral(model_, cost_rate, path_.elements().back(), {objective_row, -1});
-    market_.ends.push_back(k + 1);
-  }
+      band_margin_(band_margin) {
+  for (const int k : indices(setting.steps())) path_.extend(whole_step(k));
   for (const int p : indices(setting.products())) add_product(p, start);
   for (const int k : indices(setting.steps())) {
     Linear total;
     for (const auto& shares : shares_) total += shares[k];
     model_.require({"one_product", "", k}, total <= 1);
   }
-  if (start.finish != no_product) path_.end_in_bands(start.finish, band_margin);
-  if (setting.input.rules.finish == Finish::periodic) path_.end_at(home_state(setting.input, setting.now));
-  add_market(model_, setting.input, setting.now, setting.scales, market_, collocation_.terms(),
-             path_.ledger());
-  path_.charge_moves(setting.preferences.move_costs);
+  add_finish({start.finish}, band_margin);
+  add_money();
 }
 
 // amount <= B * throughput * step, with B tied to each quality at the step's ends.
@@ -84,7 +70,7 @@ void LinkedModel::add_product(int product, const Schedule& start) {
     const Row yield = model_.require({"yield", name, k}, amount <= 0, scale);
     collocation_.terms().add_product(model_, recipe.throughput, element.end, share,
                                      {yield, -setting_.input.time.step});
-    market_.lots.push_back({product, amount, site_of(setting_.point(k)), k + 1, k});
+    lots_.add(product, amount, k);
     for (const int b : indices(recipe.bands)) {
       link({"link", name, k, b, 1}, share, offsets_[first_offset + b], element.end);
       if (setting_.input.rules.on_spec == OnSpec::throughout)

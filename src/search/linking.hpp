@@ -13,13 +13,12 @@ struct Linking {
   Complementarity::Treatment treatment = Complementarity::Treatment::regularization;
 };
 
-class LinkedModel {
+class LinkedModel : public PlanNlp {
  public:
   // `reach` is the distance from a band's centre, in half widths, over which B still feels the band.
   LinkedModel(const Setting& setting, const Schedule& start, const Profile& guess, Linking linking,
               double reach, double band_margin);
 
-  const Model& model() const { return model_; }
   // The steps that are on specification and chosen, as runs, with the path that leads through them.
   Draft draft(const Solution& solution) const;
 
@@ -31,14 +30,9 @@ class LinkedModel {
   void link_by_complementarity(const Name& name, Var share, const Expr& offset, const Site& site);
   const Expr& link_function(const Expr& offset, int which);
 
-  const Setting& setting_;
   Linking::Function function_;
   Complementarity pairs_;
   double reach_, band_margin_;
-  Model model_;
-  Collocation collocation_;
-  Transcription path_;
-  Market market_;
   std::vector<std::vector<Var>> shares_;  // [product][step]
   std::map<std::pair<const void*, int>, Expr> functions_;
   std::vector<Expr> offsets_;  // Kept, because functions_ knows them by id.

@@ -1,8 +1,13 @@
-// The search for a plan from nothing. It maximises the profit over the pattern (each line's product and each
-// input's mode in every step) and the moves, subject to the plant's equations, limits and rules.
+// The search for a plan. It maximises the profit over the pattern (each line's product and each input's mode in
+// every step) and the moves, subject to the plant's equations, limits and rules.
 //
-// Patterns are proposed in several ways, and all are realised in one: the NLP, then the check. The best so
-// far is then improved until no way gains.
+//   until no step is due, or the work is spent:
+//     take the due step that has had the least work
+//     evaluate what it offers: one NLP, and the check if that beats the pool's best
+//     if it gained, or came close, make it due again with more work
+//     if the best has changed, make every move due
+//
+// A step is a proposer, which starts from nothing, or a move, which starts from the best plan.
 #pragma once
 
 #include "search/linking.hpp"
@@ -21,6 +26,7 @@ struct SearchOptions {
   double calm = 0;      // The share of the profit that may be given up for calmer moves.
   SlotOptions slots;
   PhaseOptions phases;
+  const ProductsByStep* runs = nullptr;  // If given, only the modes and the moves are chosen.
 };
 
 inline constexpr const char* stopped_early =
@@ -29,8 +35,8 @@ inline constexpr const char* stopped_early =
 // The keys `sequences`, `calm` and `band_fraction`.
 std::vector<OptionSpec> search_option_specs();
 
-// The best of all attempts; it has no plan if none passed the check.
+// The best of all attempts, `start` among them; it has no plan if none passed the check.
 Realization search_plan(const Setting& setting, std::span<const Groundwork> groundwork,
-                        const SearchOptions& options, const Budget& budget);
+                        const SearchOptions& options, const Budget& budget, Realization start = {});
 
 }  // namespace schedctl

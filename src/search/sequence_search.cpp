@@ -1,6 +1,9 @@
 #include "search/sequence_search.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <set>
+#include <utility>
 
 #include "base/parallel.hpp"
 
@@ -10,7 +13,7 @@ namespace {
 // All get one solve, and only the leaders those further ones that refine it.
 void rank_in_continuous_time(const Setting& setting, std::vector<Draft>& drafts, const PhaseOptions& options,
                              const Budget& budget) {
-  constexpr int leaders = 2;
+  const int leaders = std::max(2, count_of(drafts) / 3);
   using Slid = std::pair<Draft, bool>;  // And whether it needs a new mesh.
   std::vector<Slid> ranked;
   for (Draft& draft : drafts) ranked.emplace_back(std::move(draft), true);
@@ -80,15 +83,53 @@ void add_runs_on_the_way(const Setting& setting, std::vector<Draft>& ranked, con
   }
 }
 
+// The runs in this order, as early as can be, but with a pause of that many steps before run `gap`.
+Schedule packed(const Setting& setting, const ProfitEstimate& estimate, Schedule schedule, int gap, double pause) {
+  double time = 0;
+  for (int r = 0, last = setting.products(); Run& run : schedule.runs) {
+    const double start = time + std::max(0, estimate.gap(0, std::exchange(last, run.product), run.product)) + (r++ == gap ? pause : 0);
+    run = {run.product, start, time = start + std::ceil(run.length())};
+  }
+  return schedule;
+}
+
+// A long pause lets a plant do what no steady state shows, such as going out and being lit again, and sliding
+// moves a run only a little way. So the leader's idle time is tried in each gap in turn, with its runs in their
+// order and with any two neighbours swapped, for as long as that gains.
+void move_pauses(const Setting& setting, const Groundwork& groundwork, std::vector<Draft>& ranked,
+                 const BoundarySearch& search, const Budget& budget) {
+  constexpr double least_idle_share = 0.1;
+  std::set<std::pair<std::vector<int>, int>> tried;
+  for (double before = -infinity; std::exchange(before, ranked.front().score) + worthwhile_gain(setting) < ranked.front().score;) {
+    const Schedule leader = ranked.front().schedule;
+    const int runs = count_of(leader.runs);
+    std::vector<Draft> neighbours;
+    for (int swapped = 0; swapped < runs; ++swapped) {
+      Schedule order = leader;
+      if (swapped > 0) std::swap(order.runs[swapped - 1], order.runs[swapped]);
+      const double idle = setting.steps() - packed(setting, *search.estimate, order, 0, 0).runs.back().end;
+      for (int gap = 0; gap <= runs && idle >= least_idle_share * setting.steps(); ++gap) {
+        const Schedule moved = setting.made_lawful(packed(setting, *search.estimate, order, gap, idle));
+        if (count_of(moved.runs) == runs && (*search.estimate)({moved.runs}).missing == 0 && tried.emplace(moved.sequence(), gap).second)
+          neighbours.push_back({moved, guess_profile(setting, groundwork.operations, groundwork.transitions, moved), -infinity});
+      }
+    }
+    rank_in_continuous_time(setting, neighbours, search.options, budget);
+    std::ranges::move(neighbours, std::back_inserter(ranked));
+    std::ranges::stable_sort(ranked, std::greater(), &Draft::score);
+  }
+}
+
 }  // namespace
 
 bool can_slide(const Setting& setting) { return !delivers_every_step(setting.input); }
 
-std::vector<Draft> compare_sequences(const Setting& setting, std::vector<Draft> candidates,
+std::vector<Draft> compare_sequences(const Setting& setting, const Groundwork& groundwork, std::vector<Draft> candidates,
                                      std::optional<Draft> known, BoundarySearch search,
                                      const Budget& budget) {
   const PhaseOptions& options = search.options;
   if (can_slide(setting)) rank_in_continuous_time(setting, candidates, options, budget);
+  if (can_slide(setting) && search.estimate != nullptr) move_pauses(setting, groundwork, candidates, search, budget);
   if (can_slide(setting) && search.may_drop_runs) add_runs_on_the_way(setting, candidates, options, budget);
   // On a short horizon rounding changes the ranking more.
   const int most_on_grid = is_short(setting) ? 4 : 2;
@@ -97,11 +138,11 @@ std::vector<Draft> compare_sequences(const Setting& setting, std::vector<Draft> 
   const auto move_boundaries = [&](const Schedule& schedule, const Profile& guess) {
     search.most_trials = 24 + 8 * count_of(schedule.runs);
     auto found = search_boundaries(setting, schedule, guess, search, budget);
-    if (found && !found->is_late()) search.to_beat = std::max(search.to_beat, found->score);
+    if (found && found->shortfall() == 0) search.to_beat = std::max(search.to_beat, found->score);
     on_grid.push_back(found ? std::move(*found) : Draft{schedule, guess, -infinity});
   };
   if (known && known->is_late()) known.reset();
-  if (known) search.to_beat = known->score;
+  if (known && known->missing.empty()) search.to_beat = known->score;
   // The grid can only cost a sequence profit. Each is expected to lose at least half as much, for each step
   // that rounding takes from its runs, as the one before it did.
   double loss_per_step = 0;

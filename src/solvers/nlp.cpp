@@ -311,7 +311,9 @@ SolveResult solve_rounded(const Model& model, const NlpOptions& options) {
   NlpOptions own = options;
   Solution start;
   int iterations = 0;
-  for (int stage = 0; stage < count_of(shares); ++stage) {
+  // A start that is near the solution has already chosen its side of each corner.
+  const int first = options.warm_start != nullptr || options.barrier < 1e-4 ? first_narrow - 1 : 0;
+  for (int stage = first; stage < count_of(shares); ++stage) {
     SolveResult result = solve_smooth(model.rounded(shares.at(stage)), own);
     iterations += result.iterations;
     if (!result.solution && best.solution) {
@@ -321,7 +323,7 @@ SolveResult solve_rounded(const Model& model, const NlpOptions& options) {
     }
     const std::optional<Solution> before = std::exchange(best, std::move(result)).solution;
     if (!best.solution) {
-      if (stage > 0) break;
+      if (stage > first) break;
       stage = first_narrow - 1;
       continue;
     }

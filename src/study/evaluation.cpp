@@ -15,7 +15,8 @@
 #include "plan/rule_check.hpp"
 #include "plant/integrator.hpp"
 #include "plant/steady_state.hpp"
-#include "search/evaluate/given_runs.hpp"
+#include "search/given_runs.hpp"
+#include "search/pattern/fixed_path.hpp"
 #include "study/failure.hpp"
 
 namespace schedctl {
@@ -117,10 +118,13 @@ Plan record_of_moves(const Setting& setting, const Case& input, const GivenMoves
   for (const auto& warning : {departure(input, moves, path), instability(input, path)}) {
     if (warning) plan.warnings.push_back(*warning);
   }
-  if (const int lost = choose_storage(setting, runs, plan.scenarios[0], deadline); lost > 0)
+  const StorageResult storage = choose_storage(setting, {runs, runs != nullptr}, plan.scenarios[0], deadline);
+  if (storage.lost_steps > 0)
     plan.warnings.push_back(
         {Warning::Kind::no_effect,
-         fmt::format("{} steps of the given runs are off specification, and store nothing", lost)});
+         fmt::format("{} steps of the given runs are off specification, and store nothing", storage.lost_steps)});
+  if (!storage.is_best)
+    plan.warnings.push_back({Warning::Kind::search, "the choice of what to store was stopped early, so these moves may earn more; give --schedule to fix the runs"});
   if (runs == nullptr) drop_empty_runs(input, setting.now, plan.scenarios);
   warn_of_broken_runs(setting, plan.scenarios[0], plan.warnings);
   return plan;

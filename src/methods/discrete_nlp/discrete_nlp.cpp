@@ -7,7 +7,6 @@
 #include "case/document.hpp"
 #include "search/improve/steady_inputs.hpp"
 #include "search/pattern/explain.hpp"
-#include "search/pattern/limit_worths.hpp"
 #include "search/replan.hpp"
 #include "search/search.hpp"
 
@@ -113,26 +112,19 @@ class DiscreteNlp : public Planner {
     return {figure("collocation_points"), figure("collocation_substeps")};
   }
 
-  Realization plan_afresh(const Setting& setting, const SearchOptions& search, Realization fallback,
-                          Budget budget) const {
-    // A search takes up to about this many times as long as its steady states.
-    constexpr double search_over_steady_states = 50;
+  // Under a time limit, steady inputs give a plan to fall back on before any NLP of the whole horizon.
+  Realization plan_afresh(const Setting& setting, const SearchOptions& search, Realization start, Budget budget) const {
+    Realization fallback = start;
     try {
-      const Stopwatch clock;
       const std::vector<Operations> operations = find_operations_of_lines(setting, budget);
-      const double seconds = clock.seconds();
-      if (!fallback.plan && search_over_steady_states * seconds > budget.deadline.seconds_left()) {
+      if (!fallback.plan && std::isfinite(budget.deadline.seconds_left())) {
         fallback = hold_steady_inputs(setting, operations, budget);
-        // On so large a plant, a solver is slow to notice the deadline.
-        if (fallback.plan)
-          budget.deadline = budget.deadline.within(budget.deadline.seconds_left() - 2 * seconds);
+        // On a large plant, a solver is slow to notice the deadline.
+        if (fallback.plan) budget.deadline = budget.deadline.within(0.9 * budget.deadline.seconds_left());
       }
       const auto groundwork = with_transitions(setting, operations, options_, budget);
-      Realization best = search_plan(setting, groundwork, search, budget);
-      if (fallback.plan && fallback.beats(best)) {
-        price_limits(setting, fallback, budget.deadline);
-        return fallback;
-      }
+      Realization best = search_plan(setting, groundwork, search, budget, std::move(start));
+      if (fallback.plan && budget.deadline.passed() && fallback.beats(best)) return fallback;
       if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
       describe_groundwork(setting, groundwork, *best.plan);
       return best;

@@ -8,10 +8,10 @@
 #include "base/matrix.hpp"
 #include "base/progress.hpp"
 #include "case/document.hpp"
-#include "methods/drto_mpcc/harvest.hpp"
 #include "methods/drto_mpcc/proposals.hpp"
 #include "methods/drto_mpcc/steering.hpp"
 #include "search/pattern/explain.hpp"
+#include "search/pattern/fixed_path.hpp"
 #include "search/search.hpp"
 
 namespace schedctl {
@@ -147,6 +147,16 @@ class DrtoMpcc : public Planner {
     return pulled ? pulled : plain;
   }
 
+  // Step k may store candidates[k], at the thesis's penalties.
+  static Realization best_storage(const Setting& setting, const Trajectory& path, const std::vector<int>& candidates) {
+    const ProductsByStep products{candidates};
+    const auto penalty = [&](int product, int k) { return penalty_in_step(setting, path, k, product); };
+    Scenario scenario{.factors = setting.factors, .trajectory = path};
+    Realization result = choose_storage(setting, {.products = &products, .penalty = penalty}, scenario, {}).realization;
+    if (!result.plan) result.failure = "under its controller the plant breaks a limit or a rule: " + result.failure;
+    return result;
+  }
+
   // The loop's first run is a plan already, and the MPCC's start.
   Realization steer(const Setting& setting, const NmpcLoop& loop, const LoopSchedule& proposal,
                     const Operations& operations, const Deadline& deadline) {
@@ -154,7 +164,7 @@ class DrtoMpcc : public Planner {
     const auto start = first_run(setting, loop, proposal, operations, deadline);
     if (!start) return {.failure = loop_failure};
     const auto candidates = candidate_products(schedule, setting.steps());
-    Realization best = harvest(setting, start->trajectory, candidates);
+    Realization best = best_storage(setting, start->trajectory, candidates);
     if (best.plan) best.plan->warnings.push_back({Warning::Kind::search, no_gain_over(proposal)});
 
     // Any set points can be put to the real loop, so even a stage that does not converge may give the best
@@ -176,7 +186,7 @@ class DrtoMpcc : public Planner {
       is_cut_short_ |= result.termination == Termination::time_limit;
       const auto real = last ? loop.follow(steering.setpoints(*last), deadline) : std::nullopt;
       if (!real) continue;
-      Realization steered = harvest(setting, real->trajectory, candidates);
+      Realization steered = best_storage(setting, real->trajectory, candidates);
       if (auto& plan = steered.plan) {
         plan->status =
             result.termination == Termination::locally_optimal ? Status::locally_optimal : Status::feasible;

@@ -21,24 +21,19 @@ std::vector<int> candidate_products(const Schedule& schedule, int steps) {
 SteeringModel::SteeringModel(const Setting& setting, const NmpcLoop& loop, const EmbeddedNmpc& nmpc,
                              const Schedule& schedule, const LoopRun& start, Complementarity pairs,
                              double band_margin, Storage storage)
-    : setting_(setting),
+    : PlanNlp(setting, start.profile, {.points = 4}),
       loop_(loop),
       storage_(storage),
-      pairs_(std::move(pairs)),
-      guess_(start.profile),
-      collocation_(setting.input, setting.scales, {.resolution = {.points = 4}, .drift = setting.now.drift}),
-      path_(model_, setting.input, setting.scales, collocation_, guess_, setting.now.state,
-            setting.now.inputs),
-      market_{.factors = setting.factors, .preferences = &setting.preferences} {
+      pairs_(std::move(pairs)) {
   // The finished plan is the real loop's run, which differs a little from this prediction.
   constexpr double limit_margin = 1e-3;
-  model_.set_objective_scale(setting.step_money());
   add_setpoints(start);
-  const Expr cost_rate = setting.input.net_cost_rate();
   const auto candidates = candidate_products(schedule, setting.steps());
   Site before = site_of(setting.point(0, setting.now.state, setting.now.inputs));
   for (const int k : indices(setting.steps())) {
-    path_.extend({static_cast<double>(k), k + 1.0, 1, site_of(setting.point(k)), limit_margin});
+    Transcription::Stretch stretch = whole_step(k);
+    stretch.limit_margin = limit_margin;
+    path_.extend(stretch);
     const Element& element = path_.elements().back();
     const auto window = std::span(setpoints_).subspan(k, std::min(loop.law().window(), setting.steps() - k));
     nmpc.add(model_, pairs_,
@@ -50,16 +45,14 @@ SteeringModel::SteeringModel(const Setting& setting, const NmpcLoop& loop, const
               setting.now.first_step + k},
              start.solved[k]);
     before = element.end;
-    collocation_.add_integral(model_, cost_rate, element, {objective_row, -1});
-    market_.ends.push_back(k + 1);
+    lots_.close_interval(k + 1);
     const bool is_in_a_run =
         std::ranges::any_of(schedule.runs, [&](const Run& run) { return run.start <= k && k < run.end; });
     if (storage == Storage::as_scheduled ? is_in_a_run : candidates[k] != no_product)
       add_storage(k, candidates[k], is_in_a_run, start, band_margin);
   }
-  if (schedule.finish != no_product) path_.end_in_bands(schedule.finish, band_margin);
-  add_market(model_, setting.input, setting.now, setting.scales, market_, collocation_.terms(),
-             path_.ledger());
+  add_finish({schedule.finish}, band_margin);
+  add_money();
 }
 
 // Eq. 5.19. A slight cost on moves picks the calm one among set points that earn the same.
@@ -110,7 +103,7 @@ void SteeringModel::add_storage(int k, int product, bool is_in_a_run, const Loop
   const Row yield = model_.require({"yield", name, k}, amount <= 0, scale);
   collocation_.terms().add_product(model_, setting_.recipe(product).throughput, path_.elements()[k].end,
                                    share, {yield, -setting_.input.time.step});
-  market_.lots.push_back({product, amount, site_of(setting_.point(k)), k + 1, k});
+  lots_.add(product, amount, k);
   if (!is_forced) add_penalties(k, product, share);
 }
 

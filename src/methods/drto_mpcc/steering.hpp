@@ -2,17 +2,16 @@
 #pragma once
 
 #include "formulation/embedded_nmpc.hpp"
-#include "formulation/transcription.hpp"
-#include "market/rows.hpp"
 #include "methods/drto_mpcc/loop.hpp"
 #include "methods/drto_mpcc/penalties.hpp"
+#include "search/pattern/plan_nlp.hpp"
 
 namespace schedctl {
 
 // By step: the product of the nearest run, which is the only one that the step may store.
 std::vector<int> candidate_products(const Schedule& schedule, int steps);
 
-class SteeringModel {
+class SteeringModel : public PlanNlp {
  public:
   enum class Storage {
     where_on_spec,
@@ -24,7 +23,6 @@ class SteeringModel {
                 const Schedule& schedule, const LoopRun& start, Complementarity pairs, double band_margin,
                 Storage storage = Storage::where_on_spec);
 
-  const Model& model() const { return model_; }
   double violation(const Solution& solution) const { return pairs_.violation(solution); }
   // Within their ranges and move limits exactly.
   std::vector<Vector> setpoints(const Solution& solution) const;
@@ -40,15 +38,9 @@ class SteeringModel {
   void add_storage(int k, int product, bool is_in_a_run, const LoopRun& start, double band_margin);
   void add_penalties(int k, int product, Var share);
 
-  const Setting& setting_;
   const NmpcLoop& loop_;
   Storage storage_;
   Complementarity pairs_;
-  Profile guess_;
-  Model model_;
-  Collocation collocation_;
-  Transcription path_;
-  Market market_;
   std::vector<Site> setpoints_;                           // By step.
   std::map<int, std::vector<StoringPenalty>> penalties_;  // By product.
 };

@@ -59,7 +59,7 @@ class SlotMinlp : public Planner {
     }
     const Schedule schedule = transpose_to_grid(setting, slots.schedule(*solved.solution));
     const Profile guess = guess_profile(setting, groundwork.operations, groundwork.transitions, schedule);
-    Realization realized = realize(setting, pattern_of(setting, {schedule}), guess, {}, 1e-2, deadline);
+    Realization realized = realize(setting, {pattern_of(setting, {schedule}), guess}, {}, deadline);
     if (auto& plan = realized.plan) {
       plan->status = Status::feasible;
       plan->objective = solved.solution->objective;

@@ -5,104 +5,76 @@
 #include <fmt/format.h>
 
 #include "base/progress.hpp"
-#include "formulation/changeover_rows.hpp"
-#include "market/rows.hpp"
 #include "plan/check.hpp"
-#include "search/improve/linear_path.hpp"
-#include "solvers/milp.hpp"
+#include "solvers/clp_problem.hpp"
+#include "solvers/staged/staged.hpp"
 
 namespace schedctl {
 namespace {
 
 constexpr int steps_near_an_end = 2;
 constexpr double least_gain = 1e-4;  // Of the profit.
-// Branch and bound gets this many nodes on the whole horizon. Where that proves nothing and the model is
-// exact, it goes on in windows of steps, each half over the last, with the choices outside them fixed.
-constexpr int nodes_on_the_horizon = 250, nodes_in_a_window = 100;
-constexpr int few_choices = 64;
-constexpr int least_window_steps = 24, most_windows_abreast = 6, most_sweeps = 3;
+// Where branch and bound on the whole horizon proves nothing, it goes on in windows of steps, each half over the
+// last. A window has about this many binaries, times the fourth root of the work.
+constexpr double binaries_in_a_window = 140;
+constexpr double share_for_the_whole = 0.35;  // Of the work.
 
 using Edge = LinearPath::Edge;
+using Products = MilpRequest::Products;
 
-bool is_in_bands(const Setting& setting, const Profile& path, int line, int product, int k) {
-  const auto holds_at = [&](double time) {
-    const Vector point = setting.point(k, path.states_at(time), path.inputs_at(k + 0.5));
-    return setting.line(line).excursion(product, point) <= band_tolerance / 4;
-  };
-  return holds_at(k + 1) &&
-         (setting.input.rules.on_spec == OnSpec::at_step_end || (holds_at(k) && holds_at(k + 0.5)));
-}
-
-// [line][product][step]: whether the step may store the product.
-using Candidates = std::vector<std::vector<std::vector<bool>>>;
-
-Candidates list_candidates(const Setting& setting, const GridPattern& pattern, const Profile& path,
-                           const Neighbourhood& neighbourhood) {
-  const int near = neighbourhood.reach ? steps_near_an_end : 0;
-  Candidates candidates(setting.lines(), std::vector(setting.products(), std::vector<bool>(setting.steps())));
-  for (const int l : indices(setting.lines())) {
-    const auto labels = pattern.products[l].begin();
-    for (const int p : indices(setting.products())) {
-      for (const int k : indices(setting.line(l).can_make(p) ? setting.steps() : 0)) {
-        candidates[l][p][k] = neighbourhood.keeps_runs
-                                  ? labels[k] == p
-                                  : neighbourhood.is_open ||
-                                        std::count(labels + std::max(0, k - near),
-                                                   labels + std::min(setting.steps(), k + near + 1), p) > 0 ||
-                                        is_in_bands(setting, path, l, p, k);
-      }
-    }
-  }
-  return candidates;
+// Within a small limit on work, plunging finds solutions where CBC is still choosing its first branch.
+SolveResult branch_and_bound(Model model, double cutoff, double gap, const Deadline& deadline) {
+  if (deadline.passed()) return {};
+  const std::size_t variables = model.variables().size(), rows = model.rows().size();
+  return solve_staged({std::move(model), std::vector<int>(variables), std::vector<bool>(rows)},
+                      {.deadline = deadline, .gap = gap, .effort = deadline.work_left(), .cutoff = cutoff});
 }
 
 class PatternMilp {
  public:
-  PatternMilp(const Setting& setting, const GridPattern& pattern, const Profile& path,
-              const Neighbourhood& neighbourhood, const Candidates& candidates)
+  PatternMilp(const Setting& setting, const PlantFunctions& functions, const GridPattern& known, const Profile& path,
+              const MilpRequest& request)
       : setting_(setting),
-        known_(pattern),
-        neighbourhood_(neighbourhood),
-        tree_(setting.input, setting.now, std::vector<bool>(setting.factors.size())),
-        plant_{setting.input, setting.now, tree_},
-        path_(milp_, plant_, setting, path, neighbourhood.reach),
-        market_{.ends = ends_of_steps(setting.steps()),
-                .factors = setting.factors,
-                .preferences = &setting.preferences,
-                .is_mixed_integer = true} {
+        functions_(functions),
+        known_(known),
+        known_path_(path),
+        request_(request),
+        is_tolerant_(request.path.state_sizes.has_value()),
+        rows_(milp_, setting),
+        path_(milp_, rows_.where(), setting, functions, path, request.path) {
     milp_.model.add_to_objective(-path_.cost());
-    for (const int l : indices(setting.lines())) add_line(l, candidates[l]);
+    for (const int l : indices(setting.lines())) add_line(l);
     for (const int j : indices(path_.modes())) {
       for (const int k : indices(path_.modes()[j])) {
         const Modes& modes = path_.modes()[j][k];
-        for (int mode = 1; mode < count_of(modes); ++mode)
-          choices_.push_back({{modes[mode].terms.front().variable}, k, pattern.modes[j][k] == mode});
+        for (int mode = 1; mode < count_of(modes) && path_.is_free(k); ++mode)
+          choices_.push_back({{modes[mode].terms.front().variable}, k, !known.modes.empty() && known.modes[j][k] == mode});
       }
     }
-    ExpressionTerms terms;
-    LimitLedger unused;
-    add_market(milp_.model, setting.input, setting.now, setting.scales, market_, terms, unused);
+    rows_.sell();
+    count_work(4e-6 * count_of(milp_.model.rows()));
   }
 
-  std::optional<ProposedPattern> solve(const Deadline& deadline) {
+  const Model& model() const { return milp_.model; }
+  const LinearPath& path() const { return path_; }
+
+  MilpProposal solve(const Deadline& deadline) {
     Vector known(milp_.model.variables().size());
     for (const Binary& choice : choices_) known[choice.variable.index] = choice.was_chosen ? 1 : 0;
-    best_ = solve_within(0, 0, known, nodes_in_a_window, MilpOptions::Search::plain, deadline).solution;
+    // A separable model spans the horizon, so however little the work, it must pay for two linear programmes.
+    const int rows = functions_.form.is_separable ? count_of(milp_.model.rows()) : 0;
+    const Deadline in_all = deadline.within_work(std::max(request_.work, 2 * rows * work_of_a_pivot(Pivots::dense, rows)));
+    if (!known_path_.samples.empty()) static_cast<void>(improve_within(0, 0, known, in_all));
     const double before = best_ ? best_->objective : -infinity;
-    // CBC's cuts and heuristics are slow, but pay on a small model, and find solutions where branching finds
-    // none.
-    using Search = MilpOptions::Search;
-    const bool is_small = count_of(choices_) <= few_choices;
-    bool is_proven = improve_within(0, setting_.steps(), nodes_on_the_horizon,
-                                    is_small ? Search::full : Search::plain, deadline);
-    if (!best_ && !is_proven && !is_small)
-      is_proven = improve_within(0, setting_.steps(), nodes_on_the_horizon, Search::full, deadline);
-    if (best_ && !is_proven && (path_.is_linear() || !neighbourhood_.reach)) sweep_windows(deadline);
-    if (!best_ || best_->objective <= before + 1e-6 * setting_.step_money()) return std::nullopt;
-    progress(fmt::format("{}: {:.6g} in place of {:.6g}", neighbourhood_.reach ? "linearised" : "relabelled",
-                         best_->objective, before));
-    return ProposedPattern{pattern_in(*best_), path_.profile(*best_),
-                           path_.is_linear() ? best_->objective : -infinity, path_.is_linear()};
+    const SolveResult whole = improve_within(0, setting_.steps(), known, in_all.within_work((best_ ? share_for_the_whole : 1) * in_all.work_left()));
+    MilpProposal proposal{.is_proven = whole.termination == Termination::optimal || whole.termination == Termination::infeasible,
+                          .bound = whole.best_bound.value_or(infinity)};
+    if (!proposal.is_proven) fix_and_optimise(in_all);
+    progress(fmt::format("MILP: {:.6g} in place of {:.6g}, and at most {:.6g}", best_ ? best_->objective : -infinity, before, proposal.bound));
+    // On an exact model even the known pattern may have better moves than its NLP has found.
+    if (best_ && (functions_.is_linear || best_->objective > before + 1e-6 * setting_.step_money()))
+      proposal.candidate = {pattern_in(*best_), path_.profile(*best_), best_->objective, functions_.is_linear, functions_.is_linear ? 1e-5 : rough_barrier};
+    return proposal;
   }
 
  private:
@@ -112,26 +84,30 @@ class PatternMilp {
     bool was_chosen;
   };
 
-  void add_line(int l, const std::vector<std::vector<bool>>& candidates) {
-    const LineInScenario where{setting_.input, setting_.now, tree_, 0, l};
-    LineRuns runs{.stored = LineRuns::Table(setting_.products(), std::vector<Linear>(setting_.steps())),
-                  .starts = LineRuns::Table(setting_.products())};
+  void add_line(int l) {
+    LineRuns::Table labels(setting_.products(), std::vector<Linear>(setting_.steps()));
     for (const int k : indices(setting_.steps())) {
-      Linear labels;
-      for (const int p : indices(setting_.products())) {
-        if (candidates[p][k] && can_reach_bands(l, p, k))
-          labels += runs.stored[p][k] = add_label(where, p, k);
+      for (const int p : indices(labels)) {
+        if (may_take(l, p, k) && (!path_.is_free(k) || can_reach_bands(l, p, k))) labels[p][k] = add_label(l, p, k);
       }
-      milp_.require(where.own("one_product", "", k), labels <= 1);
-      add_amounts(where, k, runs.stored);
+      for (const Edge edge : edges()) keep_bands(l, LineRuns::at(labels, k), k, edge);
     }
-    const Rules& rules = setting_.input.rules;
-    runs.on_spec = runs.stored;
-    if (rules.min_run_steps > 1 || rules.max_runs)
-      add_run_rules(milp_, where, runs, setting_.now.run_steps_to_go(setting_.input, l) > 0);
-    milp_.model.add_to_objective(-add_changeover_rows(milp_, where, runs.stored));
-    if (known_.finish[l] != no_product) keep_bands(l, known_.finish[l], setting_.steps() - 1, 1, Edge::end);
-    stored_.push_back(std::move(runs.stored));
+    rows_.keep_rules(l, labels, setting_.now.run_steps_to_go(setting_.input, l) > 0);
+    rows_.add_amounts(l, labels, [&](int p, int k) {
+      Bounded flow;
+      flow.add(path_.integral(recipe(l, p).throughput, k), is_tolerant_ ? 1 + flow_tolerance : 1);
+      return flow;
+    });
+    labels_.push_back(std::move(labels));
+    std::vector<Linear>& finishes = finishes_.emplace_back(setting_.products());
+    if (setting_.input.rules.finish != Finish::on_spec || finishes.empty()) return;
+    Linear any;
+    for (const int p : indices(finishes)) {
+      if (!setting_.line(l).can_make(p)) continue;
+      any += finishes[p] = milp_.model.add_binary(rows_.where(l).shared("finish", p, 0));
+    }
+    keep_bands(l, finishes, setting_.steps() - 1, Edge::end);
+    milp_.require(rows_.where(l).own("finish", "", 0), any == 1);
   }
 
   const Recipe& recipe(int l, int p) const { return setting_.input.lines[l].recipes[p].value(); }
@@ -141,166 +117,139 @@ class PatternMilp {
                                                               : std::vector{Edge::end};
   }
 
+  std::span<const int> labels_around(int l, int k) const {
+    return std::span(known_.products[l]).first(std::min(setting_.steps(), k + steps_near_an_end + 1)).subspan(std::max(0, k - steps_near_an_end));
+  }
+
+  bool may_take(int l, int p, int k) const {
+    if (request_.products == Products::same || !path_.is_free(k)) return known_.products[l][k] == p;
+    if (request_.products == Products::any) return setting_.line(l).can_make(p);
+    const Vector end = setting_.point(k, known_path_.states_at(k + 1), known_path_.inputs_at(k + 0.5));
+    return std::ranges::count(labels_around(l, k), p) > 0 || setting_.line(l).excursion(p, end) <= band_tolerance;
+  }
+
   // A path that has passed the check may lie just outside a band.
-  static Interval widened(const Band& band, double tolerances) {
-    const double slack = tolerances * band_tolerance * band.width();
+  Interval widened(const Band& band, double tolerances) const {
+    const double slack = (tolerances * band_tolerance - request_.band_margin) * band.width();
     return {band.limits.low - slack, band.limits.high + slack};
   }
 
   bool can_reach_bands(int l, int p, int k) const {
     for (const Band& band : recipe(l, p).bands) {
       for (const Edge edge : edges()) {
-        if (const auto [low, high] = overlap(path_.at(band.value, k, edge).range, widened(band, 1));
-            !(low <= high))
+        if (const auto [low, high] = overlap(path_.at(band.value, k, edge).range, widened(band, 1)); !(low <= high))
           return false;
       }
     }
     return true;
   }
 
-  // With a quality between `low` and `high` anyway:  low + (band's min - low) label <= quality, and likewise
-  // above.
-  void keep_bands(int l, int p, int k, const Linear& label, Edge edge) {
-    for (const Band& band : recipe(l, p).bands) {
-      const auto [quality, range] = path_.at(band.value, k, edge);
-      if (quality.terms.empty()) continue;
-      const auto [least, most] = widened(band, 1e-3);
-      const Name name{"band", band.variable, k};
-      if (least > range.low)
-        milp_.require(name, quality >= range.low + (least - range.low) * label, 10 * band.width());
-      if (most < range.high)
-        milp_.require(name, quality <= range.high + (most - range.high) * label, 10 * band.width());
+  // `chosen` is 1 for at most one product, whose bands must then hold. Products that share a quality share its rows.
+  void keep_bands(int l, const std::vector<Linear>& chosen, int k, Edge edge) {
+    std::map<std::string, std::pair<const Band*, std::vector<Interval>>> qualities;
+    for (const int p : indices(chosen)) {
+      if (milp_.model.range(chosen[p]).high == 0) continue;
+      for (const Band& band : recipe(l, p).bands) {
+        auto& bands = qualities.try_emplace(band.variable, &band, chosen.size()).first->second.second;
+        bands[p] = widened(band, is_tolerant_ ? 1 : functions_.form.is_separable ? 0 : 1e-3);
+      }
+    }
+    for (const auto& [band, bands] : qualities | std::views::values) {
+      const auto [quality, range] = path_.at(band->value, k, edge);
+      if (quality.terms.empty() && (edge == Edge::start || !path_.is_free(k))) continue;
+      require_chosen_band(milp_, {"band", band->variable, k}, quality, chosen, bands, 10 * band->width(), range);
     }
   }
 
-  Linear add_label(const LineInScenario& where, int p, int k) {
-    const std::vector<int>& labels = known_.products[where.line];
-    const auto around = std::span(labels)
-                            .first(std::min(setting_.steps(), k + steps_near_an_end + 1))
-                            .subspan(std::max(0, k - steps_near_an_end));
+  Linear add_label(int l, int p, int k) {
+    if (!path_.is_free(k)) return 1;
+    const auto around = labels_around(l, k);
     const bool is_in_mid_run = std::ranges::count(around, p) == count_of(around);
-    const bool stays =
-        neighbourhood_.keeps_runs || (neighbourhood_.reach && !neighbourhood_.is_open && is_in_mid_run);
     Linear label = 1;
-    if (!stays) {
-      choices_.push_back({milp_.model.add_binary(where.shared("stored", p, k)), k, labels[k] == p});
+    if (request_.products == Products::any || (request_.products == Products::nearby && !is_in_mid_run)) {
+      choices_.push_back({milp_.model.add_binary(rows_.where(l).shared("stored", p, k)), k, known_.products[l][k] == p});
       label = choices_.back().variable;
     }
-    for (const Edge edge : edges()) keep_bands(where.line, p, k, label, edge);
     return label;
   }
 
-  // amount <= the most that the step can make, times its label;  the amounts of products that share a
-  // throughput together <= that flow. A flow that can be negative is let off where none of them is stored.
-  void add_amounts(const LineInScenario& where, int k, const LineRuns::Table& stored) {
-    const double scale = setting_.scales.throughput * setting_.input.time.step;
-    std::vector<std::pair<Bounded, Linear>> flows;  // And what is stored of each, less what it is let off.
-    std::vector<const void*> throughputs;
-    for (const int p : indices(stored)) {
-      if (milp_.model.range(stored[p][k]).high == 0) continue;
-      const Expr& throughput = recipe(where.line, p).throughput;
-      const std::size_t f = std::ranges::find(throughputs, throughput.id()) - throughputs.begin();
-      if (f == flows.size()) {
-        throughputs.push_back(throughput.id());
-        const Bounded flow = path_.integral(throughput, k);
-        flows.emplace_back(flow, std::min(0.0, flow.range.low));
-      }
-      const auto [low, high] = flows[f].first.range;
-      const Var amount = milp_.add_free(where.shared("amount", p, k), {0, std::max(0.0, high)}, scale);
-      milp_.require(where.shared("stored_if_labelled", p, k), amount <= std::max(0.0, high) * stored[p][k],
-                    scale);
-      flows[f].second += amount - std::min(0.0, low) * stored[p][k];
-      market_.lots.push_back({p, amount, site_of(setting_.point(k)), k + 1, k});
-    }
-    for (const auto& [flow, taken] : flows) {
-      if (!flow.value.terms.empty()) milp_.require(where.own("yield", "", k), taken <= flow.value, scale);
-    }
-  }
-
   // The choices outside steps first ... end - 1 are as in `values`.
-  SolveResult solve_within(int first, int end, const Vector& values, int nodes, MilpOptions::Search search,
-                           const Deadline& deadline) const {
+  SolveResult improve_within(int first, int end, const Vector& values, const Deadline& deadline) {
     Model model = milp_.model;
     for (const auto& [variable, step, was_chosen] : choices_) {
-      if (step < first || step >= end)
-        model.tighten(variable, {values[variable.index], values[variable.index]});
+      if (step < first || step >= end) model.tighten(variable, {values[variable.index], values[variable.index]});
     }
-    MilpOptions options{.deadline = deadline,
-                        .gap = least_gain,
-                        .max_nodes = nodes * neighbourhood_.effort,
-                        .search = search};
-    if (best_)
-      options.cutoff =
-          best_->objective + std::max(least_gain * std::abs(best_->objective), 1e-4 * setting_.step_money());
-    return solve_milp(model, options);
+    const double cutoff = best_ ? best_->objective + least_gain * std::max(std::abs(best_->objective), setting_.step_money()) : -infinity;
+    SolveResult result = branch_and_bound(std::move(model), cutoff, least_gain, deadline);
+    if (result.solution && (!best_ || result.solution->objective > best_->objective)) best_ = result.solution;
+    return result;
   }
 
-  // Returns whether no better solution is left there.
-  bool improve_within(int first, int end, int nodes, MilpOptions::Search search, const Deadline& deadline) {
-    if (deadline.passed()) return false;
-    SolveResult result = solve_within(first, end, best_ ? best_->values : Vector(), nodes, search, deadline);
-    if (result.solution && (!best_ || result.solution->objective > best_->objective))
-      best_ = std::move(result.solution);
-    return result.termination == Termination::optimal || result.termination == Termination::infeasible;
-  }
-
-  void sweep_windows(const Deadline& deadline) {
-    const int width = std::max(least_window_steps, setting_.steps() / most_windows_abreast);
-    // Unless something has changed since its last solve, a window would only give the same again.
-    std::map<int, double> solved_at;
-    for (int sweep = 0; sweep < most_sweeps; ++sweep) {
-      for (int first = 0; first + width / 2 < setting_.steps(); first += width / 2) {
-        if (solved_at.contains(first) && solved_at[first] == best_->objective) continue;
-        improve_within(first, first + width, nodes_in_a_window, MilpOptions::Search::plain, deadline);
-        solved_at[first] = best_->objective;
-      }
+  // Until a whole sweep has gained nothing.
+  void fix_and_optimise(const Deadline& deadline) {
+    const int steps = setting_.steps();
+    const double fitting = binaries_in_a_window * std::pow(request_.work, 0.25) * steps / (count_of(choices_) + 1);
+    const int stride = std::max(1, static_cast<int>(std::min(fitting / 2, steps / 3.0))), windows = (steps - 1) / stride;
+    for (int window = 0, fruitless = 0; best_ && fruitless < windows && !deadline.passed(); ++window) {
+      const int first = window % windows * stride;
+      const double before = best_->objective;
+      static_cast<void>(improve_within(first, first + 2 * stride, Vector(best_->values), deadline.within_work(2 * deadline.work_left() / (windows + 1))));
+      fruitless = best_->objective > before ? 0 : fruitless + 1;
     }
   }
 
   GridPattern pattern_in(const Solution& solution) const {
     const auto chosen = [&](const std::vector<Linear>& options) {
-      const auto found =
-          std::ranges::find_if(options, [&](const Linear& option) { return solution[option] > 0.5; });
+      const auto found = std::ranges::find_if(options, [&](const Linear& option) { return solution[option] > 0.5; });
       return found == options.end() ? no_product : static_cast<int>(found - options.begin());
     };
     GridPattern pattern = known_;
-    for (const int k : indices(setting_.steps())) {
-      for (const int l : indices(stored_)) pattern.products[l][k] = chosen(LineRuns::at(stored_[l], k));
-      for (const int j : indices(path_.modes())) {
-        if (!path_.modes()[j].empty()) pattern.modes[j][k] = chosen(path_.modes()[j][k]);
-      }
+    pattern.modes.assign(setting_.input.has_switching() ? path_.modes().size() : 0, {});
+    for (const int l : indices(labels_)) {
+      for (const int k : indices(setting_.steps())) pattern.products[l][k] = chosen(LineRuns::at(labels_[l], k));
+      pattern.finish[l] = chosen(finishes_[l]);
     }
+    for (const int j : indices(pattern.modes)) std::ranges::transform(path_.modes()[j], std::back_inserter(pattern.modes[j]), chosen);
     return made_lawful(setting_, std::move(pattern));
   }
 
   const Setting& setting_;
+  const PlantFunctions& functions_;
   const GridPattern& known_;
-  const Neighbourhood& neighbourhood_;
+  const Profile& known_path_;
+  MilpRequest request_;
+  bool is_tolerant_;
   BoundedModel milp_;
-  ScenarioTree tree_;
-  LineInScenario plant_;
+  StorageRows rows_;
   LinearPath path_;
-  Market market_;
-  std::vector<LineRuns::Table> stored_;  // By line.
+  std::vector<LineRuns::Table> labels_;  // By line.
+  std::vector<std::vector<Linear>> finishes_;
   std::vector<Binary> choices_;
   std::optional<Solution> best_;
 };
 
 }  // namespace
 
-std::optional<ProposedPattern> propose_pattern(const Setting& setting, const GridPattern& pattern,
-                                               const Profile& path, const Neighbourhood& neighbourhood,
-                                               const Deadline& deadline) {
-  const Candidates candidates = list_candidates(setting, pattern, path, neighbourhood);
-  bool has_choice = neighbourhood.reach.has_value();
-  for (const int l : indices(candidates)) {
-    for (const int p : indices(candidates[l])) {
-      for (const int k : indices(setting.steps()))
-        has_choice |= candidates[l][p][k] && pattern.products[l][k] != p;
-    }
-  }
-  if (!has_choice) return std::nullopt;
-  return PatternMilp(setting, pattern, path, neighbourhood, candidates).solve(deadline);
+MilpProposal propose_pattern(const Setting& setting, const PlantFunctions& functions, const GridPattern& known,
+                             const Profile& path, const MilpRequest& request, const Deadline& deadline) {
+  return PatternMilp(setting, functions, known, path, request).solve(deadline);
+}
+
+// The check's tolerance on a state grows with that state's size in the plan, and lets it grow a little more.
+// So the model is built for sizes somewhat above those of the exact one, and must then keep within them.
+std::optional<double> prove_bound(const Setting& setting, const PlantFunctions& functions, double attained,
+                                  double work, const Deadline& deadline) {
+  if (!functions.is_linear || setting.now.may_recover || !setting.factors.empty()) return std::nullopt;
+  const GridPattern nothing = empty_pattern(setting);
+  const Profile unused;
+  std::optional<Vector> sizes = PatternMilp(setting, functions, nothing, unused, {}).path().largest_states();
+  if (!sizes) return std::nullopt;
+  for (double& size : *sizes) size *= 1.01 + 2 * step_tolerance * setting.steps();
+  const PatternMilp tolerant(setting, functions, nothing, unused, {.path = {.state_sizes = sizes}});
+  const std::optional<Vector> reached = tolerant.path().largest_states();
+  if (!reached || !std::ranges::equal(*reached, *sizes, std::less_equal())) return std::nullopt;
+  constexpr double close_enough = 1e-3;
+  return branch_and_bound(tolerant.model(), attained + close_enough * std::abs(attained), close_enough, deadline.within_work(work)).best_bound;
 }
 
 }  // namespace schedctl

@@ -1,36 +1,37 @@
-// A better pattern near a known one, by mixed-integer linear programming.
+// Patterns from mixed-integer linear programming.
 //
 // It maximises the market's profit, less the costs of running, changeovers and starts, over the products and
 // modes of the steps, subject to the run rules and to the plant as LinearPath has it. That model is exact
 // only for a linear plant, so its pattern is a proposal, which the NLP and the check must bear out.
 #pragma once
 
-#include "base/deadline.hpp"
-#include "formulation/profile.hpp"
-#include "search/pattern/grid_pattern.hpp"
+#include "search/improve/linear_path.hpp"
+#include "search/pattern/realize.hpp"
 
 namespace schedctl {
 
-struct Neighbourhood {
-  // As in LinearPath. Absent, the moves stay as they are, and steps are only relabelled.
-  std::optional<double> reach;
-  // Whether any step may take any product. Otherwise only those near a run's ends, or in its bands already,
-  // may.
-  bool is_open = false;
-  int effort = 1;           // A factor on the nodes of branch and bound.
-  bool keeps_runs = false;  // Only the modes change.
+struct MilpRequest {
+  // Which products a step may take: any; those of the known pattern near it, or whose bands it is in; or its own.
+  enum class Products { any, nearby, same };
+  Products products = Products::any;
+  LinearPath::Options path;
+  double work = 0;
+  double band_margin = 0;  // As a share of each band's width.
 };
 
-struct ProposedPattern {
-  GridPattern pattern;
-  Profile profile;
-  double sure_score = -infinity;  // What it earns, where the model is exact.
-  bool is_linear = false;         // As in LinearPath.
+struct MilpProposal {
+  std::optional<Candidate> candidate;  // If one promises more than the known pattern.
+  bool is_proven = false;              // The model holds nothing better.
+  double bound = infinity;             // On the model.
 };
 
-// `path` must keep the plant's equations. Empty if nothing was found that promises more than `pattern`.
-std::optional<ProposedPattern> propose_pattern(const Setting& setting, const GridPattern& pattern,
-                                               const Profile& path, const Neighbourhood& neighbourhood,
-                                               const Deadline& deadline);
+// The known path must keep the plant's equations, unless those are separable.
+MilpProposal propose_pattern(const Setting& setting, const PlantFunctions& functions, const GridPattern& known,
+                             const Profile& path, const MilpRequest& request, const Deadline& deadline);
+
+// A bound on the objective of every plan that the check accepts, with all its tolerances of 1e-4 and more. Empty
+// unless the plant is linear and its variables are bounded. `attained` is some plan's objective.
+std::optional<double> prove_bound(const Setting& setting, const PlantFunctions& functions, double attained,
+                                  double work, const Deadline& deadline);
 
 }  // namespace schedctl

@@ -2,10 +2,7 @@
 
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
-#include "plan/money.hpp"
-#include "plan/plant_outcome.hpp"
-#include "plant/integrator.hpp"
-#include "search/evaluate/given_moves.hpp"
+#include "search/pattern/fixed_path.hpp"
 
 namespace schedctl {
 namespace {
@@ -25,38 +22,21 @@ Vector steady_inputs(const Setting& setting, const std::vector<Operations>& oper
   return inputs;
 }
 
-std::optional<Plan> plan_holding(const Setting& setting, const Vector& inputs, const Deadline& deadline) try {
-  const Trajectory held{.first_step = setting.now.first_step,
-                        .inputs = {inputs},
-                        .stored = {std::vector<Storage>(setting.lines())}};
-  Scenario scenario =
-      follow_to_end(setting.input, setting.now, {.factors = setting.factors, .trajectory = held}).record;
-  choose_storage(setting, nullptr, scenario, deadline);
-  const CheckReport report = check_scenario(setting.input, setting.now, scenario);
-  if (!report.passed()) return std::nullopt;
-  return Plan{
-      .scenarios = {scenario},
-      .objective = count_money(setting.input, setting.now, scenario, report).profit(),
-      .warnings = {
-          {Warning::Kind::search,
-           "the search found no better plan within the time limit, so this one holds the inputs constant"}}};
-} catch (const std::runtime_error&) {  // The equations failed, or the time has passed.
-  return std::nullopt;
-}
-
 }  // namespace
 
 Realization hold_steady_inputs(const Setting& setting, const std::vector<Operations>& operations,
                                const Budget& budget) {
   progress("a first plan, from steady inputs");
   const auto plans = parallel_map(std::max(setting.products(), 1), budget, [&](int p) {
-    return plan_holding(setting, steady_inputs(setting, operations, p), budget.deadline);
+    return plan_from_moves(setting, {steady_inputs(setting, operations, p)}, {}, budget.deadline).plan;
   });
   Realization best;
   for (const auto& finished : plans) {
     const std::optional<Plan> plan = finished.value_or(std::nullopt);
     if (plan && (!best.plan || plan->objective > best.plan->objective)) best = realization_of(setting, *plan);
   }
+  if (best.plan)
+    best.plan->warnings.push_back({Warning::Kind::search, "the search found no better plan within the time limit, so this one holds the inputs constant"});
   return best;
 }
 

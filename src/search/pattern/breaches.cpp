@@ -14,10 +14,8 @@ namespace schedctl {
 LeastBreaches least_breaches(const Setting& setting, const Deadline& deadline,
                              std::vector<std::vector<int>> modes) {
   const Profile guess{{{0, setting.now.state, setting.now.inputs}}};
-  const GridPattern nothing{
-      .products = std::vector(setting.lines(), std::vector(setting.steps(), no_product)),
-      .finish = std::vector(setting.lines(), no_product),
-      .modes = std::move(modes)};
+  GridPattern nothing = empty_pattern(setting);
+  nothing.modes = std::move(modes);
   const GridModel soft(setting, nothing, guess, {}, GridModel::PlantLimits::soft);
   const auto solution = solve_nlp(soft.model(), {.deadline = deadline}).solution;
   if (!solution) return {};

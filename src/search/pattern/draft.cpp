@@ -21,6 +21,12 @@ bool Draft::is_late() const {
   return std::ranges::any_of(lateness, [](double steps) { return steps > 0; });
 }
 
+double Draft::shortfall() const {
+  double sum = is_late() ? infinity : 0;
+  for (const Missing& one : missing) sum += one.amount;
+  return sum;
+}
+
 std::vector<Linear> add_lateness(Model& model, const Setting& setting, const Schedule& schedule) {
   // In a typical step's money: an exact penalty, far above what a step gained could earn.
   constexpr double penalty = 30;

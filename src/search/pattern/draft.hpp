@@ -36,6 +36,7 @@ struct Draft {
   std::vector<bool> price_is_sure;
 
   bool is_late() const;
+  double shortfall() const;  // The sum of what is missing; infinite if it is late.
 
   template <class Archive>
   void serialize(Archive& archive) {
@@ -43,11 +44,16 @@ struct Draft {
   }
 };
 
+template <class Value>
+Value value_at(const std::map<int, Value>& by_step, int k) {
+  return by_step.contains(k) ? by_step.at(k) : Value();
+}
+
 // What is by step concerns a GridModel only.
 struct PhaseOptions {
   Resolution resolution;
   double band_margin = 0;              // As a share of each band's width.
-  Vector band_margins, limit_margins;  // More of it, by step; may be empty.
+  std::map<int, double> band_margins, limit_margins;  // More of it, by step.
   std::map<int, Resolution> finer;     // By step.
   std::map<int, Vector> fractions;     // By step: further points in it at which limits and bands must hold.
   double roughness_cost = 0;           // See GridModel::roughness. It steers, and is no part of the score.

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "problem/finish.hpp"
 #include "search/sequencing/transitions.hpp"
+#include "solvers/reduced_model.hpp"
 
 namespace schedctl {
 namespace {
@@ -15,20 +15,14 @@ constexpr double band_penalty = 20;
 // The same per step, and per share of a variable's scale beyond a soft limit.
 constexpr double breach_penalty = 1e3;
 
-double margin_at(const Vector& margins, int step) { return margins.empty() ? 0 : margins[step]; }
-
 }  // namespace
 
 GridModel::GridModel(const Setting& setting, GridPattern pattern, const Profile& guess, PhaseOptions options,
                      PlantLimits limits)
-    : setting_(setting),
+    : PlanNlp(setting, guess, options.resolution),
       pattern_(std::move(pattern)),
       schedule_(schedule_of(setting, pattern_)),
       options_(std::move(options)),
-      collocation_(setting.input, setting.scales, {options_.resolution, true, setting.now.drift}),
-      path_(model_, setting.input, setting.scales, collocation_, guess, setting.now.state,
-            setting.now.inputs),
-      lots_(setting, model_, collocation_),
       lateness_(schedule_.runs.size() + 1),
       held_(setting.lines(), std::vector<Held>(setting.steps())) {
   model_.set_objective_scale(setting.step_money() * (limits == PlantLimits::soft ? breach_penalty : 1));
@@ -42,18 +36,23 @@ GridModel::GridModel(const Setting& setting, GridPattern pattern, const Profile&
     while (boundaries[phase + 1] <= k) ++phase;
     add_step(k, phase % 2 == 1 ? 1 : 1 + lateness_[phase / 2] / (boundaries[phase + 1] - boundaries[phase]));
   }
-  add_finish(limits);
+  std::vector<int> finish = pattern_.finish;
+  for (const int line : indices(finish)) {
+    if (held_[line].back().lot >= 0 && !held_[line].back().slack) finish[line] = no_product;
+  }
+  if (limits == PlantLimits::hard) add_finish(finish, options_.band_margin);
   list_moves_in_runs();
-  market_ = lots_.sell(path_.ledger());
+  add_money();
   model_.add_to_objective(-fixed_cost(setting, pattern_));
 }
 
 void GridModel::add_step(int k, const Linear& length) {
   const Problem& input = setting_.input;
-  Transcription::Stretch stretch{static_cast<double>(k), k + 1.0, length, site_of(setting_.point(k)),
-                                 margin_at(options_.limit_margins, k)};
+  Transcription::Stretch stretch = whole_step(k);
+  stretch.length = length;
+  stretch.limit_back_off = value_at(options_.limit_margins, k);
   if (options_.finer.contains(k)) stretch.finer = options_.finer.at(k);
-  if (options_.fractions.contains(k)) stretch.limit_fractions = options_.fractions.at(k);
+  stretch.limit_fractions = value_at(options_.fractions, k);
   if (k >= input.replanning.every_steps) stretch.input_margin = options_.input_reserve;
   stretch.modes.resize(input.plant.inputs.size());
   for (const int j : indices(stretch.modes)) {
@@ -69,6 +68,7 @@ void GridModel::add_step(int k, const Linear& length) {
     stretch.modes[j] = {switching->mode_range(mode, setting_.point(k)), mode == switching->idle_mode()};
   }
   path_.extend(stretch);
+  if (pattern_.modes.empty()) path_.relax_exclusive();
   for (const int line : indices(setting_.lines())) {
     const int product = pattern_.products[line][k];
     if (product == no_product) continue;
@@ -88,29 +88,62 @@ void GridModel::hold_product(int line, int k) {
   }
   const bool starts_run = k == 0 || products[k - 1] != products[k];
   const bool ends_run = k + 1 == setting_.steps() || products[k + 1] != products[k];
-  Vector between = options_.fractions.contains(k) ? options_.fractions.at(k) : Vector();
+  Vector between = value_at(options_.fractions, k);
   if (products[k] != setting_.line(line).filler())
     std::ranges::copy(band_samples(starts_run || ends_run), std::back_inserter(between));
   path_.hold_bands(k, products[k],
-                   {.margin = std::min(0.49, options_.band_margin + margin_at(options_.band_margins, k)),
+                   {.margin = std::min(0.49, options_.band_margin + value_at(options_.band_margins, k)),
                     .at_start = starts_run || held_[line][k - 1].slack || slack,
                     .between = between,
                     .slack = slack,
                     .line = line});
 }
 
-void GridModel::add_finish(PlantLimits limits) {
-  const Expr cost_rate = setting_.input.net_cost_rate();
-  for (const Element& element : path_.elements())
-    collocation_.add_integral(model_, cost_rate, element, {objective_row, -1});
-  path_.charge_moves(setting_.preferences.move_costs);
-  if (limits == PlantLimits::soft) return;
-  if (setting_.input.rules.finish == Finish::periodic) path_.end_at(home_state(setting_.input, setting_.now));
-  for (const int line : indices(setting_.lines())) {
-    const bool is_held_there = held_[line].back().lot >= 0 && !held_[line].back().slack;
-    if (pattern_.finish[line] != no_product && !is_held_there)
-      path_.end_in_bands(pattern_.finish[line], options_.band_margin, line);
+std::vector<int> GridModel::path_variables(int k) const {
+  const Element& element = path_.elements()[k];
+  std::vector<int> variables;
+  const auto add = [&](const Site& site) {
+    for (const Linear& value : site) {
+      if (!value.terms.empty()) variables.push_back(value.terms.front().variable);
+    }
+  };
+  std::ranges::for_each(element.sites | std::views::drop(1), add);
+  add(element.end);
+  return variables;
+}
+
+// A refined step's points have the names that others had, so the path comes from the guess.
+Solution GridModel::carried_over(const GridModel& solved, const Solution& solution) const {
+  Solution start = schedctl::carried_over(solved.model_, solution, model_);
+  for (const int k : indices(setting_.steps())) {
+    if (path_.elements()[k].fractions == solved.path_.elements()[k].fractions) continue;
+    for (const int v : path_variables(k)) start.values[v] = model_.variables()[v].start;
   }
+  return start;
+}
+
+// A window's last states need only come near those that are held after it, as the check allows, since the
+// inputs may be unable to steer them all.
+Model GridModel::within(const std::vector<bool>& steps, const Solution& start) const {
+  Model model = model_;
+  const auto hold = [&](int v) { model[Var{v}].bounds = {start.values[v], start.values[v]}; };
+  for (const int k : indices(steps)) {
+    if (!steps[k]) std::ranges::for_each(path_variables(k), hold);
+    if (steps[k] || k == 0 || !steps[k - 1]) continue;
+    for (const int i : indices(setting_.now.state)) {
+      const Var last{path_.elements()[k - 1].end[i].terms.front().variable};
+      const double value = start[last], room = step_tolerance / 4 * std::abs(value) + 1e-8 * model[last].scale;
+      model.tighten(last, {value - room, value + room});
+    }
+  }
+  for (const int r : indices(model.rows())) {
+    const Name& name = model.rows()[r].name;
+    if ((name.family == "dynamics" || name.family == "jump") && !steps[name.i]) model.limits_of({r}) = {};
+  }
+  for (const Linear& late : lateness_) {
+    if (!late.terms.empty()) hold(late.terms.front().variable);
+  }
+  return model;
 }
 
 void GridModel::list_moves_in_runs() {

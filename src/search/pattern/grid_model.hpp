@@ -2,15 +2,14 @@
 // specification and an input's mode are then plain bounds.
 #pragma once
 
-#include "formulation/transcription.hpp"
 #include "plan/check.hpp"
 #include "search/pattern/draft.hpp"
 #include "search/pattern/grid_pattern.hpp"
-#include "search/pattern/lots.hpp"
+#include "search/pattern/plan_nlp.hpp"
 
 namespace schedctl {
 
-class GridModel {
+class GridModel : public PlanNlp {
  public:
   // With soft limits the model only tells how nearly those of states and outputs can be kept.
   enum class PlantLimits { hard, soft };
@@ -18,7 +17,11 @@ class GridModel {
   GridModel(const Setting& setting, GridPattern pattern, const Profile& guess, PhaseOptions options,
             PlantLimits limits = PlantLimits::hard);
 
-  const Model& model() const { return model_; }
+  const PhaseOptions& options() const { return options_; }
+  // A start for this model from the solution of another for the same pattern, whose path was the guess.
+  Solution carried_over(const GridModel& solved, const Solution& solution) const;
+  // The model with the states and inputs of all other steps held at the start's values.
+  Model within(const std::vector<bool>& steps, const Solution& start) const;
   Draft draft(const Solution& solution) const;
   Trajectory trajectory(const Solution& solution) const;
   // The pattern without the steps whose elastic bands were left.
@@ -43,20 +46,14 @@ class GridModel {
 
   void add_step(int k, const Linear& length);
   void hold_product(int line, int k);
-  void add_finish(PlantLimits limits);
   void list_moves_in_runs();
+  std::vector<int> path_variables(int k) const;
 
-  const Setting& setting_;
   GridPattern pattern_;
   Schedule schedule_;  // Of the first line.
   PhaseOptions options_;
-  Model model_;
-  Collocation collocation_;
-  Transcription path_;
-  Lots lots_;
   std::vector<Linear> lateness_;
   std::vector<std::vector<Held>> held_;  // [line][step]
-  MarketRows market_;
   std::vector<std::vector<Linear>> moves_;  // [input][step], scaled; 0 where a run or a mode starts or ends.
 };
 

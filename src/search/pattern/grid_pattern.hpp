@@ -6,8 +6,10 @@
 
 namespace schedctl {
 
+using ProductsByStep = std::vector<std::vector<int>>;  // [line][step]
+
 struct GridPattern {
-  std::vector<std::vector<int>> products;  // [line][step]
+  ProductsByStep products;
   std::vector<int> finish;                 // By line: in whose bands the plan ends, under `finish: on-spec`.
   // [input][step], for the inputs that switch. While it is empty they are relaxed to any value between their
   // modes.
@@ -21,6 +23,8 @@ struct GridPattern {
   }
 };
 
+// With no runs, and no modes.
+GridPattern empty_pattern(const Setting& setting);
 // The schedules, by line, with the filler in their gaps.
 GridPattern pattern_of(const Setting& setting, const std::vector<Schedule>& schedules);
 // From step `from` of the trajectory on, which is the setting's first. Past its end, its last step goes on.

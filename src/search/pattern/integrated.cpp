@@ -39,8 +39,19 @@ void integrate_negligible_states(const Problem& input, const Vector& drift, cons
     integrate_states(input, drift, negligible, scenario);  // The check reports a failure.
 }
 
-std::optional<Trajectory> integrated_if_alike(const Setting& setting, const Trajectory& trajectory) {
-  constexpr double alike = 0.02;  // Of a state's scale.
+Trajectory path_under(const Setting& setting, std::vector<Vector> inputs) {
+  Trajectory path{setting.now.first_step, {setting.now.state}, std::move(inputs)};
+  path.stored.assign(path.steps(), std::vector<Storage>(setting.lines()));
+  Integrator integrator(setting.input, setting.scales.states);
+  for (const int k : indices(path.steps())) {
+    const Vector start = setting.point(k, path.states[k], path.inputs[k]);
+    path.states.push_back(integrator.advance(start, setting.input.time.step, 2, setting.now.drift).states.back());
+  }
+  return path;
+}
+
+std::optional<Trajectory> integrated_if_alike(const Setting& setting, const Trajectory& trajectory, double step_error) {
+  const double alike = std::clamp(3 * step_error, 0.02, 0.2);  // Of a state's scale.
   Scenario integrated{.factors = setting.factors, .trajectory = trajectory};
   const Trajectory& own = integrated.trajectory;
   const auto states = indices(setting.now.state);

@@ -11,8 +11,11 @@ namespace schedctl {
 void integrate_negligible_states(const Problem& input, const Vector& drift, const Scales& scales,
                                  Scenario& scenario);
 
+// The plant's own path under the inputs, by step. It stores nothing. Throws IntegrationError.
+Trajectory path_under(const Setting& setting, std::vector<Vector> inputs);
+
 // The plant's own path under the trajectory's inputs. Empty unless it is nearly the same: the inputs are then
-// nearly the best for it too.
-std::optional<Trajectory> integrated_if_alike(const Setting& setting, const Trajectory& trajectory);
+// nearly the best for it too. It may stray as far as a few of the trajectory's own `step_error`s.
+std::optional<Trajectory> integrated_if_alike(const Setting& setting, const Trajectory& trajectory, double step_error = 0);
 
 }  // namespace schedctl

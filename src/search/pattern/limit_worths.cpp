@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solvers/reduced_model.hpp"
+
 namespace schedctl {
 namespace {
 
@@ -29,6 +31,11 @@ class LimitPricer {
   // different amount it ends at a corner of them. So a multiplier that is the same both times is unique, and
   // needs no solve of its own.
   std::vector<BindingLimit> priced(std::vector<BindingLimit> limits) {
+    if (auto whole = optimum_.is_pieced ? solve(grid_.model()) : std::nullopt) {
+      optimum_.solution = std::move(*whole);
+      unchanged_ = optimum_.solution.objective;
+      limits = grid_.binding_limits(optimum_.solution);
+    }
     const std::vector<BindingLimit> unevenly = with_all_eased().value_or(std::vector<BindingLimit>());
     for (const BindingLimit& limit : unevenly) {
       if (std::ranges::count(limits, limit.key, &BindingLimit::key) == 0)
@@ -55,7 +62,7 @@ class LimitPricer {
 
  private:
   std::optional<Solution> solve(const Model& model) const {
-    SolveResult solved = solve_nlp(model, {.deadline = deadline_,
+    SolveResult solved = solve_reduced_nlp(model, {.deadline = deadline_,
                                            .max_iterations = 100,
                                            .barrier = last_barrier,
                                            .warm_start = &optimum_.solution});
@@ -84,7 +91,7 @@ class LimitPricer {
   }
 
   const Setting& setting_;
-  const Realization::Optimum& optimum_;
+  Realization::Optimum optimum_;
   GridModel grid_;
   Easing hairs_;
   const Deadline& deadline_;

@@ -43,6 +43,11 @@ int Lots::store(int line, int product, const Element& element, const Site& exoge
   return open.lot;
 }
 
+void Lots::add(int product, Var amount, int k) {
+  close_interval(k + 1);
+  market_.lots.push_back({product, amount, site_of(setting_.point(k)), k + 1, k + 1});
+}
+
 void Lots::close_interval(int step) { ends_.insert(step); }
 
 MarketRows Lots::sell(LimitLedger& ledger) {

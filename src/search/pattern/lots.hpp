@@ -19,6 +19,8 @@ class Lots {
   // share one lot.
   int store(int line, int product, const Element& element, const Site& exogenous, const Linear& entry,
             int in_stock_by);
+  // An amount that step k makes, and that the caller limits by rows of its own.
+  void add(int product, Var amount, int k);
   // Stock may leave at this grid step too, besides the due dates.
   void close_interval(int step);
   // After the last element.

@@ -24,12 +24,12 @@ Vector graded_shares(int steps, int smallest, double growth, int largest) {
 }
 
 Vector element_shares(const Setting& setting, double length, bool is_run, MeshKind kind) {
-  constexpr int least_sliding_elements = 3, most_gap_elements = 24;
+  constexpr int least_sliding_elements = 3, long_gap = 48;
   const int steps =
       std::max(static_cast<int>(std::lround(length)), kind != MeshKind::coarse ? least_sliding_elements : 0);
   if (steps == 0) return {};
   if (is_run) return graded_shares(steps, 1, 0.7, setting.coarse_steps());
-  return graded_shares(steps, std::clamp(steps / most_gap_elements, 1, setting.coarse_steps()), 0.17,
+  return graded_shares(steps, steps > long_gap ? 2 : 1, 0.17,
                        setting.coarse_steps());
 }
 

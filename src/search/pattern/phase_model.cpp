@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "problem/finish.hpp"
 #include "search/pattern/storage.hpp"
 #include "search/sequencing/transitions.hpp"
 
@@ -11,15 +10,11 @@ namespace schedctl {
 
 PhaseModel::PhaseModel(const Setting& setting, const Schedule& schedule, const Profile& guess, MeshKind kind,
                        PhaseOptions options)
-    : setting_(setting),
+    : PlanNlp(setting, guess, options.resolution, false),
       schedule_(schedule),
       kind_(kind),
       options_(std::move(options)),
-      mesh_(make_mesh(setting, schedule, kind)),
-      collocation_(setting.input, setting.scales, {options_.resolution, false, setting.now.drift}),
-      path_(model_, setting.input, setting.scales, collocation_, guess, setting.now.state,
-            setting.now.inputs),
-      lots_(setting, model_, collocation_) {
+      mesh_(make_mesh(setting, schedule, kind)) {
   for (const int s : indices(setting.input.signals)) {
     signal_curves_.push_back(setting.curve(s) ? Expr::on_curve(setting.curve(s), Expr::variable(0)) : Expr());
   }
@@ -28,8 +23,8 @@ PhaseModel::PhaseModel(const Setting& setting, const Schedule& schedule, const P
       slides() ? std::vector<Linear>(schedule.runs.size() + 1) : add_lateness(model_, setting, schedule);
   if (slides()) limit_sliding();
   for (const int s : indices(mesh_.segments)) add_segment(s);
-  add_finish();
-  market_ = lots_.sell(path_.ledger());
+  add_finish({last_product_ == no_product ? schedule.finish : no_product}, options_.band_margin);
+  add_money();
   model_.add_to_objective(-setting.changeover_cost(schedule));
   model_.set_objective_scale(setting.step_money() * setting.steps() / count_of(pieces_));
 }
@@ -151,16 +146,6 @@ Site PhaseModel::exogenous(const Piece& piece, double start, double end) {
                                  -value);
   }
   return site;
-}
-
-void PhaseModel::add_finish() {
-  const Expr cost_rate = setting_.input.net_cost_rate();
-  for (const Element& element : path_.elements())
-    collocation_.add_integral(model_, cost_rate, element, {objective_row, -1});
-  path_.charge_moves(setting_.preferences.move_costs);
-  if (setting_.input.rules.finish == Finish::periodic) path_.end_at(home_state(setting_.input, setting_.now));
-  if (schedule_.finish != no_product && last_product_ == no_product)
-    path_.end_in_bands(schedule_.finish, options_.band_margin);
 }
 
 Draft PhaseModel::draft(const Solution& solution) const {

@@ -2,19 +2,17 @@
 // between them. It tells where their boundaries should be.
 #pragma once
 
-#include "formulation/transcription.hpp"
 #include "search/pattern/draft.hpp"
-#include "search/pattern/lots.hpp"
 #include "search/pattern/mesh.hpp"
+#include "search/pattern/plan_nlp.hpp"
 
 namespace schedctl {
 
-class PhaseModel {
+class PhaseModel : public PlanNlp {
  public:
   PhaseModel(const Setting& setting, const Schedule& schedule, const Profile& guess, MeshKind kind,
              PhaseOptions options);
 
-  const Model& model() const { return model_; }
   Draft draft(const Solution& solution) const;
 
  private:
@@ -28,22 +26,15 @@ class PhaseModel {
   void limit_sliding();
   void add_segment(int s);
   Site exogenous(const Piece& piece, double start, double end);
-  void add_finish();
 
-  const Setting& setting_;
   Schedule schedule_;
   MeshKind kind_;
   PhaseOptions options_;
   Mesh mesh_;
-  Model model_;
-  Collocation collocation_;
-  Transcription path_;
-  Lots lots_;
   std::vector<Linear> knot_times_, lateness_;
   std::vector<Expr> signal_curves_;
   std::vector<Piece> pieces_;      // By element.
   int last_product_ = no_product;  // Held in the last element.
-  MarketRows market_;
 };
 
 }  // namespace schedctl

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include <fmt/format.h>
@@ -11,135 +10,74 @@
 #include "plan/check.hpp"
 #include "plan/profit_check.hpp"
 #include "search/pattern/integrated.hpp"
+#include "search/pattern/mending.hpp"
 #include "search/pattern/storage.hpp"
+#include "solvers/reduced_model.hpp"
 
 namespace schedctl {
 namespace {
 
-// A larger model takes seconds to solve. Its plan is the plant's own path under its moves, so that a mesh
-// that is a little too coarse needs no refining.
-constexpr int costly_variables = 10000;
-
-// More points pay while the error is small; a large one means dynamics much faster than a step.
-bool refine(Resolution& resolution, double error_over_tolerance) {
-  constexpr int most_points = 5, most_substeps = 32;
-  if (resolution.points == most_points || error_over_tolerance > 100) resolution.substeps *= 2;
-  resolution.points = std::min(most_points, resolution.points + (error_over_tolerance < 5 ? 1 : 2));
-  return resolution.substeps <= most_substeps;
-}
-
-// Refines only around the steps with a large error, unless those are many. What happens in such a step
-// may move a little in the next solve, so its neighbours are refined too.
-bool refine(PhaseOptions& options, const CheckReport& report) {
-  constexpr int neighbours = 2;
-  const int steps = count_of(report.steps);
-  std::map<int, double> errors;
-  for (const int k : indices(steps)) {
-    const double error = report.steps[k].step_error / step_tolerance;
-    for (int near = std::max(0, k - neighbours); error > 0.5 && near <= std::min(steps - 1, k + neighbours);
-         ++near) {
-      errors[near] = std::max(errors[near], error);
-    }
-  }
-  const double worst = report.worst_step_error() / step_tolerance;
-  if (worst <= 1 || (options.finer.empty() && 3 * count_of(errors) > steps)) {
-    options.finer.clear();
-    return refine(options.resolution, worst);
-  }
-  return std::ranges::all_of(errors, [&](const auto& entry) {
-    return refine(options.finer.try_emplace(entry.first, options.resolution).first->second, entry.second);
-  });
-}
-
-// Refines the steps with the largest errors, until those of the rest add up to well within the tolerance.
-// Where a cost has a corner inside a step, more points help little, and the error falls with the square of a
-// substep's length.
-bool refine_for_money(PhaseOptions& options, const Vector& errors, double tolerance) {
-  constexpr int most_substeps = 32;
-  std::vector<int> steps(errors.size());
-  std::iota(steps.begin(), steps.end(), 0);
-  std::ranges::stable_sort(steps, {}, [&](int k) { return errors[k]; });
-  bool is_finer = false;
-  for (double sum = 0; const int k : steps) {
-    sum += errors[k];
-    if (sum < tolerance / 3) continue;
-    int& substeps = options.finer.try_emplace(k, options.resolution).first->second.substeps;
-    is_finer = is_finer || substeps < most_substeps;
-    substeps = std::max(substeps, std::min(most_substeps, substeps * (errors[k] > tolerance ? 4 : 2)));
-  }
-  return is_finer;
-}
-
-// Steps near their tolerance are backed off too, or they would be the next to fail. False if none is.
-bool back_off(Vector& margins, const CheckReport& report, double StepReplay::*excursion, double tolerance) {
-  const auto fails = [&](const StepReplay& step) { return step.*excursion > tolerance; };
-  if (std::ranges::none_of(report.steps, fails)) return false;
-  margins.resize(report.steps.size());
-  for (const int k : indices(margins)) {
-    if (report.steps[k].*excursion > tolerance / 2) margins[k] += report.steps[k].*excursion;
-  }
-  return true;
-}
-
-// A margin would give up as much all through the step. Where an excursion is large, its own point is held
-// instead.
-bool hold_peaks(PhaseOptions& options, const CheckReport& report) {
-  constexpr double large = 5;        // In tolerances.
-  constexpr double distinct = 1e-3;  // Of a step.
-  bool is_added = false;
-  for (const int k : indices(report.steps)) {
-    const StepReplay& step = report.steps[k];
-    // A limit's margin is a share of its variable's scale, which may be far more than its tolerance. So once
-    // a peak is held in a step, it is followed until the limit holds.
-    const double limit_threshold = options.fractions.contains(k) ? 1 : large;
-    for (const auto& [is_large, fraction] :
-         {std::pair(step.band_excursion > large * band_tolerance, step.band_fraction),
-          {step.limit_excursion > limit_threshold * limit_tolerance, step.limit_fraction}}) {
-      if (!is_large || fraction < distinct || fraction > 1 - distinct) continue;
-      Vector& held = options.fractions[k];
-      if (std::ranges::any_of(held,
-                              [at = fraction](double known) { return std::abs(known - at) < distinct; }))
-        continue;
-      held.push_back(fraction);
-      is_added = true;
-    }
-  }
-  return is_added;
-}
+constexpr double cheap_refining = 0.15;  // Work.
 
 class Realizer {
  public:
-  Realizer(const Setting& setting, GridPattern pattern, Profile guess, PhaseOptions options, double barrier)
+  Realizer(const Setting& setting, const Candidate& candidate, PhaseOptions options, double to_beat = -infinity)
       : setting_(setting),
-        pattern_(std::move(pattern)),
-        guess_(std::move(guess)),
+        pattern_(candidate.pattern),
+        guess_(candidate.guess),
         options_(std::move(options)),
         elastic_steps_(options_.elastic_steps),
-        barrier_(barrier) {}
+        barrier_(candidate.barrier),
+        to_beat_(to_beat) {}
+
+  // For the plan's pattern again, under other options.
+  Realizer(const Setting& setting, const Realization& plan, PhaseOptions options)
+      : Realizer(setting, {.pattern = plan.pattern, .guess = plan.draft.value().profile, .barrier = close_barrier}, std::move(options)) {
+    last_ = Solved{std::make_unique<GridModel>(setting, pattern_, guess_, plan.optimum.value().options), plan.optimum->solution};
+    is_pieced_ = plan.optimum->is_pieced;
+  }
+
+  Realization run(int most_attempts, const Deadline& deadline) && {
+    for (int made = 0; made < most_attempts && !deadline.passed() && attempt(deadline);) ++made;
+    return std::move(result_);
+  }
+
+  // Only refines for money, from the last solution.
+  Realization refine(int most_attempts, const Deadline& deadline) && {
+    Solved solved = std::move(last_.value());
+    last_.reset();
+    result_ = {.draft = solved.model->draft(solved.solution), .resolution = options_.resolution, .pattern = pattern_};
+    return check(std::move(solved), Status::locally_optimal) ? std::move(*this).run(most_attempts, deadline) : std::move(result_);
+  }
+
+ private:
+  struct Solved {
+    std::unique_ptr<GridModel> model;
+    Solution solution;
+  };
 
   // One solve; true if another is worth making.
   bool attempt(const Deadline& deadline) {
     result_.failed_check = false;
-    if (deadline.passed()) return false;
-    const GridModel phases(setting_, pattern_, guess_, options_);
-    const auto warm = std::exchange(warm_start_, std::nullopt);
-    auto solved = solve_nlp(phases.model(), {.deadline = deadline,
-                                             .max_iterations = 300,
-                                             .barrier = warm ? 1e-5 : barrier_,
-                                             .warm_start = warm ? &*warm : nullptr});
-    progress(fmt::format("on the grid: {}; {} in {} iterations", text_of(setting_, pattern_), solved.message,
-                         solved.iterations));
+    auto model = std::make_unique<GridModel>(setting_, pattern_, guess_, options_);
+    const bool is_warm = last_.has_value();
+    is_pieced_ = false;
+    SolveResult solved = is_warm ? solve_again(*model, deadline)
+                                 : solve_reduced_nlp(model->model(), {.deadline = deadline, .max_iterations = 300, .barrier = barrier_});
+    last_.reset();
+    progress(fmt::format("on the grid: {}; {} in {} iterations", text_of(setting_, pattern_),
+                         solved.solution ? fmt::format("{:.6g}", solved.solution->objective) : solved.message, solved.iterations));
     if (!solved.solution) {
       if (!options_.allows_lateness) return false;
       result_.failure = "no way was found to keep the plant within its limits: " + solved.message;
-      return solved.termination != Termination::time_limit && (warm || loosen());
+      return solved.termination != Termination::time_limit && (is_warm || loosen());
     }
-    result_.draft = phases.draft(*solved.solution);
+    result_.draft = model->draft(*solved.solution);
     result_.resolution = options_.resolution;
     guess_ = result_.draft->profile;
     barrier_ = std::min(barrier_, 1e-3);
     result_.pattern = pattern_;
-    if (const GridPattern repaired = repair(phases, *solved.solution); repaired != pattern_) {
+    if (const GridPattern repaired = repair(*model, *solved.solution); repaired != pattern_) {
       if (result_.draft->is_late())
         guess_ = fit_profile(setting_, *result_.draft, schedule_of(setting_, repaired));
       pattern_ = repaired;
@@ -156,13 +94,34 @@ class Realizer {
       return true;
     }
     const bool is_relaxed = setting_.input.has_switching() && pattern_.modes.empty();
-    return result_.draft->missing.empty() && !is_relaxed && check(phases, std::move(solved));
+    if (!result_.draft->missing.empty() || is_relaxed || result_.draft->score <= to_beat_) return false;
+    return check({std::move(model), std::move(*solved.solution)},
+                 solved.termination == Termination::locally_optimal ? Status::locally_optimal : Status::feasible);
   }
 
-  void start_warm(Solution solution) { warm_start_ = std::move(solution); }
-  Realization take() { return std::move(result_); }
+  // From the last solution and its multipliers: in ever wider windows around the steps that have changed, with
+  // the rest of the path held, until the windows would cover half the horizon.
+  SolveResult solve_again(const GridModel& model, const Deadline& deadline) {
+    constexpr int first_radius = 3, growth = 4;
+    const Solution start = model.carried_over(*last_->model, last_->solution);
+    NlpOptions solver{.deadline = deadline, .max_iterations = 150, .barrier = 1e-5, .warm_start = &start};
+    for (int radius = first_radius;; radius *= growth) {
+      const std::vector<bool> window = changed_steps(last_->model->options(), options_, setting_.steps(), radius);
+      if (const auto size = std::ranges::count(window, true); size == 0 || 2 * size > setting_.steps()) break;
+      SolveResult solved = solve_reduced_nlp(model.within(window, start), solver, step_tolerance / 10);
+      progress(fmt::format("in windows of {} steps: {} in {} iterations", std::ranges::count(window, true), solved.message, solved.iterations));
+      if (!solved.solution || !model.draft(*solved.solution).missing.empty()) continue;
+      for (const auto prices : {&Solution::row_prices, &Solution::bound_prices}) {
+        std::ranges::transform((*solved.solution).*prices, start.*prices, ((*solved.solution).*prices).begin(),
+                               [](double own, double earlier) { return own != 0 ? own : earlier; });
+      }
+      is_pieced_ = true;
+      return solved;
+    }
+    solver.max_iterations = 300;
+    return solve_reduced_nlp(model.model(), solver);
+  }
 
- private:
   // After a failed solve: start further from the limits, then make every band elastic.
   bool loosen() {
     const bool has_runs = std::ranges::max(std::views::join(pattern_.products)) != no_product;
@@ -181,49 +140,43 @@ class Realizer {
     return repaired;
   }
 
-  // Keeps the plan if it passes; otherwise prepares a better attempt, if there is one.
-  bool check(const GridModel& phases, SolveResult solved) {
-    Scenario scenario{.factors = setting_.factors, .trajectory = phases.trajectory(*solved.solution)};
+  // Keeps the plan if it passes; otherwise prepares a better attempt, if there is one. Once refining is no
+  // longer cheap, and the collocation is only a little off, the plan is the plant's own path under its moves.
+  bool check(Solved solved, Status status) {
+    const auto& [model, solution] = last_.emplace(std::move(solved));
+    Scenario scenario{.factors = setting_.factors, .trajectory = model->trajectory(solution)};
     integrate_negligible_states(setting_.input, setting_.now.drift, setting_.scales, scenario);
-    if (count_of(phases.model().variables()) > costly_variables)
-      scenario.trajectory = integrated_if_alike(setting_, scenario.trajectory).value_or(scenario.trajectory);
-    const CheckReport report = settle_and_check(setting_, scenario, options_.keeps_runs);
-    if (report.passed()) {
-      // A run that stored nothing and bridged nothing has gone, and its changeovers with it.
-      result_.draft->score +=
-          fixed_cost(setting_, pattern_) - fixed_cost(setting_, pattern_of(setting_, scenario.trajectory));
-      const ProfitCheck profits =
-          check_profit(result_.draft->score - (*solved.solution)[phases.model().steering()],
-                       count_money(setting_.input, setting_.now, scenario, report), setting_.step_money());
-      if (options_.refines_for_money && !profits_agree(profits))
-        return refine_for_money(options_, phases.quadrature_errors(*solved.solution, report),
-                                profit_tolerance * profits.turnover);
-      result_.plan =
-          Plan{.scenarios = {std::move(scenario)},
-               .status = solved.termination == Termination::locally_optimal ? Status::locally_optimal
-                                                                            : Status::feasible,
-               .objective = result_.draft->score,
-               .binding_limits = phases.binding_limits(*solved.solution),
-               .profit_check = profits};
-      result_.optimum = {options_, *solved.solution};
-      if (phases.rings(*solved.solution)) result_.optimum->roughness = phases.roughness(*solved.solution);
-      return false;
-    }
-    result_.failed_check = true;
-    result_.failure = "the best plan failed its check: " + report.faults.front();
-    progress(fmt::format("refining after {} faults; the worst step error is {:.2g}", report.faults.size(),
-                         report.worst_step_error()));
-    if (report.worst_step_error() <= step_tolerance) {
-      if (hold_peaks(options_, report)) return true;
-      const bool bands = back_off(options_.band_margins, report, &StepReplay::band_excursion, band_tolerance);
-      const bool limits =
-          back_off(options_.limit_margins, report, &StepReplay::limit_excursion, limit_tolerance);
-      if (bands || limits) {
-        warm_start_ = std::move(solved.solution);
-        return true;
+    const Trajectory collocated = scenario.trajectory;
+    CheckReport report = settle_and_check(setting_, scenario, options_.keeps_runs);
+    Vector step_errors;
+    for (const StepReplay& step : report.steps) step_errors.push_back(step.step_error);
+    if (report.worst_step_error() > step_tolerance && (is_pieced_ || options_.refines_for_money || spent_.units() > cheap_refining)) {
+      if (auto own = integrated_if_alike(setting_, collocated, report.worst_step_error())) {
+        scenario.trajectory = std::move(*own);
+        report = settle_and_check(setting_, scenario, options_.keeps_runs);
       }
     }
-    return refine(options_, report);
+    if (!report.passed()) {
+      result_.failed_check = true;
+      result_.failure = "the best plan failed its check: " + report.faults.front();
+      progress(fmt::format("mending {} faults, first: {}", report.faults.size(), report.faults.front()));
+      return mender_.mend(options_, report, step_errors);
+    }
+    // A run that stored nothing and bridged nothing has gone, and its changeovers with it.
+    Draft& draft = result_.draft.value();
+    draft.score += fixed_cost(setting_, pattern_) - fixed_cost(setting_, pattern_of(setting_, scenario.trajectory));
+    const ProfitCheck profits = check_profit(draft.score - solution[model->model().steering()],
+                                             count_money(setting_.input, setting_.now, scenario, report), setting_.step_money());
+    if (options_.refines_for_money && !profits_agree(profits))
+      return refine_for_money(options_, model->quadrature_errors(solution, report), profit_tolerance * profits.turnover);
+    result_.plan = Plan{.scenarios = {std::move(scenario)},
+                        .status = status,
+                        .objective = draft.score,
+                        .binding_limits = model->binding_limits(solution),
+                        .profit_check = profits};
+    result_.optimum = {options_, solution, is_pieced_};
+    if (model->rings(solution)) result_.optimum->roughness = model->roughness(solution);
+    return false;
   }
 
   const Setting& setting_;
@@ -231,8 +184,11 @@ class Realizer {
   Profile guess_;
   PhaseOptions options_;
   int elastic_steps_;
-  double barrier_;
-  std::optional<Solution> warm_start_;
+  double barrier_, to_beat_;
+  bool is_pieced_ = false;
+  WorkMeter spent_;
+  Mender mender_;
+  std::optional<Solved> last_;  // If the next solve is for the same pattern.
   Realization result_;
 };
 
@@ -240,16 +196,21 @@ class Realizer {
 
 bool Realization::beats(const Realization& other) const {
   if (plan.has_value() != other.plan.has_value()) return plan.has_value();
-  return draft && (!other.draft || draft->score > other.draft->score);
+  if (!plan && draft && other.draft && std::abs(draft->shortfall() - other.draft->shortfall()) > 1e-6 * draft->shortfall())
+    return draft->shortfall() < other.draft->shortfall();
+  return score() > other.score();
 }
 
-Realization realize(const Setting& setting, GridPattern pattern, Profile guess, PhaseOptions options,
-                    double barrier, const Deadline& deadline) {
+double Realization::score() const {
+  if (plan && plan->profit_check) return draft.value().score + plan->profit_check->counted - plan->profit_check->planned;
+  return draft ? draft->score : -infinity;
+}
+
+Realization realize(const Setting& setting, const Candidate& candidate, PhaseOptions options,
+                    const Deadline& deadline, double to_beat) {
   constexpr int most_attempts = 20;
   if (setting.lines() > 1) options.elastic_steps = setting.steps();
-  Realizer realizer(setting, std::move(pattern), std::move(guess), std::move(options), barrier);
-  for (int attempt = 0; attempt < most_attempts && realizer.attempt(deadline);) ++attempt;
-  return realizer.take();
+  return Realizer(setting, candidate, std::move(options), to_beat).run(most_attempts, deadline);
 }
 
 Realization with_true_profit(const Setting& setting, Realization plan, const Deadline& deadline) {
@@ -257,10 +218,7 @@ Realization with_true_profit(const Setting& setting, Realization plan, const Dea
   if (!plan.plan || !plan.optimum || profits_agree(plan.plan->profit_check.value())) return plan;
   PhaseOptions options = plan.optimum->options;
   options.refines_for_money = true;
-  Realizer realizer(setting, plan.pattern, plan.draft.value().profile, options, 1e-4);
-  realizer.start_warm(plan.optimum->solution);
-  for (int attempt = 0; attempt < most_attempts && realizer.attempt(deadline);) ++attempt;
-  Realization refined = realizer.take();
+  Realization refined = Realizer(setting, plan, options).refine(most_attempts, deadline);
   return refined.plan && refined.pattern == plan.pattern ? std::move(refined) : std::move(plan);
 }
 
@@ -274,10 +232,7 @@ Realization calmed(const Setting& setting, Realization plan, double share, const
     PhaseOptions options = plan.optimum->options;
     options.refines_for_money = profits_agree(plan.plan->profit_check.value());
     options.roughness_cost = boldness * allowed / plan.optimum->roughness.value();
-    Realizer realizer(setting, plan.pattern, plan.draft.value().profile, options, 1e-4);
-    realizer.start_warm(plan.optimum->solution);
-    for (int attempt = 0; attempt < most_attempts && realizer.attempt(deadline);) ++attempt;
-    Realization calm = realizer.take();
+    Realization calm = Realizer(setting, plan, options).run(most_attempts, deadline);
     if (!calm.plan || calm.plan->objective < objective - allowed) continue;
     calm.plan->binding_limits = plan.plan->binding_limits;
     calm.optimum = std::move(plan.optimum);

@@ -6,6 +6,18 @@
 
 namespace schedctl {
 
+// Ipopt's first barrier parameter, by how good the guess is.
+inline constexpr double blind_barrier = 0.1, rough_barrier = 1e-2, close_barrier = 1e-4;
+
+// A pattern that is worth an NLP.
+struct Candidate {
+  GridPattern pattern;
+  Profile guess;
+  double promise = -infinity;  // What its proposer expects it to earn.
+  bool is_simulated = false;   // The guess follows the true equations, so its moves may be a plan as they stand.
+  double barrier = rough_barrier;
+};
+
 struct Realization {
   std::optional<Plan> plan;    // Checked. Its objective is its profit by the optimiser's own count.
   std::optional<Draft> draft;  // The last one solved; without a plan, it may tell what is missing.
@@ -18,19 +30,22 @@ struct Realization {
   struct Optimum {
     PhaseOptions options;
     Solution solution;
+    bool is_pieced = false;  // From solves in windows, so its multipliers fit only roughly.
     std::optional<double> roughness;  // Only if an input rings.
   };
   std::optional<Optimum> optimum;
 
-  // A plan beats no plan; then the higher score wins.
+  // The draft's, but with a plan's profit as the ledger counts it.
+  double score() const;
+  // A plan beats no plan; then the smaller shortfall wins, and then the higher score.
   bool beats(const Realization& other) const;
 };
 
 // Solves on the grid and checks. Where the plant cannot keep the pattern, runs are shortened; where the
-// check finds fault, the collocation is refined or the bands are backed off. `barrier` is as in NlpOptions. A
-// pattern whose modes are relaxed gives a draft and no plan.
-Realization realize(const Setting& setting, GridPattern pattern, Profile guess, PhaseOptions options,
-                    double barrier, const Deadline& deadline);
+// check finds fault, the collocation is refined or the bands are backed off, in a window around those steps. A
+// pattern whose modes are relaxed gives a draft and no plan, and so does one that scores no more than `to_beat`.
+Realization realize(const Setting& setting, const Candidate& candidate, PhaseOptions options,
+                    const Deadline& deadline, double to_beat = -infinity);
 
 // The same pattern on a mesh so fine that the ledger bears out its profit; as it is, if that holds already or
 // cannot be had.

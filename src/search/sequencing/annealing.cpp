@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
 #include <utility>
 
+#include "base/dice.hpp"
 #include "market/rows.hpp"
 
 namespace schedctl {
@@ -20,28 +20,6 @@ struct Block {
 struct LineBlocks {
   std::vector<Block> blocks;
   int spare = 0;  // The steps left over after the last run.
-};
-
-// A linear congruential generator: cheaper than the standard distributions, and the same with every library.
-class Dice {
- public:
-  explicit Dice(unsigned seed) : state_(seed * 0x9e3779b97f4a7c15) {}
-
-  int below(int count) { return static_cast<int>(next() * count >> 32); }
-  double uniform() { return (static_cast<double>(next()) + 0.5) / 0x1p32; }
-  // From 1 up to about `most`, each order of magnitude as likely as the next.
-  int any_size(int most) {
-    const int magnitude = 1 << below(std::bit_width(static_cast<unsigned>(std::max(most, 1))));
-    return magnitude + below(magnitude);
-  }
-
- private:
-  std::uint64_t next() {
-    state_ = state_ * 6364136223846793005 + 1442695040888963407;
-    return state_ >> 32;
-  }
-
-  std::uint64_t state_;
 };
 
 // The moves on one line.

@@ -93,9 +93,11 @@ bool needs_a_jump(const Problem& input, const Recipe& before, const Recipe& afte
   return false;
 }
 
-int find_filler(const Problem& input, const Vector& mean_point) {
-  if (input.changeovers.exist() || input.rules.max_runs || !input.rules.no_changeover.empty())
-    return no_product;
+// Its runs are left out of sequences, so the rules must be unlikely to forbid one in each gap, and changing to
+// and from it must cost little. Where they do forbid one, the pattern goes without it.
+int find_filler(const Problem& input, const Vector& mean_point, double step_money) {
+  const int gaps = count_of(input.products) + count_of(input.orders);
+  if (input.rules.max_runs.value_or(gaps) < gaps || !input.rules.no_changeover.empty()) return no_product;
   const auto& recipes = input.lines.front().recipes;
   if (std::ranges::count_if(recipes, [](const auto& recipe) { return recipe.has_value(); }) < 2)
     return no_product;
@@ -105,7 +107,9 @@ int find_filler(const Problem& input, const Vector& mean_point) {
     const Product& product = input.products[p];
     const double price = evaluate(product.price, mean_point);
     if (!recipes[p] || input.is_stocked(p) || product.min_amount > 0 || product.max_amount < infinity ||
-        price <= best_price)
+        price <= best_price || std::ranges::any_of(indices(recipes), [&](int other) {
+          return input.changeovers.cost(p, other) + input.changeovers.cost(other, p) > 0.2 * step_money;
+        }))
       continue;
     if (!std::ranges::all_of(
             recipes, [&](const auto& other) { return !other || holds_bands_of(*recipes[p], *other); }))
@@ -188,7 +192,7 @@ Setting::Setting(const Problem& case_input, const Situation& situation, const Sc
                             !needs_a_jump(input, *before, *after));
   }
   acts_on_line_ = variables_of_first_line(input);
-  if (preferences.amount_targets.empty()) filler_ = find_filler(input, mean_point(0, steps()));
+  if (preferences.amount_targets.empty()) filler_ = find_filler(input, mean_point(0, steps()), step_money());
   for (const int l : indices(lines() > 1 ? lines() : 0))
     lines_.push_back(std::make_unique<LineAlone>(*this, l));
 }

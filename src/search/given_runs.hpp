@@ -2,7 +2,7 @@
 #pragma once
 
 #include "case/options.hpp"
-#include "search/evaluate/given_moves.hpp"
+#include "search/pattern/grid_pattern.hpp"
 
 namespace schedctl {
 

@@ -1,4 +1,4 @@
-#include "search/evaluate/given_runs.hpp"
+#include "search/given_runs.hpp"
 
 #include <algorithm>
 
@@ -6,12 +6,8 @@
 
 #include "base/errors.hpp"
 #include "plan/rule_check.hpp"
-#include "search/improve/pattern_milp.hpp"
-#include "search/improve/rounding.hpp"
-#include "search/improve/switch_times.hpp"
 #include "search/pattern/explain.hpp"
-#include "search/pattern/limit_worths.hpp"
-#include "search/proposals.hpp"
+#include "search/search.hpp"
 
 namespace schedctl {
 namespace {
@@ -72,85 +68,30 @@ void list_short_gaps(const Setting& setting, int line, const std::vector<int>& g
   close_gap("the end", setting.steps());
 }
 
-class GivenRuns {
- public:
-  GivenRuns(const Setting& setting, const ProductsByStep& runs, const Options& options, int substeps,
-            const Deadline& deadline)
-      : setting_(setting),
-        runs_(runs),
-        phases_{.resolution = {options.integer("collocation_points"), substeps},
-                .band_margin = (1 - options.number("band_fraction")) / 2,
-                .keeps_runs = true},
-        deadline_(deadline) {}
-
-  Realization best_from(const GridPattern& pattern, const Profile& guess) const {
-    Realization relaxed = attempt(pattern, guess);
-    if (!setting_.input.has_switching() || !relaxed.draft || relaxed.pattern.products != runs_)
-      return relaxed;
-    return with_modes(pattern, relaxed.draft->profile);
-  }
-
- private:
-  Realization attempt(const GridPattern& pattern, const Profile& guess) const {
-    constexpr double barrier = 1e-2;
-    return realize(setting_, pattern, guess, phases_, barrier, deadline_);
-  }
-
-  // The modes come from rounding and from the linearised MILP; the better are then shifted while that pays.
-  Realization with_modes(GridPattern pattern, const Profile& relaxed) const {
-    pattern.modes = round_modes(setting_, relaxed);
-    Realization best = attempt(pattern, relaxed);
-    const auto try_modes = [&](const GridPattern& other, const Profile& guess) {
-      pattern.modes = other.modes;
-      Realization tried = attempt(pattern, guess);
-      if (tried.pattern.products == runs_ && (best.pattern.products != runs_ || tried.beats(best)))
-        best = std::move(tried);
-    };
-    constexpr double reach = 0.5;
-    if (const auto proposed =
-            propose_pattern(setting_, pattern, relaxed, {.reach = reach, .keeps_runs = true}, deadline_))
-      try_modes(proposed->pattern, proposed->profile);
-    if (!best.draft || best.draft->is_late()) return best;
-    if (const auto shifted = shift_switches(setting_, best.pattern, *best.draft, phases_, 1, deadline_))
-      try_modes(shifted->first, shifted->second);
-    return best;
-  }
-
-  const Setting& setting_;
-  const ProductsByStep& runs_;
-  PhaseOptions phases_;
-  const Deadline& deadline_;
-};
-
 }  // namespace
 
 Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs, const Options& options,
                      const Budget& budget) {
   if (const auto faults = rules_broken_by(setting, runs); !faults.empty()) throw NoPlanError(true, faults);
-  require_possible_start(setting);
-  const GridPattern pattern = made_lawful(setting, {runs, std::vector(setting.lines(), no_product)});
   const auto groundwork = lay_groundwork_of_lines(setting, options, budget);
-  std::vector<Schedule> schedules;
-  for (const int l : indices(runs)) schedules.push_back(schedule_of(setting, pattern, l));
-  const Profile guess = guess_profile(setting, groundwork, schedules);
-  const auto on_mesh = [&](int substeps) {
-    return GivenRuns(setting, runs, options, substeps, budget.deadline).best_from(pattern, guess);
-  };
-  Realization best = on_mesh(1);
+  SearchOptions search{.effort = options.integer("effort"),
+                       .phases = {.resolution = {options.integer("collocation_points")},
+                                  .band_margin = (1 - options.number("band_fraction")) / 2,
+                                  .keeps_runs = true},
+                       .runs = &runs};
+  Realization best = search_plan(setting, groundwork, search, budget);
   // A coarse mesh makes a fast plant seem slower than it is, so only a fine one may refuse the runs.
-  if (best.draft && best.pattern.products != runs) {
-    constexpr int fine_substeps = 4;
-    if (Realization fine = on_mesh(fine_substeps); fine.plan) best = std::move(fine);
+  if (!best.plan && best.draft && best.pattern.products != runs) {
+    search.phases.resolution.substeps = 4;
+    if (Realization fine = search_plan(setting, groundwork, search, budget); fine.plan) best = std::move(fine);
   }
+  if (best.plan) return std::move(*best.plan);
 
   std::vector<std::string> reasons;
   for (const int l : indices(best.pattern.products))
     list_short_gaps(setting, l, runs[l], best.pattern.products[l], reasons);
   if (!reasons.empty()) throw NoPlanError(false, reasons);
-  if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
-  best = with_true_profit(setting, std::move(best), budget.deadline);
-  price_limits(setting, best, budget.deadline);
-  return std::move(*best.plan);
+  explain_no_plan(setting, groundwork, best, budget.deadline);
 }
 
 }  // namespace schedctl

@@ -1,0 +1,50 @@
+// The search's constants. Work is in the units of base/work.hpp. The stake is the size of the best plan's
+// objective, or a tenth of its turnover if that is more. Each group names the benchmark that set it.
+#pragma once
+
+namespace schedctl {
+
+// How a step's work grows.
+struct Pace {
+  double first;     // Times the least work.
+  double growth;    // Each time that the step is due again.
+  double patience;  // The most work that it gets at once while it keeps up with the best, but gains nothing.
+};
+
+struct SearchTuning {
+  // `against`: the least work is the larger of this, and that share of the work of the dearest plan.
+  double least_work = 0.03, share_of_a_plan = 0.02;
+  // A round ends after this much work, or that many times the dearest plan's if that is more.
+  double most_work = 20, most_plans = 2.5;
+
+  // `nonlinear`: dynamic programming and the edits.
+  Pace simulating{1, 3, 0.3};
+  double patience_of_the_leader = 0.9;  // For the kind of dynamic programming that has done best.
+  // `quality`: branch and bound starts afresh each time, so its work grows in longer strides.
+  Pace linearising{1, 6, 1.2}, proving{6, 6, 7};
+
+  // `nonlinear`, as shares of the stake: a smaller gain does not count; a smaller gap is left to branch and
+  // bound; and the gain that earns a step each further unit of work.
+  double least_gain = 1e-4, small_gap = 2e-3, price_of_work = 2e-3;
+  // `nonlinear`, as shares of the stake, which halve with each pass: by how much dynamic programming may trail the
+  // best and still get an NLP, which has been seen to add that much; and still get another pass.
+  double polishing_margin = 0.12, widening_margin = 0.4;
+  int moves_from_a_node = 12;
+
+  // `quality`, as shares of the horizon's money: an error of the annealer's estimate up to which it is relied
+  // on; and one that is worth as much work on comparing sequences as the first NLP took, besides `comparing_work`.
+  double estimate_tolerance = 2e-4, large_estimate_error = 0.02;
+  double comparing_work = 1;
+  double trials_for_a_schedule = 40;  // `against`: that work, in trials on a coarse mesh, where transitions are slow.
+
+  double weak_gap = 0.25;  // `quality`: branch and bound is not expected to close a larger share of the stake.
+  // `against`: of each state's spread along the plan. It falls to a quarter each time that it misleads.
+  double trust_radius = 0.5, least_trust_radius = 0.1;
+  // A linearised window has this many steps, times the square root of the work, over the count of states and
+  // inputs. A few of its linear programmes then fit in that work.
+  double linearised_steps = 750;
+};
+
+inline constexpr SearchTuning search_tuning;
+
+}  // namespace schedctl
