@@ -158,8 +158,8 @@ std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& s
   const int patience = 6 + count_of(schedule.runs);  // Trials without a worthwhile gain.
   for (int trials = 0, last_gain = 0; trials < std::min(search.most_trials, last_gain + patience) &&
                                       stride > 0 && !budget.deadline.passed();) {
-    // No schedule on the grid earns more than the best off it.
-    if (!best->is_late() && best->score > search.ceiling - worthwhile_gain(setting)) break;
+    // No schedule on the grid earns more than the best off it, unless that one's mesh was too coarse.
+    if (!best->is_late() && std::abs(best->score - search.ceiling) < worthwhile_gain(setting)) break;
     const auto schedules = moves.propose(*best, stride, batch);
     if (schedules.empty()) stride /= 2;
     auto drafts = parallel_map(count_of(schedules), budget, [&](int t) {

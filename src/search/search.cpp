@@ -221,6 +221,8 @@ class PlanSearch {
     }
     ForwardOptions options = forward_options(work, guided_passes_++);
     options.moves.guide = &guide;
+    const std::vector<Vector> costates = best.draft->costates;
+    options.costates = costates;
     evaluate_forward(options, 0);
     return of_local_search();
   }
@@ -244,6 +246,8 @@ class PlanSearch {
   Prospect explore(double work, Explorer& explorer, bool ends_only) {
     ForwardOptions options = forward_options(work, explorer.passes);
     options.moves.ends_only = ends_only;
+    const std::vector<Vector> costates = pool_.best().draft ? pool_.best().draft->costates : std::vector<Vector>();
+    if (explorer.passes % 2 == 1) options.costates = costates;
     const double margin = std::ldexp(tuning.polishing_margin, -explorer.passes++) * pool_.stake();
     explorer.best = std::max(explorer.best, evaluate_forward(options, margin));
     if (!keeps_up(explorer, tuning.widening_margin)) return Prospect::poor;

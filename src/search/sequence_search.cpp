@@ -95,11 +95,11 @@ Schedule packed(const Setting& setting, const ProfitEstimate& estimate, Schedule
 
 // A long pause lets a plant do what no steady state shows, such as going out and being lit again, and sliding
 // moves a run only a little way. So the leader's idle time is tried in each gap in turn, with its runs in their
-// order and with any two neighbours swapped, for as long as that gains.
+// order and with any two neighbours swapped, and with a third of it left for the end; for as long as that gains.
 void move_pauses(const Setting& setting, const Groundwork& groundwork, std::vector<Draft>& ranked,
                  const BoundarySearch& search, const Budget& budget) {
   constexpr double least_idle_share = 0.1;
-  std::set<std::pair<std::vector<int>, int>> tried;
+  std::set<std::tuple<std::vector<int>, int, int>> tried;
   for (double before = -infinity; std::exchange(before, ranked.front().score) + worthwhile_gain(setting) < ranked.front().score;) {
     const Schedule leader = ranked.front().schedule;
     const int runs = count_of(leader.runs);
@@ -108,10 +108,14 @@ void move_pauses(const Setting& setting, const Groundwork& groundwork, std::vect
       Schedule order = leader;
       if (swapped > 0) std::swap(order.runs[swapped - 1], order.runs[swapped]);
       const double idle = setting.steps() - packed(setting, *search.estimate, order, 0, 0).runs.back().end;
-      for (int gap = 0; gap <= runs && idle >= least_idle_share * setting.steps(); ++gap) {
-        const Schedule moved = setting.made_lawful(packed(setting, *search.estimate, order, gap, idle));
-        if (count_of(moved.runs) == runs && (*search.estimate)({moved.runs}).missing == 0 && tried.emplace(moved.sequence(), gap).second)
-          neighbours.push_back({moved, guess_profile(setting, groundwork.operations, groundwork.transitions, moved), -infinity});
+      if (idle < least_idle_share * setting.steps()) continue;
+      for (int gap = 0; gap <= runs; ++gap) {
+        for (const int thirds : {3, 2}) {
+          const Schedule moved = setting.made_lawful(packed(setting, *search.estimate, order, gap, std::floor(idle * thirds / 3)));
+          const bool is_new = (thirds == 3 || (swapped == 0 && gap < runs)) && tried.emplace(moved.sequence(), gap, thirds).second;
+          if (is_new && count_of(moved.runs) == runs && (*search.estimate)({moved.runs}).missing == 0)
+            neighbours.push_back({moved, guess_profile(setting, groundwork.operations, groundwork.transitions, moved), -infinity});
+        }
       }
     }
     rank_in_continuous_time(setting, neighbours, search.options, budget);

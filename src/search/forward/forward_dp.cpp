@@ -108,7 +108,13 @@ class ForwardSearch {
       if (children_(c, at_.breach) <= breach_leeway * least_breach)
         contenders_.push_back({c, merit(c, breach_price), stage_.discrete_state(children_.row(c))});
     }
-    remove_trend();
+    if (options_.costates.empty()) {
+      remove_trend();
+    } else {
+      for (Contender& contender : contenders_) {
+        for (const int i : indices(at_.inputs)) contender.merit += options_.costates[k][i] * children_(contender.row, i);
+      }
+    }
     std::vector<int> kept = thinning_.survivors(children_, contenders_, width, guide ? children_.row(*guide) : std::span<double>());
     is_exhaustive_ = is_exhaustive_ && count_of(kept) < width;
     if (guide) kept.insert(kept.begin(), *guide);

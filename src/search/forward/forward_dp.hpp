@@ -20,6 +20,8 @@ struct ForwardOptions {
   // Nodes in a cell are compared by their profit, plus this share of what their stocks may yet earn, less this
   // share of the trend of that sum across the nodes.
   double optimism = 0.5, detrending = 0;
+  // If given, as in Draft, the states count at these worths, in place of the trend.
+  std::span<const Vector> costates;
 };
 
 struct ForwardPath {

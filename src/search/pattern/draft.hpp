@@ -34,13 +34,15 @@ struct Draft {
   // where a boundary meets a due date.
   Vector prices;
   std::vector<bool> price_is_sure;
+  // [step][state], on the grid: what the rest of the plan gains for each unit of a state at the step's end.
+  std::vector<Vector> costates;
 
   bool is_late() const;
   double shortfall() const;  // The sum of what is missing; infinite if it is late.
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(schedule, profile, score, lateness, missing, prices, price_is_sure);
+    archive(schedule, profile, score, lateness, missing, prices, price_is_sure, costates);
   }
 };
 

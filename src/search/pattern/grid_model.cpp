@@ -209,6 +209,24 @@ bool GridModel::rings(const Solution& solution) const {
   });
 }
 
+// A flowing state starts the next step's equations, so its worth is their multipliers times its weights in them.
+// One that jumps has a row of its own.
+std::vector<Vector> GridModel::costates(const Solution& solution) const {
+  const auto& states = setting_.input.plant.states;
+  std::vector<Vector> worths(setting_.steps(), Vector(states.size()));
+  for (const int r : indices(model_.rows())) {
+    const Model::NamedRow& row = model_.rows()[r];
+    const bool jumps = row.name.family == "jump";
+    const int k = jumps ? row.name.i : row.name.i - 1;
+    if ((!jumps && row.name.family != "dynamics") || k < 0) continue;
+    const int i = std::ranges::find(states, row.name.subject, &State::name) - states.begin();
+    for (const auto& [variable, weight] : row.body.terms) {
+      if (variable == path_.elements()[k].end[i].terms.front().variable) worths[k][i] += (jumps ? weight : -weight) * solution.row_prices[r];
+    }
+  }
+  return worths;
+}
+
 Draft GridModel::draft(const Solution& solution) const {
   Vector times(setting_.steps() + 1);
   std::iota(times.begin(), times.end(), 0);
@@ -219,7 +237,8 @@ Draft GridModel::draft(const Solution& solution) const {
           .lateness = lateness_in(solution, lateness_),
           .missing = missing_amounts(model_, market_.shortfalls, solution),
           .prices = Vector(boundaries),
-          .price_is_sure = std::vector<bool>(boundaries)};
+          .price_is_sure = std::vector<bool>(boundaries),
+          .costates = costates(solution)};
 }
 
 // Each step of a lot stores the same share of its output.

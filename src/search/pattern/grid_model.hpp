@@ -47,6 +47,7 @@ class GridModel : public PlanNlp {
   void add_step(int k, const Linear& length);
   void hold_product(int line, int k);
   void list_moves_in_runs();
+  std::vector<Vector> costates(const Solution& solution) const;
   std::vector<int> path_variables(int k) const;
 
   GridPattern pattern_;
