@@ -39,8 +39,8 @@ template <class Iterator>
       for (int lane = 0; lane < VectorTape::lanes; ++lane) out[lane] = std::pow(a[lane], b[lane]);
     }
     using enum Op;
-    dispatch<multiply, add, subtract, divide, negate, min, max, if_negative, unless_negative, running, exp, log,
-             sqrt, sin, cos, tanh>(next->op, out, a, b);
+    dispatch<multiply, add, subtract, divide, negate, min, max, if_negative, unless_negative, running, exp,
+             log, sqrt, sin, cos, tanh>(next->op, out, a, b);
   }
   return next;
 }
@@ -52,10 +52,21 @@ template <class Iterator>
 }
 
 template <class Iterator>
-[[gnu::target("avx512f,avx512dq")]] Iterator run_avx512(Iterator next, Iterator end, VectorTape::Lanes* slots) {
+[[gnu::target("avx512f,avx512dq")]] Iterator run_avx512(Iterator next, Iterator end,
+                                                        VectorTape::Lanes* slots) {
   return run_arithmetic(next, end, slots);
 }
 #endif
+
+template <class Iterator>
+Iterator run_on(InstructionSet instructions, Iterator next, Iterator end, VectorTape::Lanes* slots) {
+  if (instructions == InstructionSet::plain) return run_arithmetic(next, end, slots);
+#ifdef __x86_64__
+  return instructions == InstructionSet::avx2 ? run_avx2(next, end, slots) : run_avx512(next, end, slots);
+#else
+  throw std::logic_error("this processor has no such instructions");
+#endif
+}
 
 // Small whole powers are far cheaper as products.
 std::vector<Expr> as_product(const Expr& node, std::span<const Expr> operands) {
@@ -88,7 +99,8 @@ VectorTape::VectorTape(std::span<const Expr> outputs, int variable_count, Instru
       variable_slots_[left] = target;
     } else if (op == Op::call) {
       const Tape::Call& call = tape_.calls_[left];
-      work_of_calls_ += dynamic_cast<const ImplicitFunction*>(call.function.get()) ? unknown * call.results : table;
+      work_of_calls_ +=
+          dynamic_cast<const ImplicitFunction*>(call.function.get()) ? unknown * call.results : table;
     } else {
       work_ += op == Op::power || op >= Op::exp ? transcendental : arithmetic;
     }
@@ -100,17 +112,14 @@ void VectorTape::evaluate(int used) {
   count_work(work_ + used * work_of_calls_);
   const auto end = tape_.instructions_.cend();
   for (auto next = tape_.instructions_.cbegin();; ++next) {
-#ifdef __x86_64__
-    if (instructions_ == InstructionSet::avx512) next = run_avx512(next, end, slots_.data());
-    if (instructions_ == InstructionSet::avx2) next = run_avx2(next, end, slots_.data());
-#endif
-    next = run_arithmetic(next, end, slots_.data());
+    next = run_on(instructions_, next, end, slots_.data());
     if (next == end) return;
     const Tape::Call& call = tape_.calls_[next->left];
     for (const int lane : indices(used)) {
       for (const int slot : call.arguments) tape_.slots_[slot] = slots_[slot][lane];
       tape_.run(call, next->target);
-      for (const int r : indices(call.results)) slots_[next->target + r][lane] = tape_.slots_[next->target + r];
+      for (const int r : indices(call.results))
+        slots_[next->target + r][lane] = tape_.slots_[next->target + r];
     }
   }
 }

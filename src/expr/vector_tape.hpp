@@ -20,6 +20,7 @@ class VectorTape {
   VectorTape(std::span<const Expr> outputs, int variable_count,
              InstructionSet instructions = widest_instruction_set());
 
+  InstructionSet instructions() const { return instructions_; }
   // A variable keeps its values from one evaluation to the next.
   Lanes& variable(int v) { return slots_[variable_slots_[v]]; }
   const Lanes& output(int o) const { return slots_[tape_.outputs_[o]]; }

@@ -15,13 +15,16 @@ const Radau& radau_of(const Element& element) {
 
 double weight_of_site(const Element& element, int site) {
   const int substep = (site - 1) / element.resolution.points;
-  return radau_of(element).weight(1 + (site - 1) % element.resolution.points) * (element.edges[substep + 1] - element.edges[substep]);
+  return radau_of(element).weight(1 + (site - 1) % element.resolution.points) *
+         (element.edges[substep + 1] - element.edges[substep]);
 }
 
 Vector edges_of(Resolution resolution) {
   Vector edges{0};
-  for (int grading = resolution.gradings; grading > 0; --grading) edges.push_back(std::pow(0.25, grading) / resolution.substeps);
-  for (int substep = 1; substep <= resolution.substeps; ++substep) edges.push_back(static_cast<double>(substep) / resolution.substeps);
+  for (int grading = resolution.gradings; grading > 0; --grading)
+    edges.push_back(std::pow(0.25, grading) / resolution.substeps);
+  for (int substep = 1; substep <= resolution.substeps; ++substep)
+    edges.push_back(static_cast<double>(substep) / resolution.substeps);
   return edges;
 }
 
@@ -135,8 +138,7 @@ Site Collocation::site_at(const Element& element, double fraction) const {
     if (jumps(i)) continue;
     site[i] = 0;
     for (int j = 0; j <= radau.points(); ++j) {
-      site[i] +=
-          radau.basis(j, within) * element.sites[substep * radau.points() + j][i];
+      site[i] += radau.basis(j, within) * element.sites[substep * radau.points() + j][i];
     }
   }
   return site;

@@ -12,8 +12,8 @@ namespace schedctl {
 struct Resolution {
   int points = 3;
   int substeps = 1;  // Polynomials in each element.
-  // How often the first of them is split again, a quarter of the way in. A fast plant moves most just after its
-  // inputs do.
+  // How often the first of them is split again, a quarter of the way in. A fast plant moves most just after
+  // its inputs do.
   int gradings = 0;
 
   bool operator==(const Resolution&) const = default;

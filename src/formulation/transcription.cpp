@@ -99,16 +99,19 @@ int Transcription::extend(const Stretch& stretch) {
   return label;
 }
 
-// A value that no flowing state moves is the same all through. Rows that repeat one another would leave a limit
-// of no width with more equations than variables.
-std::vector<const Site*> Transcription::inner_sites(const Expr& value, const Element& element, bool at_start) const {
+// A value that no flowing state moves is the same all through. Rows that repeat one another would leave a
+// limit of no width with more equations than variables.
+std::vector<const Site*> Transcription::inner_sites(const Expr& value, const Element& element,
+                                                    bool at_start) const {
   bool flows = false, jumps = false;
   for (const int v : variables_in(value)) {
-    if (v < count_of(input_.plant.states)) (input_.plant.states[v].next && collocation_.has_exact_jumps() ? jumps : flows) = true;
+    if (v < count_of(input_.plant.states))
+      (input_.plant.states[v].next && collocation_.has_exact_jumps() ? jumps : flows) = true;
   }
   std::vector<const Site*> sites;
   if (at_start && (flows || jumps)) sites.push_back(&element.sites.front());
-  for (int point = 1; flows && point + 1 < count_of(element.sites); ++point) sites.push_back(&element.sites[point]);
+  for (int point = 1; flows && point + 1 < count_of(element.sites); ++point)
+    sites.push_back(&element.sites[point]);
   return sites;
 }
 
@@ -124,7 +127,8 @@ void Transcription::limit_path(const Limited& variable, const Element& element, 
   sites.push_back(&element.end);
   if (!breach_cost_) {
     for (const int point : indices(sites))
-      keep_within_limits(variable, *sites[point], element.label, point, stretch.limit_margin, stretch.limit_back_off);
+      keep_within_limits(variable, *sites[point], element.label, point, stretch.limit_margin,
+                         stretch.limit_back_off);
     return;
   }
   for (const bool is_upper : {false, true}) {
@@ -191,11 +195,14 @@ void Transcription::keep_within_limits(const Limited& variable, const Site& site
   const auto low = constant_at(variable.limits.min, site), high = constant_at(variable.limits.max, site);
   const auto inset = [&](std::optional<double> limit) {
     const double unit = limit && std::isfinite(*limit) ? limit_unit(*limit, variable.scale) : variable.scale;
-    return std::min(margin * variable.scale + back_off * unit, low && high ? std::max(0.0, *high - *low) / 4 : infinity);
+    return std::min(margin * variable.scale + back_off * unit,
+                    low && high ? std::max(0.0, *high - *low) / 4 : infinity);
   };
-  keep_within(name, variable.keys, variable.value, site, {low.value_or(-infinity) + inset(low), high.value_or(infinity) - inset(high)}, variable.scale);
+  keep_within(name, variable.keys, variable.value, site,
+              {low.value_or(-infinity) + inset(low), high.value_or(infinity) - inset(high)}, variable.scale);
   if (!low) keep_within(name, variable.keys, variable.over_min, site, {inset(low), infinity}, variable.scale);
-  if (!high) keep_within(name, variable.keys, variable.over_max, site, {-infinity, -inset(high)}, variable.scale);
+  if (!high)
+    keep_within(name, variable.keys, variable.over_max, site, {-infinity, -inset(high)}, variable.scale);
 }
 
 void Transcription::keep_in_band(int product, const Band& band, const Site& site, int label, int point,
@@ -204,7 +211,9 @@ void Transcription::keep_in_band(int product, const Band& band, const Site& site
   const double width = band.width();
   const Interval limits{band.limits.low + rule.margin * width, band.limits.high - rule.margin * width};
   // A band that ends at 0 has next to no width, and so cannot give its rows a scale.
-  const double unit = width > 1e-6 * scale_of(band, input_, scales_) ? width : 0.01 * scale_of(band, input_, scales_), scale = 10 * unit;
+  const double unit = width > 1e-6 * scale_of(band, input_, scales_) ? width
+                                                                     : 0.01 * scale_of(band, input_, scales_),
+               scale = 10 * unit;
   const std::string prefix = "products." + input_.products[product].name + ".spec." + band.quality;
   const auto keys = band.target ? LimitLedger::Keys{prefix + ".tolerance", prefix + ".tolerance"}
                                 : LimitLedger::min_and_max(prefix);
@@ -226,7 +235,8 @@ void Transcription::hold_bands(int element, int product, const BandRule& rule) {
     keep_in_band(product, band, held.end, element, last_point, rule);
     if (input_.rules.on_spec == OnSpec::at_step_end) continue;
     const auto sites = inner_sites(band.value, held, rule.at_start || depends_on_held_values(band.value));
-    for (const Site* site : sites) keep_in_band(product, band, *site, element, site - held.sites.data(), rule);
+    for (const Site* site : sites)
+      keep_in_band(product, band, *site, element, site - held.sites.data(), rule);
     if (sites.empty() && inner_sites(band.value, held, true).empty()) continue;
     for (const int extra : indices(rule.between)) {
       keep_in_band(product, band, collocation_.site_at(held, rule.between[extra]), element,
@@ -264,7 +274,8 @@ void Transcription::relax_exclusive() {
       // An input that can leave its idle value on either side has no linear share.
       if ((low < idle) != (high > idle)) shares += (value - idle) / (high > idle ? high - idle : low - idle);
     }
-    if (!shares.terms.empty()) model_.require({"exclusive", input_.plant.inputs[group.front()].name, element.label}, shares <= 1);
+    if (!shares.terms.empty())
+      model_.require({"exclusive", input_.plant.inputs[group.front()].name, element.label}, shares <= 1);
   }
 }
 

@@ -24,7 +24,7 @@ class Transcription {
     double limit_margin = 0;  // Kept from the limits of states and outputs, as a share of their scale.
     std::optional<Resolution> finer;
     double limit_back_off = 0;  // More of that, as a share of the limit itself, as the check measures it.
-    double input_margin = 0;  // The same for inputs.
+    double input_margin = 0;    // The same for inputs.
     // By input. One that switches and has no mode here may take any value between its modes.
     std::vector<std::optional<Mode>> modes;
     Vector limit_fractions;  // Of the element, besides the collocation points, where limits must hold.
@@ -62,8 +62,8 @@ class Transcription {
   void hold_bands(int element, int product, const BandRule& rule);
   // Charges each move of the inputs so far, by input and unit.
   void charge_moves(const std::map<int, double>& costs);
-  // Each input's share of the way from its `idle` to its farthest value, added over a group of rules.exclusive,
-  // is at most 1. For the last element, where its inputs have no modes.
+  // Each input's share of the way from its `idle` to its farthest value, added over a group of
+  // rules.exclusive, is at most 1. For the last element, where its inputs have no modes.
   void relax_exclusive();
   void end_in_bands(int product, double margin, int line = 0);
   void end_at(const Vector& states);
@@ -92,12 +92,13 @@ class Transcription {
   Limited limited(const std::string& group, const std::string& name, const Expr& value, const Limits& limits,
                   double scale) const;
   bool depends_on_held_values(const Expr& expression) const;
-  // The element's sites before its end at which the value may differ from that at the end, and from that at the
-  // end of the element before.
+  // The element's sites before its end at which the value may differ from that at the end, and from that at
+  // the end of the element before.
   std::vector<const Site*> inner_sites(const Expr& value, const Element& element, bool at_start) const;
   void keep_within(const Name& name, const LimitLedger::Keys& keys, const Expr& value, const Site& site,
                    Interval limits, double scale);
-  void keep_within_limits(const Limited& variable, const Site& site, int label, int point, double margin, double back_off = 0);
+  void keep_within_limits(const Limited& variable, const Site& site, int label, int point, double margin,
+                          double back_off = 0);
   void keep_in_band(int product, const Band& band, const Site& site, int label, int point,
                     const BandRule& rule);
   void limit_path(const Limited& variable, const Element& element, const Stretch& stretch);

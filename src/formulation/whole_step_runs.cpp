@@ -124,8 +124,8 @@ void add_run_rules(BoundedModel& milp, const LineInScenario& where, LineRuns& ru
 }
 
 void require_chosen_band(BoundedModel& milp, const Name& name, const Linear& value,
-                         const std::vector<Linear>& chosen, const std::vector<Interval>& bands,
-                         double scale, Interval range) {
+                         const std::vector<Linear>& chosen, const std::vector<Interval>& bands, double scale,
+                         Interval range) {
   const auto [low, high] = overlap(milp.range(value), range);
   Linear floor = low, ceiling = high;
   for (const int p : indices(chosen)) {

@@ -41,7 +41,8 @@ void add_run_rules(BoundedModel& milp, const LineInScenario& where, LineRuns& ru
 // Keeps the value within bands[p] if chosen[p] is 1. At most one is; the rows give the convex hull.
 // `range` is what the caller knows of the value besides its variables' bounds.
 void require_chosen_band(BoundedModel& milp, const Name& name, const Linear& value,
-                         const std::vector<Linear>& chosen, const std::vector<Interval>& bands, double scale, Interval range = {});
+                         const std::vector<Linear>& chosen, const std::vector<Interval>& bands, double scale,
+                         Interval range = {});
 
 // At least the distance of the value from targets[p] if chosen[p] is 1, and otherwise at least 0.
 Linear add_chosen_distance(BoundedModel& milp, const Name& name, const Linear& value,

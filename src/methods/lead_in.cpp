@@ -56,7 +56,8 @@ std::optional<LeadIn> find_lead_in(const Setting& setting, const Deadline& deadl
   constexpr int moves = 256;
   const auto paths = search_forward(first, {}, {.moves = {moves}, .runs = &nothing}, deadline);
   if (paths.empty()) return std::nullopt;
-  const Scenario step{.factors = first.factors, .trajectory = path_under(first, paths.front().trajectory.inputs)};
+  const Scenario step{.factors = first.factors,
+                      .trajectory = path_under(first, paths.front().trajectory.inputs)};
   const Accounts accounts = count_money(input, one_step, step, check_scenario(input, one_step, step));
   return LeadIn{step, situation_after(input, setting.now, step, accounts)};
 } catch (const IntegrationError&) {

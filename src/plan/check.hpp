@@ -13,8 +13,8 @@ inline constexpr double band_tolerance = 1e-2;   // Of a band's width.
 inline constexpr double limit_tolerance = 1e-3;  // Of a limit of a state or an output.
 inline constexpr double flow_tolerance = 1e-4;   // Of the amount that a step makes.
 
-// What limit_tolerance is a share of, for a variable of that magnitude in a step. No plan is accurate enough for
-// a share of a limit that is 0, or far smaller than the variable.
+// What limit_tolerance is a share of, for a variable of that magnitude in a step. No plan is accurate enough
+// for a share of a limit that is 0, or far smaller than the variable.
 inline double limit_unit(double limit, double size) {
   return limit == 0 ? size : std::max(std::abs(limit), 0.01 * size);
 }

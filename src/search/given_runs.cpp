@@ -83,7 +83,8 @@ Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs, const O
   // A coarse mesh makes a fast plant seem slower than it is, so only a fine one may refuse the runs.
   if (!best.plan && best.draft && best.pattern.products != runs) {
     search.phases.resolution.substeps = 4;
-    if (Realization fine = search_plan(setting, groundwork, search, budget); fine.plan) best = std::move(fine);
+    if (Realization fine = search_plan(setting, groundwork, search, budget); fine.plan)
+      best = std::move(fine);
   }
   if (best.plan) return std::move(*best.plan);
 

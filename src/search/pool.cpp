@@ -16,7 +16,8 @@ Pool::Pool(const Setting& setting, PhaseOptions options, const ProductsByStep* r
 
 double Pool::stake() const {
   if (!best_.plan) return setting_.step_money() * setting_.steps();
-  const double turnover = best_.plan->profit_check ? best_.plan->profit_check->turnover : setting_.step_money();
+  const double turnover =
+      best_.plan->profit_check ? best_.plan->profit_check->turnover : setting_.step_money();
   return std::max(std::abs(best_.score()), 0.1 * turnover);
 }
 
@@ -25,18 +26,23 @@ double Pool::evaluate(const Candidate& candidate, double most_work) {
   latest_.reset();
   const double margin = 10 * search_tuning.least_gain * stake();
   for (const auto& [pattern, score, promise] : entries_) {
-    if (pattern == candidate.pattern && !(candidate.is_simulated && candidate.promise > std::max(score, promise) + margin))
+    if (pattern == candidate.pattern &&
+        !(candidate.is_simulated && candidate.promise > std::max(score, promise) + margin))
       return score;
   }
   // Once there is a plan, a pattern that needs far more work than any before is most likely beyond the plant.
-  const Deadline deadline = deadline_.within_work(std::min(most_work, best_.plan ? 3 * dearest_ + search_tuning.simulating.patience : infinity));
+  const Deadline deadline = deadline_.within_work(
+      std::min(most_work, best_.plan ? 3 * dearest_ + search_tuning.simulating.patience : infinity));
   const WorkMeter meter;
-  Realization result = realize(setting_, candidate, options_, deadline, best_.plan ? best_.score() : -infinity);
+  Realization result =
+      realize(setting_, candidate, options_, deadline, best_.plan ? best_.score() : -infinity);
   latest_ = result.draft;
   if (result.plan) dearest_ = std::max(dearest_, meter.units());
-  if (setting_.input.has_switching() && candidate.pattern.modes.empty()) return evaluate_modes(candidate, result);
+  if (setting_.input.has_switching() && candidate.pattern.modes.empty())
+    return evaluate_modes(candidate, result);
 
-  const bool is_beaten = best_.plan && result.draft && !result.draft->is_late() && result.score() <= best_.score();
+  const bool is_beaten =
+      best_.plan && result.draft && !result.draft->is_late() && result.score() <= best_.score();
   double score = result.plan || (is_beaten && !result.failed_check) ? result.score() : -infinity;
   if (!result.plan && !is_beaten && (!result.draft || result.draft->missing.empty())) {
     const double promise = result.failed_check ? result.score() : candidate.promise;
@@ -44,12 +50,16 @@ double Pool::evaluate(const Candidate& candidate, double most_work) {
   }
   add(std::move(result));
   // Simulated moves keep no reserve.
-  if (candidate.is_simulated && (!best_.plan || (candidate.promise > best_.score() + margin && options_.input_reserve == 0))) {
+  if (candidate.is_simulated &&
+      (!best_.plan || (candidate.promise > best_.score() + margin && options_.input_reserve == 0))) {
     std::vector<Vector> moves;
     for (const int k : indices(setting_.steps())) moves.push_back(candidate.guess.inputs_at(k + 0.5));
-    Realization simulated = plan_from_moves(setting_, moves, {&candidate.pattern.products, runs_ != nullptr}, deadline_);
+    Realization simulated =
+        plan_from_moves(setting_, moves, {&candidate.pattern.products, runs_ != nullptr}, deadline_);
     if (simulated.plan && (!best_.plan || simulated.score() > best_.score() + margin)) {
-      simulated.plan->warnings.push_back({Warning::Kind::search, "the NLP could not refine the best moves that the search simulated, so they stand as they are"});
+      simulated.plan->warnings.push_back(
+          {Warning::Kind::search,
+           "the NLP could not refine the best moves that the search simulated, so they stand as they are"});
       simulated.resolution = options_.resolution;
       score = simulated.score();
       add(std::move(simulated));
@@ -72,17 +82,24 @@ double Pool::evaluate_modes(Candidate relaxed, const Realization& solved) {
 }
 
 void Pool::add(Realization result) {
-  const auto keeps_runs = [&](const Realization& one) { return runs_ == nullptr || one.pattern.products == *runs_; };
+  const auto keeps_runs = [&](const Realization& one) {
+    return runs_ == nullptr || one.pattern.products == *runs_;
+  };
   if (!keeps_runs(result)) result.plan.reset();
   if (result.plan) options_.resolution = result.resolution;
-  const bool is_better = result.draft && best_.draft && keeps_runs(result) != keeps_runs(best_) ? keeps_runs(result) : result.beats(best_);
+  const bool is_better = result.draft && best_.draft && keeps_runs(result) != keeps_runs(best_)
+                             ? keeps_runs(result)
+                             : result.beats(best_);
   if (is_better || (!best_.draft && !result.failure.empty())) best_ = std::move(result);
 }
 
 std::optional<Warning> Pool::loss_against(double objective) const {
   if (lost_promise_ <= objective + 5e-3 * stake()) return std::nullopt;
-  return Warning{Warning::Kind::search,
-                 fmt::format("a schedule that promised {:.6g} could not be made into a plan, so this one is a fallback: {}", lost_promise_, loss_)};
+  return Warning{
+      Warning::Kind::search,
+      fmt::format(
+          "a schedule that promised {:.6g} could not be made into a plan, so this one is a fallback: {}",
+          lost_promise_, loss_)};
 }
 
 }  // namespace schedctl

@@ -10,8 +10,8 @@ class Pool {
   // With `runs`, a plan counts only if it keeps them.
   Pool(const Setting& setting, PhaseOptions options, const ProductsByStep* runs, const Deadline& deadline);
 
-  // Solves the candidate's NLP, and checks the result if it beats the best. Relaxed modes are rounded. Where the
-  // NLP fails simulated moves, those are checked as they stand. Returns the score, or minus infinity.
+  // Solves the candidate's NLP, and checks the result if it beats the best. Relaxed modes are rounded. Where
+  // the NLP fails simulated moves, those are checked as they stand. Returns the score, or minus infinity.
   double evaluate(const Candidate& candidate, double most_work = infinity);
   void add(Realization result);
 

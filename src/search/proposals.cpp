@@ -21,7 +21,8 @@ Schedule slot_start(const Setting& setting, const Groundwork& groundwork, const 
                                                  .gap = 1e-2,
                                                  .max_nodes = 200,
                                                  .search = MilpOptions::Search::plain});
-  return transpose_to_grid(setting, result.solution ? slots.schedule(*result.solution) : nearest_product_first(setting, groundwork.transitions));
+  return transpose_to_grid(setting, result.solution ? slots.schedule(*result.solution)
+                                                    : nearest_product_first(setting, groundwork.transitions));
 }
 
 std::vector<ProfitEstimate::Outlook> varied_outlooks() {

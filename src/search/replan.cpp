@@ -59,7 +59,9 @@ Realization carry_forward(const Setting& setting, const Plan& previous, PhaseOpt
       guess = std::move(moved->profile);
     }
   }
-  return with_true_profit(setting, realize(setting, {.pattern = pattern, .guess = guess, .barrier = close_barrier}, options, budget.deadline),
+  return with_true_profit(setting,
+                          realize(setting, {.pattern = pattern, .guess = guess, .barrier = close_barrier},
+                                  options, budget.deadline),
                           budget.deadline);
 }
 

@@ -47,8 +47,10 @@ class PlanSearch {
     double finished = -infinity;
     for (int round = 1; round <= options_.effort && (round == 1 || !is_over()); ++round) {
       search_round(round);
-      if (!pool_.best().plan || std::exchange(finished, pool_.best().score()) == pool_.best().score()) continue;
-      Realization calm = calmed(setting_, with_true_profit(setting_, pool_.best(), budget_.deadline), options_.calm, budget_.deadline);
+      if (!pool_.best().plan || std::exchange(finished, pool_.best().score()) == pool_.best().score())
+        continue;
+      Realization calm = calmed(setting_, with_true_profit(setting_, pool_.best(), budget_.deadline),
+                                options_.calm, budget_.deadline);
       if (calm.beats(result)) result = std::move(calm);
     }
     if (!result.plan) return pool_.best();
@@ -80,8 +82,10 @@ class PlanSearch {
   // A linear plant's MILP needs no plan to start from, and may leave nothing to do for the rest. The papers'
   // recipes end where they always have.
   std::vector<Step> list_steps() const {
-    const Step annealing{"annealing", &PlanSearch::propose_sequences, false}, relaxation{"relaxation", &PlanSearch::relax_modes, false};
-    if (options_.slots.every_product_once || (options_.linking && !options_.improve)) return {annealing, relaxation};
+    const Step annealing{"annealing", &PlanSearch::propose_sequences, false},
+        relaxation{"relaxation", &PlanSearch::relax_modes, false};
+    if (options_.slots.every_product_once || (options_.linking && !options_.improve))
+      return {annealing, relaxation};
     std::vector<Step> steps{annealing,
                             {"forward", &PlanSearch::propose_forward, false},
                             relaxation,
@@ -92,7 +96,8 @@ class PlanSearch {
                             {"edits", &PlanSearch::edit_best, true}};
     const bool links_first = options_.linking && !options_.links_compete;
     if (functions_.form.is_separable)
-      steps.insert(steps.begin() + (links_first ? 1 : 0), {"milp", &PlanSearch::propose_by_milp, false, tuning.proving});
+      steps.insert(steps.begin() + (links_first ? 1 : 0),
+                   {"milp", &PlanSearch::propose_by_milp, false, tuning.proving});
     std::erase_if(steps, [](const Step& step) { return is_left_out(step.name); });
     return steps;
   }
@@ -102,7 +107,8 @@ class PlanSearch {
     for (const WorkMeter meter; !is_over();) {
       const double most = round * std::max(tuning.most_work, tuning.most_plans * pool_.dearest());
       const double least = round * std::max(tuning.least_work, tuning.share_of_a_plan * pool_.dearest());
-      const auto next = std::ranges::min_element(steps, {}, [&](const Step& step) { return work_due(step, least) > 0 ? step.spent : infinity; });
+      const auto next = std::ranges::min_element(
+          steps, {}, [&](const Step& step) { return work_due(step, least) > 0 ? step.spent : infinity; });
       if (next == steps.end() || work_due(*next, least) == 0 || meter.units() > most) return;
       take(*next, std::min(work_due(*next, least), most / 2));
     }
@@ -115,25 +121,33 @@ class PlanSearch {
     if (step.take != &PlanSearch::propose_by_milp && is_within(tuning.small_gap, ceiling_)) return 0;
     if (step.work == 0) return step.pace.first * least;
     const double more = step.work * step.pace.growth;
-    const bool is_cheap = more <= (step.prospect == Prospect::best ? tuning.patience_of_the_leader : step.pace.patience);
-    // Thorough annealing on an estimate that the NLP bears out is seldom beaten. And more work is of no use to a
-    // step that has left most of its last unspent.
-    const bool is_settled = best.plan && best.score() <= sequences_.confirmed_score() + tuning.least_gain * pool_.stake();
-    const bool is_hopeful = (!best.plan || (step.prospect >= Prospect::good && !is_settled)) && 5 * step.used > step.work;
-    if (step.prospect != Prospect::none && (step.gain > std::max(tuning.least_gain, tuning.price_of_work * more * tuning.least_work / least) || (is_cheap && is_hopeful)))
+    const bool is_cheap =
+        more <= (step.prospect == Prospect::best ? tuning.patience_of_the_leader : step.pace.patience);
+    // Thorough annealing on an estimate that the NLP bears out is seldom beaten. And more work is of no use
+    // to a step that has left most of its last unspent.
+    const bool is_settled =
+        best.plan && best.score() <= sequences_.confirmed_score() + tuning.least_gain * pool_.stake();
+    const bool is_hopeful =
+        (!best.plan || (step.prospect >= Prospect::good && !is_settled)) && 5 * step.used > step.work;
+    if (step.prospect != Prospect::none &&
+        (step.gain > std::max(tuning.least_gain, tuning.price_of_work * more * tuning.least_work / least) ||
+         (is_cheap && is_hopeful)))
       return more;
-    return step.is_move && gain_since(step.start) > tuning.least_gain ? std::min(step.work, std::max(step.pace.patience, least)) : 0;
+    return step.is_move && gain_since(step.start) > tuning.least_gain
+               ? std::min(step.work, std::max(step.pace.patience, least))
+               : 0;
   }
 
   void take(Step& step, double work) {
     const WorkMeter meter;
     step.start = standing();
-    step.prospect = step.is_move && !pool_.best().draft ? Prospect::none : (this->*step.take)(work);
+    step.prospect = step.is_move && !base() ? Prospect::none : (this->*step.take)(work);
     step.gain = gain_since(step.start);
     step.work = work;
     step.used = meter.units();
     step.spent += step.used + work / 10;
-    progress(fmt::format("{} with {:.2g} of work took {:.2g}; the best is {:.6g}", step.name, work, step.used, pool_.best().score()));
+    progress(fmt::format("{} with {:.2g} of work took {:.2g}; the best is {:.6g}", step.name, work, step.used,
+                         pool_.best().score()));
   }
 
   // The best plan's score, or a figure far below any that rises as the nearest attempt does.
@@ -141,12 +155,18 @@ class PlanSearch {
     const Realization& best = pool_.best();
     constexpr double far = 1e9;
     if (best.plan || !best.draft) return best.score();
-    return -far * pool_.stake() * (1 + std::min(far, best.draft->shortfall() / (setting_.scales.throughput * setting_.input.time.step)));
+    return -far * pool_.stake() *
+           (1 +
+            std::min(far, best.draft->shortfall() / (setting_.scales.throughput * setting_.input.time.step)));
   }
 
-  double gain_since(double start) const { return standing() > start ? (standing() - start) / pool_.stake() : 0; }
+  double gain_since(double start) const {
+    return standing() > start ? (standing() - start) / pool_.stake() : 0;
+  }
 
-  bool is_within(double share, double score) const { return pool_.best().plan && pool_.best().score() >= score - share * pool_.stake(); }
+  bool is_within(double share, double score) const {
+    return pool_.best().plan && pool_.best().score() >= score - share * pool_.stake();
+  }
 
   bool is_over() const { return budget_.deadline.passed() || is_within(2 * tuning.least_gain, ceiling_); }
 
@@ -168,7 +188,9 @@ class PlanSearch {
 
   // With each input at an end of its range, far more nodes fit in the same work.
   Prospect propose_bang_bang(double work) {
-    return bang_bang_.passes > 0 || keeps_up(forward_, tuning.widening_margin) ? explore(work, bang_bang_, true) : Prospect::none;
+    return bang_bang_.passes > 0 || keeps_up(forward_, tuning.widening_margin)
+               ? explore(work, bang_bang_, true)
+               : Prospect::none;
   }
 
   Prospect propose_by_milp(double work) {
@@ -176,15 +198,17 @@ class PlanSearch {
     if (functions_.is_linear) ceiling_ = std::min(ceiling_, proposal.bound);
     if (proposal.is_proven) return Prospect::none;
     // A weak relaxation is unlikely to lead past what the annealer has found.
-    const bool is_outdone = standing() <= sequenced_ + tuning.small_gap * pool_.stake() && !is_within(tuning.weak_gap, proposal.bound);
+    const bool is_outdone = standing() <= sequenced_ + tuning.small_gap * pool_.stake() &&
+                            !is_within(tuning.weak_gap, proposal.bound);
     return is_outdone ? Prospect::poor : Prospect::good;
   }
 
-  // The best plan's products, or none, with the modes free and from steady states. That is another start for the
-  // NLP, and its rounding suits inputs that should switch often.
+  // The best plan's products, or none, with the modes free and from steady states. That is another start for
+  // the NLP, and its rounding suits inputs that should switch often.
   Prospect relax_modes(double work) {
     constexpr double work_for_a_solve = 20;  // Times the least work.
-    GridPattern pattern = pool_.best().plan ? pool_.best().pattern : made_lawful(setting_, empty_pattern(setting_));
+    GridPattern pattern =
+        pool_.best().plan ? pool_.best().pattern : made_lawful(setting_, empty_pattern(setting_));
     if (options_.runs != nullptr) pattern.products = *options_.runs;
     pattern.modes.clear();
     Candidate candidate = sequences_.from_steady_states(std::move(pattern));
@@ -195,15 +219,19 @@ class PlanSearch {
 
   // Moves.
 
-  // Every other time, and while there is no plan, any step may take any product. A linearisation that promises
-  // what the NLP cannot keep is trusted less far.
+  // Every other time, and while there is no plan, any step may take any product. A linearisation that
+  // promises what the NLP cannot keep is trusted less far.
   Prospect linearise_at_best(double work) {
     const double before = standing();
-    const double steps = std::max(4.0, tuning.linearised_steps * std::sqrt(work) / (setting_.input.layout().signal(0) + 1));
-    const double first = steps < setting_.steps() ? dice_.below(setting_.steps() - static_cast<int>(steps)) : 0;
+    const double steps =
+        std::max(4.0, tuning.linearised_steps * std::sqrt(work) / (setting_.input.layout().signal(0) + 1));
+    const double first =
+        steps < setting_.steps() ? dice_.below(setting_.steps() - static_cast<int>(steps)) : 0;
     const bool is_open = !functions_.form.is_separable && (!pool_.best().plan || linearisations_++ % 2 == 1);
-    const MilpProposal proposal = solve_milp_for({is_open ? MilpRequest::Products::any : MilpRequest::Products::nearby,
-                                                  {pool_.best().plan ? trust_radius_ : 4 * tuning.trust_radius, {first, first + steps}}, work});
+    const MilpProposal proposal =
+        solve_milp_for({is_open ? MilpRequest::Products::any : MilpRequest::Products::nearby,
+                        {pool_.best().plan ? trust_radius_ : 4 * tuning.trust_radius, {first, first + steps}},
+                        work});
     if (functions_.form.is_separable) return proposal.is_proven ? Prospect::none : Prospect::good;
     if (!proposal.candidate || standing() > before) return of_local_search();
     trust_radius_ /= 4;
@@ -211,27 +239,39 @@ class PlanSearch {
   }
 
   Prospect follow_best_forward(double work) {
-    const Realization& best = pool_.best();
+    const Candidate start = base().value();
     Trajectory guide{.states = {setting_.now.state}};
     for (const int k : indices(setting_.steps())) {
-      guide.inputs.push_back(best.draft->profile.inputs_at(k + 0.5));
-      guide.states.push_back(best.draft->profile.states_at(k + 1));
+      guide.inputs.push_back(start.guess.inputs_at(k + 0.5));
+      guide.states.push_back(start.guess.states_at(k + 1));
       guide.stored.emplace_back();
-      for (const auto& products : best.pattern.products) guide.stored.back().push_back({products[k]});
+      for (const auto& products : start.pattern.products) guide.stored.back().push_back({products[k]});
     }
     ForwardOptions options = forward_options(work, guided_passes_++);
     options.moves.guide = &guide;
-    const std::vector<Vector> costates = best.draft->costates;
-    options.costates = costates;
+    options.costates = costates();
     evaluate_forward(options, 0);
     return of_local_search();
   }
 
   Prospect edit_best(double work) {
-    return edits_.try_some(dice_, budget_.deadline.within_work(work)) ? of_local_search() : Prospect::none;
+    return pool_.best().draft && edits_.try_some(dice_, budget_.deadline.within_work(work))
+               ? of_local_search()
+               : Prospect::none;
   }
 
   // What they share.
+
+  // What moves start from: the best NLP solution that keeps the plant's clock, or else the simulated path
+  // that came nearest to a plan.
+  std::optional<Candidate> base() const {
+    const Realization& best = pool_.best();
+    return best.draft && !best.draft->is_late() ? Candidate{best.pattern, best.draft->profile} : nearest_;
+  }
+
+  std::vector<Vector> costates() const {
+    return pool_.best().plan ? pool_.best().draft->costates : std::vector<Vector>();
+  }
 
   // Of a move, on a plan that no search of its boundaries has ended in.
   Prospect of_local_search() const {
@@ -240,14 +280,14 @@ class PlanSearch {
   }
 
   bool keeps_up(const Explorer& explorer, double margin) const {
-    return !pool_.best().plan || explorer.passes == 0 || explorer.best > pool_.best().score() - std::ldexp(margin, 1 - explorer.passes) * pool_.stake();
+    return !pool_.best().plan || explorer.passes == 0 ||
+           explorer.best > pool_.best().score() - std::ldexp(margin, 1 - explorer.passes) * pool_.stake();
   }
 
   Prospect explore(double work, Explorer& explorer, bool ends_only) {
     ForwardOptions options = forward_options(work, explorer.passes);
     options.moves.ends_only = ends_only;
-    const std::vector<Vector> costates = pool_.best().draft ? pool_.best().draft->costates : std::vector<Vector>();
-    if (explorer.passes % 2 == 1) options.costates = costates;
+    if (explorer.passes % 2 == 1) options.costates = costates();
     const double margin = std::ldexp(tuning.polishing_margin, -explorer.passes++) * pool_.stake();
     explorer.best = std::max(explorer.best, evaluate_forward(options, margin));
     if (!keeps_up(explorer, tuning.widening_margin)) return Prospect::poor;
@@ -271,35 +311,42 @@ class PlanSearch {
     for (const ForwardPath& path : search_forward(setting_, groundwork_, options, budget_.deadline)) {
       progress(fmt::format("dynamic programming: {:.6g}, with a breach of {:.2g}", path.profit, path.breach));
       // A slight breach may be mended at little cost.
-      const double score = path.profit - path.breach * setting_.step_money() * (path.breach > 1 ? setting_.steps() : 1);
+      const double score =
+          path.profit - path.breach * setting_.step_money() * (path.breach > 1 ? setting_.steps() : 1);
       best = std::max(best, score);
-      if (pool_.best().plan && score <= pool_.best().score() - margin) continue;
       const bool is_plan = path.breach == 0;
-      best = std::max(best, pool_.evaluate({pattern_of(setting_, path.trajectory), profile_of(path.trajectory), is_plan ? path.profit : -infinity, is_plan, 1e-3}));
+      const Candidate candidate{pattern_of(setting_, path.trajectory), profile_of(path.trajectory),
+                                is_plan ? path.profit : -infinity, is_plan, 1e-3};
+      if (path.breach < least_breach_) std::tie(least_breach_, nearest_) = std::pair(path.breach, candidate);
+      if (!pool_.best().plan || score > pool_.best().score() - margin)
+        best = std::max(best, pool_.evaluate(candidate));
     }
     return best;
   }
 
   MilpProposal solve_milp_for(MilpRequest request) {
-    const Realization& best = pool_.best();
-    GridPattern known = best.draft ? best.pattern : empty_pattern(setting_);
-    if (options_.runs != nullptr) known.products = *options_.runs, request.products = MilpRequest::Products::same;
+    Candidate known = base().value_or(Candidate{empty_pattern(setting_)});
+    if (options_.runs != nullptr)
+      known.pattern.products = *options_.runs, request.products = MilpRequest::Products::same;
     request.band_margin = options_.phases.band_margin;
-    MilpProposal proposal = propose_pattern(setting_, functions_, known, best.draft ? best.draft->profile : Profile(), request, budget_.deadline);
+    MilpProposal proposal =
+        propose_pattern(setting_, functions_, known.pattern, known.guess, request, budget_.deadline);
     if (proposal.candidate) pool_.evaluate(*proposal.candidate);
     return proposal;
   }
 
   void describe_in(Plan& plan) const {
-    const std::optional<Warning> warning =
-        budget_.deadline.passed() ? Warning{Warning::Kind::search, stopped_early} : pool_.loss_against(plan.objective);
+    const std::optional<Warning> warning = budget_.deadline.passed()
+                                               ? Warning{Warning::Kind::search, stopped_early}
+                                               : pool_.loss_against(plan.objective);
     if (warning) {
       plan.status = Status::feasible;
       plan.warnings.push_back(*warning);
     }
     sequences_.describe_in(plan);
     if (options_.runs == nullptr && !setting_.now.is_in_closed_loop() && std::isfinite(ceiling_))
-      plan.bound = prove_bound(setting_, functions_, plan.objective, tuning.least_work + milp_work_ / 8, budget_.deadline);
+      plan.bound = prove_bound(setting_, functions_, plan.objective, tuning.least_work + milp_work_ / 8,
+                               budget_.deadline);
   }
 
   const Setting& setting_;
@@ -314,9 +361,11 @@ class PlanSearch {
   Explorer forward_, bang_bang_;
   int guided_passes_ = 0, linearisations_ = 0;
   double milp_work_ = 0;  // Of its last pass.
+  std::optional<Candidate> nearest_;
+  double least_breach_ = infinity;
   double trust_radius_ = tuning.trust_radius;
   double sequenced_ = -infinity;  // The score of the annealer's best plan.
-  double ceiling_ = infinity;  // No plan that keeps the limits exactly earns more.
+  double ceiling_ = infinity;     // No plan that keeps the limits exactly earns more.
 };
 
 }  // namespace

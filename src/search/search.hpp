@@ -1,5 +1,5 @@
-// The search for a plan. It maximises the profit over the pattern (each line's product and each input's mode in
-// every step) and the moves, subject to the plant's equations, limits and rules.
+// The search for a plan. It maximises the profit over the pattern (each line's product and each input's mode
+// in every step) and the moves, subject to the plant's equations, limits and rules.
 //
 //   until no step is due, or the work is spent:
 //     take the due step that has had the least work

@@ -13,13 +13,22 @@
 
 namespace schedctl {
 
+namespace {
+
+bool changes_at_once(std::span<const Groundwork> lines) {
+  return std::ranges::all_of(lines, [](const Groundwork& line) { return line.transitions.are_instant(); });
+}
+
+}  // namespace
+
 SequenceProposer::SequenceProposer(const Setting& setting, std::span<const Groundwork> groundwork,
                                    const SearchOptions& options, Pool& pool, const Budget& budget)
     : setting_(setting), groundwork_(groundwork), options_(options), pool_(pool), budget_(budget) {}
 
 void SequenceProposer::propose() {
   if (options_.runs != nullptr) {
-    offer(from_steady_states(made_lawful(setting_, {*options_.runs, std::vector(setting_.lines(), no_product)})));
+    offer(from_steady_states(
+        made_lawful(setting_, {*options_.runs, std::vector(setting_.lines(), no_product)})));
     return;
   }
   if (setting_.products() == 0) return;
@@ -29,12 +38,14 @@ void SequenceProposer::propose() {
     pool_.evaluate({pattern_of(setting_, {linked.schedule}), linked.profile});
   };
   if (options_.linking && !options_.links_compete) {
-    options_.improve ? compare({linked_from(start.front())}, std::nullopt, budget_) : offer_links(start.front());
+    options_.improve ? compare({linked_from(start.front())}, std::nullopt, budget_)
+                     : offer_links(start.front());
   } else if (options_.slots.every_product_once) {
     compare({draft_of(start.front())}, std::nullopt, budget_);
   } else {
     anneal_from(start);
-    if (options_.linking && !has_tried_links_) offer_links(pool_.best().draft ? pool_.best().draft->schedule : start.front());
+    if (options_.linking && !has_tried_links_)
+      offer_links(pool_.best().draft ? pool_.best().draft->schedule : start.front());
   }
 }
 
@@ -42,7 +53,8 @@ bool SequenceProposer::propose_slots(double work) {
   if (setting_.lines() > 1 || setting_.products() == 0 || options_.runs != nullptr) return false;
   SlotOptions slots = options_.slots;
   slots.reserve_steps = reserve_steps_++;
-  offer(Proposal{{slot_start(setting_, groundwork_.front(), slots, budget_.deadline.within_work(work))}, {-infinity}});
+  offer(Proposal{{slot_start(setting_, groundwork_.front(), slots, budget_.deadline.within_work(work))},
+                 {-infinity}});
   return true;
 }
 
@@ -55,7 +67,8 @@ Candidate SequenceProposer::from_steady_states(GridPattern pattern) const {
 // Annealing soon forgets its start, so unless a recipe rests on the slot model, that gets little work.
 std::vector<Schedule> SequenceProposer::starting_schedules() const {
   if (!options_.from_slots || setting_.lines() > 1) return no_runs();
-  const bool is_recipe = (options_.linking && !options_.links_compete) || options_.slots.every_product_once || options_.slots.slots;
+  const bool is_recipe = (options_.linking && !options_.links_compete) || options_.slots.every_product_once ||
+                         options_.slots.slots;
   const Deadline deadline = budget_.deadline.within_work(is_recipe ? infinity : search_tuning.least_work / 3);
   return {slot_start(setting_, groundwork_.front(), options_.slots, deadline)};
 }
@@ -67,13 +80,16 @@ std::vector<Schedule> SequenceProposer::no_runs() const {
 }
 
 std::vector<Proposal> SequenceProposer::annealed(const std::vector<Schedule>& start,
-                                                 const std::vector<ProfitEstimate::Outlook>& outlooks, int coolings, int most) {
+                                                 const std::vector<ProfitEstimate::Outlook>& outlooks,
+                                                 int coolings, int most) {
   const unsigned seed = std::exchange(next_seed_, next_seed_ + count_of(outlooks));
   return propose_sequences(setting_, groundwork_, start, outlooks, {seed, coolings}, most, budget_);
 }
 
 Proposal SequenceProposer::best_annealed(const std::vector<Schedule>& start, int seeds, int coolings) {
-  return std::ranges::max(annealed(start, std::vector<ProfitEstimate::Outlook>(seeds), coolings, seeds), {},
+  // Where transitions lose no step, a slight cost keeps the estimate from scattering runs.
+  const ProfitEstimate::Outlook outlook{.preparation_cost = changes_at_once(groundwork_) ? 0.3 : 0};
+  return std::ranges::max(annealed(start, std::vector(seeds, outlook), coolings, seeds), {},
                           [&](const Proposal& proposal) { return merit(setting_, proposal.estimate); });
 }
 
@@ -81,10 +97,10 @@ Proposal SequenceProposer::best_annealed(const std::vector<Schedule>& start, int
 // the NLP must compare several sequences, and the further the estimate is out, the more work that is worth.
 void SequenceProposer::anneal_from(const std::vector<Schedule>& start) {
   constexpr int thorough_seeds = 4, thorough_coolings = 6;
-  // A schedule whose transitions take whole steps is seldom the last, so a coarse mesh serves to judge it. But a
-  // time limit may pass before the search ends, and should then find a plan.
-  const bool is_tentative = setting_.lines() == 1 && !groundwork_.front().transitions.are_instant();
-  const Proposal first = best_annealed(start, 2, is_tentative || setting_.lines() > 1 ? 1 : thorough_coolings);
+  // A schedule whose transitions take whole steps is seldom the last, so a coarse mesh serves to judge it.
+  // But a time limit may pass before the search ends, and should then find a plan.
+  const bool is_tentative = setting_.lines() == 1 && !changes_at_once(groundwork_);
+  const Proposal first = best_annealed(start, 2, changes_at_once(groundwork_) ? thorough_coolings : 1);
   const WorkMeter meter;
   std::optional<Draft> tried;
   if (!is_tentative || std::isfinite(budget_.deadline.seconds_left())) {
@@ -98,19 +114,25 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start) {
   const double first_nlp = meter.units(), error = error_of(first.estimate, tried);
   progress(fmt::format("the estimate is out by {:.2g} of the horizon's money", error));
   const double share = std::min(1.0, std::pow(error / search_tuning.large_estimate_error, 2));
-  const Budget comparing{budget_.deadline.within_work(search_tuning.comparing_work + (is_tentative ? search_tuning.trials_for_a_schedule : share) * first_nlp), 1};
+  const Budget comparing{
+      budget_.deadline.within_work(search_tuning.comparing_work +
+                                   (is_tentative ? search_tuning.trials_for_a_schedule : share) * first_nlp),
+      1};
   if (error <= search_tuning.estimate_tolerance && !(is_tentative && can_hurry(*tried, comparing.deadline))) {
     const Proposal longer = best_annealed(first.lines, thorough_seeds, thorough_coolings);
-    const Proposal& best = merit(setting_, longer.estimate) > merit(setting_, first.estimate) ? longer : first;
+    const Proposal& best =
+        merit(setting_, longer.estimate) > merit(setting_, first.estimate) ? longer : first;
     const double score = offer(best);
-    if (std::abs(score - best.estimate.profit) <= search_tuning.estimate_tolerance * setting_.step_money() * setting_.steps()) {
+    if (std::abs(score - best.estimate.profit) <=
+        search_tuning.estimate_tolerance * setting_.step_money() * setting_.steps()) {
       const auto is_seen = [&](int p) { return !obstacle(setting_, groundwork_, p); };
       if (std::ranges::all_of(indices(setting_.products()), is_seen)) confirmed_score_ = score;
       return;
     }
   }
   // Less work than a good part of the first NLP's would end before any answer.
-  if (3 * comparing.deadline.work_left() > first_nlp || !pool_.best().plan) compare_on_the_equations(start, first, tried, comparing);
+  if (3 * comparing.deadline.work_left() > first_nlp || !pool_.best().plan)
+    compare_on_the_equations(start, first, tried, comparing);
   if (!pool_.best().plan) offer(first);
 }
 
@@ -123,7 +145,9 @@ void SequenceProposer::compare_on_the_equations(const std::vector<Schedule>& sta
     }
     return;
   }
-  const auto is_like_first = [&](const Proposal& other) { return other.lines.front().changes() == first.lines.front().changes(); };
+  const auto is_like_first = [&](const Proposal& other) {
+    return other.lines.front().changes() == first.lines.front().changes();
+  };
   if (std::ranges::none_of(proposals, is_like_first)) {
     if (count_of(proposals) == options_.sequences) proposals.pop_back();
     proposals.insert(proposals.begin(), first);
@@ -138,19 +162,21 @@ void SequenceProposer::compare_on_the_equations(const std::vector<Schedule>& sta
 double SequenceProposer::error_of(const Estimate& estimate, const std::optional<Draft>& draft) const {
   if (!draft || draft->is_late()) return infinity;
   const double penalty = shortfall_penalty(setting_.scales) * estimate.missing;
-  return std::abs(draft->score - estimate.profit + penalty) / (setting_.step_money() * setting_.steps() + penalty);
+  return std::abs(draft->score - estimate.profit + penalty) /
+         (setting_.step_money() * setting_.steps() + penalty);
 }
 
 // Whether some transition, once prepared for, is a step shorter than the estimate allows.
 bool SequenceProposer::can_hurry(const Draft& draft, const Deadline& deadline) const {
-  const auto slid = can_slide(setting_) ? slide_boundaries(setting_, draft.schedule, draft.profile, pool_.options(), deadline, {0, 1})
+  const auto slid = can_slide(setting_) ? slide_boundaries(setting_, draft.schedule, draft.profile,
+                                                           pool_.options(), deadline, {0, 1})
                                         : std::nullopt;
   const ProfitEstimate estimate(setting_, groundwork_, {});
   constexpr double doubt = 0.1;  // In steps: the sliding mesh is coarse.
   for (int r = 1; slid && r < count_of(slid->schedule.runs); ++r) {
     const Run &before = slid->schedule.runs[r - 1], &after = slid->schedule.runs[r];
-    if (before.product != after.product &&
-        whole_steps(setting_, after.start - before.end + doubt) < estimate.gap(0, before.product, after.product))
+    if (before.product != after.product && whole_steps(setting_, after.start - before.end + doubt) <
+                                               estimate.gap(0, before.product, after.product))
       return true;
   }
   return false;
@@ -164,12 +190,14 @@ Draft SequenceProposer::draft_of(const Schedule& schedule) const {
 Draft SequenceProposer::linked_from(const Schedule& start) {
   const Draft first = draft_of(start);
   has_tried_links_ = true;
-  linked_ = continue_links(setting_, start, first.profile, options_.linking.value(), pool_.options().band_margin, budget_.deadline);
+  linked_ = continue_links(setting_, start, first.profile, options_.linking.value(),
+                           pool_.options().band_margin, budget_.deadline);
   return linked_ ? Draft{linked_->schedule, linked_->profile, -infinity} : first;
 }
 
 // The drafts come best first, so once one keeps its promise the rest need no NLP.
-void SequenceProposer::compare(const std::vector<Draft>& candidates, const std::optional<Draft>& known, const Budget& budget) {
+void SequenceProposer::compare(const std::vector<Draft>& candidates, const std::optional<Draft>& known,
+                               const Budget& budget) {
   const ProfitEstimate estimate(setting_, groundwork_, {});
   const auto is_held = [&](const Draft& draft) {
     return std::ranges::all_of(draft.schedule.runs, [&](const Run& run) {
@@ -179,8 +207,11 @@ void SequenceProposer::compare(const std::vector<Draft>& candidates, const std::
   const BoundarySearch search{.options = pool_.options(),
                               .may_drop_runs = !options_.slots.every_product_once,
                               .estimate = std::ranges::all_of(candidates, is_held) ? &estimate : nullptr};
-  for (bool is_first = true; const Draft& draft : compare_sequences(setting_, groundwork_.front(), candidates, known, search, budget)) {
-    if (pool_.best().plan && draft.score <= pool_.best().score() && (!std::exchange(is_first, false) || std::isinf(draft.score))) break;
+  for (bool is_first = true; const Draft& draft : compare_sequences(setting_, groundwork_.front(), candidates,
+                                                                    known, search, budget)) {
+    if (pool_.best().plan && draft.score <= pool_.best().score() &&
+        (!std::exchange(is_first, false) || std::isinf(draft.score)))
+      break;
     const GridPattern pattern = pattern_of(setting_, {draft.schedule});
     const double score = pool_.evaluate({pattern, draft.profile, draft.score, false, close_barrier});
     if (!budget.deadline.passed()) searched_score_ = std::max(searched_score_, score);
@@ -189,24 +220,28 @@ void SequenceProposer::compare(const std::vector<Draft>& candidates, const std::
 }
 
 double SequenceProposer::offer(const Proposal& proposal) {
-  return offer(Candidate{pattern_of(setting_, proposal.lines), guess_profile(setting_, groundwork_, proposal.lines),
+  return offer(Candidate{pattern_of(setting_, proposal.lines),
+                         guess_profile(setting_, groundwork_, proposal.lines),
                          proposal.estimate.missing > 0 ? -infinity : proposal.estimate.profit});
 }
 
-// Relaxed modes cannot see what stopping does to the plant, but the schedules have allowed for each restart. So
-// their own modes are tried too.
+// Relaxed modes cannot see what stopping does to the plant, but the schedules have allowed for each restart.
+// So their own modes are tried too.
 double SequenceProposer::offer(Candidate candidate) {
   const double score = pool_.evaluate(candidate);
-  if (std::ranges::none_of(indices(setting_.now.inputs), [&](int j) { return runs_to_produce(setting_.input, j); })) return score;
+  if (std::ranges::none_of(indices(setting_.now.inputs),
+                           [&](int j) { return runs_to_produce(setting_.input, j); }))
+    return score;
   candidate.pattern.modes = round_modes(setting_, candidate.guess);
   return std::max(score, pool_.evaluate({candidate.pattern, candidate.guess}));
 }
 
 void SequenceProposer::describe_in(Plan& plan) const {
   if (has_tried_links_ && !linked_) {
-    plan.warnings.push_back({Warning::Kind::search,
-                             "the linking function's NLP did not converge, so the plan comes from the starting schedule",
-                             "method.linking"});
+    plan.warnings.push_back(
+        {Warning::Kind::search,
+         "the linking function's NLP did not converge, so the plan comes from the starting schedule",
+         "method.linking"});
   } else if (linked_ && options_.linking->function == Linking::Function::complementarity) {
     plan.details["complementarity_violation"] = linked_->violation;
   }

@@ -1,5 +1,5 @@
-// Sequences of runs from steady rates and transition times: by annealing, from the slot model, or by the linking
-// functions. It sees order books, many grades and narrow bands, but no state that remembers.
+// Sequences of runs from steady rates and transition times: by annealing, from the slot model, or by the
+// linking functions. It sees order books, many grades and narrow bands, but no state that remembers.
 #pragma once
 
 #include "search/pool.hpp"
@@ -10,10 +10,11 @@ namespace schedctl {
 
 class SequenceProposer {
  public:
-  SequenceProposer(const Setting& setting, std::span<const Groundwork> groundwork, const SearchOptions& options,
-                   Pool& pool, const Budget& budget);
+  SequenceProposer(const Setting& setting, std::span<const Groundwork> groundwork,
+                   const SearchOptions& options, Pool& pool, const Budget& budget);
 
-  // Offers the pool the given runs, or those of the paper's recipe that the options name, or else the annealer's.
+  // Offers the pool the given runs, or those of the paper's recipe that the options name, or else the
+  // annealer's.
   void propose();
   // Offers the slot model's own schedule, with a step more in reserve for each run at each call. False if
   // the slot model does not apply.
@@ -30,8 +31,9 @@ class SequenceProposer {
  private:
   std::vector<Schedule> starting_schedules() const;
   std::vector<Schedule> no_runs() const;
-  std::vector<Proposal> annealed(const std::vector<Schedule>& start, const std::vector<ProfitEstimate::Outlook>& outlooks,
-                                 int coolings, int most);
+  std::vector<Proposal> annealed(const std::vector<Schedule>& start,
+                                 const std::vector<ProfitEstimate::Outlook>& outlooks, int coolings,
+                                 int most);
   Proposal best_annealed(const std::vector<Schedule>& start, int seeds, int coolings);
   void anneal_from(const std::vector<Schedule>& start);
   void compare_on_the_equations(const std::vector<Schedule>& start, const Proposal& first,

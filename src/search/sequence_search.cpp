@@ -84,23 +84,27 @@ void add_runs_on_the_way(const Setting& setting, std::vector<Draft>& ranked, con
 }
 
 // The runs in this order, as early as can be, but with a pause of that many steps before run `gap`.
-Schedule packed(const Setting& setting, const ProfitEstimate& estimate, Schedule schedule, int gap, double pause) {
+Schedule packed(const Setting& setting, const ProfitEstimate& estimate, Schedule schedule, int gap,
+                double pause) {
   double time = 0;
-  for (int r = 0, last = setting.products(); Run& run : schedule.runs) {
-    const double start = time + std::max(0, estimate.gap(0, std::exchange(last, run.product), run.product)) + (r++ == gap ? pause : 0);
+  for (int r = 0, last = setting.products(); Run & run : schedule.runs) {
+    const double start = time + std::max(0, estimate.gap(0, std::exchange(last, run.product), run.product)) +
+                         (r++ == gap ? pause : 0);
     run = {run.product, start, time = start + std::ceil(run.length())};
   }
   return schedule;
 }
 
 // A long pause lets a plant do what no steady state shows, such as going out and being lit again, and sliding
-// moves a run only a little way. So the leader's idle time is tried in each gap in turn, with its runs in their
-// order and with any two neighbours swapped, and with a third of it left for the end; for as long as that gains.
+// moves a run only a little way. So the leader's idle time is tried in each gap in turn, with its runs in
+// their order and with any two neighbours swapped, and with a third of it left for the end; for as long as
+// that gains.
 void move_pauses(const Setting& setting, const Groundwork& groundwork, std::vector<Draft>& ranked,
                  const BoundarySearch& search, const Budget& budget) {
   constexpr double least_idle_share = 0.1;
   std::set<std::tuple<std::vector<int>, int, int>> tried;
-  for (double before = -infinity; std::exchange(before, ranked.front().score) + worthwhile_gain(setting) < ranked.front().score;) {
+  for (double before = -infinity;
+       std::exchange(before, ranked.front().score) + worthwhile_gain(setting) < ranked.front().score;) {
     const Schedule leader = ranked.front().schedule;
     const int runs = count_of(leader.runs);
     std::vector<Draft> neighbours;
@@ -111,10 +115,14 @@ void move_pauses(const Setting& setting, const Groundwork& groundwork, std::vect
       if (idle < least_idle_share * setting.steps()) continue;
       for (int gap = 0; gap <= runs; ++gap) {
         for (const int thirds : {3, 2}) {
-          const Schedule moved = setting.made_lawful(packed(setting, *search.estimate, order, gap, std::floor(idle * thirds / 3)));
-          const bool is_new = (thirds == 3 || (swapped == 0 && gap < runs)) && tried.emplace(moved.sequence(), gap, thirds).second;
+          const Schedule moved = setting.made_lawful(
+              packed(setting, *search.estimate, order, gap, std::floor(idle * thirds / 3)));
+          const bool is_new = (thirds == 3 || (swapped == 0 && gap < runs)) &&
+                              tried.emplace(moved.sequence(), gap, thirds).second;
           if (is_new && count_of(moved.runs) == runs && (*search.estimate)({moved.runs}).missing == 0)
-            neighbours.push_back({moved, guess_profile(setting, groundwork.operations, groundwork.transitions, moved), -infinity});
+            neighbours.push_back(
+                {moved, guess_profile(setting, groundwork.operations, groundwork.transitions, moved),
+                 -infinity});
         }
       }
     }
@@ -128,12 +136,13 @@ void move_pauses(const Setting& setting, const Groundwork& groundwork, std::vect
 
 bool can_slide(const Setting& setting) { return !delivers_every_step(setting.input); }
 
-std::vector<Draft> compare_sequences(const Setting& setting, const Groundwork& groundwork, std::vector<Draft> candidates,
-                                     std::optional<Draft> known, BoundarySearch search,
-                                     const Budget& budget) {
+std::vector<Draft> compare_sequences(const Setting& setting, const Groundwork& groundwork,
+                                     std::vector<Draft> candidates, std::optional<Draft> known,
+                                     BoundarySearch search, const Budget& budget) {
   const PhaseOptions& options = search.options;
   if (can_slide(setting)) rank_in_continuous_time(setting, candidates, options, budget);
-  if (can_slide(setting) && search.estimate != nullptr) move_pauses(setting, groundwork, candidates, search, budget);
+  if (can_slide(setting) && search.estimate != nullptr)
+    move_pauses(setting, groundwork, candidates, search, budget);
   if (can_slide(setting) && search.may_drop_runs) add_runs_on_the_way(setting, candidates, options, budget);
   // On a short horizon rounding changes the ranking more.
   const int most_on_grid = is_short(setting) ? 4 : 2;

@@ -26,18 +26,21 @@ struct SearchTuning {
   // `nonlinear`, as shares of the stake: a smaller gain does not count; a smaller gap is left to branch and
   // bound; and the gain that earns a step each further unit of work.
   double least_gain = 1e-4, small_gap = 2e-3, price_of_work = 2e-3;
-  // `nonlinear`, as shares of the stake, which halve with each pass: by how much dynamic programming may trail the
-  // best and still get an NLP, which has been seen to add that much; and still get another pass.
+  // `nonlinear`, as shares of the stake, which halve with each pass: by how much dynamic programming may
+  // trail the best and still get an NLP, which has been seen to add that much; and still get another pass.
   double polishing_margin = 0.12, widening_margin = 0.4;
   int moves_from_a_node = 12;
 
   // `quality`, as shares of the horizon's money: an error of the annealer's estimate up to which it is relied
-  // on; and one that is worth as much work on comparing sequences as the first NLP took, besides `comparing_work`.
+  // on; and one that is worth as much work on comparing sequences as the first NLP took, besides
+  // `comparing_work`.
   double estimate_tolerance = 2e-4, large_estimate_error = 0.02;
   double comparing_work = 1;
-  double trials_for_a_schedule = 40;  // `against`: that work, in trials on a coarse mesh, where transitions are slow.
+  double trials_for_a_schedule =
+      40;  // `against`: that work, in trials on a coarse mesh, where transitions are slow.
 
-  double weak_gap = 0.25;  // `quality`: branch and bound is not expected to close a larger share of the stake.
+  double weak_gap =
+      0.25;  // `quality`: branch and bound is not expected to close a larger share of the stake.
   // `against`: of each state's spread along the plan. It falls to a quarter each time that it misleads.
   double trust_radius = 0.5, least_trust_radius = 0.1;
   // A linearised window has this many steps, times the square root of the work, over the count of states and

@@ -9,7 +9,8 @@ namespace {
 
 class Reduction {
  public:
-  explicit Reduction(const Model& whole) : whole_(whole), calls_in_(whole.rows().size()), values_(whole.start()) {
+  explicit Reduction(const Model& whole)
+      : whole_(whole), calls_in_(whole.rows().size()), values_(whole.start()) {
     for (const int v : indices(values_)) {
       const Interval bounds = whole.variables()[v].bounds;
       is_fixed_.push_back(bounds.low == bounds.high);
@@ -17,7 +18,8 @@ class Reduction {
     }
     for (const Call& call : whole.calls()) {
       for (const int o : indices(call.targets)) {
-        if (const auto [row, weight] = call.targets[o]; weight != 0 && row.index >= 0) calls_in_[row.index].emplace_back(&call, o);
+        if (const auto [row, weight] = call.targets[o]; weight != 0 && row.index >= 0)
+          calls_in_[row.index].emplace_back(&call, o);
       }
     }
     // A path's rows follow one another in time, so one pass settles all that the start and fixed inputs do.
@@ -41,7 +43,10 @@ class Reduction {
       new_index[r] = reduced.require(row.name, {row.body + settled_part(r), row.limits}, row.scale).index;
     }
     for (const Call& call : whole_.calls()) {
-      if (is_settled(call) && std::ranges::none_of(call.targets, [](Target target) { return target.row.index < 0 && target.weight != 0; })) continue;
+      if (is_settled(call) && std::ranges::none_of(call.targets, [](Target target) {
+            return target.row.index < 0 && target.weight != 0;
+          }))
+        continue;
       std::vector<Target> targets = call.targets;
       for (auto& [row, weight] : targets) {
         if (row.index < 0) continue;
@@ -50,7 +55,8 @@ class Reduction {
         if (row.index < 0) weight = 0;
       }
       if (is_settled(call)) {
-        for (const int o : indices(targets)) reduced.add_to_objective(targets[o].weight == 0 ? 0 : targets[o].weight * value_of(call, o));
+        for (const int o : indices(targets))
+          reduced.add_to_objective(targets[o].weight == 0 ? 0 : targets[o].weight * value_of(call, o));
       } else {
         reduced.add_call(call.kernel, call.arguments, std::move(targets));
       }
@@ -76,7 +82,8 @@ class Reduction {
 
   double settled_part(int r) const {
     double sum = 0;
-    for (const auto& [call, o] : calls_in_[r]) sum += is_settled(*call) ? call->targets[o].weight * value_of(*call, o) : 0;
+    for (const auto& [call, o] : calls_in_[r])
+      sum += is_settled(*call) ? call->targets[o].weight * value_of(*call, o) : 0;
     return sum;
   }
 
@@ -97,7 +104,8 @@ class Reduction {
   }
 
   const Model& whole_;
-  std::vector<std::vector<std::pair<const Call*, int>>> calls_in_;  // By row: a call, and which of its outputs.
+  std::vector<std::vector<std::pair<const Call*, int>>>
+      calls_in_;  // By row: a call, and which of its outputs.
   Vector values_;
   std::vector<bool> is_fixed_;
   std::vector<int> rows_;  // Those that stay.
@@ -106,7 +114,9 @@ class Reduction {
 // For each of `wanted`, the place in `known` of the one with its name, or -1. Twins pair off in order.
 template <class Named>
 std::vector<int> namesakes(const std::vector<Named>& known, const std::vector<Named>& wanted) {
-  const auto key = [](const Name& name) { return std::tie(name.i, name.j, name.k, name.subject, name.family); };
+  const auto key = [](const Name& name) {
+    return std::tie(name.i, name.j, name.k, name.subject, name.family);
+  };
   std::multimap<decltype(key(Name())), int> places;
   for (const int place : indices(known)) places.emplace(key(known[place].name), place);
   std::vector<int> found;
@@ -123,7 +133,8 @@ std::vector<int> namesakes(const std::vector<Named>& known, const std::vector<Na
 SolveResult solve_reduced_nlp(const Model& model, NlpOptions options, double slack) {
   const Reduction reduction(model);
   const auto variables = indices(model.variables());
-  if (reduction.rows().size() == model.rows().size() && !model.rows().empty()) return solve_nlp(model, options);
+  if (reduction.rows().size() == model.rows().size() && !model.rows().empty())
+    return solve_nlp(model, options);
   const Model reduced = reduction.model();
   Solution start;
   if (options.warm_start != nullptr) {
@@ -131,19 +142,25 @@ SolveResult solve_reduced_nlp(const Model& model, NlpOptions options, double sla
     for (const int r : reduction.rows()) start.row_prices.push_back(options.warm_start->row_prices[r]);
     options.warm_start = &start;
   }
-  SolveResult result{.termination = Termination::locally_optimal,
-                     .solution = Solution{reduction.values(), reduced.objective_at(reduction.values()), {}, Vector(variables.size())}};
-  if (!std::ranges::all_of(variables, [&](int v) { return reduction.is_fixed(v); })) result = solve_nlp(reduced, options);
+  SolveResult result{
+      .termination = Termination::locally_optimal,
+      .solution = Solution{
+          reduction.values(), reduced.objective_at(reduction.values()), {}, Vector(variables.size())}};
+  if (!std::ranges::all_of(variables, [&](int v) { return reduction.is_fixed(v); }))
+    result = solve_nlp(reduced, options);
   if (!result.solution) return result;
   Vector row_prices(model.rows().size());
-  for (const int r : indices(reduction.rows())) row_prices[reduction.rows()[r]] = result.solution->row_prices[r];
+  for (const int r : indices(reduction.rows()))
+    row_prices[reduction.rows()[r]] = result.solution->row_prices[r];
   result.solution->row_prices = std::move(row_prices);
   for (const int v : variables) {
     if (reduction.is_fixed(v)) result.solution->bound_prices[v] = 0;
   }
   auto violations = model.violations(result.solution->values, std::max(slack, 100 * options.tolerance));
   if (violations.empty()) return result;
-  return {.termination = Termination::locally_infeasible, .violations = std::move(violations), .message = "the modes that were tried break a limit"};
+  return {.termination = Termination::locally_infeasible,
+          .violations = std::move(violations),
+          .message = "the modes that were tried break a limit"};
 }
 
 Solution carried_over(const Model& solved, const Solution& solution, const Model& model) {

@@ -122,9 +122,12 @@ Plan record_of_moves(const Setting& setting, const Case& input, const GivenMoves
   if (storage.lost_steps > 0)
     plan.warnings.push_back(
         {Warning::Kind::no_effect,
-         fmt::format("{} steps of the given runs are off specification, and store nothing", storage.lost_steps)});
+         fmt::format("{} steps of the given runs are off specification, and store nothing",
+                     storage.lost_steps)});
   if (!storage.is_best)
-    plan.warnings.push_back({Warning::Kind::search, "the choice of what to store was stopped early, so these moves may earn more; give --schedule to fix the runs"});
+    plan.warnings.push_back({Warning::Kind::search,
+                             "the choice of what to store was stopped early, so these moves may earn more; "
+                             "give --schedule to fix the runs"});
   if (runs == nullptr) drop_empty_runs(input, setting.now, plan.scenarios);
   warn_of_broken_runs(setting, plan.scenarios[0], plan.warnings);
   return plan;

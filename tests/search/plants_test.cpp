@@ -40,19 +40,21 @@ TEST_P(ProvenOptimum, IsReachedAtDefaultSettings) {
   EXPECT_EQ(solved.plan.status, Status::locally_optimal);
 }
 
-INSTANTIATE_TEST_SUITE_P(Search, ProvenOptimum,
-                         testing::Values(KnownPlant{"long-step", -50}, KnownPlant{"electrolyser-day", 2880},
-                                         KnownPlant{"electrolyser-order", -2250},
-                                         KnownPlant{"electrolyser-offtake", 13020},
-                                         KnownPlant{"electrolyser-end-stock", 13180},
-                                         KnownPlant{"cheap-hours", -15.6}, KnownPlant{"pigments", -10},
-                                         KnownPlant{"battery", 2308.67}, KnownPlant{"furnace", 70},
-                                         KnownPlant{"least-uptime", 85}, KnownPlant{"orders-1", 1618.56},
-                                         KnownPlant{"firm-2", 1427.31}, KnownPlant{"overlap-2", 2205.93},
-                                         KnownPlant{"changeovers-1", 1380.56},
-                                         KnownPlant{"backlog-1", 1790.50}, KnownPlant{"lines-1", 1357.49},
-                                         KnownPlant{"load-1", 16857.70}, KnownPlant{"switched-1", 15586.29}),
-                         plant_name);
+INSTANTIATE_TEST_SUITE_P(
+    Search, ProvenOptimum,
+    testing::Values(KnownPlant{"long-step", -50}, KnownPlant{"electrolyser-day", 2880},
+                    KnownPlant{"electrolyser-order", -2250}, KnownPlant{"electrolyser-offtake", 13020},
+                    KnownPlant{"electrolyser-end-stock", 13180}, KnownPlant{"cheap-hours", -15.6},
+                    KnownPlant{"pigments", -10}, KnownPlant{"battery", 2308.67}, KnownPlant{"furnace", 70},
+                    KnownPlant{"least-uptime", 85}, KnownPlant{"orders-1", 1618.56},
+                    KnownPlant{"firm-2", 1427.31}, KnownPlant{"overlap-2", 2205.93},
+                    KnownPlant{"changeovers-1", 1380.56}, KnownPlant{"backlog-1", 1790.50},
+                    KnownPlant{"lines-1", 1357.49}, KnownPlant{"load-1", 16857.70},
+                    KnownPlant{"switched-1", 15586.29}, KnownPlant{"exact-balance", -500},
+                    KnownPlant{"dip-in-demand", -9000}, KnownPlant{"remembered-start", 130},
+                    KnownPlant{"unstable-switch", -0.0166435}, KnownPlant{"pumps", -155.087},
+                    KnownPlant{"block-bids", 13356.8}, KnownPlant{"lot-sizing-15", -1195}),
+    plant_name);
 
 // Each profit is just under that of a plan which is known to be feasible.
 class SlowKnownPlan : public testing::TestWithParam<KnownPlant> {};
@@ -62,7 +64,11 @@ TEST_P(SlowKnownPlan, IsMatchedAtDefaultSettings) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Search, SlowKnownPlan,
-                         testing::Values(KnownPlant{"fed-batch", 32.5}, KnownPlant{"slow-restart", 54817},
+                         testing::Values(KnownPlant{"kiln-3", 2035}, KnownPlant{"fouling-2", 5145},
+                                         KnownPlant{"regeneration", 1860000}, KnownPlant{"batches", 15000},
+                                         KnownPlant{"penicillin", 87.5}, KnownPlant{"soft-limit", -292.4},
+                                         KnownPlant{"dams", 8780}, KnownPlant{"tight-wheel", 5100000},
+                                         KnownPlant{"fed-batch", 32.5}, KnownPlant{"slow-restart", 54817},
                                          KnownPlant{"moving-goal", 0.64}, KnownPlant{"fishing", -1.35},
                                          KnownPlant{"five-product-wheel", 5480000}),
                          plant_name);

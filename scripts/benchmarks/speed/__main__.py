@@ -12,6 +12,7 @@ from .growth import growth, sweep
 from .integration import integration
 from .measure import Bench
 from .milp import books, milp, milp_against, milp_edits, trees
+from .nonlinear import ablation, kernel, nonlinear, outside_plants
 from .papers import papers
 from .peers import peers
 from .reading import reading
@@ -19,10 +20,11 @@ from .search import against, quality, scaling
 from .thesis import thesis
 
 SPEED = (plans, quality, scaling, against, daily, printed, lookup, variants, growth, reading, column)
+SEARCH = (nonlinear, outside_plants, ablation, kernel)
 SWEEPS = (sweep, crowded)
 CLOSED_LOOP = (replans, situations, relinearize)
 MILP = (milp, books, trees, milp_against, milp_edits)
-ALL = (*SPEED, integration, *SWEEPS, *MILP, *CLOSED_LOOP, peers, papers, thesis)
+ALL = (*SPEED, *SEARCH, integration, *SWEEPS, *MILP, *CLOSED_LOOP, peers, papers, thesis)
 SECTIONS = {section.__name__: section for section in ALL}
 
 

@@ -89,7 +89,9 @@ class Bench:
             for name, program in (("ours", BUILD / "schedctl"), ("other", other))
         ]
         with ThreadPoolExecutor(2) as pool:
-            pairs = [list(pool.map(measure, commands)) for _ in range(self.repeats)]
+            pairs = [list(pool.map(measure, commands))]
+            while len(pairs) < self.repeats and pairs[0][1].seconds < 10:
+                pairs.append(list(pool.map(measure, commands)))
         pairs.sort(key=lambda pair: pair[0].cpu_seconds / pair[1].cpu_seconds)
         ours, theirs = pairs[len(pairs) // 2]
         return ours, theirs

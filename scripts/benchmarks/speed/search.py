@@ -128,16 +128,18 @@ def against(bench: Bench) -> None:
         print("\nSet SCHEDCTL_OTHER to another build of schedctl, to compare with it.")
         return
 
-    def cases() -> Iterator[Path]:
-        yield from (
-            Path(f"cases/{name}.yaml") for name in (*DEMAND_RESPONSE, "grade-changes/polyethylene-week")
-        )
-        yield Path("scripts/benchmarks/cases/mma.yaml")
-        yield from (written(bench, draw(f, seed)) for f in FAMILIES for seed in range(1, 4))
+    def commands() -> Iterator[tuple[str, Path]]:
+        shipped = (*DEMAND_RESPONSE, "grade-changes/polyethylene-week", "separation/column")
+        yield from (("solve", Path(f"cases/{name}.yaml")) for name in shipped)
+        for name in ("mma", "four-weeks", "cascade-by-hand"):
+            yield "solve", Path(f"scripts/benchmarks/cases/{name}.yaml")
+        yield "simulate", Path("cases/demand-response/closed-loop.yaml")
+        yield from (("solve", written(bench, draw(f, seed))) for f in FAMILIES for seed in range(1, 4))
 
-    def row(case: Path) -> list[str]:
-        runs = bench.beside(Path(os.environ["SCHEDCTL_OTHER"]), ["solve", case])
+    def row(verb: str, case: Path) -> list[str]:
+        runs = bench.beside(Path(os.environ["SCHEDCTL_OTHER"]), [verb, case])
         return [f"`{case.stem}`", *comparison_cells(*runs)]
 
     header = ["Case", "Profit", "The other's", "CPU seconds", "The other's", "Ratio"]
-    print_table("Beside another build", header, (row(case) for case in cases() if bench.only in case.stem))
+    rows = (row(verb, case) for verb, case in commands() if bench.only in case.stem)
+    print_table("Beside another build", header, rows)

@@ -113,7 +113,8 @@ class DiscreteNlp : public Planner {
   }
 
   // Under a time limit, steady inputs give a plan to fall back on before any NLP of the whole horizon.
-  Realization plan_afresh(const Setting& setting, const SearchOptions& search, Realization start, Budget budget) const {
+  Realization plan_afresh(const Setting& setting, const SearchOptions& search, Realization start,
+                          Budget budget) const {
     Realization fallback = start;
     try {
       const std::vector<Operations> operations = find_operations_of_lines(setting, budget);

@@ -148,12 +148,15 @@ class DrtoMpcc : public Planner {
   }
 
   // Step k may store candidates[k], at the thesis's penalties.
-  static Realization best_storage(const Setting& setting, const Trajectory& path, const std::vector<int>& candidates) {
+  static Realization best_storage(const Setting& setting, const Trajectory& path,
+                                  const std::vector<int>& candidates) {
     const ProductsByStep products{candidates};
     const auto penalty = [&](int product, int k) { return penalty_in_step(setting, path, k, product); };
     Scenario scenario{.factors = setting.factors, .trajectory = path};
-    Realization result = choose_storage(setting, {.products = &products, .penalty = penalty}, scenario, {}).realization;
-    if (!result.plan) result.failure = "under its controller the plant breaks a limit or a rule: " + result.failure;
+    Realization result =
+        choose_storage(setting, {.products = &products, .penalty = penalty}, scenario, {}).realization;
+    if (!result.plan)
+      result.failure = "under its controller the plant breaks a limit or a rule: " + result.failure;
     return result;
   }
 

@@ -37,8 +37,10 @@ class ForwardSearch {
       if (children_.rows() == 0 || deadline.passed()) return {};
       if (k + 1 == setting_.steps()) return best_paths();
       // Thinning takes about a fifth as long again.
-      work_of_a_node = std::lerp(work_of_a_node, 1.2 * (meter.units() - before) / nodes_.rows(), k == 0 ? 1 : 0.5);
-      const double allowance = std::min(options_.work - meter.units(), 2 * options_.work * (1 - (k + 1.0) / setting_.steps()));
+      work_of_a_node =
+          std::lerp(work_of_a_node, 1.2 * (meter.units() - before) / nodes_.rows(), k == 0 ? 1 : 0.5);
+      const double allowance =
+          std::min(options_.work - meter.units(), 2 * options_.work * (1 - (k + 1.0) / setting_.steps()));
       const double width = std::min({allowance / (setting_.steps() - k - 1) / work_of_a_node,
                                      most_values * nodes_.rows() / count_of(children_.entries()),
                                      most_values / setting_.steps() / (at_.stocks + setting_.lines() + 1)});
@@ -81,8 +83,10 @@ class ForwardSearch {
       for (const auto& [column, value] : thresholds) {
         const double one = results_(m - 1, column) - value, other = results_(m, column) - value;
         if (!(one * other < 0)) continue;
-        if (added == options_.moves.count || !sampler_.have_same_modes(moves_.row(m - 1), moves_.row(m))) break;
-        for (const int v : indices(move)) move[v] = moves_(m - 1, v) + one / (one - other) * (moves_(m, v) - moves_(m - 1, v));
+        if (added == options_.moves.count || !sampler_.have_same_modes(moves_.row(m - 1), moves_.row(m)))
+          break;
+        for (const int v : indices(move))
+          move[v] = moves_(m - 1, v) + one / (one - other) * (moves_(m, v) - moves_(m - 1, v));
         moves_.add_row(move);
         node_of_move.push_back(node_of_move[m]);
         ++added;
@@ -102,7 +106,8 @@ class ForwardSearch {
     const std::optional<int> guide = child_of_guide(k);
     if (guide) put_back_on_guide(k, children_.row(*guide));
     double least_breach = infinity;
-    for (const int c : indices(children_.rows())) least_breach = std::min(least_breach, children_(c, at_.breach));
+    for (const int c : indices(children_.rows()))
+      least_breach = std::min(least_breach, children_(c, at_.breach));
     contenders_.clear();
     for (const int c : indices(children_.rows())) {
       if (children_(c, at_.breach) <= breach_leeway * least_breach)
@@ -112,11 +117,12 @@ class ForwardSearch {
       remove_trend();
     } else {
       for (Contender& contender : contenders_) {
-        for (const int i : indices(at_.inputs)) contender.merit += options_.costates[k][i] * children_(contender.row, i);
+        for (const int i : indices(at_.inputs))
+          contender.merit += options_.costates[k][i] * children_(contender.row, i);
       }
     }
-    std::vector<int> kept = thinning_.survivors(children_, contenders_, width, guide ? children_.row(*guide) : std::span<double>());
-    is_exhaustive_ = is_exhaustive_ && count_of(kept) < width;
+    std::vector<int> kept = thinning_.survivors(children_, contenders_, width,
+                                                guide ? children_.row(*guide) : std::span<double>());
     if (guide) kept.insert(kept.begin(), *guide);
     keep(kept);
   }
@@ -137,7 +143,8 @@ class ForwardSearch {
     }
     const Vector slopes = least_squares(places, merits);
     for (Contender& contender : contenders_) {
-      for (const int a : indices(axes)) contender.merit -= options_.detrending * slopes[a] * children_(contender.row, axes[a]);
+      for (const int a : indices(axes))
+        contender.merit -= options_.detrending * slopes[a] * children_(contender.row, axes[a]);
     }
   }
 
@@ -172,19 +179,24 @@ class ForwardSearch {
 
   std::vector<ForwardPath> best_paths() {
     const auto all = indices(children_.rows());
-    const int safest = std::ranges::max(all, {}, [&](int c) { return std::pair(-children_(c, at_.breach), children_(c, at_.profit)); });
+    const int safest = std::ranges::max(
+        all, {}, [&](int c) { return std::pair(-children_(c, at_.breach), children_(c, at_.profit)); });
     const int boldest = std::ranges::max(all, {}, [&](int c) { return merit(c, setting_.steps()); });
     keep(safest == boldest ? std::vector{safest} : std::vector{safest, boldest});
     std::vector<ForwardPath> paths;
     for (const int last : indices(nodes_.rows())) {
-      Trajectory& path = paths.emplace_back(ForwardPath{{setting_.now.first_step}, nodes_(last, at_.profit),
-                                                        nodes_(last, at_.breach), is_exhaustive_}).trajectory;
+      Trajectory& path =
+          paths
+              .emplace_back(
+                  ForwardPath{{setting_.now.first_step}, nodes_(last, at_.profit), nodes_(last, at_.breach)})
+              .trajectory;
       for (int n = last; const Matrix& trail : trail_ | std::views::reverse) {
         const auto row = trail.row(n);
         path.states.emplace_back(row.begin(), row.begin() + at_.inputs);
         path.inputs.emplace_back(row.begin() + at_.inputs, row.begin() + at_.stocks);
         auto& stored = path.stored.emplace_back();
-        for (const double product : row.subspan(at_.stocks, setting_.lines())) stored.push_back({static_cast<int>(product)});
+        for (const double product : row.subspan(at_.stocks, setting_.lines()))
+          stored.push_back({static_cast<int>(product)});
         n = static_cast<int>(row.back());
       }
       path.states.push_back(setting_.now.state);
@@ -206,7 +218,6 @@ class ForwardSearch {
   std::vector<Contender> contenders_;
   int children_of_guide_ = 0;
   std::vector<Matrix> trail_;  // By step.
-  bool is_exhaustive_ = true;
 };
 
 }  // namespace

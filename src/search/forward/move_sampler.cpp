@@ -4,7 +4,8 @@
 
 namespace schedctl {
 
-MoveSampler::MoveSampler(const Setting& setting, std::span<const Groundwork> groundwork, const Options& options)
+MoveSampler::MoveSampler(const Setting& setting, std::span<const Groundwork> groundwork,
+                         const Options& options)
     : setting_(setting),
       groundwork_(groundwork),
       options_(options),
@@ -23,8 +24,8 @@ void MoveSampler::begin_step(int k) {
     const Input& moved = setting_.input.plant.inputs[j];
     auto& ranges = ranges_.emplace_back();
     for (const int mode : indices(moved.switching ? moved.switching->mode_count() : 1)) {
-      const Interval range =
-          moved.switching ? moved.switching->mode_range(mode, setting_.point(k)) : moved.limits.at(setting_.point(k));
+      const Interval range = moved.switching ? moved.switching->mode_range(mode, setting_.point(k))
+                                             : moved.limits.at(setting_.point(k));
       const double centre = std::max(range.low, std::min(setting_.now.inputs[j], range.high)),
                    radius = farthest * setting_.scales.inputs[j];
       ranges.push_back(overlap(range, {centre - radius, centre + radius}));
@@ -53,8 +54,8 @@ std::vector<MoveSampler::Level> MoveSampler::levels_of(int j, int in_a_range) co
   return levels;
 }
 
-// The finest lattice that fits in the moves that are not spent near a guide; or, if none does, a coarse one to
-// draw from.
+// The finest lattice that fits in the moves that are not spent near a guide; or, if none does, a coarse one
+// to draw from.
 void MoveSampler::lay_lattice() {
   const auto size_with = [&](int in_a_range) {
     double size = 1;
@@ -87,7 +88,8 @@ bool MoveSampler::have_same_modes(std::span<const double> one, std::span<const d
 // A start or a stop is free of the input's max_rate.
 Interval MoveSampler::reach(int j, int mode) const {
   const Input& moved = setting_.input.plant.inputs[j];
-  if (mode == idle_modes_[j] || (moved.switching && moved.switching->is_idle(before_[j]))) return ranges_[j][mode];
+  if (mode == idle_modes_[j] || (moved.switching && moved.switching->is_idle(before_[j])))
+    return ranges_[j][mode];
   const double most = moved.max_rate * setting_.input.time.step * (1 + 1e-9);
   return overlap(ranges_[j][mode], {before_[j] - most, before_[j] + most});
 }
@@ -162,7 +164,8 @@ void MoveSampler::add_if_allowed(Matrix& moves) {
   for (const int j : indices(modes_)) {
     const auto [low, high] = reach(j, modes_[j]);
     if (low > high) return;
-    if (spell_steps_[j] > 0 && is_running(j) == setting_.input.plant.inputs[j].switching->is_idle(before_[j])) return;
+    if (spell_steps_[j] > 0 && is_running(j) == setting_.input.plant.inputs[j].switching->is_idle(before_[j]))
+      return;
     move_[states_ + j] = std::clamp(move_[states_ + j], low, high);
   }
   for (const auto& rivals : setting_.input.rules.exclusive) {

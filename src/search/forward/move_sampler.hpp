@@ -1,5 +1,5 @@
-// The moves that dynamic programming tries from a node. All keep the inputs' limits, rates and shortest spells,
-// and rules.exclusive.
+// The moves that dynamic programming tries from a node. All keep the inputs' limits, rates and shortest
+// spells, and rules.exclusive.
 #pragma once
 
 #include "base/dice.hpp"

@@ -9,8 +9,8 @@
 namespace schedctl {
 namespace {
 
-// The share of the check's tolerances that a node may use. A guiding plan rides its limits, and the integrator
-// here is coarser than the check's.
+// The share of the check's tolerances that a node may use. A guiding plan rides its limits, and the
+// integrator here is coarser than the check's.
 constexpr double tolerance_used = 0.2;
 // How far inside a band a move aims, as a share of its width.
 constexpr double aim_inside = 0.02;
@@ -51,10 +51,12 @@ Stage::Expressions Stage::list_expressions(const Setting& setting) {
     auto& throughputs = listed.throughputs.emplace_back();
     auto& qualities = listed.qualities.emplace_back(line.recipes.size());
     for (const int p : indices(line.recipes)) {
-      throughputs.push_back(line.recipes[p] ? index_among(listed.integrands, line.recipes[p]->throughput) : -1);
+      throughputs.push_back(line.recipes[p] ? index_among(listed.integrands, line.recipes[p]->throughput)
+                                            : -1);
       if (!line.recipes[p]) continue;
       for (const Band& band : line.recipes[p]->bands)
-        qualities[p].push_back({index_among(listed.watched, band.value), band.limits, band.width(), scale_of(band, problem, setting.scales)});
+        qualities[p].push_back({index_among(listed.watched, band.value), band.limits, band.width(),
+                                scale_of(band, problem, setting.scales)});
     }
   }
   return listed;
@@ -99,7 +101,9 @@ Stage::Sales Stage::sales_of(int p) const {
               remaining_amount(setting_.input, setting_.now, p)};
   sales.demands.resize(steps + 1);
   for (const Flow& flow : sales.balance.flows)
-    handle(flow, [](const Receipt&) {}, [&](const Demand& demand) { sales.demands[demand.at].push_back(demand); });
+    handle(
+        flow, [](const Receipt&) {},
+        [&](const Demand& demand) { sales.demands[demand.at].push_back(demand); });
   sales.wanted_after = sales.worth_after = Vector(steps + 1);
   double money = 0;
   for (int time = steps; time > 0; --time) {
@@ -120,7 +124,8 @@ Vector Stage::first_node() const {
   node.resize(columns_.count);
   for (const int p : indices(sales_)) node[columns_.stocks + p] = now.stock[p] - now.owed[p];
   for (const int j : indices(now.inputs)) {
-    if (setting_.input.plant.inputs[j].switching) node[columns_.spell_steps + j] = now.spell_steps_to_go(setting_.input, j);
+    if (setting_.input.plant.inputs[j].switching)
+      node[columns_.spell_steps + j] = now.spell_steps_to_go(setting_.input, j);
   }
   for (const int l : indices(now.lines)) {
     const std::span<double> line = std::span(node).subspan(line_column(l));
@@ -144,16 +149,21 @@ std::uint64_t Stage::discrete_state(std::span<const double> node) const {
   const auto add = [&](double whole) { hash = hash * 1000003 + static_cast<std::int64_t>(whole); };
   for (const int j : indices(problem.plant.inputs)) {
     const auto& switching = problem.plant.inputs[j].switching;
-    if (!switching || (switching->start_cost.value_or(0) == 0 && switching->min_on_steps + switching->min_off_steps == 2)) continue;
+    if (!switching ||
+        (switching->start_cost.value_or(0) == 0 && switching->min_on_steps + switching->min_off_steps == 2))
+      continue;
     add(2 * node[columns_.spell_steps + j] + (switching->is_idle(node[columns_.inputs + j]) ? 1 : 0));
   }
   for (const int l : indices(problem.lines)) {
     const std::span<const double> line = node.subspan(line_column(l));
     const int current = static_cast<int>(line[product]);
-    if (problem.rules.min_run_steps > 1 || (problem.rules.max_runs && current != no_product && line[runs_left + current] < 2))
+    if (problem.rules.min_run_steps > 1 ||
+        (problem.rules.max_runs && current != no_product && line[runs_left + current] < 2))
       add(current), add(line[steps_to_go]);
-    if (problem.changeovers.exist() || !problem.rules.no_changeover.empty()) add(line[last_product]), add(line[free_since]);
-    for (const int p : indices(problem.rules.max_runs ? setting_.products() : 0)) add(std::min(line[runs_left + p], 2.0));
+    if (problem.changeovers.exist() || !problem.rules.no_changeover.empty())
+      add(line[last_product]), add(line[free_since]);
+    for (const int p : indices(problem.rules.max_runs ? setting_.products() : 0))
+      add(std::min(line[runs_left + p], 2.0));
   }
   return mixed(hash);
 }
@@ -166,7 +176,8 @@ void Stage::begin_step(int k) {
   const auto aim_within = [&](int watched, Interval limits, double inset) {
     inset = std::min(inset, (limits.high - limits.low) / 2);
     if (std::isfinite(limits.low)) thresholds_.push_back({integrator_.last(watched), limits.low + inset});
-    if (std::isfinite(limits.high) && limits.high > limits.low) thresholds_.push_back({integrator_.last(watched), limits.high - inset});
+    if (std::isfinite(limits.high) && limits.high > limits.low)
+      thresholds_.push_back({integrator_.last(watched), limits.high - inset});
   };
   for (const int v : indices(expressions_.limited)) {
     const auto& [watched, limits] = expressions_.limited[v];
@@ -177,7 +188,8 @@ void Stage::begin_step(int k) {
     limits_.push_back({low - slack(low), high + slack(high)});
     aim_within(watched, {low, high}, 0);
   }
-  for (const auto& [watched, band, width, scale] : expressions_.qualities | std::views::join | std::views::join)
+  for (const auto& [watched, band, width, scale] :
+       expressions_.qualities | std::views::join | std::views::join)
     aim_within(watched, band, (band_margin_ + aim_inside) * width);
   gains_.clear();
   const int step = setting_.now.first_step + k;
@@ -200,16 +212,19 @@ void Stage::branch(std::span<const double> node, std::span<const double> move, s
   for (const int v : indices(limits_)) {
     const int watched = expressions_.limited[v].first;
     const double lowest = result[integrator_.lowest(watched)], highest = result[integrator_.highest(watched)];
-    child[columns_.breach] += std::max({limits_[v].low - lowest, highest - limits_[v].high, 0.0}) / expressions_.scales[v];
+    child[columns_.breach] +=
+        std::max({limits_[v].low - lowest, highest - limits_[v].high, 0.0}) / expressions_.scales[v];
     sum += lowest + highest;
   }
   if (!std::isfinite(sum)) return;
   switch_inputs(node, child);
   child[columns_.distance] = 0;
-  for (const int l : indices(sales_.empty() ? 0 : setting_.lines())) child[columns_.distance] += distance_at_end(l);
+  for (const int l : indices(sales_.empty() ? 0 : setting_.lines()))
+    child[columns_.distance] += distance_at_end(l);
   for (const int p : indices(sales_)) {
     const double stock = child[columns_.stocks + p];
-    child[columns_.profit] -= stock * (stock > 0 ? sales_[p].balance.holding_cost : -sales_[p].balance.late_cost);
+    child[columns_.profit] -=
+        stock * (stock > 0 ? sales_[p].balance.holding_cost : -sales_[p].balance.late_cost);
   }
   store(0, children);
 }
@@ -235,7 +250,8 @@ double Stage::band_excursion(int line, int p) const {
   if (expressions_.throughputs[line][p] < 0) return infinity;
   double worst = 0;
   for (const auto& [watched, band, width, scale] : expressions_.qualities[line][p]) {
-    const double beyond = std::max(band.low - result_[integrator_.lowest(watched)], result_[integrator_.highest(watched)] - band.high);
+    const double beyond = std::max(band.low - result_[integrator_.lowest(watched)],
+                                   result_[integrator_.highest(watched)] - band.high);
     if (std::isnan(beyond)) return infinity;
     worst = std::max(worst, beyond / width + band_margin_ - tolerance_used * band_tolerance);
   }
@@ -248,7 +264,8 @@ double Stage::distance_at_end(int line) const {
   for (const int p : indices(sales_)) {
     double sum = expressions_.throughputs[line][p] < 0 ? infinity : 0;
     for (const auto& [watched, band, width, scale] : expressions_.qualities[line][p]) {
-      const double value = result_[integrator_.last(watched)], margin = (band_margin_ - tolerance_used * band_tolerance) * width;
+      const double value = result_[integrator_.last(watched)],
+                   margin = (band_margin_ - tolerance_used * band_tolerance) * width;
       sum += std::max({band.low + margin - value, value - band.high + margin, 0.0}) / scale;
     }
     nearest = std::min(nearest, sum);
@@ -268,8 +285,7 @@ void Stage::store(int line, Matrix& children) {
   const bool is_bound = runs_ != nullptr || before[line_column(line) + steps_to_go] > 0;
   const int bound_to = runs_ != nullptr ? (*runs_)[line][k_] : product_of(before, line);
   for (int p = is_bound ? bound_to : no_product; p < (is_bound ? bound_to + 1 : setting_.products()); ++p) {
-    const double excursion =
-        p == no_product ? 0 : band_excursion(line, p);
+    const double excursion = p == no_product ? 0 : band_excursion(line, p);
     if (excursion > 0 && (!is_bound || std::isinf(excursion))) continue;
     const std::span<double> child = partial_.row(line + 1);
     std::ranges::copy(before, child.begin());
@@ -312,7 +328,8 @@ void Stage::fill(int line, int p, std::span<double> child) const {
   double useful = gains_[p] > 0 ? infinity : needed;
   if (sales.is_stocked) {
     const double kept = sales.balance.end_stock ? sales.balance.end_stock->up_to : 0;
-    useful = std::min(std::max(useful, sales.wanted_after[k_] + kept - stock), sales.balance.capacity - std::max(stock, 0.0));
+    useful = std::min(std::max(useful, sales.wanted_after[k_] + kept - stock),
+                      sales.balance.capacity - std::max(stock, 0.0));
   }
   const double flow = result_[integrator_.integral(expressions_.throughputs[line][p])];
   const double amount = flow > 0 ? std::max(0.0, std::min({flow, useful, sales.amount.high - made})) : 0;
@@ -333,8 +350,10 @@ void Stage::deliver(int time, std::span<double> child) const {
       stock.owed = std::max(-net, 0.0);
       const Stock::Service service = stock.serve(expected_amount(demand));
       net = stock.held - stock.owed;
-      child[columns_.profit] += service.delivered * demand.price - stock.lost(service) * sales_[p].balance.shortage_cost;
-      if (demand.firm && service.missing > 1e-9 * step_amount_) child[columns_.breach] += service.missing / step_amount_;
+      child[columns_.profit] +=
+          service.delivered * demand.price - stock.lost(service) * sales_[p].balance.shortage_cost;
+      if (demand.firm && service.missing > 1e-9 * step_amount_)
+        child[columns_.breach] += service.missing / step_amount_;
     }
   }
 }
@@ -344,8 +363,10 @@ void Stage::finish(std::span<double> child) const {
     const auto& balance = sales_[p].balance;
     const double stock = child[columns_.stocks + p];
     if (stock < 0) child[columns_.profit] += stock * balance.shortage_cost;
-    if (stock > 0 && balance.end_stock) child[columns_.profit] += balance.end_stock->value * std::min(stock, balance.end_stock->up_to);
-    child[columns_.breach] += std::max(0.0, sales_[p].amount.low * (1 - 1e-9) - child[columns_.made + p]) / step_amount_;
+    if (stock > 0 && balance.end_stock)
+      child[columns_.profit] += balance.end_stock->value * std::min(stock, balance.end_stock->up_to);
+    child[columns_.breach] +=
+        std::max(0.0, sales_[p].amount.low * (1 - 1e-9) - child[columns_.made + p]) / step_amount_;
   }
   if (setting_.input.rules.finish == Finish::periodic) {
     for (const int i : indices(home_)) {
@@ -363,8 +384,10 @@ double Stage::prospects(std::span<const double> node) const {
     const Sales& sales = sales_[p];
     const double stock = node[columns_.stocks + p], wanted = sales.wanted_after[k_ + 1];
     money += sales.worth_after[k_ + 1] * std::min(stock, wanted);
-    if (const auto& kept = sales.balance.end_stock) money += kept->value * std::clamp(stock - wanted, 0.0, kept->up_to);
-    money += std::min(node[columns_.made + p], std::max(0.0, sales.amount.low)) * setting_.step_money() / step_amount_;
+    if (const auto& kept = sales.balance.end_stock)
+      money += kept->value * std::clamp(stock - wanted, 0.0, kept->up_to);
+    money += std::min(node[columns_.made + p], std::max(0.0, sales.amount.low)) * setting_.step_money() /
+             step_amount_;
   }
   return money;
 }

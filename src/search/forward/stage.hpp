@@ -1,7 +1,8 @@
 // What a step does to a node of the dynamic programme: to its plant, its stocks, its runs and its money.
 //
-// A node is a row of numbers: the states and the last inputs, then what the market and the rules remember, and
-// the profit so far. A limit or a rule that it could not keep adds to its breach, so some node always goes on.
+// A node is a row of numbers: the states and the last inputs, then what the market and the rules remember,
+// and the profit so far. A limit or a rule that it could not keep adds to its breach, so some node always
+// goes on.
 #pragma once
 
 #include "market/stock_balance.hpp"
@@ -55,9 +56,9 @@ class Stage {
   };
   struct Expressions {
     std::vector<Expr> integrands, watched;
-    std::vector<std::pair<int, const Limits*>> limited;  // With the index of the watched value.
-    Vector scales;                                       // Of each that is limited.
-    std::vector<std::vector<int>> throughputs;           // [line][product]
+    std::vector<std::pair<int, const Limits*>> limited;        // With the index of the watched value.
+    Vector scales;                                             // Of each that is limited.
+    std::vector<std::vector<int>> throughputs;                 // [line][product]
     std::vector<std::vector<std::vector<Quality>>> qualities;  // [line][product][band]
   };
   // A product's market, by grid time.

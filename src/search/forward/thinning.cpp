@@ -17,7 +17,8 @@ constexpr double focus = 0.03;
 
 }  // namespace
 
-void Thinning::place(const Matrix& nodes, const std::vector<Contender>& contenders, std::span<const double> centre) {
+void Thinning::place(const Matrix& nodes, const std::vector<Contender>& contenders,
+                     std::span<const double> centre) {
   const int stride = count_of(coordinates_);
   places_.resize(contenders.size() * stride);
   std::vector<Interval> spans(stride, {infinity, -infinity});
@@ -39,21 +40,23 @@ void Thinning::place(const Matrix& nodes, const std::vector<Contender>& contende
     };
     const double low = warped(spans[c].low), cells = ((1 << deepest) - 1) / (warped(spans[c].high) - low);
     for (const int i : indices(contenders))
-      places_[i * stride + axes_] = static_cast<std::uint16_t>((warped(nodes(contenders[i].row, column)) - low) * cells);
+      places_[i * stride + axes_] =
+          static_cast<std::uint16_t>((warped(nodes(contenders[i].row, column)) - low) * cells);
     ++axes_;
   }
   count_work(4e-9 * count_of(contenders) * stride);
 }
 
-std::vector<int> Thinning::best_in_cells(const std::vector<Contender>& contenders, const std::vector<int>& among,
-                                         int depth) {
+std::vector<int> Thinning::best_in_cells(const std::vector<Contender>& contenders,
+                                         const std::vector<int>& among, int depth) {
   count_work(count_of(among) * (1.5e-8 + 2e-9 * axes_));
   table_.assign(std::bit_ceil(2 * among.size()), {0, -1});
   const std::size_t mask = table_.size() - 1, stride = coordinates_.size();
   std::vector<int> best;
   for (const int i : among) {
     std::uint64_t cell = contenders[i].discrete_state;
-    for (const int axis : indices(axes_)) cell = cell * 1000003 + (places_[i * stride + axis] >> (deepest - depth));
+    for (const int axis : indices(axes_))
+      cell = cell * 1000003 + (places_[i * stride + axis] >> (deepest - depth));
     std::size_t slot = mixed(cell) & mask;
     while (table_[slot].second >= 0 && table_[slot].first != cell) slot = (slot + 1) & mask;
     if (table_[slot].second < 0) {
@@ -82,8 +85,9 @@ std::vector<int> Thinning::survivors(const Matrix& nodes, const std::vector<Cont
   if (count_of(finer) > width) {
     std::vector<bool> is_kept(contenders.size());
     for (const int i : coarser) is_kept[i] = true;
-    std::ranges::nth_element(finer, finer.begin() + width, std::greater(),
-                             [&](int i) { return std::tuple(static_cast<bool>(is_kept[i]), contenders[i].merit, i); });
+    std::ranges::nth_element(finer, finer.begin() + width, std::greater(), [&](int i) {
+      return std::tuple(static_cast<bool>(is_kept[i]), contenders[i].merit, i);
+    });
     finer.resize(width);
   }
   for (int& i : finer) i = contenders[i].row;

@@ -13,7 +13,8 @@ namespace {
 constexpr int lanes = VectorTape::lanes;
 constexpr double substep_tolerance = 3e-4;  // Of a state's value plus `least_size` times its scale.
 constexpr double least_size = 0.02;
-constexpr int most_substeps = 150;        // More mean that the path has run away, or left the equations' domain.
+constexpr double integral_tolerance = 1e-3;  // Of what a step adds at the present rate plus a typical one.
+constexpr int most_substeps = 150;  // More mean that the path has run away, or left the equations' domain.
 constexpr double work_of_a_value = 2e-9;  // To move it into a lane or out of one.
 
 // The left operand where the test is negative, and otherwise the right one, as also where the test is NaN.
@@ -41,7 +42,8 @@ class SymbolicLu {
 
   std::vector<Expr> solve(std::vector<Expr> x) const {
     for (const int i : indices(x)) {
-      for (auto entry = rows_[i].begin(); entry->first < i; ++entry) x[i] = x[i] - entry->second * x[entry->first];
+      for (auto entry = rows_[i].begin(); entry->first < i; ++entry)
+        x[i] = x[i] - entry->second * x[entry->first];
     }
     for (const int i : indices(x) | std::views::reverse) {
       for (auto entry = rows_[i].upper_bound(i); entry != rows_[i].end(); ++entry)
@@ -52,7 +54,8 @@ class SymbolicLu {
   }
 
  private:
-  std::vector<std::map<int, Expr>> rows_;  // L below the diagonal, U above, and on it the pivots' reciprocals.
+  std::vector<std::map<int, Expr>>
+      rows_;  // L below the diagonal, U above, and on it the pivots' reciprocals.
 };
 
 std::vector<int> states_behind(const Problem& problem, const std::vector<Expr>& expressions) {
@@ -75,7 +78,8 @@ std::vector<int> states_that(bool jump, const Problem& problem, std::vector<int>
 std::vector<Expr> next_values(const Setting& setting, const std::vector<int>& jumping) {
   std::vector<Expr> values;
   for (const int i : jumping)
-    values.push_back(setting.input.plant.states[i].next.value() + setting.now.drift[i] * setting.input.time.step);
+    values.push_back(setting.input.plant.states[i].next.value() +
+                     setting.now.drift[i] * setting.input.time.step);
   return values;
 }
 
@@ -141,11 +145,18 @@ std::vector<Expr> VectorIntegrator::substep(const std::vector<Expr>& integrands,
     const Expr size = max(x[i], -x[i]) + least_size * setting_.scales.states[flowing_[i]];
     error = max(error, pow(k4[i] / (substep_tolerance * size), 2));
   }
+  // A throughput may have no value where its product is not made.
+  for (int i = n; i < count_of(x); ++i) {
+    const double typical = i == n ? setting_.scales.money_rate : setting_.scales.throughput;
+    const Expr size = (max(slopes[i], -slopes[i]) + typical) * setting_.input.time.step;
+    error = max(error, finite_or_zero(pow(k4[i] / (integral_tolerance * size), 2)));
+  }
   std::vector<Expr> after = each([&](int i) { return choose(error - 1, x4[i] + k4[i], x[i]); });
   const bool looks_inside = setting_.input.rules.on_spec == OnSpec::throughout;
   for (const int w : indices(2 * watched_)) {
     const Expr so_far = Expr::variable(layout_ + integrands_ + w);
-    after.push_back(looks_inside ? Expr::apply(w < watched_ ? Op::min : Op::max, so_far, watched[w % watched_]) : so_far);
+    after.push_back(
+        looks_inside ? Expr::apply(w < watched_ ? Op::min : Op::max, so_far, watched[w % watched_]) : so_far);
   }
   after.push_back(left - choose(error - 1, h, 0));
   // The usual control of the step's size: h grows as the cube root of the error falls, within bounds.
@@ -177,7 +188,9 @@ void VectorIntegrator::follow_slopes(const Matrix& starts, Matrix& results, int 
       if (row_of[lane] >= 0) continue;
       for (const int v : indices(starts.columns())) substep_.variable(v)[lane] = starts(next, v);
       for (const int c : indices(carried))
-        substep_.variable(layout_ + c)[lane] = c < integrands_ ? 0 : c < integrands_ + watched_ ? infinity : -infinity;
+        substep_.variable(layout_ + c)[lane] = c < integrands_              ? 0
+                                               : c < integrands_ + watched_ ? infinity
+                                                                            : -infinity;
       left[lane] = h[lane] = step;
       substeps[lane] = 0;
       row_of[lane] = next++;

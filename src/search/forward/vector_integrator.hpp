@@ -17,8 +17,9 @@ namespace schedctl {
 
 class VectorIntegrator {
  public:
-  // States that act on no integrand and on nothing watched stay where they are.
-  VectorIntegrator(const Setting& setting, const std::vector<Expr>& integrands, const std::vector<Expr>& watched);
+  // The first integrand is money, and the rest are throughputs. States that act on no integrand and on nothing watched stay where they are.
+  VectorIntegrator(const Setting& setting, const std::vector<Expr>& integrands,
+                   const std::vector<Expr>& watched);
 
   bool follows(int state) const { return std::ranges::count(followed_, state) > 0; }
   // The columns of a result, after those of the states at the step's end.

@@ -19,6 +19,12 @@ constexpr double negligible = 1e-10;   // A coefficient between scaled variables
 
 double magnitude(Interval range) { return std::max(-range.low, range.high); }
 
+// A path that has passed the check may lie just outside the offsets that are allowed. It is then allowed too.
+Interval with_the_path(Interval offsets, double tolerance) {
+  return {offsets.low < tolerance ? std::min(offsets.low, 0.0) : offsets.low,
+          offsets.high > -tolerance ? std::max(offsets.high, 0.0) : offsets.high};
+}
+
 }  // namespace
 
 PlantFunctions::PlantFunctions(const Setting& setting) {
@@ -33,7 +39,9 @@ PlantFunctions::PlantFunctions(const Setting& setting) {
   for (const SumOfMaxima::Term& term : terms) {
     const auto is_exogenous = [&](int v) { return v >= layout.signal(0); };
     const bool is_convex = std::ranges::all_of(variables_in(term.weight), is_exogenous) &&
-                           std::ranges::all_of(indices(setting.steps()), [&](int k) { return evaluate(term.weight, setting.point(k)) >= 0; });
+                           std::ranges::all_of(indices(setting.steps()), [&](int k) {
+                             return evaluate(term.weight, setting.point(k)) >= 0;
+                           });
     if (is_convex && !form_of({&term.whole, 1}, layout).is_separable) {
       maxima.push_back(term);
     } else {
@@ -54,9 +62,9 @@ PlantFunctions::PlantFunctions(const Setting& setting) {
   }
   form = form_of(all, layout);
   is_linear = form.is_separable && std::ranges::all_of(indices(layout.inputs), [&](int j) {
-    const auto& switching = problem.plant.inputs[j].switching;
-    return form.corners[j] || (switching && !switching->levels.empty());
-  });
+                const auto& switching = problem.plant.inputs[j].switching;
+                return form.corners[j] || (switching && !switching->levels.empty());
+              });
   is_curved_in.resize(layout.inputs);
   std::vector<Expr> slopes;
   for (const int f : indices(all)) {
@@ -91,7 +99,8 @@ LinearPath::LinearPath(BoundedModel& milp, const LineInScenario& where, const Se
       modes_(setting.now.inputs.size()) {
   if (functions.form.is_separable) {
     path_.samples.clear();
-    for (const int time : indices(setting.steps() + 1)) path_.samples.push_back({1.0 * time, setting.now.state, setting.now.inputs});
+    for (const int time : indices(setting.steps() + 1))
+      path_.samples.push_back({1.0 * time, setting.now.state, setting.now.inputs});
   }
   for (const int i : indices(setting.now.state)) {
     const auto [low, high] = std::ranges::minmax(
@@ -106,9 +115,9 @@ LinearPath::LinearPath(BoundedModel& milp, const LineInScenario& where, const Se
   for (const int i : indices(home)) {
     const double room = !sizes_ ? 0 : step_tolerance * (*sizes_)[i];
     const auto [low, high] = finish_window(setting.input, home[i]);
-    milp.require({"finish", "", i},
-                 {offsets_.back()[i].value, {std::min(0.0, low - room - end[i]), std::max(0.0, high + room - end[i])}},
-                 setting.scales.states[i]);
+    const Interval offsets =
+        with_the_path({low - room - end[i], high + room - end[i]}, step_tolerance * std::abs(home[i]));
+    milp.require({"finish", "", i}, {offsets_.back()[i].value, offsets}, setting.scales.states[i]);
   }
 }
 
@@ -120,16 +129,18 @@ void LinearPath::add_step(int k) {
     if (setting_.input.plant.states[i].next) middle[i] = path_.states_at(k)[i];
   }
   const Tape& values = functions_.values;
-  Step& step = steps_.emplace_back(Step{.values = {values(point_at(k)), values(middle), values(point_at(k + 1))},
-                                        .jacobian = Matrix(values.output_count(), count_of(setting_.now.state)),
-                                        .input_effect = std::vector<Bounded>(values.output_count())});
+  Step& step =
+      steps_.emplace_back(Step{.values = {values(point_at(k)), values(middle), values(point_at(k + 1))},
+                               .jacobian = Matrix(values.output_count(), count_of(setting_.now.state)),
+                               .input_effect = std::vector<Bounded>(values.output_count())});
   if (!is_free(k)) {
     hold_inputs(k, inputs);
     return;
   }
   const Vector slopes = functions_.jacobian(middle);
   for (const int e : indices(slopes))
-    step.jacobian(functions_.partials[e].first, functions_.partials[e].second) = std::isfinite(slopes[e]) ? slopes[e] : 0;
+    step.jacobian(functions_.partials[e].first, functions_.partials[e].second) =
+        std::isfinite(slopes[e]) ? slopes[e] : 0;
   for (const int j : indices(inputs)) {
     add_input(j, k, middle);
     limit_move(j, k);
@@ -144,7 +155,8 @@ void LinearPath::hold_inputs(int k, const Vector& inputs) {
   for (const int j : indices(inputs)) {
     steps_[k].inputs.push_back({inputs[j], {inputs[j], inputs[j]}});
     if (const auto& switching = setting_.input.plant.inputs[j].switching)
-      modes_[j].emplace_back(switching->mode_count())[switching->nearest_mode(inputs[j], setting_.point(k))] = 1;
+      modes_[j].emplace_back(switching->mode_count())[switching->nearest_mode(inputs[j], setting_.point(k))] =
+          1;
     if (is_free(k - 1)) limit_move(j, k);
   }
   cost_ += integral(functions_.all[setting_.now.state.size()], k).value;
@@ -169,7 +181,8 @@ std::vector<Vector> LinearPath::pieces_of(int j, Interval range, Vector point) c
     const auto side_at = [&](double value) { return input = value, side(point)[0]; };
     for (int end = count_of(values) - 1; end > 0; --end) {
       // An end of the range may be the idle value, at which running() jumps.
-      const double from = values[end - 1] + hair, to = values[end] - hair, left = side_at(from), right = side_at(to);
+      const double from = values[end - 1] + hair, to = values[end] - hair, left = side_at(from),
+                   right = side_at(to);
       if (left * right < 0) values.insert(values.begin() + end, std::lerp(from, to, left / (left - right)));
     }
   }
@@ -198,25 +211,29 @@ void LinearPath::add_input(int j, int k, const Vector& middle) {
       Vector change = functions_.values(point);
       for (const int f : indices(change)) change[f] -= step.values[1][f];
       // A function may be undefined at a limit, such as a logarithm at 0. It then counts as unchanged.
-      std::ranges::replace_if(change, [](double amount) { return !std::isfinite(amount); }, 0);
+      std::ranges::replace_if(
+          change, [](double amount) { return !std::isfinite(amount); }, 0);
       change.push_back(value);
       const Linear share = base.empty() ? is_chosen : milp_.add_free({"input_share", moved.name, k}, {0, 1});
       if (!base.empty()) shares += share;
       for (const int f : indices(change)) {
         const double weight = base.empty() ? change[f] : change[f] - base[f];
         if (weight != 0) effects[f].value += weight * share;
-        effects[f].range = {std::min(effects[f].range.low, change[f]), std::max(effects[f].range.high, change[f])};
+        effects[f].range = {std::min(effects[f].range.low, change[f]),
+                            std::max(effects[f].range.high, change[f])};
       }
       if (base.empty()) base = std::move(change);
     }
     milp_.require({"input_shares", moved.name, k}, shares <= is_chosen);
   };
   for (const int mode : indices(modes)) {
-    const Interval whole = moved.switching ? moved.switching->mode_range(mode, middle) : moved.limits.at(middle);
+    const Interval whole =
+        moved.switching ? moved.switching->mode_range(mode, middle) : moved.limits.at(middle);
     Interval range = overlap(whole, {middle[at] - radius, middle[at] + radius});
     is_cut_off_ = is_cut_off_ || range.low > whole.low || range.high < whole.high;
     // An input that is at its idle value does not run.
-    if (moved.switching && range.low < range.high && moved.switching->is_idle(range.low)) range.low += 1e-8 * radius;
+    if (moved.switching && range.low < range.high && moved.switching->is_idle(range.low))
+      range.low += 1e-8 * radius;
     const std::vector<Vector> pieces = pieces_of(j, range, middle);
     Linear rest = modes[mode];
     for (const Vector& piece : pieces | std::views::drop(1)) {
@@ -234,14 +251,16 @@ void LinearPath::add_input(int j, int k, const Vector& middle) {
 void LinearPath::limit_move(int j, int k) {
   const Input& moved = setting_.input.plant.inputs[j];
   const double scale = setting_.scales.inputs[j];
-  const Linear move = steps_[k].inputs[j].value - (k == 0 ? setting_.now.inputs[j] : steps_[k - 1].inputs[j].value);
+  const Linear move =
+      steps_[k].inputs[j].value - (k == 0 ? setting_.now.inputs[j] : steps_[k - 1].inputs[j].value);
   Linear running = 1, was_running = 1;
   if (moved.switching) {
     running = running_in(*moved.switching, modes_[j][k]);
     was_running = k > 0 ? running_in(*moved.switching, modes_[j][k - 1])
                         : Linear(moved.switching->is_idle(setting_.now.inputs[j]) ? 0 : 1);
   }
-  schedctl::limit_move(milp_, {"move", moved.name, k}, move, moved.max_rate * setting_.input.time.step, running, was_running, scale);
+  schedctl::limit_move(milp_, {"move", moved.name, k}, move, moved.max_rate * setting_.input.time.step,
+                       running, was_running, scale);
   if (!setting_.preferences.move_costs.contains(j)) return;
   const Var size = milp_.add_free({"move_size", moved.name, k}, {0, infinity}, scale);
   for (const double sign : {-1, 1}) milp_.require({"move_size", moved.name, k}, size >= sign * move, scale);
@@ -252,11 +271,11 @@ void LinearPath::limit_move(int j, int k) {
 Interval LinearPath::tolerated(Interval limits, Interval reach) const {
   if (!sizes_) return limits;
   const double size = std::max(magnitude(reach), 1e-3);
-  return {limits.low - limit_tolerance * limit_unit(limits.low, size), limits.high + limit_tolerance * limit_unit(limits.high, size)};
+  return {limits.low - limit_tolerance * limit_unit(limits.low, size),
+          limits.high + limit_tolerance * limit_unit(limits.high, size)};
 }
 
-// How far the state may be from the path at the end of step k, where the dynamics let it be within `reach`. A
-// path that keeps the equations is itself always allowed.
+// How far the state may be from the path at the end of step k, where the dynamics let it be within `reach`.
 Interval LinearPath::state_room(int i, int k, Interval reach) {
   const Limits& limits = setting_.input.plant.states[i].limits;
   Interval allowed = limits.at(setting_.point(k));
@@ -270,7 +289,9 @@ Interval LinearPath::state_room(int i, int k, Interval reach) {
   allowed = {allowed.low - known, allowed.high - known};
   if (!functions_.form.is_separable) {
     const double radius = is_free(k + 1) ? trust_radius_ * spreads_[i] : 0;
-    return overlap(reach, {std::clamp(allowed.low, -radius, 0.0), std::clamp(allowed.high, 0.0, radius)});
+    const auto [low, high] = with_the_path(allowed, limit_tolerance * setting_.scales.states[i]);
+    return overlap(
+        reach, {std::max(low, std::min(high, 0.0) - radius), std::min(high, std::max(low, 0.0) + radius)});
   }
   const Interval room = overlap(reach, allowed);
   const double radius = widest_state * setting_.scales.states[i];
@@ -280,8 +301,8 @@ Interval LinearPath::state_room(int i, int k, Interval reach) {
 }
 
 // For the offset d = x - xbar and the forcing e, which is the inputs' effect on the slopes and the amount by
-// which xbar fails the equations,  d' = J d + e.  The top block row of exp([J h, I h, 0; 0, 0, I; 0, 0, 0]) is
-// [E, F, G], which gives  d after = E d + F e  and  mean d = F d / h + G e.
+// which xbar fails the equations,  d' = J d + e.  The top block row of exp([J h, I h, 0; 0, 0, I; 0, 0, 0])
+// is [E, F, G], which gives  d after = E d + F e  and  mean d = F d / h + G e.
 void LinearPath::add_dynamics(int k) {
   const auto& states = setting_.input.plant.states;
   const double h = setting_.input.time.step;
@@ -291,13 +312,15 @@ void LinearPath::add_dynamics(int k) {
   std::vector<Bounded> forcing(step.input_effect.begin(), step.input_effect.begin() + n);
   Matrix generator(3 * n, 3 * n);
   for (const int i : indices(n)) {
-    const double drift = setting_.now.drift[i], defect = step.values[1][i] + (states[i].next ? drift * h - setting_.now.state[i] : drift);
+    const double drift = setting_.now.drift[i],
+                 defect = step.values[1][i] + (states[i].next ? drift * h - setting_.now.state[i] : drift);
     if (functions_.form.is_separable) forcing[i].add({defect, {defect, defect}}, 1);
     generator(i, n + i) = h;
     generator(n + i, 2 * n + i) = 1;
     if (!states[i].next) generator.add_block(i, 0, step.jacobian.block(i, 0, 1, n), h);
   }
-  if (generator != generator_) flow_ = (generator_ = generator).exponential(), count_work(2e-9 * std::pow(3 * n, 3));
+  if (generator != generator_)
+    flow_ = (generator_ = generator).exponential(), count_work(2e-9 * std::pow(3 * n, 3));
   const Vector& scales = setting_.scales.states;
   for (const int i : indices(n)) {
     Bounded after, &mean = step.mean_offsets.emplace_back();
@@ -305,7 +328,8 @@ void LinearPath::add_dynamics(int k) {
       const auto add = [&](Bounded& sum, const Bounded& term, double weight, double size) {
         if (std::abs(weight) * size > negligible * scales[i]) sum.add(term, weight);
       };
-      add(after, offsets_[k][other], states[i].next ? step.jacobian(i, other) : flow_(i, other), scales[other]);
+      add(after, offsets_[k][other], states[i].next ? step.jacobian(i, other) : flow_(i, other),
+          scales[other]);
       add(mean, offsets_[k][other], flow_(i, n + other) / h, scales[other]);
       if (states[other].next) continue;
       add(after, forcing[other], flow_(i, n + other), scales[other] / h);
@@ -335,7 +359,8 @@ void LinearPath::limit_outputs(int k) {
     if (limits.low == -infinity && limits.high == infinity) continue;
     const double scale = setting_.scales.outputs[o], slack = functions_.form.is_separable ? 0 : 1e-6 * scale;
     const Bounded start = at(outputs[o].value, k, Edge::start), end = at(outputs[o].value, k, Edge::end);
-    const auto [low, high] = tolerated(limits, {std::min(start.range.low, end.range.low), std::max(start.range.high, end.range.high)});
+    const auto [low, high] = tolerated(
+        limits, {std::min(start.range.low, end.range.low), std::max(start.range.high, end.range.high)});
     milp_.require({"limit", outputs[o].name, k}, {end.value, {low - slack, high + slack}}, scale);
     if (setting_.input.rules.on_spec == OnSpec::throughout && !start.value.terms.empty())
       milp_.require({"limit", outputs[o].name, k}, {start.value, {low - slack, high + slack}}, scale);
@@ -347,7 +372,8 @@ void LinearPath::charge_costs(int k) {
   for (const SumOfMaxima::Term& term : functions_.maxima) {
     const double weight = evaluate(term.weight, setting_.point(k)), scale = setting_.step_money();
     const Var charge = milp_.add_free({"maximum", "", k}, {}, scale);
-    for (const Expr& piece : term.pieces) milp_.require({"maximum", "", k}, charge >= weight * integral(piece, k).value, scale);
+    for (const Expr& piece : term.pieces)
+      milp_.require({"maximum", "", k}, charge >= weight * integral(piece, k).value, scale);
     cost_ += charge;
   }
 }
@@ -367,7 +393,8 @@ Bounded LinearPath::at(const Expr& expression, int k, Edge edge) const {
 Bounded LinearPath::integral(const Expr& expression, int k) const {
   const Step& step = steps_[k];
   const int f = functions_.index_of(expression);
-  const double h = setting_.input.time.step, known = h * (step.values[0][f] + 4 * step.values[1][f] + step.values[2][f]) / 6;
+  const double h = setting_.input.time.step,
+               known = h * (step.values[0][f] + 4 * step.values[1][f] + step.values[2][f]) / 6;
   Bounded sum{known, {known, known}};
   sum.add(step.input_effect[f], h);
   for (const int i : indices(step.mean_offsets)) sum.add(step.mean_offsets[i], h * step.jacobian(f, i));

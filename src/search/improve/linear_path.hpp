@@ -7,7 +7,8 @@
 //
 // J is the Jacobian in the states at the step's middle. Each bracket is interpolated between a few values of
 // u_j within its mode. Where the functions are separable, xbar is the plant's start, and need keep no
-// equation. The model is then exact if each bracket is straight between corners, or its input has only levels.
+// equation. The model is then exact if each bracket is straight between corners, or its input has only
+// levels.
 #pragma once
 
 #include <array>
@@ -33,7 +34,7 @@ struct PlantFunctions {
   std::vector<SumOfMaxima::Term> maxima;
   std::vector<Expr> all;  // First each state's slope or next value, then the other costs, then the rest.
   PlantForm form;
-  bool is_linear = false;  // The model leaves out no plan, and understates no profit.
+  bool is_linear = false;                     // The model leaves out no plan, and understates no profit.
   std::vector<std::pair<int, int>> partials;  // Function and state.
   Tape values, jacobian;
   std::vector<bool> is_curved_in;  // By input.
@@ -44,16 +45,16 @@ class LinearPath {
   enum class Edge { start, end };
 
   struct Options {
-    // Separable functions need neither of these two. The radius is how far a state may leave the path, as a share
-    // of its spread along it. Outside the window of steps, states and inputs stay on the path.
+    // Separable functions need neither of these two. The radius is how far a state may leave the path, as a
+    // share of its spread along it. Outside the window of steps, states and inputs stay on the path.
     double trust_radius = 0;
     Interval window;
     // If given, the model allows all that the check does on a plan whose states are no larger.
     std::optional<Vector> state_sizes;
   };
 
-  LinearPath(BoundedModel& milp, const LineInScenario& where, const Setting& setting, const PlantFunctions& functions,
-             Profile path, Options options);
+  LinearPath(BoundedModel& milp, const LineInScenario& where, const Setting& setting,
+             const PlantFunctions& functions, Profile path, Options options);
 
   bool is_free(int k) const { return k >= window_.low && k < window_.high; }
   const ModeTable& modes() const { return modes_; }
@@ -63,7 +64,9 @@ class LinearPath {
   // The costs of running, of starts and of moves.
   const Linear& cost() const { return cost_; }
   // By state: its largest magnitude in any solution. Empty if some range had to be cut off.
-  std::optional<Vector> largest_states() const { return is_cut_off_ ? std::nullopt : std::optional(largest_); }
+  std::optional<Vector> largest_states() const {
+    return is_cut_off_ ? std::nullopt : std::optional(largest_);
+  }
   Profile profile(const Solution& solution) const;
 
  private:

@@ -19,7 +19,8 @@ struct Edit {
 
 std::vector<std::vector<int>*> tracks_of(GridPattern& pattern, bool keeps_runs) {
   std::vector<std::vector<int>*> tracks;
-  for (auto& products : pattern.products | std::views::take(keeps_runs ? 0 : pattern.products.size())) tracks.push_back(&products);
+  for (auto& products : pattern.products | std::views::take(keeps_runs ? 0 : pattern.products.size()))
+    tracks.push_back(&products);
   for (auto& modes : pattern.modes) {
     if (!modes.empty()) tracks.push_back(&modes);
   }
@@ -31,12 +32,16 @@ std::vector<Edit> list_edits(const std::vector<std::vector<int>*>& tracks, int s
   for (int track = tracks.size() > 1 ? all_tracks : 0; track < count_of(tracks); ++track) {
     std::vector<int> ends;
     for (int k = 1; k < steps; ++k) {
-      const auto changes = [&](int t) { return (track == all_tracks || t == track) && (*tracks[t])[k] != (*tracks[t])[k - 1]; };
+      const auto changes = [&](int t) {
+        return (track == all_tracks || t == track) && (*tracks[t])[k] != (*tracks[t])[k - 1];
+      };
       if (std::ranges::any_of(indices(tracks), changes)) ends.push_back(k);
     }
     for (const int e : indices(ends)) {
       const int k = ends[e];
-      edits.insert(edits.end(), {{track, k, k + 1, k - 1}, {track, k - 1, k, k}, {track, k, e + 1 < count_of(ends) ? ends[e + 1] : steps, k - 1}});
+      edits.insert(edits.end(), {{track, k, k + 1, k - 1},
+                                 {track, k - 1, k, k},
+                                 {track, k, e + 1 < count_of(ends) ? ends[e + 1] : steps, k - 1}});
       // A transition is one block, and a run with its two transitions is three.
       for (const int last : {e + 1, e + 3}) {
         if (last >= count_of(ends)) continue;
@@ -48,7 +53,8 @@ std::vector<Edit> list_edits(const std::vector<std::vector<int>*>& tracks, int s
 }
 
 bool keeps_switching_rules(const Setting& setting, const GridPattern& pattern) {
-  Trajectory typical{.first_step = setting.now.first_step, .inputs = std::vector(setting.steps(), setting.now.inputs)};
+  Trajectory typical{.first_step = setting.now.first_step,
+                     .inputs = std::vector(setting.steps(), setting.now.inputs)};
   for (const int j : indices(pattern.modes)) {
     const auto& switching = setting.input.plant.inputs[j].switching;
     for (const int k : indices(pattern.modes[j])) {
@@ -61,18 +67,23 @@ bool keeps_switching_rules(const Setting& setting, const GridPattern& pattern) {
 }
 
 // Empty if the rules forbid it, or it changes nothing.
-std::optional<Candidate> edited(const Setting& setting, const Realization& best, bool keeps_runs, const Edit& edit) {
-  if (edit.first < std::max(0, edit.shift) || edit.end > setting.steps() + std::min(0, edit.shift)) return std::nullopt;
+std::optional<Candidate> edited(const Setting& setting, const Realization& best, bool keeps_runs,
+                                const Edit& edit) {
+  if (edit.first < std::max(0, edit.shift) || edit.end > setting.steps() + std::min(0, edit.shift))
+    return std::nullopt;
   GridPattern pattern = best.pattern;
   const auto tracks = tracks_of(pattern, keeps_runs);
   for (const int t : indices(tracks)) {
     if (edit.track != all_tracks && edit.track != t) continue;
     const std::vector<int> before = *tracks[t];
-    for (int k = edit.first; k < edit.end; ++k) (*tracks[t])[k] = before[edit.shift != 0 ? k - edit.shift : edit.source];
+    for (int k = edit.first; k < edit.end; ++k)
+      (*tracks[t])[k] = before[edit.shift != 0 ? k - edit.shift : edit.source];
   }
-  if (pattern == best.pattern || made_lawful(setting, pattern).products != pattern.products || !keeps_switching_rules(setting, pattern))
+  if (pattern == best.pattern || made_lawful(setting, pattern).products != pattern.products ||
+      !keeps_switching_rules(setting, pattern))
     return std::nullopt;
-  return Candidate{.pattern = made_lawful(setting, pattern), .guess = best.draft.value().profile, .barrier = 1e-3};
+  return Candidate{
+      .pattern = made_lawful(setting, pattern), .guess = best.draft.value().profile, .barrier = 1e-3};
 }
 
 }  // namespace
@@ -80,11 +91,15 @@ std::optional<Candidate> edited(const Setting& setting, const Realization& best,
 bool PatternEdits::gains(Candidate candidate, const Deadline& deadline) {
   if (std::ranges::count(tried_, candidate.pattern) > 0) return false;
   const GridModel model(setting_, candidate.pattern, candidate.guess, pool_.options());
-  const auto solved = solve_reduced_nlp(model.model(), {.deadline = deadline, .tolerance = 1e-6, .max_iterations = 50, .barrier = candidate.barrier});
+  const auto solved = solve_reduced_nlp(
+      model.model(),
+      {.deadline = deadline, .tolerance = 1e-6, .max_iterations = 50, .barrier = candidate.barrier});
   if (!deadline.passed()) tried_.push_back(candidate.pattern);
   if (!solved.solution) return false;
   const Draft draft = model.draft(*solved.solution), known = pool_.best().draft.value();
-  if (draft.shortfall() > known.shortfall() || (draft.shortfall() == known.shortfall() && draft.score <= known.score + 1e-5 * pool_.stake())) return false;
+  if (draft.shortfall() > known.shortfall() ||
+      (draft.shortfall() == known.shortfall() && draft.score <= known.score + 1e-5 * pool_.stake()))
+    return false;
   candidate.guess = draft.profile;
   pool_.evaluate(candidate);
   return pool_.best().pattern == candidate.pattern;

@@ -1,5 +1,5 @@
-// Local search on the pattern, with one NLP for each trial. It needs no model but the plant's own, so it serves
-// where a linearisation misleads and bands are too narrow for dynamic programming.
+// Local search on the pattern, with one NLP for each trial. It needs no model but the plant's own, so it
+// serves where a linearisation misleads and bands are too narrow for dynamic programming.
 //
 // A track is one line's products, or one input's modes, by step. An edit moves an end of a block, or both, or
 // gives the block to the one before it; on one track, or on all at once.
@@ -12,10 +12,11 @@ namespace schedctl {
 
 class PatternEdits {
  public:
-  PatternEdits(const Setting& setting, Pool& pool, bool keeps_runs) : setting_(setting), pool_(pool), keeps_runs_(keeps_runs) {}
+  PatternEdits(const Setting& setting, Pool& pool, bool keeps_runs)
+      : setting_(setting), pool_(pool), keeps_runs_(keeps_runs) {}
 
-  // Tries new edits of the pool's best in a random order, and repeats one that gains, until the work is spent.
-  // Returns whether any is left untried.
+  // Tries new edits of the pool's best in a random order, and repeats one that gains, until the work is
+  // spent. Returns whether any is left untried.
   bool try_some(Dice& dice, const Deadline& deadline);
 
  private:

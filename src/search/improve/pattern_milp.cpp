@@ -14,8 +14,8 @@ namespace {
 
 constexpr int steps_near_an_end = 2;
 constexpr double least_gain = 1e-4;  // Of the profit.
-// Where branch and bound on the whole horizon proves nothing, it goes on in windows of steps, each half over the
-// last. A window has about this many binaries, times the fourth root of the work.
+// Where branch and bound on the whole horizon proves nothing, it goes on in windows of steps, each half over
+// the last. A window has about this many binaries, times the fourth root of the work.
 constexpr double binaries_in_a_window = 140;
 constexpr double share_for_the_whole = 0.35;  // Of the work.
 
@@ -32,8 +32,8 @@ SolveResult branch_and_bound(Model model, double cutoff, double gap, const Deadl
 
 class PatternMilp {
  public:
-  PatternMilp(const Setting& setting, const PlantFunctions& functions, const GridPattern& known, const Profile& path,
-              const MilpRequest& request)
+  PatternMilp(const Setting& setting, const PlantFunctions& functions, const GridPattern& known,
+              const Profile& path, const MilpRequest& request)
       : setting_(setting),
         functions_(functions),
         known_(known),
@@ -48,7 +48,8 @@ class PatternMilp {
       for (const int k : indices(path_.modes()[j])) {
         const Modes& modes = path_.modes()[j][k];
         for (int mode = 1; mode < count_of(modes) && path_.is_free(k); ++mode)
-          choices_.push_back({{modes[mode].terms.front().variable}, k, !known.modes.empty() && known.modes[j][k] == mode});
+          choices_.push_back(
+              {{modes[mode].terms.front().variable}, k, !known.modes.empty() && known.modes[j][k] == mode});
       }
     }
     rows_.sell();
@@ -63,17 +64,23 @@ class PatternMilp {
     for (const Binary& choice : choices_) known[choice.variable.index] = choice.was_chosen ? 1 : 0;
     // A separable model spans the horizon, so however little the work, it must pay for two linear programmes.
     const int rows = functions_.form.is_separable ? count_of(milp_.model.rows()) : 0;
-    const Deadline in_all = deadline.within_work(std::max(request_.work, 2 * rows * work_of_a_pivot(Pivots::dense, rows)));
+    const Deadline in_all =
+        deadline.within_work(std::max(request_.work, 2 * rows * work_of_a_pivot(Pivots::dense, rows)));
     if (!known_path_.samples.empty()) static_cast<void>(improve_within(0, 0, known, in_all));
     const double before = best_ ? best_->objective : -infinity;
-    const SolveResult whole = improve_within(0, setting_.steps(), known, in_all.within_work((best_ ? share_for_the_whole : 1) * in_all.work_left()));
-    MilpProposal proposal{.is_proven = whole.termination == Termination::optimal || whole.termination == Termination::infeasible,
+    const SolveResult whole =
+        improve_within(0, setting_.steps(), known,
+                       in_all.within_work((best_ ? share_for_the_whole : 1) * in_all.work_left()));
+    MilpProposal proposal{.is_proven = whole.termination == Termination::optimal ||
+                                       whole.termination == Termination::infeasible,
                           .bound = whole.best_bound.value_or(infinity)};
     if (!proposal.is_proven) fix_and_optimise(in_all);
-    progress(fmt::format("MILP: {:.6g} in place of {:.6g}, and at most {:.6g}", best_ ? best_->objective : -infinity, before, proposal.bound));
+    progress(fmt::format("MILP: {:.6g} in place of {:.6g}, and at most {:.6g}",
+                         best_ ? best_->objective : -infinity, before, proposal.bound));
     // On an exact model even the known pattern may have better moves than its NLP has found.
     if (best_ && (functions_.is_linear || best_->objective > before + 1e-6 * setting_.step_money()))
-      proposal.candidate = {pattern_in(*best_), path_.profile(*best_), best_->objective, functions_.is_linear, functions_.is_linear ? 1e-5 : rough_barrier};
+      proposal.candidate = {pattern_in(*best_), path_.profile(*best_), best_->objective, functions_.is_linear,
+                            functions_.is_linear ? 1e-5 : rough_barrier};
     return proposal;
   }
 
@@ -88,7 +95,8 @@ class PatternMilp {
     LineRuns::Table labels(setting_.products(), std::vector<Linear>(setting_.steps()));
     for (const int k : indices(setting_.steps())) {
       for (const int p : indices(labels)) {
-        if (may_take(l, p, k) && (!path_.is_free(k) || can_reach_bands(l, p, k))) labels[p][k] = add_label(l, p, k);
+        if (may_take(l, p, k) && (!path_.is_free(k) || can_reach_bands(l, p, k)))
+          labels[p][k] = add_label(l, p, k);
       }
       for (const Edge edge : edges()) keep_bands(l, LineRuns::at(labels, k), k, edge);
     }
@@ -118,14 +126,17 @@ class PatternMilp {
   }
 
   std::span<const int> labels_around(int l, int k) const {
-    return std::span(known_.products[l]).first(std::min(setting_.steps(), k + steps_near_an_end + 1)).subspan(std::max(0, k - steps_near_an_end));
+    return std::span(known_.products[l])
+        .first(std::min(setting_.steps(), k + steps_near_an_end + 1))
+        .subspan(std::max(0, k - steps_near_an_end));
   }
 
   bool may_take(int l, int p, int k) const {
     if (request_.products == Products::same || !path_.is_free(k)) return known_.products[l][k] == p;
     if (request_.products == Products::any) return setting_.line(l).can_make(p);
     const Vector end = setting_.point(k, known_path_.states_at(k + 1), known_path_.inputs_at(k + 0.5));
-    return std::ranges::count(labels_around(l, k), p) > 0 || setting_.line(l).excursion(p, end) <= band_tolerance;
+    return std::ranges::count(labels_around(l, k), p) > 0 ||
+           setting_.line(l).excursion(p, end) <= band_tolerance;
   }
 
   // A path that has passed the check may lie just outside a band.
@@ -137,14 +148,16 @@ class PatternMilp {
   bool can_reach_bands(int l, int p, int k) const {
     for (const Band& band : recipe(l, p).bands) {
       for (const Edge edge : edges()) {
-        if (const auto [low, high] = overlap(path_.at(band.value, k, edge).range, widened(band, 1)); !(low <= high))
+        if (const auto [low, high] = overlap(path_.at(band.value, k, edge).range, widened(band, 1));
+            !(low <= high))
           return false;
       }
     }
     return true;
   }
 
-  // `chosen` is 1 for at most one product, whose bands must then hold. Products that share a quality share its rows.
+  // `chosen` is 1 for at most one product, whose bands must then hold. Products that share a quality share
+  // its rows.
   void keep_bands(int l, const std::vector<Linear>& chosen, int k, Edge edge) {
     std::map<std::string, std::pair<const Band*, std::vector<Interval>>> qualities;
     for (const int p : indices(chosen)) {
@@ -157,7 +170,8 @@ class PatternMilp {
     for (const auto& [band, bands] : qualities | std::views::values) {
       const auto [quality, range] = path_.at(band->value, k, edge);
       if (quality.terms.empty() && (edge == Edge::start || !path_.is_free(k))) continue;
-      require_chosen_band(milp_, {"band", band->variable, k}, quality, chosen, bands, 10 * band->width(), range);
+      require_chosen_band(milp_, {"band", band->variable, k}, quality, chosen, bands, 10 * band->width(),
+                          range);
     }
   }
 
@@ -167,7 +181,8 @@ class PatternMilp {
     const bool is_in_mid_run = std::ranges::count(around, p) == count_of(around);
     Linear label = 1;
     if (request_.products == Products::any || (request_.products == Products::nearby && !is_in_mid_run)) {
-      choices_.push_back({milp_.model.add_binary(rows_.where(l).shared("stored", p, k)), k, known_.products[l][k] == p});
+      choices_.push_back(
+          {milp_.model.add_binary(rows_.where(l).shared("stored", p, k)), k, known_.products[l][k] == p});
       label = choices_.back().variable;
     }
     return label;
@@ -177,9 +192,12 @@ class PatternMilp {
   SolveResult improve_within(int first, int end, const Vector& values, const Deadline& deadline) {
     Model model = milp_.model;
     for (const auto& [variable, step, was_chosen] : choices_) {
-      if (step < first || step >= end) model.tighten(variable, {values[variable.index], values[variable.index]});
+      if (step < first || step >= end)
+        model.tighten(variable, {values[variable.index], values[variable.index]});
     }
-    const double cutoff = best_ ? best_->objective + least_gain * std::max(std::abs(best_->objective), setting_.step_money()) : -infinity;
+    const double cutoff =
+        best_ ? best_->objective + least_gain * std::max(std::abs(best_->objective), setting_.step_money())
+              : -infinity;
     SolveResult result = branch_and_bound(std::move(model), cutoff, least_gain, deadline);
     if (result.solution && (!best_ || result.solution->objective > best_->objective)) best_ = result.solution;
     return result;
@@ -188,28 +206,34 @@ class PatternMilp {
   // Until a whole sweep has gained nothing.
   void fix_and_optimise(const Deadline& deadline) {
     const int steps = setting_.steps();
-    const double fitting = binaries_in_a_window * std::pow(request_.work, 0.25) * steps / (count_of(choices_) + 1);
-    const int stride = std::max(1, static_cast<int>(std::min(fitting / 2, steps / 3.0))), windows = (steps - 1) / stride;
+    const double fitting =
+        binaries_in_a_window * std::pow(request_.work, 0.25) * steps / (count_of(choices_) + 1);
+    const int stride = std::max(1, static_cast<int>(std::min(fitting / 2, steps / 3.0))),
+              windows = (steps - 1) / stride;
     for (int window = 0, fruitless = 0; best_ && fruitless < windows && !deadline.passed(); ++window) {
       const int first = window % windows * stride;
       const double before = best_->objective;
-      static_cast<void>(improve_within(first, first + 2 * stride, Vector(best_->values), deadline.within_work(2 * deadline.work_left() / (windows + 1))));
+      static_cast<void>(improve_within(first, first + 2 * stride, Vector(best_->values),
+                                       deadline.within_work(2 * deadline.work_left() / (windows + 1))));
       fruitless = best_->objective > before ? 0 : fruitless + 1;
     }
   }
 
   GridPattern pattern_in(const Solution& solution) const {
     const auto chosen = [&](const std::vector<Linear>& options) {
-      const auto found = std::ranges::find_if(options, [&](const Linear& option) { return solution[option] > 0.5; });
+      const auto found =
+          std::ranges::find_if(options, [&](const Linear& option) { return solution[option] > 0.5; });
       return found == options.end() ? no_product : static_cast<int>(found - options.begin());
     };
     GridPattern pattern = known_;
     pattern.modes.assign(setting_.input.has_switching() ? path_.modes().size() : 0, {});
     for (const int l : indices(labels_)) {
-      for (const int k : indices(setting_.steps())) pattern.products[l][k] = chosen(LineRuns::at(labels_[l], k));
+      for (const int k : indices(setting_.steps()))
+        pattern.products[l][k] = chosen(LineRuns::at(labels_[l], k));
       pattern.finish[l] = chosen(finishes_[l]);
     }
-    for (const int j : indices(pattern.modes)) std::ranges::transform(path_.modes()[j], std::back_inserter(pattern.modes[j]), chosen);
+    for (const int j : indices(pattern.modes))
+      std::ranges::transform(path_.modes()[j], std::back_inserter(pattern.modes[j]), chosen);
     return made_lawful(setting_, std::move(pattern));
   }
 
@@ -230,8 +254,9 @@ class PatternMilp {
 
 }  // namespace
 
-MilpProposal propose_pattern(const Setting& setting, const PlantFunctions& functions, const GridPattern& known,
-                             const Profile& path, const MilpRequest& request, const Deadline& deadline) {
+MilpProposal propose_pattern(const Setting& setting, const PlantFunctions& functions,
+                             const GridPattern& known, const Profile& path, const MilpRequest& request,
+                             const Deadline& deadline) {
   return PatternMilp(setting, functions, known, path, request).solve(deadline);
 }
 
@@ -249,7 +274,9 @@ std::optional<double> prove_bound(const Setting& setting, const PlantFunctions& 
   const std::optional<Vector> reached = tolerant.path().largest_states();
   if (!reached || !std::ranges::equal(*reached, *sizes, std::less_equal())) return std::nullopt;
   constexpr double close_enough = 1e-3;
-  return branch_and_bound(tolerant.model(), attained + close_enough * std::abs(attained), close_enough, deadline.within_work(work)).best_bound;
+  return branch_and_bound(tolerant.model(), attained + close_enough * std::abs(attained), close_enough,
+                          deadline.within_work(work))
+      .best_bound;
 }
 
 }  // namespace schedctl

@@ -11,7 +11,8 @@
 namespace schedctl {
 
 struct MilpRequest {
-  // Which products a step may take: any; those of the known pattern near it, or whose bands it is in; or its own.
+  // Which products a step may take: any; those of the known pattern near it, or whose bands it is in; or its
+  // own.
   enum class Products { any, nearby, same };
   Products products = Products::any;
   LinearPath::Options path;
@@ -26,11 +27,12 @@ struct MilpProposal {
 };
 
 // The known path must keep the plant's equations, unless those are separable.
-MilpProposal propose_pattern(const Setting& setting, const PlantFunctions& functions, const GridPattern& known,
-                             const Profile& path, const MilpRequest& request, const Deadline& deadline);
+MilpProposal propose_pattern(const Setting& setting, const PlantFunctions& functions,
+                             const GridPattern& known, const Profile& path, const MilpRequest& request,
+                             const Deadline& deadline);
 
-// A bound on the objective of every plan that the check accepts, with all its tolerances of 1e-4 and more. Empty
-// unless the plant is linear and its variables are bounded. `attained` is some plan's objective.
+// A bound on the objective of every plan that the check accepts, with all its tolerances of 1e-4 and more.
+// Empty unless the plant is linear and its variables are bounded. `attained` is some plan's objective.
 std::optional<double> prove_bound(const Setting& setting, const PlantFunctions& functions, double attained,
                                   double work, const Deadline& deadline);
 

@@ -27,7 +27,9 @@ PlantForm form_of(std::span<const Expr> functions, const Layout& layout) {
       own.is_steady = own.is_steady && (other.is_steady || op == Op::running);
     }
     known[node.id()] = own;
-    const auto is_constant = [&](const Dependence& factor) { return own.on == several ? factor.on == nothing : factor.is_steady; };
+    const auto is_constant = [&](const Dependence& factor) {
+      return own.on == several ? factor.on == nothing : factor.is_steady;
+    };
     const bool is_linear = op == Op::variable || op == Op::add || op == Op::subtract || op == Op::negate ||
                            ((op == Op::multiply || op == Op::divide) && is_constant(operands[1])) ||
                            (op == Op::multiply && is_constant(operands[0]));
@@ -38,7 +40,8 @@ PlantForm form_of(std::span<const Expr> functions, const Layout& layout) {
     const LookupTable* table = table_of(node);
     if (op == Op::min || op == Op::max) {
       corners.push_back(node.operands()[0] - node.operands()[1]);
-    } else if (table != nullptr && table->has_corners() && std::ranges::count(operands, false, &Dependence::is_steady) == 1) {
+    } else if (table != nullptr && table->has_corners() &&
+               std::ranges::count(operands, false, &Dependence::is_steady) == 1) {
       const int axis = operands[0].is_steady ? 1 : 0;
       for (const double point : table->axes()[axis]) corners.push_back(node.operands()[axis] - point);
     } else {

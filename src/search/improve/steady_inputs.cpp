@@ -36,7 +36,9 @@ Realization hold_steady_inputs(const Setting& setting, const std::vector<Operati
     if (plan && (!best.plan || plan->objective > best.plan->objective)) best = realization_of(setting, *plan);
   }
   if (best.plan)
-    best.plan->warnings.push_back({Warning::Kind::search, "the search found no better plan within the time limit, so this one holds the inputs constant"});
+    best.plan->warnings.push_back(
+        {Warning::Kind::search,
+         "the search found no better plan within the time limit, so this one holds the inputs constant"});
   return best;
 }
 

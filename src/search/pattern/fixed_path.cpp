@@ -38,7 +38,8 @@ class StorageChoice {
       });
     }
     for (const auto& [line, k, p, amount] : rows_.amounts()) {
-      if (request.penalty && yields_[line][p][k] > 0.0) milp_.model.steer(-request.penalty(p, k) / *yields_[line][p][k] * amount);
+      if (request.penalty && yields_[line][p][k] > 0.0)
+        milp_.model.steer(-request.penalty(p, k) / *yields_[line][p][k] * amount);
     }
     market_ = rows_.sell();
   }
@@ -62,11 +63,14 @@ class StorageChoice {
     double score = market_.score(solution);
     if (!request_.are_runs) score += changeover_costs(input_, setting_.now, path);
     // A given run keeps its steps that store nothing, and so does one that had to settle.
-    const CheckReport report = settle_and_check(setting_, scenario_, request_.are_runs || input_.rules.settling_steps > 0);
+    const CheckReport report =
+        settle_and_check(setting_, scenario_, request_.are_runs || input_.rules.settling_steps > 0);
     const Accounts accounts = count_money(input_, setting_.now, scenario_, report);
     score -= accounts[Account::changeovers] + accounts[Account::starts];
-    const ProfitCheck profits = check_profit(score - solution[milp_.model.steering()], accounts, setting_.step_money());
-    Realization result = realization_of(setting_, {.scenarios = {scenario_}, .objective = score, .profit_check = profits});
+    const ProfitCheck profits =
+        check_profit(score - solution[milp_.model.steering()], accounts, setting_.step_money());
+    Realization result =
+        realization_of(setting_, {.scenarios = {scenario_}, .objective = score, .profit_check = profits});
     result.draft->missing = missing_amounts(milp_.model, market_.shortfalls, solution);
     if (!report.passed()) {
       result.plan.reset();
@@ -120,7 +124,8 @@ class StorageChoice {
     }
     const int to_go = setting_.now.run_steps_to_go(input_, l);
     const auto can_go_on = [&](int k) { return yields[setting_.now.lines[l].product][k].has_value(); };
-    const LineRuns runs = rows_.keep_rules(l, labels, to_go > 0 && std::ranges::all_of(indices(to_go), can_go_on));
+    const LineRuns runs =
+        rows_.keep_rules(l, labels, to_go > 0 && std::ranges::all_of(indices(to_go), can_go_on));
     for (const int p : indices(yields)) {
       for (const int k : indices(setting_.steps())) {
         if (!yields[p][k]) milp_.require(rows_.where(l).shared("settles", p, k), runs.on_spec[p][k] <= 0);

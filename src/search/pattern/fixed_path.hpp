@@ -25,7 +25,8 @@ struct StorageResult {
 StorageResult choose_storage(const Setting& setting, const StorageRequest& request, Scenario& scenario,
                              const Deadline& deadline);
 
-// The plant's own path under the inputs, by step, with the best storage along it. The last inputs go on to the end.
+// The plant's own path under the inputs, by step, with the best storage along it. The last inputs go on to
+// the end.
 Realization plan_from_moves(const Setting& setting, std::vector<Vector> inputs, const StorageRequest& request,
                             const Deadline& deadline);
 

@@ -132,7 +132,8 @@ Model GridModel::within(const std::vector<bool>& steps, const Solution& start) c
     if (steps[k] || k == 0 || !steps[k - 1]) continue;
     for (const int i : indices(setting_.now.state)) {
       const Var last{path_.elements()[k - 1].end[i].terms.front().variable};
-      const double value = start[last], room = step_tolerance / 4 * std::abs(value) + 1e-8 * model[last].scale;
+      const double value = start[last],
+                   room = step_tolerance / 4 * std::abs(value) + 1e-8 * model[last].scale;
       model.tighten(last, {value - room, value + room});
     }
   }
@@ -209,8 +210,8 @@ bool GridModel::rings(const Solution& solution) const {
   });
 }
 
-// A flowing state starts the next step's equations, so its worth is their multipliers times its weights in them.
-// One that jumps has a row of its own.
+// A flowing state starts the next step's equations, so its worth is their multipliers times its weights in
+// them. One that jumps has a row of its own.
 std::vector<Vector> GridModel::costates(const Solution& solution) const {
   const auto& states = setting_.input.plant.states;
   std::vector<Vector> worths(setting_.steps(), Vector(states.size()));
@@ -221,7 +222,8 @@ std::vector<Vector> GridModel::costates(const Solution& solution) const {
     if ((!jumps && row.name.family != "dynamics") || k < 0) continue;
     const int i = std::ranges::find(states, row.name.subject, &State::name) - states.begin();
     for (const auto& [variable, weight] : row.body.terms) {
-      if (variable == path_.elements()[k].end[i].terms.front().variable) worths[k][i] += (jumps ? weight : -weight) * solution.row_prices[r];
+      if (variable == path_.elements()[k].end[i].terms.front().variable)
+        worths[k][i] += (jumps ? weight : -weight) * solution.row_prices[r];
     }
   }
   return worths;

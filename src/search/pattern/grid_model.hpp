@@ -54,7 +54,7 @@ class GridModel : public PlanNlp {
   Schedule schedule_;  // Of the first line.
   PhaseOptions options_;
   std::vector<Linear> lateness_;
-  std::vector<std::vector<Held>> held_;  // [line][step]
+  std::vector<std::vector<Held>> held_;     // [line][step]
   std::vector<std::vector<Linear>> moves_;  // [input][step], scaled; 0 where a run or a mode starts or ends.
 };
 

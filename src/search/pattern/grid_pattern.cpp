@@ -17,7 +17,8 @@ void mark_runs(const Schedule& schedule, std::vector<int>& product_by_step) {
 }  // namespace
 
 GridPattern empty_pattern(const Setting& setting) {
-  return {ProductsByStep(setting.lines(), std::vector(setting.steps(), no_product)), std::vector(setting.lines(), no_product)};
+  return {ProductsByStep(setting.lines(), std::vector(setting.steps(), no_product)),
+          std::vector(setting.lines(), no_product)};
 }
 
 GridPattern pattern_of(const Setting& setting, const std::vector<Schedule>& schedules) {
@@ -47,7 +48,8 @@ GridPattern pattern_of(const Setting& setting, const Trajectory& trajectory, int
   if (setting.input.rules.finish == Finish::on_spec && setting.products() > 0) {
     const Vector end = setting.point(setting.steps() - 1, trajectory.states.back(), trajectory.inputs.back());
     for (const int l : indices(setting.lines()))
-      pattern.finish[l] = std::ranges::min(indices(setting.products()), {}, [&](int p) { return setting.line(l).excursion(p, end); });
+      pattern.finish[l] = std::ranges::min(indices(setting.products()), {},
+                                           [&](int p) { return setting.line(l).excursion(p, end); });
   }
   return made_lawful(setting, std::move(pattern));
 }
@@ -71,7 +73,8 @@ GridPattern made_lawful(const Setting& setting, GridPattern pattern) {
         setting.line(l).made_lawful({Schedule::from_pattern(pattern.products[l]).runs, pattern.finish[l]});
     std::ranges::fill(pattern.products[l], no_product);
     mark_runs(lawful, pattern.products[l]);
-    if (pattern.finish[l] == no_product || pattern.products[l].back() != no_product) pattern.finish[l] = lawful.finish;
+    if (pattern.finish[l] == no_product || pattern.products[l].back() != no_product)
+      pattern.finish[l] = lawful.finish;
   }
   return pattern;
 }

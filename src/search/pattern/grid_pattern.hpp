@@ -10,7 +10,7 @@ using ProductsByStep = std::vector<std::vector<int>>;  // [line][step]
 
 struct GridPattern {
   ProductsByStep products;
-  std::vector<int> finish;                 // By line: in whose bands the plan ends, under `finish: on-spec`.
+  std::vector<int> finish;  // By line: in whose bands the plan ends, under `finish: on-spec`.
   // [input][step], for the inputs that switch. While it is empty they are relaxed to any value between their
   // modes.
   std::vector<std::vector<int>> modes;

@@ -45,12 +45,14 @@ Trajectory path_under(const Setting& setting, std::vector<Vector> inputs) {
   Integrator integrator(setting.input, setting.scales.states);
   for (const int k : indices(path.steps())) {
     const Vector start = setting.point(k, path.states[k], path.inputs[k]);
-    path.states.push_back(integrator.advance(start, setting.input.time.step, 2, setting.now.drift).states.back());
+    path.states.push_back(
+        integrator.advance(start, setting.input.time.step, 2, setting.now.drift).states.back());
   }
   return path;
 }
 
-std::optional<Trajectory> integrated_if_alike(const Setting& setting, const Trajectory& trajectory, double step_error) {
+std::optional<Trajectory> integrated_if_alike(const Setting& setting, const Trajectory& trajectory,
+                                              double step_error) {
   const double alike = std::clamp(3 * step_error, 0.02, 0.2);  // Of a state's scale.
   Scenario integrated{.factors = setting.factors, .trajectory = trajectory};
   const Trajectory& own = integrated.trajectory;

@@ -16,6 +16,7 @@ Trajectory path_under(const Setting& setting, std::vector<Vector> inputs);
 
 // The plant's own path under the trajectory's inputs. Empty unless it is nearly the same: the inputs are then
 // nearly the best for it too. It may stray as far as a few of the trajectory's own `step_error`s.
-std::optional<Trajectory> integrated_if_alike(const Setting& setting, const Trajectory& trajectory, double step_error = 0);
+std::optional<Trajectory> integrated_if_alike(const Setting& setting, const Trajectory& trajectory,
+                                              double step_error = 0);
 
 }  // namespace schedctl

@@ -63,9 +63,9 @@ class LimitPricer {
  private:
   std::optional<Solution> solve(const Model& model) const {
     SolveResult solved = solve_reduced_nlp(model, {.deadline = deadline_,
-                                           .max_iterations = 100,
-                                           .barrier = last_barrier,
-                                           .warm_start = &optimum_.solution});
+                                                   .max_iterations = 100,
+                                                   .barrier = last_barrier,
+                                                   .warm_start = &optimum_.solution});
     const bool has_converged = solved.termination == Termination::locally_optimal ||
                                solved.termination == Termination::reduced_accuracy;
     return has_converged ? std::move(solved.solution) : std::nullopt;

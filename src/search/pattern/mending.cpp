@@ -24,7 +24,8 @@ bool refine(PhaseOptions& options, const Vector& step_errors) {
   std::map<int, double> errors;
   for (const int k : indices(steps)) {
     const double error = step_errors[k] / step_tolerance;
-    for (int near = std::max(0, k - neighbours); error > 0.5 && near <= std::min(steps - 1, k + neighbours); ++near)
+    for (int near = std::max(0, k - neighbours); error > 0.5 && near <= std::min(steps - 1, k + neighbours);
+         ++near)
       errors[near] = std::max(errors[near], error);
   }
   const double worst = std::ranges::max(step_errors) / step_tolerance;
@@ -38,7 +39,8 @@ bool refine(PhaseOptions& options, const Vector& step_errors) {
 }
 
 // Steps near their tolerance are backed off too, or they would be the next to fail.
-void back_off(std::map<int, double>& margins, const CheckReport& report, double StepReplay::*excursion, double tolerance) {
+void back_off(std::map<int, double>& margins, const CheckReport& report, double StepReplay::*excursion,
+              double tolerance) {
   const auto fails = [&](const StepReplay& step) { return step.*excursion > tolerance; };
   if (std::ranges::none_of(report.steps, fails)) return;
   for (const int k : indices(report.steps)) {
@@ -52,20 +54,19 @@ bool hold_peaks(PhaseOptions& options, int k, const StepReplay& step) {
   constexpr double large = 5;        // In tolerances.
   constexpr double distinct = 1e-3;  // Of a step.
   bool is_added = false;
-    // A limit's margin is a share of its variable's scale, which may be far more than its tolerance. So once
-    // a peak is held in a step, it is followed until the limit holds.
-    const double limit_threshold = options.fractions.contains(k) ? 1 : large;
-    for (const auto& [is_large, fraction] :
-         {std::pair(step.band_excursion > large * band_tolerance, step.band_fraction),
-          {step.limit_excursion > limit_threshold * limit_tolerance, step.limit_fraction}}) {
-      if (!is_large || fraction < distinct || fraction > 1 - distinct) continue;
-      Vector& held = options.fractions[k];
-      if (std::ranges::any_of(held,
-                              [at = fraction](double known) { return std::abs(known - at) < distinct; }))
-        continue;
-      held.push_back(fraction);
-      is_added = true;
-    }
+  // A limit's margin is a share of its variable's scale, which may be far more than its tolerance. So once
+  // a peak is held in a step, it is followed until the limit holds.
+  const double limit_threshold = options.fractions.contains(k) ? 1 : large;
+  for (const auto& [is_large, fraction] :
+       {std::pair(step.band_excursion > large * band_tolerance, step.band_fraction),
+        {step.limit_excursion > limit_threshold * limit_tolerance, step.limit_fraction}}) {
+    if (!is_large || fraction < distinct || fraction > 1 - distinct) continue;
+    Vector& held = options.fractions[k];
+    if (std::ranges::any_of(held, [at = fraction](double known) { return std::abs(known - at) < distinct; }))
+      continue;
+    held.push_back(fraction);
+    is_added = true;
+  }
   return is_added;
 }
 
@@ -81,13 +82,19 @@ bool is_early(const StepReplay& step, Resolution resolution) {
 // A step that fails again has a path that its polynomials do not follow, though its end may fit.
 bool Mender::mend(PhaseOptions& options, const CheckReport& report, const Vector& step_errors) {
   constexpr double gross_error = 30 * step_tolerance;
-  const auto fails = [](const StepReplay& step) { return step.band_excursion > band_tolerance || step.limit_excursion > limit_tolerance; };
-  if (report.worst_step_error() > step_tolerance || std::ranges::none_of(report.steps, fails)) return refine(options, step_errors);
-  // Where the plant is too fast for many steps, all get a graded mesh, which the next pattern then starts with.
-  const auto is_too_fast = [&](int k) {
-    return fails(report.steps[k]) && is_early(report.steps[k], options.resolution) && step_errors[k] > step_tolerance;
+  const auto fails = [](const StepReplay& step) {
+    return step.band_excursion > band_tolerance || step.limit_excursion > limit_tolerance;
   };
-  if (8 * std::ranges::count_if(indices(step_errors), is_too_fast) > count_of(step_errors) && options.resolution.gradings == 0) {
+  if (report.worst_step_error() > step_tolerance || std::ranges::none_of(report.steps, fails))
+    return refine(options, step_errors);
+  // Where the plant is too fast for many steps, all get a graded mesh, which the next pattern then starts
+  // with.
+  const auto is_too_fast = [&](int k) {
+    return fails(report.steps[k]) && is_early(report.steps[k], options.resolution) &&
+           step_errors[k] > step_tolerance;
+  };
+  if (8 * std::ranges::count_if(indices(step_errors), is_too_fast) > count_of(step_errors) &&
+      options.resolution.gradings == 0) {
     options.finer.clear();
     options.resolution.gradings = 2;
     return true;
@@ -99,7 +106,8 @@ bool Mender::mend(PhaseOptions& options, const CheckReport& report, const Vector
     const bool has_failed = failures_[k]++ > 0;
     for (int near = std::max(0, k - neighbours); near <= k; ++near) {
       const bool is_own = near == k && (has_failed || step.band_excursion > 30 * band_tolerance);
-      if (is_refined[near] || !(is_own || step_errors[near] > (has_failed ? step_tolerance : gross_error))) continue;
+      if (is_refined[near] || !(is_own || step_errors[near] > (has_failed ? step_tolerance : gross_error)))
+        continue;
       Resolution& resolution = options.finer.try_emplace(near, options.resolution).first->second;
       if (near == k && is_early(step, resolution)) {
         ++resolution.gradings;
@@ -136,14 +144,18 @@ bool refine_for_money(PhaseOptions& options, const Vector& errors, double tolera
   return is_finer;
 }
 
-std::vector<bool> changed_steps(const PhaseOptions& before, const PhaseOptions& after, int steps, int radius) {
-  std::vector<bool> window(steps, before.resolution != after.resolution || before.roughness_cost != after.roughness_cost);
+std::vector<bool> changed_steps(const PhaseOptions& before, const PhaseOptions& after, int steps,
+                                int radius) {
+  std::vector<bool> window(
+      steps, before.resolution != after.resolution || before.roughness_cost != after.roughness_cost);
   const auto own = [](const PhaseOptions& options, int k) {
-    return std::tuple(value_at(options.finer, k), value_at(options.fractions, k), value_at(options.band_margins, k), value_at(options.limit_margins, k));
+    return std::tuple(value_at(options.finer, k), value_at(options.fractions, k),
+                      value_at(options.band_margins, k), value_at(options.limit_margins, k));
   };
   for (const int k : indices(steps)) {
     if (own(before, k) != own(after, k))
-      std::fill(window.begin() + std::max(0, k - radius), window.begin() + std::min(steps, k + radius + 1), true);
+      std::fill(window.begin() + std::max(0, k - radius), window.begin() + std::min(steps, k + radius + 1),
+                true);
   }
   return window;
 }

@@ -29,8 +29,7 @@ Vector element_shares(const Setting& setting, double length, bool is_run, MeshKi
       std::max(static_cast<int>(std::lround(length)), kind != MeshKind::coarse ? least_sliding_elements : 0);
   if (steps == 0) return {};
   if (is_run) return graded_shares(steps, 1, 0.7, setting.coarse_steps());
-  return graded_shares(steps, steps > long_gap ? 2 : 1, 0.17,
-                       setting.coarse_steps());
+  return graded_shares(steps, steps > long_gap ? 2 : 1, 0.17, setting.coarse_steps());
 }
 
 }  // namespace

@@ -11,7 +11,8 @@ Scales scales_along(const Setting& setting, const Profile& guess) {
   Scales scales = setting.scales;
   for (const int i : indices(scales.states)) {
     if (setting.input.plant.states[i].nominal) continue;
-    for (const Profile::Sample& sample : guess.samples) scales.states[i] = std::max(scales.states[i], std::abs(sample.states[i]) / 2);
+    for (const Profile::Sample& sample : guess.samples)
+      scales.states[i] = std::max(scales.states[i], std::abs(sample.states[i]) / 2);
   }
   return scales;
 }

@@ -21,7 +21,8 @@ constexpr double cheap_refining = 0.15;  // Work.
 
 class Realizer {
  public:
-  Realizer(const Setting& setting, const Candidate& candidate, PhaseOptions options, double to_beat = -infinity)
+  Realizer(const Setting& setting, const Candidate& candidate, PhaseOptions options,
+           double to_beat = -infinity)
       : setting_(setting),
         pattern_(candidate.pattern),
         guess_(candidate.guess),
@@ -32,8 +33,11 @@ class Realizer {
 
   // For the plan's pattern again, under other options.
   Realizer(const Setting& setting, const Realization& plan, PhaseOptions options)
-      : Realizer(setting, {.pattern = plan.pattern, .guess = plan.draft.value().profile, .barrier = close_barrier}, std::move(options)) {
-    last_ = Solved{std::make_unique<GridModel>(setting, pattern_, guess_, plan.optimum.value().options), plan.optimum->solution};
+      : Realizer(setting,
+                 {.pattern = plan.pattern, .guess = plan.draft.value().profile, .barrier = close_barrier},
+                 std::move(options)) {
+    last_ = Solved{std::make_unique<GridModel>(setting, pattern_, guess_, plan.optimum.value().options),
+                   plan.optimum->solution};
     is_pieced_ = plan.optimum->is_pieced;
   }
 
@@ -46,8 +50,11 @@ class Realizer {
   Realization refine(int most_attempts, const Deadline& deadline) && {
     Solved solved = std::move(last_.value());
     last_.reset();
-    result_ = {.draft = solved.model->draft(solved.solution), .resolution = options_.resolution, .pattern = pattern_};
-    return check(std::move(solved), Status::locally_optimal) ? std::move(*this).run(most_attempts, deadline) : std::move(result_);
+    result_ = {.draft = solved.model->draft(solved.solution),
+               .resolution = options_.resolution,
+               .pattern = pattern_};
+    return check(std::move(solved), Status::locally_optimal) ? std::move(*this).run(most_attempts, deadline)
+                                                             : std::move(result_);
   }
 
  private:
@@ -62,11 +69,14 @@ class Realizer {
     auto model = std::make_unique<GridModel>(setting_, pattern_, guess_, options_);
     const bool is_warm = last_.has_value();
     is_pieced_ = false;
-    SolveResult solved = is_warm ? solve_again(*model, deadline)
-                                 : solve_reduced_nlp(model->model(), {.deadline = deadline, .max_iterations = 300, .barrier = barrier_});
+    SolveResult solved =
+        is_warm ? solve_again(*model, deadline)
+                : solve_reduced_nlp(model->model(),
+                                    {.deadline = deadline, .max_iterations = 300, .barrier = barrier_});
     last_.reset();
     progress(fmt::format("on the grid: {}; {} in {} iterations", text_of(setting_, pattern_),
-                         solved.solution ? fmt::format("{:.6g}", solved.solution->objective) : solved.message, solved.iterations));
+                         solved.solution ? fmt::format("{:.6g}", solved.solution->objective) : solved.message,
+                         solved.iterations));
     if (!solved.solution) {
       if (!options_.allows_lateness) return false;
       result_.failure = "no way was found to keep the plant within its limits: " + solved.message;
@@ -95,24 +105,28 @@ class Realizer {
     }
     const bool is_relaxed = setting_.input.has_switching() && pattern_.modes.empty();
     if (!result_.draft->missing.empty() || is_relaxed || result_.draft->score <= to_beat_) return false;
-    return check({std::move(model), std::move(*solved.solution)},
-                 solved.termination == Termination::locally_optimal ? Status::locally_optimal : Status::feasible);
+    return check(
+        {std::move(model), std::move(*solved.solution)},
+        solved.termination == Termination::locally_optimal ? Status::locally_optimal : Status::feasible);
   }
 
-  // From the last solution and its multipliers: in ever wider windows around the steps that have changed, with
-  // the rest of the path held, until the windows would cover half the horizon.
+  // From the last solution and its multipliers: in ever wider windows around the steps that have changed,
+  // with the rest of the path held, until the windows would cover half the horizon.
   SolveResult solve_again(const GridModel& model, const Deadline& deadline) {
     constexpr int first_radius = 3, growth = 4;
     const Solution start = model.carried_over(*last_->model, last_->solution);
     NlpOptions solver{.deadline = deadline, .max_iterations = 150, .barrier = 1e-5, .warm_start = &start};
     for (int radius = first_radius;; radius *= growth) {
-      const std::vector<bool> window = changed_steps(last_->model->options(), options_, setting_.steps(), radius);
+      const std::vector<bool> window =
+          changed_steps(last_->model->options(), options_, setting_.steps(), radius);
       if (const auto size = std::ranges::count(window, true); size == 0 || 2 * size > setting_.steps()) break;
       SolveResult solved = solve_reduced_nlp(model.within(window, start), solver, step_tolerance / 10);
-      progress(fmt::format("in windows of {} steps: {} in {} iterations", std::ranges::count(window, true), solved.message, solved.iterations));
+      progress(fmt::format("in windows of {} steps: {} in {} iterations", std::ranges::count(window, true),
+                           solved.message, solved.iterations));
       if (!solved.solution || !model.draft(*solved.solution).missing.empty()) continue;
       for (const auto prices : {&Solution::row_prices, &Solution::bound_prices}) {
-        std::ranges::transform((*solved.solution).*prices, start.*prices, ((*solved.solution).*prices).begin(),
+        std::ranges::transform((*solved.solution).*prices, start.*prices,
+                               ((*solved.solution).*prices).begin(),
                                [](double own, double earlier) { return own != 0 ? own : earlier; });
       }
       is_pieced_ = true;
@@ -150,7 +164,8 @@ class Realizer {
     CheckReport report = settle_and_check(setting_, scenario, options_.keeps_runs);
     Vector step_errors;
     for (const StepReplay& step : report.steps) step_errors.push_back(step.step_error);
-    if (report.worst_step_error() > step_tolerance && (is_pieced_ || options_.refines_for_money || spent_.units() > cheap_refining)) {
+    if (report.worst_step_error() > step_tolerance &&
+        (is_pieced_ || options_.refines_for_money || spent_.units() > cheap_refining)) {
       if (auto own = integrated_if_alike(setting_, collocated, report.worst_step_error())) {
         scenario.trajectory = std::move(*own);
         report = settle_and_check(setting_, scenario, options_.keeps_runs);
@@ -164,11 +179,14 @@ class Realizer {
     }
     // A run that stored nothing and bridged nothing has gone, and its changeovers with it.
     Draft& draft = result_.draft.value();
-    draft.score += fixed_cost(setting_, pattern_) - fixed_cost(setting_, pattern_of(setting_, scenario.trajectory));
-    const ProfitCheck profits = check_profit(draft.score - solution[model->model().steering()],
-                                             count_money(setting_.input, setting_.now, scenario, report), setting_.step_money());
+    draft.score +=
+        fixed_cost(setting_, pattern_) - fixed_cost(setting_, pattern_of(setting_, scenario.trajectory));
+    const ProfitCheck profits =
+        check_profit(draft.score - solution[model->model().steering()],
+                     count_money(setting_.input, setting_.now, scenario, report), setting_.step_money());
     if (options_.refines_for_money && !profits_agree(profits))
-      return refine_for_money(options_, model->quadrature_errors(solution, report), profit_tolerance * profits.turnover);
+      return refine_for_money(options_, model->quadrature_errors(solution, report),
+                              profit_tolerance * profits.turnover);
     result_.plan = Plan{.scenarios = {std::move(scenario)},
                         .status = status,
                         .objective = draft.score,
@@ -196,13 +214,15 @@ class Realizer {
 
 bool Realization::beats(const Realization& other) const {
   if (plan.has_value() != other.plan.has_value()) return plan.has_value();
-  if (!plan && draft && other.draft && std::abs(draft->shortfall() - other.draft->shortfall()) > 1e-6 * draft->shortfall())
+  if (!plan && draft && other.draft &&
+      std::abs(draft->shortfall() - other.draft->shortfall()) > 1e-6 * draft->shortfall())
     return draft->shortfall() < other.draft->shortfall();
   return score() > other.score();
 }
 
 double Realization::score() const {
-  if (plan && plan->profit_check) return draft.value().score + plan->profit_check->counted - plan->profit_check->planned;
+  if (plan && plan->profit_check)
+    return draft.value().score + plan->profit_check->counted - plan->profit_check->planned;
   return draft ? draft->score : -infinity;
 }
 

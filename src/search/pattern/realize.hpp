@@ -14,7 +14,8 @@ struct Candidate {
   GridPattern pattern;
   Profile guess;
   double promise = -infinity;  // What its proposer expects it to earn.
-  bool is_simulated = false;   // The guess follows the true equations, so its moves may be a plan as they stand.
+  bool is_simulated =
+      false;  // The guess follows the true equations, so its moves may be a plan as they stand.
   double barrier = rough_barrier;
 };
 
@@ -30,7 +31,7 @@ struct Realization {
   struct Optimum {
     PhaseOptions options;
     Solution solution;
-    bool is_pieced = false;  // From solves in windows, so its multipliers fit only roughly.
+    bool is_pieced = false;           // From solves in windows, so its multipliers fit only roughly.
     std::optional<double> roughness;  // Only if an input rings.
   };
   std::optional<Optimum> optimum;
@@ -42,8 +43,9 @@ struct Realization {
 };
 
 // Solves on the grid and checks. Where the plant cannot keep the pattern, runs are shortened; where the
-// check finds fault, the collocation is refined or the bands are backed off, in a window around those steps. A
-// pattern whose modes are relaxed gives a draft and no plan, and so does one that scores no more than `to_beat`.
+// check finds fault, the collocation is refined or the bands are backed off, in a window around those steps.
+// A pattern whose modes are relaxed gives a draft and no plan, and so does one that scores no more than
+// `to_beat`.
 Realization realize(const Setting& setting, const Candidate& candidate, PhaseOptions options,
                     const Deadline& deadline, double to_beat = -infinity);
 

@@ -37,25 +37,25 @@ LineRuns StorageRows::keep_rules(int line, LineRuns::Table labels, bool finish_r
   return runs;
 }
 
-  // last[p] is 1 where the line's latest run was of p, and ended before the window closes:
-  //   last[p][k] >= stored[p][k]  for k + 1 < closes,    last[p][k] >= last[p][k - 1] - sum of stored[.][k].
-  // Once the window has opened, no other product may follow such a run.
+// last[p] is 1 where the line's latest run was of p, and ended before the window closes:
+//   last[p][k] >= stored[p][k]  for k + 1 < closes,    last[p][k] >= last[p][k - 1] - sum of stored[.][k].
+// Once the window has opened, no other product may follow such a run.
 void StorageRows::forbid_changes(int line, const LineRuns::Table& stored, Interval window) {
   const LineInScenario where = this->where(line);
-    for (const int p : indices(stored)) {
-      Linear before = p == setting_.now.lines[where.line].last_product && window.high > 0 ? 1 : 0;
-      for (const int k : indices(setting_.steps())) {
-        Linear any;
-        for (const Linear& label : LineRuns::at(stored, k)) any += label;
-        if (k > window.low)
-          milp_.require(where.shared("no_changeover", p, k), before + any - stored[p][k] <= 1);
-        const Linear last = milp_.add_free(where.shared("last", p, k), {0, 1});
-        if (k + 1 < window.high) milp_.require(where.shared("becomes_last", p, k), last >= stored[p][k]);
-        milp_.require(where.shared("stays_last", p, k), last >= before - any);
-        before = last;
-      }
+  for (const int p : indices(stored)) {
+    Linear before = p == setting_.now.lines[where.line].last_product && window.high > 0 ? 1 : 0;
+    for (const int k : indices(setting_.steps())) {
+      Linear any;
+      for (const Linear& label : LineRuns::at(stored, k)) any += label;
+      if (k > window.low)
+        milp_.require(where.shared("no_changeover", p, k), before + any - stored[p][k] <= 1);
+      const Linear last = milp_.add_free(where.shared("last", p, k), {0, 1});
+      if (k + 1 < window.high) milp_.require(where.shared("becomes_last", p, k), last >= stored[p][k]);
+      milp_.require(where.shared("stays_last", p, k), last >= before - any);
+      before = last;
     }
   }
+}
 
 // amount <= the most that the step can make, times its label;  the amounts of products that share a
 // throughput together <= that flow. A flow that can be negative is let off where none of them is stored.
@@ -76,13 +76,15 @@ void StorageRows::add_amounts(int line, const LineRuns::Table& labels,
       }
       const auto [low, high] = flows[f].first.range;
       const Var amount = milp_.add_free(where(line).shared("amount", p, k), {0, std::max(0.0, high)}, scale);
-      milp_.require(where(line).shared("stored_if_labelled", p, k), amount <= std::max(0.0, high) * labels[p][k], scale);
+      milp_.require(where(line).shared("stored_if_labelled", p, k),
+                    amount <= std::max(0.0, high) * labels[p][k], scale);
       flows[f].second += amount - std::min(0.0, low) * labels[p][k];
       market_.lots.push_back({p, amount, site_of(setting_.point(k)), k + 1, k});
       amounts_.push_back({line, k, p, amount});
     }
     for (const auto& [made, taken] : flows) {
-      if (!made.value.terms.empty()) milp_.require(where(line).own("yield", "", k), taken <= made.value, scale);
+      if (!made.value.terms.empty())
+        milp_.require(where(line).own("yield", "", k), taken <= made.value, scale);
     }
   }
 }

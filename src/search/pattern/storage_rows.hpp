@@ -1,5 +1,6 @@
-// What the lines store, as rows of a mixed-integer linear model: the run rules, the changeovers, the amounts and
-// the market. The caller gives each step's labels, which are 1 for the product that it stores, and its flows.
+// What the lines store, as rows of a mixed-integer linear model: the run rules, the changeovers, the amounts
+// and the market. The caller gives each step's labels, which are 1 for the product that it stores, and its
+// flows.
 #pragma once
 
 #include <functional>
@@ -32,7 +33,8 @@ class StorageRows {
   // that is under way goes on to its least length.
   LineRuns keep_rules(int line, LineRuns::Table labels, bool finish_run);
   // `flow` gives what step k makes at a product's throughput.
-  void add_amounts(int line, const LineRuns::Table& labels, const std::function<Bounded(int product, int k)>& flow);
+  void add_amounts(int line, const LineRuns::Table& labels,
+                   const std::function<Bounded(int product, int k)>& flow);
   // After the last line.
   MarketRows sell();
   const std::vector<Amount>& amounts() const { return amounts_; }

@@ -12,9 +12,6 @@ namespace {
 constexpr int remembered_estimates = 1 << 14;
 // The most by which idling is doubted for each pause between runs of one product, in a typical step's money.
 constexpr double largest_pause_cost = 0.5;
-// A transition that is prepared for loses no step, but is not free. This is its cost for each step of its time
-// from rest, in a typical step's money.
-constexpr double preparation_cost = 0.3;
 
 // What a step costs in which no run is under way, less what the filler earns in it.
 class GapCost {
@@ -69,6 +66,7 @@ ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Gr
         link.changeover =
             line.input.changeovers.cost(is_first ? line.now.lines.front().last_product : from, to);
       if (!transition || link.changeover == infinity || to == line.filler()) continue;
+      link.changeover += outlook.preparation_cost * transition->steps * line.step_money();
       const double steps = outlook.transition_share ? *outlook.transition_share * transition->steps
                                                     : transition->steps - transition->lead;
       link.steps = goes_home ? static_cast<int>(std::ceil(transition->steps - transition->lead))
@@ -76,7 +74,6 @@ ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Gr
       if (!goes_home &&
           (from == to || !(is_first ? line.can_start_with(to) : line.can_follow_at_once(from, to))))
         link.steps = std::max(link.steps, 1);
-      if (transitions.are_instant()) link.changeover += preparation_cost * transition->steps * line.step_money();
       const SteadyState mean = transition->mean();
       // What the transition leaves of its whole steps is spent where it ends.
       const SteadyState end{transition->profile.samples.back().states,

@@ -17,6 +17,9 @@ class ProfitEstimate {
     // that it needs; absent, the time for which the transition from rest is off specification.
     std::optional<double> transition_share;
     bool idles_cheaply = false;  // Idle time costs as the cheapest steady state, not as the cheapest product.
+    // A transition that is prepared for loses no step, but is not free. This is its cost for each step of its
+    // time from rest, in a typical step's money.
+    double preparation_cost = 0;
 
     bool operator==(const Outlook&) const = default;
   };

@@ -93,8 +93,8 @@ bool needs_a_jump(const Problem& input, const Recipe& before, const Recipe& afte
   return false;
 }
 
-// Its runs are left out of sequences, so the rules must be unlikely to forbid one in each gap, and changing to
-// and from it must cost little. Where they do forbid one, the pattern goes without it.
+// Its runs are left out of sequences, so the rules must be unlikely to forbid one in each gap, and changing
+// to and from it must cost little. Where they do forbid one, the pattern goes without it.
 int find_filler(const Problem& input, const Vector& mean_point, double step_money) {
   const int gaps = count_of(input.products) + count_of(input.orders);
   if (input.rules.max_runs.value_or(gaps) < gaps || !input.rules.no_changeover.empty()) return no_product;

@@ -64,7 +64,7 @@ LdlForIpopt::~LdlForIpopt() { factorizations.clear(); }
 
 // Ipopt 3.11 times each part of an iteration by two system calls, which on a small model cost a sixth of the
 // solve. Nothing here reads its timers, so these take the place of its clocks.
-namespace Ipopt {  // NOLINT(readability-identifier-naming)
+namespace Ipopt {               // NOLINT(readability-identifier-naming)
 double CpuTime() { return 0; }  // NOLINT(readability-identifier-naming)
 double SysTime() { return 0; }  // NOLINT(readability-identifier-naming)
 }  // namespace Ipopt
