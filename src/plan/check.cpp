@@ -176,9 +176,10 @@ class Replay {
         throw IntegrationError("the output " + name + " has no finite value");
     }
     const auto [lowest, highest] = std::ranges::minmax_element(values);
-    // A variable that rests on a limit of 0 has no size of its own.
+    // A variable that rests on a limit of 0 has no size of its own. Nor do limits of no width give it one.
+    const double width = limits.high - limits.low;
     const double size =
-        std::max({std::abs(*lowest), std::abs(*highest), std::clamp(limits.high - limits.low, 1e-12, 1e-3)});
+        std::max({std::abs(*lowest), std::abs(*highest), width > 0 ? std::clamp(width, 1e-12, 1e-3) : 1e-3});
     for (const auto& [extreme, limit, sign] :
          {std::tuple(lowest, limits.low, -1), {highest, limits.high, 1}}) {
       if (std::isinf(limit)) continue;

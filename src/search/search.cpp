@@ -107,18 +107,23 @@ class PlanSearch {
     for (const WorkMeter meter; !is_over();) {
       const double most = round * std::max(tuning.most_work, tuning.most_plans * pool_.dearest());
       const double least = round * std::max(tuning.least_work, tuning.share_of_a_plan * pool_.dearest());
-      const auto next = std::ranges::min_element(
-          steps, {}, [&](const Step& step) { return work_due(step, least) > 0 ? step.spent : infinity; });
+      const auto next = std::ranges::min_element(steps, {}, [&](const Step& step) {
+        return work_due(step, least) == 0                                     ? infinity
+               : is_milp(step) && is_within(tuning.closable_gap, milp_bound_) ? -1
+                                                                              : step.spent;
+      });
       if (next == steps.end() || work_due(*next, least) == 0 || meter.units() > most) return;
-      take(*next, std::min(work_due(*next, least), most / 2));
+      take(*next, std::min(work_due(*next, least), most / 3));
     }
   }
+
+  static bool is_milp(const Step& step) { return step.take == &PlanSearch::propose_by_milp; }
 
   // 0 if the step is not due.
   double work_due(const Step& step, double least) const {
     const Realization& best = pool_.best();
     // Only branch and bound is likely to close the last of a gap.
-    if (step.take != &PlanSearch::propose_by_milp && is_within(tuning.small_gap, ceiling_)) return 0;
+    if (!is_milp(step) && is_within(tuning.small_gap, ceiling_)) return 0;
     if (step.work == 0) return step.pace.first * least;
     const double more = step.work * step.pace.growth;
     const bool is_cheap =
@@ -127,9 +132,8 @@ class PlanSearch {
     // to a step that has left most of its last unspent.
     const bool is_settled =
         best.plan && best.score() <= sequences_.confirmed_score() + tuning.least_gain * pool_.stake();
-    const bool is_hopeful =
-        (!best.plan || (step.prospect >= Prospect::good && !is_settled)) && 5 * step.used > step.work;
-    if (step.prospect != Prospect::none &&
+    const bool is_hopeful = (!best.plan || step.prospect >= Prospect::good) && 5 * step.used > step.work;
+    if (step.prospect != Prospect::none && !is_settled &&
         (step.gain > std::max(tuning.least_gain, tuning.price_of_work * more * tuning.least_work / least) ||
          (is_cheap && is_hopeful)))
       return more;
@@ -195,6 +199,7 @@ class PlanSearch {
 
   Prospect propose_by_milp(double work) {
     const MilpProposal proposal = solve_milp_for({.work = milp_work_ = work});
+    milp_bound_ = std::min(milp_bound_, proposal.bound);
     if (functions_.is_linear) ceiling_ = std::min(ceiling_, proposal.bound);
     if (proposal.is_proven) return Prospect::none;
     // A weak relaxation is unlikely to lead past what the annealer has found.
@@ -249,7 +254,8 @@ class PlanSearch {
     }
     ForwardOptions options = forward_options(work, guided_passes_++);
     options.moves.guide = &guide;
-    options.costates = costates();
+    if (guided_passes_ % 4 != 0)
+      options.costates = costates(guided_passes_ % 2 == 1 ? tuning.costate_smoothing : 0);
     evaluate_forward(options, 0);
     return of_local_search();
   }
@@ -269,8 +275,19 @@ class PlanSearch {
     return best.draft && !best.draft->is_late() ? Candidate{best.pattern, best.draft->profile} : nearest_;
   }
 
-  std::vector<Vector> costates() const {
-    return pool_.best().plan ? pool_.best().draft->costates : std::vector<Vector>();
+  // The best plan's, as means over that many steps on either side. They peak wherever that plan meets a
+  // limit, which another need not.
+  std::vector<Vector> costates(int radius) const {
+    if (!pool_.best().plan) return {};
+    const std::vector<Vector>& own = pool_.best().draft->costates;
+    std::vector<Vector> means(own.size(), Vector(setting_.now.state.size()));
+    for (const int k : indices(own)) {
+      const int first = std::max(0, k - radius), end = std::min(count_of(own), k + radius + 1);
+      for (int near = first; near < end; ++near) {
+        for (const int i : indices(means[k])) means[k][i] += own[near][i] / (end - first);
+      }
+    }
+    return means;
   }
 
   // Of a move, on a plan that no search of its boundaries has ended in.
@@ -287,7 +304,7 @@ class PlanSearch {
   Prospect explore(double work, Explorer& explorer, bool ends_only) {
     ForwardOptions options = forward_options(work, explorer.passes);
     options.moves.ends_only = ends_only;
-    if (explorer.passes % 2 == 1) options.costates = costates();
+    if (explorer.passes % 2 == 1) options.costates = costates(tuning.costate_smoothing);
     const double margin = std::ldexp(tuning.polishing_margin, -explorer.passes++) * pool_.stake();
     explorer.best = std::max(explorer.best, evaluate_forward(options, margin));
     if (!keeps_up(explorer, tuning.widening_margin)) return Prospect::poor;
@@ -296,13 +313,13 @@ class PlanSearch {
 
   // Passes differ in how they compare nodes, since no one way suits all plants.
   ForwardOptions forward_options(double work, int pass) {
-    constexpr std::array optimism{0.5, 0.0, 0.5, 1.0}, detrending{0.0, 0.5, 1.0, 0.5};
+    constexpr std::array optimism{0.5, 0.0, 0.5, 1.0};
     return {.moves = {.count = tuning.moves_from_a_node, .seed = static_cast<unsigned>(dice_.below(1 << 30))},
             .work = work,
             .band_margin = options_.phases.band_margin,
             .runs = options_.runs,
             .optimism = optimism.at(pass % optimism.size()),
-            .detrending = detrending.at(pass % detrending.size())};
+            .detrending = pass == 0 ? 0 : 0.5};
   }
 
   // Paths that trail the best by less than the margin get an NLP. Returns the best score of any.
@@ -365,6 +382,7 @@ class PlanSearch {
   double least_breach_ = infinity;
   double trust_radius_ = tuning.trust_radius;
   double sequenced_ = -infinity;  // The score of the annealer's best plan.
+  double milp_bound_ = infinity;  // On its model, which may be curved.
   double ceiling_ = infinity;     // No plan that keeps the limits exactly earns more.
 };
 

@@ -30,6 +30,7 @@ struct SearchTuning {
   // trail the best and still get an NLP, which has been seen to add that much; and still get another pass.
   double polishing_margin = 0.12, widening_margin = 0.4;
   int moves_from_a_node = 12;
+  int costate_smoothing = 3;  // `outside_plants`: in steps on either side.
 
   // `quality`, as shares of the horizon's money: an error of the annealer's estimate up to which it is relied
   // on; and one that is worth as much work on comparing sequences as the first NLP took, besides
@@ -39,6 +40,7 @@ struct SearchTuning {
   double trials_for_a_schedule =
       40;  // `against`: that work, in trials on a coarse mesh, where transitions are slow.
 
+  double closable_gap = 0.02;  // `against`: within this share of the stake, branch and bound goes first.
   double weak_gap =
       0.25;  // `quality`: branch and bound is not expected to close a larger share of the stake.
   // `against`: of each state's spread along the plan. It falls to a quarter each time that it misleads.

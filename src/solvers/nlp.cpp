@@ -311,8 +311,7 @@ SolveResult solve_rounded(const Model& model, const NlpOptions& options) {
   NlpOptions own = options;
   Solution start;
   int iterations = 0;
-  // A start that is near the solution has already chosen its side of each corner.
-  const int first = options.warm_start != nullptr || options.barrier < 1e-4 ? first_narrow - 1 : 0;
+  const int first = options.warm_start != nullptr || options.keeps_sides ? first_narrow - 1 : 0;
   for (int stage = first; stage < count_of(shares); ++stage) {
     SolveResult result = solve_smooth(model.rounded(shares.at(stage)), own);
     iterations += result.iterations;

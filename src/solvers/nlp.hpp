@@ -12,6 +12,7 @@ struct NlpOptions {
   int max_iterations = 500;
   // The first barrier parameter: 0.1 for a rough starting point, down to 1e-6 for a near-optimal one.
   double barrier = 0.1;
+  bool keeps_sides = false;  // The start is on the right side of each corner, so a narrow rounding will do.
   // A solution of a model with the same rows and variables, whose values and prices give the start.
   const Solution* warm_start = nullptr;
   // Receives the point at which Ipopt stopped, feasible or not, for a caller that checks it by other means.

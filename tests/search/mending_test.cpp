@@ -20,7 +20,7 @@ struct MendingTask {
 };
 
 // Only the first step overshoots between its collocation points. Its peak is 1 / (2 |a|), so a = -5, and the
-// damping then stops the body.
+// damping then brings the body to rest.
 TEST(Mending, SolvesOnlyAWindowAroundTheStepAtFault) {
   const Realization result = MendingTask(R"(
 time: {unit: s, step: 4, horizon: 400}
@@ -28,7 +28,7 @@ signals: {free: {steps: [[0, 1], [4, 0]]}}
 plant:
   states: {x: {initial: 0, max: 0.1}, v: {initial: 1}}
   inputs: {a: {initial: 0, min: -20, max: 20}}
-  equations: {x: free * v, v: a - (1 - free) * 0.05 * v}
+  equations: {x: free * v - (1 - free) * 0.5 * x, v: a - (1 - free) * 0.5 * v}
 costs: {effort: 0.5 * a^2}
 )")
                                  .realized();

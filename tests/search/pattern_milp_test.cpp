@@ -50,7 +50,7 @@ TEST(PatternMilp, BoundsEvenPlansThatUseTheChecksTolerance) {
 
 TEST(PatternMilp, ClaimsNoBoundWhereItsModelIsNotTheWholePlant) {
   for (const char* change :
-       {"costs.power=10 * pump^2", "costs.holding=level * pump", "plant.inputs.pump.max=null"})
+       {"costs.power=10 * pump^2", "costs.holding=level * pump", "plant.inputs.pump.max=1e9"})
     EXPECT_FALSE(solve_checked(tank_case({change})).plan.bound) << change;
 }
 

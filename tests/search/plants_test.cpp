@@ -56,6 +56,22 @@ INSTANTIATE_TEST_SUITE_P(
                     KnownPlant{"block-bids", 13356.8}, KnownPlant{"lot-sizing-15", -1195}),
     plant_name);
 
+// The battery takes up what the generator does not match, to the last bit of rounding.
+TEST(Search, KeepsABalanceThatMustBeExactlyZero) {
+  const Solved solved = solve_checked(parse_case(R"(
+time: {unit: h, step: 1, horizon: 3}
+signals: {demand: {steps: [[0, 50.3], [1, 77.7], [2, 31.1]]}}
+plant:
+  states: {charge: {initial: 20, min: 0, max: 60}}
+  inputs: {generator: {initial: 0, idle: 0, min: 35, max: 70}, battery: {initial: 0, min: -30, max: 30}}
+  equations: {charge: -battery}
+  outputs: {balance: {value: generator + battery - demand, min: 0, max: 0}}
+costs: {fuel: 30 * generator}
+)",
+                                                 "balance.yaml"));
+  EXPECT_NEAR(solved.profit(), -30 * (50.3 + 77.7 + 31.1 - 20), 1e-2);
+}
+
 // Each profit is just under that of a plan which is known to be feasible.
 class SlowKnownPlan : public testing::TestWithParam<KnownPlant> {};
 

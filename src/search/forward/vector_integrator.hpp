@@ -17,7 +17,8 @@ namespace schedctl {
 
 class VectorIntegrator {
  public:
-  // The first integrand is money, and the rest are throughputs. States that act on no integrand and on nothing watched stay where they are.
+  // The first integrand is money, and the rest are throughputs. States that act on no integrand and on
+  // nothing watched stay where they are.
   VectorIntegrator(const Setting& setting, const std::vector<Expr>& integrands,
                    const std::vector<Expr>& watched);
 

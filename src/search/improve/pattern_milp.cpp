@@ -79,8 +79,8 @@ class PatternMilp {
                          best_ ? best_->objective : -infinity, before, proposal.bound));
     // On an exact model even the known pattern may have better moves than its NLP has found.
     if (best_ && (functions_.is_linear || best_->objective > before + 1e-6 * setting_.step_money()))
-      proposal.candidate = {pattern_in(*best_), path_.profile(*best_), best_->objective, functions_.is_linear,
-                            functions_.is_linear ? 1e-5 : rough_barrier};
+      proposal.candidate = {pattern_in(*best_), path_.profile(*best_),
+                            functions_.is_linear ? best_->objective : -infinity, functions_.is_linear};
     return proposal;
   }
 

@@ -29,7 +29,8 @@ class Realizer {
         options_(std::move(options)),
         elastic_steps_(options_.elastic_steps),
         barrier_(candidate.barrier),
-        to_beat_(to_beat) {}
+        to_beat_(to_beat),
+        is_simulated_(candidate.is_simulated) {}
 
   // For the plan's pattern again, under other options.
   Realizer(const Setting& setting, const Realization& plan, PhaseOptions options)
@@ -71,8 +72,10 @@ class Realizer {
     is_pieced_ = false;
     SolveResult solved =
         is_warm ? solve_again(*model, deadline)
-                : solve_reduced_nlp(model->model(),
-                                    {.deadline = deadline, .max_iterations = 300, .barrier = barrier_});
+                : solve_reduced_nlp(model->model(), {.deadline = deadline,
+                                                     .max_iterations = 300,
+                                                     .barrier = barrier_,
+                                                     .keeps_sides = std::exchange(is_simulated_, false)});
     last_.reset();
     progress(fmt::format("on the grid: {}; {} in {} iterations", text_of(setting_, pattern_),
                          solved.solution ? fmt::format("{:.6g}", solved.solution->objective) : solved.message,
@@ -123,7 +126,9 @@ class Realizer {
       SolveResult solved = solve_reduced_nlp(model.within(window, start), solver, step_tolerance / 10);
       progress(fmt::format("in windows of {} steps: {} in {} iterations", std::ranges::count(window, true),
                            solved.message, solved.iterations));
-      if (!solved.solution || !model.draft(*solved.solution).missing.empty()) continue;
+      if (!solved.solution || solved.termination == Termination::locally_infeasible ||
+          !model.draft(*solved.solution).missing.empty())
+        continue;
       for (const auto prices : {&Solution::row_prices, &Solution::bound_prices}) {
         std::ranges::transform((*solved.solution).*prices, start.*prices,
                                ((*solved.solution).*prices).begin(),
@@ -203,7 +208,7 @@ class Realizer {
   PhaseOptions options_;
   int elastic_steps_;
   double barrier_, to_beat_;
-  bool is_pieced_ = false;
+  bool is_simulated_, is_pieced_ = false;
   WorkMeter spent_;
   Mender mender_;
   std::optional<Solved> last_;  // If the next solve is for the same pattern.
