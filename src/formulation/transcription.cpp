@@ -194,7 +194,7 @@ void Transcription::keep_within_limits(const Limited& variable, const Site& site
 
   const auto low = constant_at(variable.limits.min, site), high = constant_at(variable.limits.max, site);
   const auto inset = [&](std::optional<double> limit) {
-    const double unit = limit && std::isfinite(*limit) ? limit_unit(*limit, variable.scale) : variable.scale;
+    const double unit = limit && std::isfinite(*limit) && *limit != 0 ? std::abs(*limit) : variable.scale;
     return std::min(margin * variable.scale + back_off * unit,
                     low && high ? std::max(0.0, *high - *low) / 4 : infinity);
   };

@@ -24,7 +24,7 @@ double Pool::stake() const {
 double Pool::evaluate(const Candidate& candidate, double most_work) {
   // A pattern may have several local optima, so one that now promises more is solved again.
   latest_.reset();
-  const double margin = 10 * search_tuning.least_gain * stake();
+  const double margin = 10 * tuning.least_gain * stake();
   for (const auto& [pattern, score, promise] : entries_) {
     if (pattern == candidate.pattern &&
         !(candidate.is_simulated && candidate.promise > std::max(score, promise) + margin))
@@ -32,7 +32,7 @@ double Pool::evaluate(const Candidate& candidate, double most_work) {
   }
   // Once there is a plan, a pattern that needs far more work than any before is most likely beyond the plant.
   const Deadline deadline = deadline_.within_work(
-      std::min(most_work, best_.plan ? 3 * dearest_ + search_tuning.simulating.patience : infinity));
+      std::min(most_work, best_.plan ? 3 * dearest_ + tuning.simulating.patience : infinity));
   const WorkMeter meter;
   Realization result =
       realize(setting_, candidate, options_, deadline, best_.plan ? best_.score() : -infinity);
@@ -52,21 +52,61 @@ double Pool::evaluate(const Candidate& candidate, double most_work) {
   // Simulated moves keep no reserve.
   if (candidate.is_simulated &&
       (!best_.plan || (candidate.promise > best_.score() + margin && options_.input_reserve == 0))) {
-    std::vector<Vector> moves;
-    for (const int k : indices(setting_.steps())) moves.push_back(candidate.guess.inputs_at(k + 0.5));
-    Realization simulated =
-        plan_from_moves(setting_, moves, {&candidate.pattern.products, runs_ != nullptr}, deadline_);
+    Realization simulated = as_simulated(candidate);
     if (simulated.plan && (!best_.plan || simulated.score() > best_.score() + margin)) {
-      simulated.plan->warnings.push_back(
-          {Warning::Kind::search,
-           "the NLP could not refine the best moves that the search simulated, so they stand as they are"});
-      simulated.resolution = options_.resolution;
       score = simulated.score();
       add(std::move(simulated));
     }
   }
   entries_.push_back({candidate.pattern, score, candidate.promise});
   return score;
+}
+
+Realization Pool::as_simulated(const Candidate& candidate) const {
+  std::vector<Vector> moves;
+  for (const int k : indices(setting_.steps())) moves.push_back(candidate.guess.inputs_at(k + 0.5));
+  Realization simulated =
+      plan_from_moves(setting_, moves, {&candidate.pattern.products, runs_ != nullptr}, deadline_);
+  simulated.resolution = options_.resolution;
+  if (simulated.plan)
+    simulated.plan->warnings.push_back(
+        {Warning::Kind::search,
+         "the NLP could not refine the best moves that the search simulated, so they stand as they are"});
+  return simulated;
+}
+
+void Pool::note_path(const Candidate& path, double breach) {
+  if (breach < least_breach_) std::tie(least_breach_, nearest_) = std::pair(breach, path);
+}
+
+void Pool::check_nearest_path() {
+  if (best_.plan || !nearest_ || deadline_.passed()) return;
+  Realization simulated = as_simulated(*nearest_);
+  if (simulated.plan) {
+    add(std::move(simulated));
+  } else if (simulated.draft) {
+    best_.nearest_fault = simulated.failure;
+  }
+}
+
+std::optional<Candidate> Pool::base() const {
+  return best_.draft && !best_.draft->is_late() ? Candidate{best_.pattern, best_.draft->profile} : nearest_;
+}
+
+double Pool::standing() const {
+  constexpr double far = 1e9;
+  if (best_.plan || !best_.draft) return best_.score();
+  const double steps_short =
+      best_.draft->shortfall() / (setting_.scales.throughput * setting_.input.time.step);
+  return -far * stake() * (1 + std::min(far, steps_short));
+}
+
+double Pool::gain_since(double standing) const {
+  return this->standing() > standing ? (this->standing() - standing) / stake() : 0;
+}
+
+bool Pool::is_within(double share, double score) const {
+  return best_.plan && best_.score() >= score - share * stake();
 }
 
 double Pool::evaluate_modes(Candidate relaxed, const Realization& solved) {

@@ -14,9 +14,21 @@ class Pool {
   // the NLP fails simulated moves, those are checked as they stand. Returns the score, or minus infinity.
   double evaluate(const Candidate& candidate, double most_work = infinity);
   void add(Realization result);
+  // A simulated path, and how far it is from keeping the limits and rules.
+  void note_path(const Candidate& path, double breach);
+  // Where there is no plan, the nearest of those may pass the check after all. If not, it says what is wrong.
+  void check_nearest_path();
 
   // Without a plan: the attempt that came nearest.
   const Realization& best() const { return best_; }
+  // What moves start from: the best NLP solution that keeps the plant's clock, or else that nearest path.
+  std::optional<Candidate> base() const;
+  const ProductsByStep* runs() const { return runs_; }
+  // The best plan's score, or a figure far below any that rises as the nearest attempt does.
+  double standing() const;
+  // These two are in shares of the stake.
+  double gain_since(double standing) const;
+  bool is_within(double share, double score) const;
   // The last NLP's solution, if it had one.
   const std::optional<Draft>& latest() const { return latest_; }
   const PhaseOptions& options() const { return options_; }
@@ -28,6 +40,7 @@ class Pool {
   std::optional<Warning> loss_against(double objective) const;
 
  private:
+  Realization as_simulated(const Candidate& candidate) const;
   double evaluate_modes(Candidate relaxed, const Realization& solved);
 
   const Setting& setting_;
@@ -41,6 +54,8 @@ class Pool {
   std::vector<Entry> entries_;
   Realization best_;
   std::optional<Draft> latest_;
+  std::optional<Candidate> nearest_;
+  double least_breach_ = infinity;
   double dearest_ = 0;
   double lost_promise_ = -infinity;
   std::string loss_;

@@ -2,6 +2,8 @@
 // objective, or a tenth of its turnover if that is more. Each group names the benchmark that set it.
 #pragma once
 
+#include <array>
+
 namespace schedctl {
 
 // How a step's work grows.
@@ -20,6 +22,8 @@ struct SearchTuning {
   // `nonlinear`: dynamic programming and the edits.
   Pace simulating{1, 3, 0.3};
   double patience_of_the_leader = 0.9;  // For the kind of dynamic programming that has done best.
+  double cheap_plan = 2;                // `against`: the work of a plan, past which moves get no patience.
+  double work_for_a_relaxation = 20;    // `ablation`: times the least work.
   // `quality`: branch and bound starts afresh each time, so its work grows in longer strides.
   Pace linearising{1, 6, 1.2}, proving{6, 6, 7};
 
@@ -43,13 +47,15 @@ struct SearchTuning {
   double closable_gap = 0.02;  // `against`: within this share of the stake, branch and bound goes first.
   double weak_gap =
       0.25;  // `quality`: branch and bound is not expected to close a larger share of the stake.
-  // `against`: of each state's spread along the plan. It falls to a quarter each time that it misleads.
-  double trust_radius = 0.5, least_trust_radius = 0.1;
+  double share_for_the_bound = 0.125;  // `against`: of the last work of branch and bound.
+  // `against`, of each state's spread along the plan: while there is no plan, at first, and once it has
+  // misled.
+  std::array<double, 3> trust_radii{2, 0.5, 0.125};
   // A linearised window has this many steps, times the square root of the work, over the count of states and
   // inputs. A few of its linear programmes then fit in that work.
   double linearised_steps = 750;
 };
 
-inline constexpr SearchTuning search_tuning;
+inline constexpr SearchTuning tuning;
 
 }  // namespace schedctl

@@ -56,7 +56,8 @@ INSTANTIATE_TEST_SUITE_P(
                     KnownPlant{"block-bids", 13356.8}, KnownPlant{"lot-sizing-15", -1195}),
     plant_name);
 
-// The battery takes up what the generator does not match, to the last bit of rounding.
+// The battery takes up what the generator does not match, to the last bit of rounding. It cannot
+// cover the last hour alone, so there the generator runs at its least.
 TEST(Search, KeepsABalanceThatMustBeExactlyZero) {
   const Solved solved = solve_checked(parse_case(R"(
 time: {unit: h, step: 1, horizon: 3}
@@ -69,7 +70,7 @@ plant:
 costs: {fuel: 30 * generator}
 )",
                                                  "balance.yaml"));
-  EXPECT_NEAR(solved.profit(), -30 * (50.3 + 77.7 + 31.1 - 20), 1e-2);
+  EXPECT_NEAR(solved.profit(), -30 * (50.3 + 77.7 - 20 + 35), 1e-2);
 }
 
 // Each profit is just under that of a plan which is known to be feasible.

@@ -21,6 +21,11 @@ const std::vector<std::pair<std::string, std::optional<Linking>>> linking_words{
     {"pseudo-binary", Linking{Linking::Function::pseudo_binary}},
     {"sigmoid", Linking{Linking::Function::sigmoid}}};
 
+constexpr const char* what_next =
+    "to go on, ease what is named above, or raise method.effort; if you know moves that work, score them "
+    "with "
+    "`evaluate --moves`, and give that result to --baseline";
+
 SearchOptions search_options(const Options& options) {
   SearchOptions search{.from_slots = options.word("initializer") == "slots",
                        .improve = options.flag("improve"),
@@ -126,7 +131,9 @@ class DiscreteNlp : public Planner {
       const auto groundwork = with_transitions(setting, operations, options_, budget);
       Realization best = search_plan(setting, groundwork, search, budget, std::move(start));
       if (fallback.plan && budget.deadline.passed() && fallback.beats(best)) return fallback;
-      if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
+      if (!best.plan)
+        explain_no_plan(setting, groundwork, best, budget.deadline,
+                        setting.now.is_in_closed_loop() ? "" : what_next);
       describe_groundwork(setting, groundwork, *best.plan);
       return best;
     } catch (const LimitError&) {

@@ -112,10 +112,11 @@ void require_possible_start(const Setting& setting) {
   if (!reasons.empty()) throw NoPlanError(true, reasons);
 }
 
-void explain_no_plan(const Setting& setting, std::span<const Groundwork> groundwork, const Realization& best,
-                     const Deadline& deadline) {
-  deadline.enforce();
-  if (best.failed_check) throw std::runtime_error(best.failure);
+namespace {
+
+std::vector<std::string> reasons_for_no_plan(const Setting& setting, std::span<const Groundwork> groundwork,
+                                             const Realization& best, const Deadline& deadline) {
+  if (best.failed_check) return {best.failure};
   std::vector<std::string> reasons;
   if (best.draft) {
     for (const Missing& missing : best.draft->missing) {
@@ -123,11 +124,11 @@ void explain_no_plan(const Setting& setting, std::span<const Groundwork> groundw
                         ": " + cause_of(setting, groundwork, *best.draft, missing));
     }
   }
-  if (!reasons.empty()) throw NoPlanError(false, reasons);
+  if (!reasons.empty()) return reasons;
 
   for (const BrokenLimit& broken : least_breaches(setting, deadline).broken)
     reasons.push_back(describe_breach(setting, broken));
-  if (!reasons.empty()) throw NoPlanError(false, reasons);
+  if (!reasons.empty()) return reasons;
   if (setting.lines() == 1 && !groundwork.front().operations.idle.exists()) {
     reasons.push_back(
         explain_no_steady_state(setting.input, setting.scales, steady_query(setting, std::nullopt, 0)));
@@ -135,7 +136,19 @@ void explain_no_plan(const Setting& setting, std::span<const Groundwork> groundw
   for (const int p : indices(setting.input.rules.finish == Finish::on_spec ? setting.products() : 0)) {
     if (auto reason = obstacle(setting, groundwork, p)) reasons.push_back(*reason);
   }
-  reasons.push_back(best.failure);
+  if (!best.failure.empty()) reasons.push_back(best.failure);
+  if (!best.nearest_fault.empty())
+    reasons.push_back("the nearest moves that were found fail the check: " + best.nearest_fault);
+  return reasons;
+}
+
+}  // namespace
+
+void explain_no_plan(const Setting& setting, std::span<const Groundwork> groundwork, const Realization& best,
+                     const Deadline& deadline, const std::string& advice) {
+  deadline.enforce();
+  std::vector<std::string> reasons = reasons_for_no_plan(setting, groundwork, best, deadline);
+  if (!advice.empty()) reasons.push_back(advice);
   throw NoPlanError(false, reasons);
 }
 

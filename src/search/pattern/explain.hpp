@@ -10,9 +10,10 @@ namespace schedctl {
 // move fast enough to stay within its limits.
 void require_possible_start(const Setting& setting);
 
-// Throws the error that says why the best attempt gave no plan: LimitError if time ran out, a plain error if
-// the check could not be satisfied, and otherwise NoPlanError with what cannot be met and by how much.
+// Throws the error that says why the best attempt gave no plan: LimitError if time ran out, and otherwise
+// NoPlanError with what cannot be met and by how much, and last the advice.
 [[noreturn]] void explain_no_plan(const Setting& setting, std::span<const Groundwork> groundwork,
-                                  const Realization& best, const Deadline& deadline);
+                                  const Realization& best, const Deadline& deadline,
+                                  const std::string& advice = {});
 
 }  // namespace schedctl

@@ -15,6 +15,7 @@ constexpr double least_hair_gain = 1e-6;
 constexpr double same_worth = 0.02;  // Relative.
 // Where a solve ends. From any larger barrier, a warm start would first leave the optimum and then return.
 constexpr double last_barrier = 1e-9;
+constexpr double pieced_barrier = 1e-6;  // Its solution is only near the optimum, and would crawl there.
 
 class LimitPricer {
  public:
@@ -31,7 +32,7 @@ class LimitPricer {
   // different amount it ends at a corner of them. So a multiplier that is the same both times is unique, and
   // needs no solve of its own.
   std::vector<BindingLimit> priced(std::vector<BindingLimit> limits) {
-    if (auto whole = optimum_.is_pieced ? solve(grid_.model()) : std::nullopt) {
+    if (auto whole = optimum_.is_pieced ? solve(grid_.model(), pieced_barrier) : std::nullopt) {
       optimum_.solution = std::move(*whole);
       unchanged_ = optimum_.solution.objective;
       limits = grid_.binding_limits(optimum_.solution);
@@ -61,11 +62,10 @@ class LimitPricer {
   }
 
  private:
-  std::optional<Solution> solve(const Model& model) const {
-    SolveResult solved = solve_reduced_nlp(model, {.deadline = deadline_,
-                                                   .max_iterations = 100,
-                                                   .barrier = last_barrier,
-                                                   .warm_start = &optimum_.solution});
+  std::optional<Solution> solve(const Model& model, double barrier = last_barrier) const {
+    SolveResult solved = solve_reduced_nlp(
+        model,
+        {.deadline = deadline_, .max_iterations = 100, .barrier = barrier, .warm_start = &optimum_.solution});
     const bool has_converged = solved.termination == Termination::locally_optimal ||
                                solved.termination == Termination::reduced_accuracy;
     return has_converged ? std::move(solved.solution) : std::nullopt;

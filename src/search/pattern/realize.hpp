@@ -7,7 +7,7 @@
 namespace schedctl {
 
 // Ipopt's first barrier parameter, by how good the guess is.
-inline constexpr double blind_barrier = 0.1, rough_barrier = 1e-2, close_barrier = 1e-4;
+inline constexpr double blind_barrier = 0.1, rough_barrier = 1e-2, near_barrier = 1e-3, close_barrier = 1e-4;
 
 // A pattern that is worth an NLP.
 struct Candidate {
@@ -24,6 +24,7 @@ struct Realization {
   std::optional<Draft> draft;  // The last one solved; without a plan, it may tell what is missing.
   Resolution resolution;       // That the check needed.
   std::string failure;         // Why there is no plan, unless the draft tells.
+  std::string nearest_fault;   // Of the simulated path that came nearest to a plan.
   bool failed_check = false;
   GridPattern pattern;  // Of the draft.
 

@@ -1,4 +1,4 @@
-#include "search/sequence_proposer.hpp"
+#include "search/steps/sequence_proposer.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -69,7 +69,7 @@ std::vector<Schedule> SequenceProposer::starting_schedules() const {
   if (!options_.from_slots || setting_.lines() > 1) return no_runs();
   const bool is_recipe = (options_.linking && !options_.links_compete) || options_.slots.every_product_once ||
                          options_.slots.slots;
-  const Deadline deadline = budget_.deadline.within_work(is_recipe ? infinity : search_tuning.least_work / 3);
+  const Deadline deadline = budget_.deadline.within_work(is_recipe ? infinity : tuning.least_work / 3);
   return {slot_start(setting_, groundwork_.front(), options_.slots, deadline)};
 }
 
@@ -113,18 +113,18 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start) {
   }
   const double first_nlp = meter.units(), error = error_of(first.estimate, tried);
   progress(fmt::format("the estimate is out by {:.2g} of the horizon's money", error));
-  const double share = std::min(1.0, std::pow(error / search_tuning.large_estimate_error, 2));
+  const double share = std::min(1.0, std::pow(error / tuning.large_estimate_error, 2));
   const Budget comparing{
-      budget_.deadline.within_work(search_tuning.comparing_work +
-                                   (is_tentative ? search_tuning.trials_for_a_schedule : share) * first_nlp),
+      budget_.deadline.within_work(tuning.comparing_work +
+                                   (is_tentative ? tuning.trials_for_a_schedule : share) * first_nlp),
       1};
-  if (error <= search_tuning.estimate_tolerance && !(is_tentative && can_hurry(*tried, comparing.deadline))) {
+  if (error <= tuning.estimate_tolerance && !(is_tentative && can_hurry(*tried, comparing.deadline))) {
     const Proposal longer = best_annealed(first.lines, thorough_seeds, thorough_coolings);
     const Proposal& best =
         merit(setting_, longer.estimate) > merit(setting_, first.estimate) ? longer : first;
     const double score = offer(best);
     if (std::abs(score - best.estimate.profit) <=
-        search_tuning.estimate_tolerance * setting_.step_money() * setting_.steps()) {
+        tuning.estimate_tolerance * setting_.step_money() * setting_.steps()) {
       const auto is_seen = [&](int p) { return !obstacle(setting_, groundwork_, p); };
       if (std::ranges::all_of(indices(setting_.products()), is_seen)) confirmed_score_ = score;
       return;

@@ -12,12 +12,12 @@ namespace schedctl {
 
 class PatternEdits {
  public:
-  PatternEdits(const Setting& setting, Pool& pool, bool keeps_runs)
-      : setting_(setting), pool_(pool), keeps_runs_(keeps_runs) {}
+  PatternEdits(const Setting& setting, Pool& pool)
+      : setting_(setting), pool_(pool), keeps_runs_(pool.runs() != nullptr) {}
 
   // Tries new edits of the pool's best in a random order, and repeats one that gains, until the work is
   // spent. Returns whether any is left untried.
-  bool try_some(Dice& dice, const Deadline& deadline);
+  bool try_some(const Deadline& deadline);
 
  private:
   bool gains(Candidate candidate, const Deadline& deadline);
@@ -26,6 +26,7 @@ class PatternEdits {
   Pool& pool_;
   bool keeps_runs_;
   std::vector<GridPattern> tried_;
+  Dice dice_{3};
 };
 
 }  // namespace schedctl

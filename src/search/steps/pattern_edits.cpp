@@ -1,4 +1,4 @@
-#include "search/improve/pattern_edits.hpp"
+#include "search/steps/pattern_edits.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -83,7 +83,7 @@ std::optional<Candidate> edited(const Setting& setting, const Realization& best,
       !keeps_switching_rules(setting, pattern))
     return std::nullopt;
   return Candidate{
-      .pattern = made_lawful(setting, pattern), .guess = best.draft.value().profile, .barrier = 1e-3};
+      .pattern = made_lawful(setting, pattern), .guess = best.draft.value().profile, .barrier = near_barrier};
 }
 
 }  // namespace
@@ -105,11 +105,12 @@ bool PatternEdits::gains(Candidate candidate, const Deadline& deadline) {
   return pool_.best().pattern == candidate.pattern;
 }
 
-bool PatternEdits::try_some(Dice& dice, const Deadline& deadline) {
+bool PatternEdits::try_some(const Deadline& deadline) {
+  if (!pool_.best().draft) return false;
   GridPattern pattern = pool_.best().pattern;
   std::vector<Edit> edits = list_edits(tracks_of(pattern, keeps_runs_), setting_.steps());
   for (; !edits.empty() && !deadline.passed(); edits.pop_back()) {
-    std::swap(edits.back(), edits[dice.below(count_of(edits))]);
+    std::swap(edits.back(), edits[dice_.below(count_of(edits))]);
     for (Edit edit = edits.back();;) {
       auto candidate = edited(setting_, pool_.best(), keeps_runs_, edit);
       if (!candidate || !gains(*candidate, deadline)) break;

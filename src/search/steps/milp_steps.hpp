@@ -1,0 +1,42 @@
+// The steps of the search that use the MILP.
+#pragma once
+
+#include "base/dice.hpp"
+#include "search/improve/pattern_milp.hpp"
+#include "search/pool.hpp"
+#include "search/steps/prospect.hpp"
+
+namespace schedctl {
+
+class MilpSteps {
+ public:
+  MilpSteps(const Setting& setting, Pool& pool, const Deadline& deadline)
+      : setting_(setting), pool_(pool), deadline_(deadline), functions_(setting) {}
+
+  // Whether the MILP needs no path to be linearised along.
+  bool can_propose() const { return functions_.form.is_separable; }
+  // Over the whole horizon, with any product in any step.
+  Prospect propose(double work);
+  // Near the pool's base. `otherwise` is what it says where its model gives no reason for more work.
+  Prospect linearise(double work, Prospect otherwise);
+
+  // On the model of `propose`.
+  double model_bound() const { return model_bound_; }
+  // On every plan that keeps the limits exactly.
+  double ceiling() const { return functions_.is_linear ? model_bound_ : infinity; }
+  // On every plan that the check accepts.
+  std::optional<double> bound_above(double objective) const;
+
+ private:
+  MilpProposal solve(MilpRequest request);
+
+  const Setting& setting_;
+  Pool& pool_;
+  const Deadline& deadline_;
+  PlantFunctions functions_;
+  double model_bound_ = infinity, proposing_work_ = 0;
+  int linearisations_ = 0, misleadings_ = 0;
+  Dice dice_{2};
+};
+
+}  // namespace schedctl
