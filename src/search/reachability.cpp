@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "base/parallel.hpp"
+#include "search/forward/forward_dp.hpp"
 #include "search/sequencing/transitions.hpp"
+#include "search/tuning.hpp"
 
 namespace schedctl {
 
@@ -25,6 +27,18 @@ std::vector<std::optional<double>> earliest_times(const Problem& input, const Si
     }
   }
   return earliest;
+}
+
+bool is_made_in_passing(const Problem& input, const Situation& now, int product, const Deadline& deadline) {
+  const Scales scales = find_scales(input);
+  const ForwardOptions options{.moves = {.count = tuning.moves_from_a_node},
+                               .work = tuning.patience_of_the_leader};
+  for (const ForwardPath& path : search_forward(Setting(input, now, scales), {}, options, deadline)) {
+    for (const Storage& storage : path.trajectory.stored | std::views::join) {
+      if (storage.product == product) return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace schedctl

@@ -10,4 +10,8 @@ namespace schedctl {
 std::vector<std::optional<double>> earliest_times(const Problem& input, const Situation& now,
                                                   const Budget& budget);
 
+// Whether dynamic programming finds a path that stores the product. A batch passes through bands in which no
+// steady state lies.
+bool is_made_in_passing(const Problem& input, const Situation& now, int product, const Deadline& deadline);
+
 }  // namespace schedctl

@@ -144,8 +144,9 @@ class PlanSearch {
     if (step.prospect == Prospect::none || (has_plan && !has_passed(sequences_.confirmed_score())))
       return false;
     const double price = std::max(tuning.least_gain, tuning.price_of_work * work * tuning.least_work / least);
-    const double patience =
-        step.prospect == Prospect::best ? tuning.patience_of_the_leader : step.pace.patience;
+    const double patience = step.prospect != Prospect::best ? step.pace.patience
+                            : has_plan                      ? tuning.patience_of_the_leader
+                                                            : tuning.patience_without_a_plan;
     const bool was_short_of_work = step.used > step.work / 5;
     return step.gain > price ||
            (work <= patience && was_short_of_work && (!has_plan || step.prospect >= Prospect::good));

@@ -21,9 +21,10 @@ struct SearchTuning {
 
   // `nonlinear`: dynamic programming and the edits.
   Pace simulating{1, 3, 0.3};
-  double patience_of_the_leader = 0.9;  // For the kind of dynamic programming that has done best.
-  double cheap_plan = 2;                // `against`: the work of a plan, past which moves get no patience.
-  double work_for_a_relaxation = 20;    // `ablation`: times the least work.
+  double patience_of_the_leader = 0.9;   // For the kind of dynamic programming that has done best.
+  double patience_without_a_plan = 2.8;  // The same, while the alternative is to fail.
+  double cheap_plan = 2;                 // `against`: the work of a plan, past which moves get no patience.
+  double work_for_a_relaxation = 20;     // `ablation`: times the least work.
   // `quality`: branch and bound starts afresh each time, so its work grows in longer strides.
   Pace linearising{1, 6, 1.2}, proving{6, 6, 7};
 

@@ -151,7 +151,11 @@ Preview preview_here(const Case& input, const Budget& budget) {
   if (budget.deadline.passed()) throw stopped("before the check was complete");
   for (const int p : indices(input.products)) {
     preview.products[p].earliest = earliest[p];
+    const auto obstacles = preview.obstacles.size();
     find_shortages(input, now, p, most_made(input, p, preview.products[p]), preview);
+    if (preview.obstacles.size() > obstacles && !earliest[p] &&
+        is_made_in_passing(input, now, p, budget.deadline))
+      preview.obstacles.resize(obstacles);
   }
   for (const int p : indices(input.products)) find_small_store(input, now, p, preview);
   if (preview.obstacles.empty()) find_overload(input, now, preview);

@@ -5,6 +5,7 @@
 
 #include "methods/method.hpp"
 #include "plan/runs.hpp"
+#include "study/preview.hpp"
 #include "support/cases.hpp"
 #include "support/lag_plant.hpp"
 #include "support/planning.hpp"
@@ -93,6 +94,16 @@ INSTANTIATE_TEST_SUITE_P(Search, SlowKnownPlan,
 TEST(SlowShippedPlants, EarnWhatKnownPlansDo) {
   EXPECT_GE(solve_checked(shipped_case("grade-changes/polyethylene-week.yaml")).profit(), 898000);
   EXPECT_GE(solve_checked(shipped_case("parallel-lines/two-reactors-one-chiller.yaml")).profit(), 7580);
+}
+
+// No steady state lies in the band of `fine`. Five batches of 8 m3 at 4 h each would fill the order.
+TEST(SlowShippedPlants, AFirmOrderOfABatchProductIsFilled) {
+  const Case input =
+      shipped_case("batch/batch-reactor.yaml", {"time.horizon=48",
+                                                "orders=[{product: fine, due: 24, amount: 40, firm: true}, "
+                                                "{product: technical, due: 48, amount: 80}]"});
+  EXPECT_THAT(preview_case(input, {}).obstacles, testing::IsEmpty());
+  EXPECT_GT(solve_checked(input).profit(), 20000);
 }
 
 TEST(SlowShippedPlants, TheElectrolyserStopsAndMeetsItsOfftake) {

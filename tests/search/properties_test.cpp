@@ -74,17 +74,18 @@ TEST_P(SeededPlant, EasingALimitCostsNothing) {
     EXPECT_GE(solve_checked(drawn_plant(GetParam(), {change})).profit(), (1 - 5e-3) * profit) << change;
 }
 
-// Each round of the search costs work, and that is counted, not timed.
+// Each round of the search costs work, and that is counted, not timed. Only a closed gap spares the rounds.
 TEST_P(SeededPlant, MoreEffortSearchesMoreAndNeverEarnsLess) {
-  const auto objective_and_work = [](int effort) {
+  const auto plan_and_work = [](int effort) {
     const WorkMeter meter;
     const Solved solved = solve_checked(drawn_plant(GetParam(), {fmt::format("method.effort={}", effort)}));
-    return std::pair(solved.plan.objective, meter.units());
+    return std::pair(solved.plan, meter.units());
   };
-  const auto [least_objective, least_work] = objective_and_work(1);
-  const auto [objective, work] = objective_and_work(3);
-  EXPECT_GT(work, 1.2 * least_work);
-  EXPECT_GE(objective, least_objective);
+  const auto [first, least_work] = plan_and_work(1);
+  const auto [plan, work] = plan_and_work(3);
+  const bool is_closed = first.bound.value_or(infinity) < 1.002 * first.objective;
+  EXPECT_TRUE(is_closed || work > 1.2 * least_work) << work << " after " << least_work;
+  EXPECT_GE(plan.objective, first.objective);
 }
 
 INSTANTIATE_TEST_SUITE_P(Search, SeededPlant, testing::Values(1, 2, 3));

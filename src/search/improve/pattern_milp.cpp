@@ -75,8 +75,8 @@ class PatternMilp {
                                        whole.termination == Termination::infeasible,
                           .bound = whole.best_bound.value_or(infinity)};
     if (!proposal.is_proven) fix_and_optimise(in_all);
-    progress(fmt::format("MILP: {:.6g} in place of {:.6g}, and at most {:.6g}",
-                         best_ ? best_->objective : -infinity, before, proposal.bound));
+    progress(fmt::format("on a linear model: from {:.6g} to {:.6g}", before,
+                         best_ ? best_->objective : -infinity));
     // On an exact model even the known pattern may have better moves than its NLP has found.
     if (best_ && (functions_.is_linear || best_->objective > before + 1e-6 * setting_.step_money()))
       proposal.candidate = {pattern_in(*best_), path_.profile(*best_),

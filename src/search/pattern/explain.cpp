@@ -51,7 +51,8 @@ std::string cause_of(const Setting& setting, std::span<const Groundwork> lines, 
   const Problem& input = setting.input;
   const int p = missing.product;
   const std::string& name = input.products[p].name;
-  if (auto reason = obstacle(setting, lines, p)) return *reason;
+  const auto unsteady = obstacle(setting, lines, p);
+  if (unsteady && std::ranges::count(draft.schedule.sequence(), p) == 0) return *unsteady;
   if (missing.had_a_full_store) return describe_full_store(input.products[p]);
   if (auto reason = forbidden_way(setting, draft, p)) return *reason;
   if (lines.size() > 1) return "the lines have too little time or capacity for it";
@@ -67,6 +68,11 @@ std::string cause_of(const Setting& setting, std::span<const Groundwork> lines, 
     (run.product == p ? own_steps : other_steps) += std::max(0.0, std::min(run.end, due) - run.start);
 
   if (due == 0) return fmt::format("it must come from a stock of {:.6g}", setting.now.stock[p]);
+  // Steady rates and transition times say nothing of a product that is made in passing.
+  if (unsteady) {
+    return fmt::format("the plant cannot hold {}, and the nearest plan found stores it for only {:.4g} {}",
+                       name, own_steps * input.time.step, input.time.unit);
+  }
   if (missing.order &&
       own_steps * operation.flow[operation.typical_step] >= remaining_amount(input, setting.now, p).high) {
     return fmt::format("the max_amount of {} is {:.6g}", name, input.products[p].max_amount);

@@ -75,7 +75,8 @@ std::vector<Vector> ForwardSteps::costates(int radius) const {
 double ForwardSteps::evaluate_paths(const ForwardOptions& options, double margin) {
   double best = -infinity;
   for (const auto& [path, profit, breach] : search_forward(setting_, groundwork_, options, deadline_)) {
-    progress(fmt::format("dynamic programming: {:.6g}, with a breach of {:.2g}", profit, breach));
+    progress(fmt::format("dynamic programming: {:.6g}{}", profit,
+                         breach > 0 ? ", but past a limit or short" : ""));
     const Candidate candidate{.pattern = pattern_of(setting_, path),
                               .guess = profile_of(path),
                               .promise = breach == 0 ? profit : -infinity,

@@ -47,7 +47,9 @@ MilpProposal MilpSteps::solve(MilpRequest request) {
   request.band_margin = pool_.options().band_margin;
   MilpProposal proposal =
       propose_pattern(setting_, functions_, known.pattern, known.guess, request, deadline_);
-  if (proposal.candidate) pool_.evaluate(*proposal.candidate);
+  // A linearisation that misleads must not use up the round, even while there is no plan.
+  const double most_work = can_propose() ? infinity : tuning.patience_without_a_plan + 3 * pool_.dearest();
+  if (proposal.candidate) pool_.evaluate(*proposal.candidate, most_work);
   return proposal;
 }
 
