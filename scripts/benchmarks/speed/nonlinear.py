@@ -88,7 +88,7 @@ def outside_plants(bench: Bench) -> None:
 
 
 def ablation(bench: Bench) -> None:
-    """The mean loss on each group of cases when one step of the search is left out."""
+    """The mean loss on each group of cases when one heuristic of the search is left out."""
 
     def groups() -> Iterator[tuple[str, list[Path]]]:
         seeds = range(1, bench.repeats + 1)
@@ -111,7 +111,7 @@ def ablation(bench: Bench) -> None:
         return [f"`{name}`", *(loss(step) if whole else "" for step in STEPS)]
 
     rows = (row(name, cases) for name, cases in groups() if bench.only in name)
-    print_table("Loss in % without each step", ["Cases", *(f"`{step}`" for step in STEPS)], rows)
+    print_table("Loss in % without each heuristic", ["Cases", *(f"`{step}`" for step in STEPS)], rows)
 
 
 def kernel(_: Bench) -> None:

@@ -24,7 +24,8 @@ StorageRows::StorageRows(BoundedModel& milp, const Setting& setting)
 
 LineRuns StorageRows::keep_rules(int line, LineRuns::Table labels, bool finish_run) {
   const Rules& rules = setting_.input.rules;
-  LineRuns runs{.stored = labels, .starts = LineRuns::Table(labels.size()), .on_spec = std::move(labels)};
+  LineRuns runs{.stored = labels, .starts = LineRuns::Table(labels.size())};
+  runs.on_spec = std::move(labels);
   for (const int k : indices(setting_.steps())) {
     Linear any;
     for (const Linear& label : LineRuns::at(runs.stored, k)) any += label;
