@@ -107,7 +107,7 @@ class PlanSearch {
 
   void search_round(int round) {
     std::vector<Step> steps = list_steps();
-    for (const WorkMeter meter; !is_over();) {
+    for (double spent = 0; !is_over();) {
       const double most = round * std::max(tuning.most_work, tuning.most_plans * pool_.dearest());
       const double least = round * std::max(tuning.least_work, tuning.share_of_a_plan * pool_.dearest());
       const auto turn = [&](const Step& step) {
@@ -116,8 +116,10 @@ class PlanSearch {
         return std::tuple(work_due(step, least) == 0, !can_close, step.spent);
       };
       const auto next = std::ranges::min_element(steps, {}, turn);
-      if (next == steps.end() || work_due(*next, least) == 0 || meter.units() > most) return;
+      if (next == steps.end() || work_due(*next, least) == 0 || spent > most) return;
+      const bool is_first_turn = next->work == 0;
       take(*next, std::min(work_due(*next, least), most / 3));
+      if (!is_first_turn) spent += next->used;
     }
   }
 

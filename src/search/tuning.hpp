@@ -16,7 +16,7 @@ struct Pace {
 struct SearchTuning {
   // `against`: the least work is the larger of this, and that share of the work of the dearest plan.
   double least_work = 0.03, share_of_a_plan = 0.02;
-  // A round ends after this much work, or that many times the dearest plan's if that is more.
+  // After the first turns, a round has this much work, or that many times the dearest plan's if that is more.
   double most_work = 20, most_plans = 2.5;
 
   // `nonlinear`: dynamic programming and the edits.

@@ -117,10 +117,12 @@ bool Mender::mend(PhaseOptions& options, const CheckReport& report, const Vector
       is_refined[near] = true;
     }
   }
-  // What a finer mesh or a held peak will mend needs no margin.
+  // What a finer mesh or a held peak will mend needs no margin, until those have failed several times.
+  constexpr int most_failures = 3;
   CheckReport rest = report;
   for (const int k : indices(rest.steps)) {
-    if (hold_peaks(options, k, report.steps[k]) || is_refined[k]) rest.steps[k] = {};
+    if ((hold_peaks(options, k, report.steps[k]) || is_refined[k]) && failures_[k] <= most_failures)
+      rest.steps[k] = {};
   }
   back_off(options.band_margins, rest, &StepReplay::band_excursion, band_tolerance);
   back_off(options.limit_margins, rest, &StepReplay::limit_excursion, limit_tolerance);
