@@ -74,18 +74,19 @@ TEST_P(SeededPlant, EasingALimitCostsNothing) {
     EXPECT_GE(solve_checked(drawn_plant(GetParam(), {change})).profit(), (1 - 5e-3) * profit) << change;
 }
 
-// Each round of the search costs work, and that is counted, not timed. Only a closed gap spares the rounds.
+// Each round of the search costs work, and that is counted, not timed. The cost is curved, since on a linear
+// plant a closed gap ends the search.
 TEST_P(SeededPlant, MoreEffortSearchesMoreAndNeverEarnsLess) {
-  const auto plan_and_work = [](int effort) {
+  const auto objective_and_work = [](int effort) {
     const WorkMeter meter;
-    const Solved solved = solve_checked(drawn_plant(GetParam(), {fmt::format("method.effort={}", effort)}));
-    return std::pair(solved.plan, meter.units());
+    const Solved solved = solve_checked(drawn_plant(
+        GetParam(), {fmt::format("method.effort={}", effort), "costs.feed=0.5 * u + 0.01 * u * y"}));
+    return std::pair(solved.plan.objective, meter.units());
   };
-  const auto [first, least_work] = plan_and_work(1);
-  const auto [plan, work] = plan_and_work(3);
-  const bool is_closed = first.bound.value_or(infinity) < 1.002 * first.objective;
-  EXPECT_TRUE(is_closed || work > 1.2 * least_work) << work << " after " << least_work;
-  EXPECT_GE(plan.objective, first.objective);
+  const auto [least_objective, least_work] = objective_and_work(1);
+  const auto [objective, work] = objective_and_work(3);
+  EXPECT_GT(work, 1.2 * least_work);
+  EXPECT_GE(objective, least_objective);
 }
 
 INSTANTIATE_TEST_SUITE_P(Search, SeededPlant, testing::Values(1, 2, 3));
