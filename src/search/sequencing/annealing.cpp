@@ -69,11 +69,11 @@ class LineMoves {
     }
     line.spare = *left;
     if (*left < 0) return false;
-    runs.clear();
+    runs.resize(blocks.size());
     int time = 0, last = setting_.products();
-    for (const auto& [product, length, idle] : blocks) {
+    for (auto run = runs.begin(); const auto& [product, length, idle] : blocks) {
       time += idle + gap(std::exchange(last, product), product) + length;
-      runs.push_back({product, static_cast<double>(time - length), static_cast<double>(time)});
+      *run++ = {product, static_cast<double>(time - length), static_cast<double>(time)};
     }
     return keeps_rules(runs);
   }
