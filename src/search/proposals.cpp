@@ -35,8 +35,9 @@ std::vector<Proposal> propose_sequences(const Setting& setting, std::span<const 
                                         AnnealingOptions options, int most, const Budget& budget) {
   progress("annealing");
   const auto rankings = parallel_map(count_of(outlooks), budget, [&](int o) {
-    return anneal(setting, ProfitEstimate(setting, groundwork, outlooks[o]), start,
-                  {options.seed + o, options.coolings, options.tie}, budget.deadline);
+    AnnealingOptions own = options;
+    own.seed += o;
+    return anneal(setting, ProfitEstimate(setting, groundwork, outlooks[o]), start, own, budget.deadline);
   });
   // A proposal this far behind the best is not expected to catch up.
   const double within = setting.step_money() * std::max(2.0, 0.015 * setting.steps());

@@ -37,6 +37,10 @@ struct SearchTuning {
   int moves_from_a_node = 12;
   int costate_smoothing = 3;  // `outside_plants`: in steps on either side.
 
+  // `quality`: for each seed of a thorough annealing; see AnnealingOptions.
+  int most_coolings = 13, annealing_repeats = 3;
+  double annealing_noise = 3;
+
   // `quality`, as shares of the horizon's money: an error of the annealer's estimate up to which it is relied
   // on; and one that is worth as much work on comparing sequences as the first NLP took, besides
   // `comparing_work`.

@@ -213,6 +213,8 @@ class Leaders {
     if (count_of(leaders_) > most) leaders_.pop_back();
   }
 
+  double best() const { return leaders_.front().value; }
+
   std::vector<Proposal> proposals(const Setting& setting) const {
     std::vector<Proposal> found;
     for (const Leader& leader : leaders_) {
@@ -265,8 +267,8 @@ class Annealer {
   }
 
   // A high price on what is missing would bar the way between feasible schedules, so it rises only as the
-  // temperature falls.
-  void cool(int moves, const Deadline& deadline) {
+  // temperature falls. Returns the best merit met.
+  double cool(int moves, double noise, const Deadline& deadline) {
     // In a typical step's money. At first a loss of 1.5 % of the horizon's money is taken one time in e.
     const double hottest = 0.015 * std::max(setting_.steps(), 50), coldest = 0.002;
     const double first_price = 0.02 * shortfall_penalty(setting_.scales),
@@ -276,15 +278,24 @@ class Annealer {
     double temperature = hottest * setting_.step_money(), price = first_price;
     constexpr int moves_in_a_batch = 4096;
     constexpr double work_of_a_move = 1e-6;  // Fitted to the times on order books.
+    const int noisy_moves = noise > 1 ? 2 * moves / 5 : 0;
+    Vector weights(noise > 1 ? setting_.products() : 0);
+    for (double& weight : weights) weight = std::pow(noise, 2 * dice_.uniform() - 1);
+    current_ = estimate_(runs_, weights);
+    double best = -infinity;
     for (int move = 0; move < moves; ++move, temperature *= cooling, price *= rising) {
       if (move % moves_in_a_batch == 0) {
-        if (deadline.passed()) return;
+        if (deadline.passed()) break;
         count_work(std::min(moves_in_a_batch, moves - move) * work_of_a_move);
       }
+      if (move == noisy_moves) weights.clear(), current_ = estimate_(runs_);
       if (try_move()) {
-        const Estimate trial = estimate_(runs_);
+        const Estimate trial = estimate_(runs_, weights);
         const double gain = trial.profit - current_.profit - price * (trial.missing - current_.missing);
-        leaders_.offer(runs_, trial, merit(setting_, trial));
+        if (weights.empty()) {
+          leaders_.offer(runs_, trial, merit(setting_, trial));
+          best = std::max(best, merit(setting_, trial));
+        }
         constexpr double hopeless = -20;  // e to this power is no chance at all.
         if (gain >= -tie_ ||
             (gain > hopeless * temperature && dice_.uniform() < std::exp(gain / temperature))) {
@@ -294,6 +305,7 @@ class Annealer {
       }
       undo();
     }
+    return best;
   }
 
   const Leaders& leaders() const { return leaders_; }
@@ -385,8 +397,15 @@ std::vector<Proposal> anneal(const Setting& setting, const ProfitEstimate& estim
                              const std::vector<Schedule>& start, AnnealingOptions options,
                              const Deadline& deadline) {
   Annealer annealer(setting, estimate, start, options);
-  for (int cooling = 0; cooling < options.coolings && !deadline.passed(); ++cooling)
-    annealer.cool(moves_in_a_cooling(setting, estimate), deadline);
+  const double alike = 1e-5 * setting.step_money() * setting.steps();
+  for (int cooling = 0, repeats = 0;
+       cooling < options.coolings && repeats < options.repeats && !deadline.passed(); ++cooling) {
+    const double before = annealer.leaders().best();
+    const double reached =
+        annealer.cool(moves_in_a_cooling(setting, estimate), cooling % 3 == 0 ? 1 : options.noise, deadline);
+    if (reached > before + alike) repeats = 0;
+    if (reached > before - alike) ++repeats;
+  }
   return annealer.leaders().proposals(setting);
 }
 

@@ -127,7 +127,7 @@ bool ProfitEstimate::has_slow_restarts() const {
   });
 }
 
-Estimate ProfitEstimate::operator()(const LineRunLists& runs) const {
+Estimate ProfitEstimate::operator()(const LineRunLists& runs, std::span<const double> weights) const {
   Estimate total{cost_counted_twice_};
   for (const int p : indices(hashes_)) hashes_[p] = mixed(p + 1);
   for (const int l : indices(runs)) {
@@ -167,7 +167,7 @@ Estimate ProfitEstimate::operator()(const LineRunLists& runs) const {
       }
       known = {hashes_[p], products_[p](campaigns_)};
     }
-    total.profit += known.estimate.profit;
+    total.profit += known.estimate.profit * (weights.empty() ? 1 : weights[p]);
     total.missing += known.estimate.missing;
   }
   return total;

@@ -32,8 +32,9 @@ class ProfitEstimate {
 
   bool has_slow_restarts() const;
 
-  // The runs must lie on the grid. A shorter gap is not seen as a fault.
-  Estimate operator()(const LineRunLists& runs) const;
+  // The runs must lie on the grid. A shorter gap is not seen as a fault. Any weights multiply the products'
+  // profits.
+  Estimate operator()(const LineRunLists& runs, std::span<const double> weights = {}) const;
 
  private:
   struct Link {

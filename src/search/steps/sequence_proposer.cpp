@@ -83,10 +83,11 @@ std::vector<Proposal> SequenceProposer::annealed(const std::vector<Schedule>& st
                                                  const std::vector<ProfitEstimate::Outlook>& outlooks,
                                                  int coolings, int most) {
   const unsigned seed = std::exchange(next_seed_, next_seed_ + count_of(outlooks));
-  return propose_sequences(setting_, groundwork_, start, outlooks, {seed, coolings}, most, budget_);
+  return propose_sequences(setting_, groundwork_, start, outlooks, {.seed = seed, .coolings = coolings, .repeats = tuning.annealing_repeats, .noise = tuning.annealing_noise}, most, budget_);
 }
 
-Proposal SequenceProposer::best_annealed(const std::vector<Schedule>& start, int seeds, int coolings) {
+Proposal SequenceProposer::best_annealed(const std::vector<Schedule>& start, int coolings) {
+  constexpr int seeds = 2;
   // Where transitions lose no step, a slight cost keeps the estimate from scattering runs.
   const ProfitEstimate::Outlook outlook{.preparation_cost = changes_at_once(groundwork_) ? 0.3 : 0};
   return std::ranges::max(annealed(start, std::vector(seeds, outlook), coolings, seeds), {},
@@ -96,11 +97,10 @@ Proposal SequenceProposer::best_annealed(const std::vector<Schedule>& start, int
 // Where the NLP bears the estimate out, annealing longer is the cheapest way to a better plan. Elsewhere
 // the NLP must compare several sequences, and the further the estimate is out, the more work that is worth.
 void SequenceProposer::anneal_from(const std::vector<Schedule>& start) {
-  constexpr int thorough_seeds = 4, thorough_coolings = 6;
   // A schedule whose transitions take whole steps is seldom the last, so a coarse mesh serves to judge it.
   // But a time limit may pass before the search ends, and should then find a plan.
   const bool is_tentative = setting_.lines() == 1 && !changes_at_once(groundwork_);
-  const Proposal first = best_annealed(start, 2, changes_at_once(groundwork_) ? thorough_coolings : 1);
+  const Proposal first = best_annealed(start, changes_at_once(groundwork_) ? tuning.most_coolings / 2 : 1);
   const WorkMeter meter;
   std::optional<Draft> tried;
   if (!is_tentative || std::isfinite(budget_.deadline.seconds_left())) {
@@ -119,7 +119,7 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start) {
                                    (is_tentative ? tuning.trials_for_a_schedule : share) * first_nlp),
       1};
   if (error <= tuning.estimate_tolerance && !(is_tentative && can_hurry(*tried, comparing.deadline))) {
-    const Proposal longer = best_annealed(first.lines, thorough_seeds, thorough_coolings);
+    const Proposal longer = best_annealed(first.lines, tuning.most_coolings);
     const Proposal& best =
         merit(setting_, longer.estimate) > merit(setting_, first.estimate) ? longer : first;
     const double score = offer(best);

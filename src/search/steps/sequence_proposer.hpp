@@ -34,7 +34,7 @@ class SequenceProposer {
   std::vector<Proposal> annealed(const std::vector<Schedule>& start,
                                  const std::vector<ProfitEstimate::Outlook>& outlooks, int coolings,
                                  int most);
-  Proposal best_annealed(const std::vector<Schedule>& start, int seeds, int coolings);
+  Proposal best_annealed(const std::vector<Schedule>& start, int coolings);
   void anneal_from(const std::vector<Schedule>& start);
   void compare_on_the_equations(const std::vector<Schedule>& start, const Proposal& first,
                                 const std::optional<Draft>& tried, const Budget& budget);
