@@ -20,7 +20,9 @@ namespace {
 
 template <Op op>
 [[gnu::always_inline]] inline void each_lane(double* __restrict out, const double* a, const double* b) {
-  for (int lane = 0; lane < VectorTape::lanes; ++lane) out[lane] = compute(op, a[lane], b[lane]);
+  // `compute` branches on the exponent, which would keep a power out of vector instructions.
+  for (int lane = 0; lane < VectorTape::lanes; ++lane)
+    out[lane] = op == Op::power ? std::pow(a[lane], b[lane]) : compute(op, a[lane], b[lane]);
 }
 
 template <Op... ops>
@@ -35,12 +37,9 @@ template <class Iterator>
   for (; next != end && next->op != Op::call; ++next) {
     double* __restrict out = slots[next->target].data();
     const double *a = slots[next->left].data(), *b = slots[next->right].data();
-    if (next->op == Op::power) {
-      for (int lane = 0; lane < VectorTape::lanes; ++lane) out[lane] = std::pow(a[lane], b[lane]);
-    }
     using enum Op;
     dispatch<multiply, add, subtract, divide, negate, min, max, if_negative, unless_negative, running, exp,
-             log, sqrt, sin, cos, tanh>(next->op, out, a, b);
+             log, power, sqrt, sin, cos, tanh>(next->op, out, a, b);
   }
   return next;
 }
