@@ -76,7 +76,7 @@ class PlanSearch {
   }
 
  private:
-  // In the order of their first turns. A linear plant's MILP may leave nothing to do for the rest.
+  // In the order of their first turns. On a linear plant, the MILP may leave nothing to do for the rest.
   std::vector<Step> list_steps() {
     using enum Step::Kind;
     const auto step = [this](const char* name, Step::Kind kind, Pace pace,
@@ -88,22 +88,28 @@ class PlanSearch {
     // The papers' recipes have no other proposers, and some of them no moves.
     std::vector steps{annealing, relaxation};
     if (options_.slots.every_product_once || (options_.linking && !options_.improve)) return steps;
-    if (!options_.linking || options_.links_compete) {
+    if (has_all_proposers()) {
       steps = {annealing,
                {"forward", proposer, tuning.simulating, std::bind_front(&ForwardSteps::explore, &forward_)},
                relaxation,
                {"bang-bang", proposer, tuning.simulating,
                 std::bind_front(&ForwardSteps::explore_bang_bang, &forward_)},
-               step("slots", proposer, tuning.proving, &PlanSearch::propose_slots)};
+               step("slots", proposer, tuning.slots, &PlanSearch::propose_slots)};
       if (milp_.can_propose())
-        steps.insert(steps.begin(), step("milp", proof, tuning.proving, &PlanSearch::propose_by_milp));
+        steps.insert(steps.begin() + 1,
+                     {step("relax-and-fix", proposer, tuning.windows, &PlanSearch::relax_and_fix),
+                      {"branch-and-bound", proof, tuning.proving, std::bind_front(&MilpSteps::prove, &milp_)},
+                      step("fix-and-optimise", move, tuning.windows, &PlanSearch::fix_and_optimise)});
     }
-    steps.insert(steps.end(), {step("linearise", move, tuning.linearising, &PlanSearch::linearise),
-                               step("tube", move, tuning.simulating, &PlanSearch::follow_in_a_tube),
+    if (!milp_.can_propose() || !has_all_proposers())
+      steps.push_back(step("linearise", move, tuning.linearising, &PlanSearch::linearise));
+    steps.insert(steps.end(), {step("tube", move, tuning.simulating, &PlanSearch::follow_in_a_tube),
                                step("edits", move, tuning.simulating, &PlanSearch::edit)});
     std::erase_if(steps, is_left_out);
     return steps;
   }
+
+  bool has_all_proposers() const { return !options_.linking || options_.links_compete; }
 
   void search_round(int round) {
     std::vector<Step> steps = list_steps();
@@ -111,14 +117,13 @@ class PlanSearch {
       const double most = round * std::max(tuning.most_work, tuning.most_plans * pool_.dearest());
       const double least = round * std::max(tuning.least_work, tuning.share_of_a_plan * pool_.dearest());
       const auto turn = [&](const Step& step) {
-        const bool can_close =
-            step.kind == Step::Kind::proof && pool_.is_within(tuning.closable_gap, milp_.model_bound());
+        const bool can_close = step.kind == Step::Kind::proof && can_close_the_gap();
         return std::tuple(work_due(step, least) == 0, !can_close, step.spent);
       };
       const auto next = std::ranges::min_element(steps, {}, turn);
       if (next == steps.end() || work_due(*next, least) == 0 || spent > most) return;
       const bool is_first_turn = next->work == 0;
-      take(*next, std::min(work_due(*next, least), most / 3));
+      take(*next, std::min(work_due(*next, least), is_first_turn ? most : most / 3));
       if (!is_first_turn) spent += next->used;
     }
   }
@@ -129,8 +134,10 @@ class PlanSearch {
 
   // 0 if the step is not due.
   double work_due(const Step& step, double least) const {
-    // Only branch and bound is likely to close the last of a gap.
-    if (step.kind != Step::Kind::proof && pool_.is_within(tuning.small_gap, milp_.ceiling())) return 0;
+    // Only branch and bound is likely to close the last of a gap, and it is unlikely to close a wide one.
+    if (step.kind == Step::Kind::proof ? pool_.best().plan && (is_confirmed() || !can_close_the_gap())
+                                       : pool_.is_within(tuning.small_gap, milp_.ceiling()))
+      return 0;
     if (step.work == 0) return step.pace.first * least;
     const double more = step.work * step.pace.growth;
     if (deserves(step, more, least)) return more;
@@ -139,19 +146,28 @@ class PlanSearch {
     return has_new_start ? std::min(step.work, std::max(step.pace.patience, least)) : 0;
   }
 
-  // A step earns more work by its last gain, or is lent it while that is cheap and it has hope. Thorough
-  // annealing on an estimate that the NLP bears out is seldom beaten, and ends both.
+  // A step earns more work by its last gain, or is lent it while that is cheap and it has hope.
   bool deserves(const Step& step, double work, double least) const {
     const bool has_plan = pool_.best().plan.has_value();
-    if (step.prospect == Prospect::none || (has_plan && !has_passed(sequences_.confirmed_score())))
-      return false;
+    if (step.prospect == Prospect::none || is_confirmed()) return false;
     const double price = std::max(tuning.least_gain, tuning.price_of_work * work * tuning.least_work / least);
     const double patience = step.prospect != Prospect::best ? step.pace.patience
                             : has_plan                      ? tuning.patience_of_the_leader
                                                             : tuning.patience_without_a_plan;
     const bool was_short_of_work = step.used > step.work / 5;
-    return step.gain > price ||
-           (work <= patience && was_short_of_work && (!has_plan || step.prospect >= Prospect::good));
+    return step.gain > price || (work <= patience && was_short_of_work && (!has_plan || has_hope(step)));
+  }
+
+  // No simulation sees more than windows on an exact model have.
+  bool has_hope(const Step& step) const {
+    return step.prospect >= Prospect::good &&
+           (step.kind == Step::Kind::proof || !milp_.is_exact() || !milp_.has_settled());
+  }
+
+  bool can_close_the_gap() const { return pool_.is_within(tuning.closable_gap, milp_.model_bound()); }
+  // Thorough annealing on an estimate that the NLP bears out is seldom beaten.
+  bool is_confirmed() const {
+    return pool_.best().plan && !is_doubted_ && !has_passed(sequences_.confirmed_score());
   }
 
   bool has_passed(double score) const { return pool_.gain_since(score) > tuning.least_gain; }
@@ -171,9 +187,7 @@ class PlanSearch {
   // Proposers.
 
   Prospect anneal(double /*work*/) {
-    const double before = pool_.standing();
-    sequences_.propose();
-    if (pool_.standing() > before) annealed_ = pool_.standing();
+    sequences_.propose(milp_.is_exact() && has_all_proposers());
     return Prospect::none;
   }
 
@@ -182,12 +196,10 @@ class PlanSearch {
     return !pool_.best().plan && sequences_.propose_slots(work) ? Prospect::poor : Prospect::none;
   }
 
-  // A weak relaxation is unlikely to lead past what the annealer has found.
-  Prospect propose_by_milp(double work) {
-    const Prospect prospect = milp_.propose(work);
-    const bool is_outdone = pool_.gain_since(annealed_) <= tuning.small_gap &&
-                            !pool_.is_within(tuning.weak_gap, milp_.model_bound());
-    return is_outdone ? std::min(prospect, Prospect::poor) : prospect;
+  Prospect relax_and_fix(double work) {
+    is_doubted_ = is_confirmed() && milp_.may_beat_the_best();
+    if (!is_confirmed()) milp_.relax_and_fix(work);
+    return Prospect::none;
   }
 
   // The best plan's products, or none, with the modes free and from steady states. That is another start for
@@ -204,6 +216,11 @@ class PlanSearch {
   }
 
   // Moves.
+
+  Prospect fix_and_optimise(double work) {
+    if (!is_confirmed()) milp_.fix_and_optimise(work);
+    return Prospect::none;
+  }
 
   Prospect linearise(double work) { return milp_.linearise(work, local_prospect()); }
 
@@ -231,7 +248,8 @@ class PlanSearch {
       plan.warnings.push_back(*warning);
     }
     sequences_.describe_in(plan);
-    if (options_.runs == nullptr && !setting_.now.is_in_closed_loop())
+    if (options_.runs == nullptr && has_all_proposers() && !options_.slots.every_product_once &&
+        !setting_.now.is_in_closed_loop())
       plan.bound = milp_.bound_above(plan.objective);
   }
 
@@ -243,7 +261,7 @@ class PlanSearch {
   ForwardSteps forward_;
   MilpSteps milp_;
   PatternEdits edits_;
-  double annealed_ = -infinity;  // The standing of the annealer's best.
+  bool is_doubted_ = false;  // The MILP has seen a way past the annealer's plan.
 };
 
 }  // namespace

@@ -26,7 +26,7 @@ struct SearchTuning {
   double cheap_plan = 2;                 // `against`: the work of a plan, past which moves get no patience.
   double work_for_a_relaxation = 20;     // `ablation`: times the least work.
   // `quality`: branch and bound starts afresh each time, so its work grows in longer strides.
-  Pace linearising{1, 6, 1.2}, proving{6, 6, 7};
+  Pace linearising{1, 6, 1.2}, proving{20, 6, 7}, slots{6, 6, 7}, windows{400, 1, 12};
 
   // `nonlinear`, as shares of the stake: a smaller gain does not count; a smaller gap is left to branch and
   // bound; and the gain that earns a step each further unit of work.
@@ -38,21 +38,24 @@ struct SearchTuning {
   int costate_smoothing = 3;  // `outside_plants`: in steps on either side.
 
   // `quality`: for each seed of a thorough annealing; see AnnealingOptions.
-  int most_coolings = 13, annealing_repeats = 3;
+  int most_coolings = 13, annealing_repeats = 4;
   double annealing_noise = 3;
 
   // `quality`, as shares of the horizon's money: an error of the annealer's estimate up to which it is relied
   // on; and one that is worth as much work on comparing sequences as the first NLP took, besides
   // `comparing_work`.
   double estimate_tolerance = 2e-4, large_estimate_error = 0.02;
+  double annealable_error = 2e-3;  // On a linear plant, longer annealing pays up to this error.
   double comparing_work = 1;
   double trials_for_a_schedule =
       40;  // `against`: that work, in trials on a coarse mesh, where transitions are slow.
 
   double closable_gap = 0.02;  // `against`: within this share of the stake, branch and bound goes first.
-  double weak_gap =
-      0.25;  // `quality`: branch and bound is not expected to close a larger share of the stake.
-  double share_for_the_bound = 0.125;  // `against`: of the last work of branch and bound.
+  double share_for_the_bound = 0.5;  // `against`: of the last work of branch and bound.
+  // `quality`: the size of a window, its work besides two linear programmes.
+  double binaries_in_a_window = 40, work_for_a_window = 0.25;
+  double work_for_a_linearised_pattern =
+      2.8;  // `outside_plants`: for its NLPs, besides thrice the dearest plan's.
   // `against`, of each state's spread along the plan: while there is no plan, at first, and once it has
   // misled.
   std::array<double, 3> trust_radii{2, 0.5, 0.125};

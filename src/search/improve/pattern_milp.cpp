@@ -6,29 +6,18 @@
 
 #include "base/progress.hpp"
 #include "plan/check.hpp"
-#include "solvers/clp_problem.hpp"
-#include "solvers/staged/staged.hpp"
+#include "search/improve/window_search.hpp"
+#include "search/tuning.hpp"
 
 namespace schedctl {
 namespace {
 
 constexpr int steps_near_an_end = 2;
-constexpr double least_gain = 1e-4;  // Of the profit.
-// Where branch and bound on the whole horizon proves nothing, it goes on in windows of steps, each half over
-// the last. A window has about this many binaries, times the fourth root of the work.
-constexpr double binaries_in_a_window = 140;
-constexpr double share_for_the_whole = 0.35;  // Of the work.
+constexpr double share_for_the_whole = 0.35;  // Of the work, on a model that is itself a window.
 
 using Edge = LinearPath::Edge;
+using Method = MilpRequest::Method;
 using Products = MilpRequest::Products;
-
-// Within a small limit on work, plunging finds solutions where CBC is still choosing its first branch.
-SolveResult branch_and_bound(Model model, double cutoff, double gap, const Deadline& deadline) {
-  if (deadline.passed()) return {};
-  const std::size_t variables = model.variables().size(), rows = model.rows().size();
-  return solve_staged({std::move(model), std::vector<int>(variables), std::vector<bool>(rows)},
-                      {.deadline = deadline, .gap = gap, .effort = deadline.work_left(), .cutoff = cutoff});
-}
 
 class PatternMilp {
  public:
@@ -48,8 +37,8 @@ class PatternMilp {
       for (const int k : indices(path_.modes()[j])) {
         const Modes& modes = path_.modes()[j][k];
         for (int mode = 1; mode < count_of(modes) && path_.is_free(k); ++mode)
-          choices_.push_back(
-              {{modes[mode].terms.front().variable}, k, !known.modes.empty() && known.modes[j][k] == mode});
+          add_choice({modes[mode].terms.front().variable}, k,
+                     !known.modes.empty() && known.modes[j][k] == mode);
       }
     }
     rows_.sell();
@@ -59,37 +48,40 @@ class PatternMilp {
   const Model& model() const { return milp_.model; }
   const LinearPath& path() const { return path_; }
 
-  MilpProposal solve(const Deadline& deadline) {
-    Vector known(milp_.model.variables().size());
-    for (const Binary& choice : choices_) known[choice.variable.index] = choice.was_chosen ? 1 : 0;
+  MilpProposal solve(const Deadline& deadline) const {
     // A separable model spans the horizon, so however little the work, it must pay for two linear programmes.
-    const int rows = functions_.form.is_separable ? count_of(milp_.model.rows()) : 0;
-    const Deadline in_all =
-        deadline.within_work(std::max(request_.work, 2 * rows * work_of_a_pivot(Pivots::dense, rows)));
-    if (!known_path_.samples.empty()) static_cast<void>(improve_within(0, 0, known, in_all));
-    const double before = best_ ? best_->objective : -infinity;
-    const SolveResult whole =
-        improve_within(0, setting_.steps(), known,
-                       in_all.within_work((best_ ? share_for_the_whole : 1) * in_all.work_left()));
-    MilpProposal proposal{.is_proven = whole.termination == Termination::optimal ||
-                                       whole.termination == Termination::infeasible,
-                          .bound = whole.best_bound.value_or(infinity)};
-    if (!proposal.is_proven) fix_and_optimise(in_all);
-    progress(fmt::format("on a linear model: from {:.6g} to {:.6g}", before,
-                         best_ ? best_->objective : -infinity));
+    const Deadline in_all = deadline.within_work(
+        std::max(request_.work, functions_.form.is_separable ? 2 * work_of_a_relaxation(milp_.model) : 0));
+    WindowSearch search(milp_.model, choices_, setting_.steps(), setting_.step_money());
+    const auto objective = [&] { return search.best() ? search.best()->objective : -infinity; };
+    Vector known(milp_.model.variables().size());
+    for (const Var choice : known_choices_) known[choice.index] = 1;
+    if (!known_path_.samples.empty()) search.start_from(known, in_all);
+    const double before = objective();
+
+    const bool is_whole = request_.method == Method::branch_and_bound;
+    if (request_.method == Method::relax_and_fix) search.relax_and_fix(in_all);
+    if (is_whole || !functions_.form.is_separable)
+      search.search_whole(
+          in_all.within_work((is_whole || !search.best() ? 1 : share_for_the_whole) * in_all.work_left()));
+    MilpProposal proposal{
+        .is_finished = search.is_proven() || (request_.method == Method::fix_and_optimise &&
+                                              search.fix_and_optimise(request_.first_window, in_all)),
+        .bound = search.bound()};
+    progress(fmt::format("on a linear model: from {:.6g} to {:.6g}", before, objective()));
     // On an exact model even the known pattern may have better moves than its NLP has found.
-    if (best_ && (functions_.is_linear || best_->objective > before + 1e-6 * setting_.step_money()))
-      proposal.candidate = {pattern_in(*best_), path_.profile(*best_),
-                            functions_.is_linear ? best_->objective : -infinity, functions_.is_linear};
+    if (const auto& best = search.best();
+        best && (functions_.is_linear || objective() > before + 1e-6 * setting_.step_money()))
+      proposal.candidate = {pattern_in(*best), path_.profile(*best),
+                            functions_.is_linear ? objective() : -infinity, functions_.is_linear};
     return proposal;
   }
 
  private:
-  struct Binary {
-    Var variable;
-    int step;
-    bool was_chosen;
-  };
+  void add_choice(Var binary, int k, bool is_known) {
+    choices_.push_back({binary, k});
+    if (is_known) known_choices_.push_back(binary);
+  }
 
   void add_line(int l) {
     LineRuns::Table labels(setting_.products(), std::vector<Linear>(setting_.steps()));
@@ -181,42 +173,11 @@ class PatternMilp {
     const bool is_in_mid_run = std::ranges::count(around, p) == count_of(around);
     Linear label = 1;
     if (request_.products == Products::any || (request_.products == Products::nearby && !is_in_mid_run)) {
-      choices_.push_back(
-          {milp_.model.add_binary(rows_.where(l).shared("stored", p, k)), k, known_.products[l][k] == p});
+      add_choice(milp_.model.add_binary(rows_.where(l).shared("stored", p, k)), k,
+                 known_.products[l][k] == p);
       label = choices_.back().variable;
     }
     return label;
-  }
-
-  // The choices outside steps first ... end - 1 are as in `values`.
-  SolveResult improve_within(int first, int end, const Vector& values, const Deadline& deadline) {
-    Model model = milp_.model;
-    for (const auto& [variable, step, was_chosen] : choices_) {
-      if (step < first || step >= end)
-        model.tighten(variable, {values[variable.index], values[variable.index]});
-    }
-    const double cutoff =
-        best_ ? best_->objective + least_gain * std::max(std::abs(best_->objective), setting_.step_money())
-              : -infinity;
-    SolveResult result = branch_and_bound(std::move(model), cutoff, least_gain, deadline);
-    if (result.solution && (!best_ || result.solution->objective > best_->objective)) best_ = result.solution;
-    return result;
-  }
-
-  // Until a whole sweep has gained nothing.
-  void fix_and_optimise(const Deadline& deadline) {
-    const int steps = setting_.steps();
-    const double fitting =
-        binaries_in_a_window * std::pow(request_.work, 0.25) * steps / (count_of(choices_) + 1);
-    const int stride = std::max(1, static_cast<int>(std::min(fitting / 2, steps / 3.0))),
-              windows = (steps - 1) / stride;
-    for (int window = 0, fruitless = 0; best_ && fruitless < windows && !deadline.passed(); ++window) {
-      const int first = window % windows * stride;
-      const double before = best_->objective;
-      static_cast<void>(improve_within(first, first + 2 * stride, Vector(best_->values),
-                                       deadline.within_work(2 * deadline.work_left() / (windows + 1))));
-      fruitless = best_->objective > before ? 0 : fruitless + 1;
-    }
   }
 
   GridPattern pattern_in(const Solution& solution) const {
@@ -248,8 +209,8 @@ class PatternMilp {
   LinearPath path_;
   std::vector<LineRuns::Table> labels_;  // By line.
   std::vector<std::vector<Linear>> finishes_;
-  std::vector<Binary> choices_;
-  std::optional<Solution> best_;
+  std::vector<WindowSearch::Binary> choices_;
+  std::vector<Var> known_choices_;  // Those that are 1 in the known pattern.
 };
 
 }  // namespace
@@ -262,8 +223,8 @@ MilpProposal propose_pattern(const Setting& setting, const PlantFunctions& funct
 
 // The check's tolerance on a state grows with that state's size in the plan, and lets it grow a little more.
 // So the model is built for sizes somewhat above those of the exact one, and must then keep within them.
-std::optional<double> prove_bound(const Setting& setting, const PlantFunctions& functions, double attained,
-                                  double work, const Deadline& deadline) {
+std::optional<ProvenBound> prove_bound(const Setting& setting, const PlantFunctions& functions,
+                                       double attained, double work, const Deadline& deadline) {
   if (!functions.is_linear || setting.now.may_recover || !setting.factors.empty()) return std::nullopt;
   const GridPattern nothing = empty_pattern(setting);
   const Profile unused;
@@ -274,9 +235,13 @@ std::optional<double> prove_bound(const Setting& setting, const PlantFunctions& 
   const std::optional<Vector> reached = tolerant.path().largest_states();
   if (!reached || !std::ranges::equal(*reached, *sizes, std::less_equal())) return std::nullopt;
   constexpr double close_enough = 1e-3;
-  return branch_and_bound(tolerant.model(), attained + close_enough * std::abs(attained), close_enough,
-                          deadline.within_work(work))
-      .best_bound;
+  const SolveResult result =
+      branch_and_bound(tolerant.model(), {.deadline = deadline.within_work(work),
+                                          .gap = close_enough,
+                                          .cutoff = attained + close_enough * std::abs(attained),
+                                          .root_effort = tuning.most_work / 3});
+  if (!result.best_bound) return std::nullopt;
+  return ProvenBound{*result.best_bound, result.solution.has_value()};
 }
 
 }  // namespace schedctl

@@ -15,6 +15,10 @@ struct MilpRequest {
   // own.
   enum class Products { any, nearby, same };
   Products products = Products::any;
+  // As in WindowSearch.
+  enum class Method { branch_and_bound, relax_and_fix, fix_and_optimise };
+  Method method = Method::branch_and_bound;
+  double first_window = 0;  // As a share of the horizon.
   LinearPath::Options path;
   double work = 0;
   double band_margin = 0;  // As a share of each band's width.
@@ -22,7 +26,7 @@ struct MilpRequest {
 
 struct MilpProposal {
   std::optional<Candidate> candidate;  // If one promises more than the known pattern.
-  bool is_proven = false;              // The model holds nothing better.
+  bool is_finished = false;            // More work would not help the method.
   double bound = infinity;             // On the model.
 };
 
@@ -31,9 +35,14 @@ MilpProposal propose_pattern(const Setting& setting, const PlantFunctions& funct
                              const GridPattern& known, const Profile& path, const MilpRequest& request,
                              const Deadline& deadline);
 
+struct ProvenBound {
+  double value;
+  bool has_met_better;  // Than `attained`, though perhaps only by using the tolerances.
+};
+
 // A bound on the objective of every plan that the check accepts, with all its tolerances of 1e-4 and more.
 // Empty unless the plant is linear and its variables are bounded. `attained` is some plan's objective.
-std::optional<double> prove_bound(const Setting& setting, const PlantFunctions& functions, double attained,
-                                  double work, const Deadline& deadline);
+std::optional<ProvenBound> prove_bound(const Setting& setting, const PlantFunctions& functions,
+                                       double attained, double work, const Deadline& deadline);
 
 }  // namespace schedctl

@@ -402,7 +402,7 @@ std::vector<Proposal> anneal(const Setting& setting, const ProfitEstimate& estim
        cooling < options.coolings && repeats < options.repeats && !deadline.passed(); ++cooling) {
     const double before = annealer.leaders().best();
     const double reached =
-        annealer.cool(moves_in_a_cooling(setting, estimate), cooling % 3 == 0 ? 1 : options.noise, deadline);
+        annealer.cool(moves_in_a_cooling(setting, estimate), cooling % 4 == 0 ? 1 : options.noise, deadline);
     if (reached > before + alike) repeats = 0;
     if (reached > before - alike) ++repeats;
   }

@@ -26,8 +26,8 @@ struct AnnealingOptions {
   double tie = 0;
   // It ends early once this many coolings have reached the best estimate so far.
   int repeats = std::numeric_limits<int>::max();
-  // Hot annealing favours schedules with slack, and so may always leave out the same product. So while two
-  // coolings in three are hot, each product's profit counts up to this many times more, or less.
+  // Hot annealing favours schedules with slack, and so may always leave out the same product. So while three
+  // coolings in four are hot, each product's profit counts up to this many times more, or less.
   double noise = 1;
 };
 

@@ -6,11 +6,40 @@
 
 namespace schedctl {
 
-Prospect MilpSteps::propose(double work) {
-  proposing_work_ = work;
-  const MilpProposal proposal = solve({.work = work});
+// A gap that has not halved is unlikely to close.
+Prospect MilpSteps::prove(double work) {
+  const WorkMeter meter;
+  const double gap = model_bound_ - pool_.best().score();
+  const bool is_finished = search(MilpRequest::Method::branch_and_bound, work);
+  proving_work_ = meter.units();
+  plan_bound_.reset();
+  if (is_finished) return Prospect::none;
+  return model_bound_ - pool_.best().score() < gap / 2 ? Prospect::good : Prospect::poor;
+}
+
+bool MilpSteps::may_beat_the_best() {
+  const auto proven = prove_bound(setting_, functions_, pool_.best().score(), tuning.least_work, deadline_);
+  if (!proven) return true;
+  plan_bound_ = proven->value;
+  model_bound_ = std::min(model_bound_, proven->value);
+  return proven->has_met_better;
+}
+
+void MilpSteps::relax_and_fix(double work) {
+  static_cast<void>(search(MilpRequest::Method::relax_and_fix, work));
+}
+
+// The model is the same each time, so a plan that no window has improved needs no second look.
+void MilpSteps::fix_and_optimise(double work) {
+  if (!has_settled() || pool_.gain_since(settled_) > tuning.least_gain)
+    static_cast<void>(search(MilpRequest::Method::fix_and_optimise, work));
+}
+
+bool MilpSteps::search(MilpRequest::Method method, double work) {
+  const MilpProposal proposal = solve({.method = method, .first_window = dice_.uniform(), .work = work});
   model_bound_ = std::min(model_bound_, proposal.bound);
-  return proposal.is_proven ? Prospect::none : Prospect::good;
+  if (proposal.is_finished) settled_ = pool_.standing();
+  return proposal.is_finished;
 }
 
 // Every other time, and while there is no plan, any step may take any product. A linearisation that promises
@@ -25,17 +54,18 @@ Prospect MilpSteps::linearise(double work, Prospect otherwise) {
   const double trust_radius = tuning.trust_radii.at(has_plan ? std::min(1 + misleadings_, 2) : 0);
   const MilpProposal proposal =
       solve({.products = is_open ? MilpRequest::Products::any : MilpRequest::Products::nearby,
+             .method = MilpRequest::Method::fix_and_optimise,
              .path = {trust_radius, {first, first + steps}},
              .work = work});
-  if (can_propose()) return proposal.is_proven ? Prospect::none : Prospect::good;
   if (!proposal.candidate || pool_.standing() > before || !has_plan) return otherwise;
   return misleadings_++ == 0 ? Prospect::good : Prospect::none;
 }
 
 std::optional<double> MilpSteps::bound_above(double objective) const {
-  if (std::isinf(ceiling())) return std::nullopt;
-  const double work = tuning.least_work + tuning.share_for_the_bound * proposing_work_;
-  return prove_bound(setting_, functions_, objective, work, deadline_);
+  if (plan_bound_ >= objective) return plan_bound_;
+  const double work = tuning.least_work + tuning.share_for_the_bound * proving_work_;
+  const auto proven = prove_bound(setting_, functions_, objective, work, deadline_);
+  return proven ? std::optional(proven->value) : std::nullopt;
 }
 
 MilpProposal MilpSteps::solve(MilpRequest request) {
@@ -48,7 +78,8 @@ MilpProposal MilpSteps::solve(MilpRequest request) {
   MilpProposal proposal =
       propose_pattern(setting_, functions_, known.pattern, known.guess, request, deadline_);
   // A linearisation that misleads must not use up the round, even while there is no plan.
-  const double most_work = can_propose() ? infinity : tuning.patience_without_a_plan + 3 * pool_.dearest();
+  const double most_work =
+      can_propose() ? infinity : tuning.work_for_a_linearised_pattern + 3 * pool_.dearest();
   if (proposal.candidate) pool_.evaluate(*proposal.candidate, most_work);
   return proposal;
 }

@@ -1,6 +1,8 @@
 // The steps of the search that use the MILP.
 #pragma once
 
+#include <cmath>
+
 #include "base/dice.hpp"
 #include "search/improve/pattern_milp.hpp"
 #include "search/pool.hpp"
@@ -15,12 +17,20 @@ class MilpSteps {
 
   // Whether the MILP needs no path to be linearised along.
   bool can_propose() const { return functions_.form.is_separable; }
-  // Over the whole horizon, with any product in any step.
-  Prospect propose(double work);
+  bool is_exact() const { return functions_.is_linear; }
+  // On that model, with any product in any step; see WindowSearch.
+  Prospect prove(double work);
+  void relax_and_fix(double work);
+  void fix_and_optimise(double work);
+  // False if a short search for a better plan has met none.
+  bool may_beat_the_best();
+  // Whether one of those has run to its end.
+  bool has_settled() const { return std::isfinite(settled_); }
+
   // Near the pool's base. `otherwise` is what it says where its model gives no reason for more work.
   Prospect linearise(double work, Prospect otherwise);
 
-  // On the model of `propose`.
+  // On the model of `prove`.
   double model_bound() const { return model_bound_; }
   // On every plan that keeps the limits exactly.
   double ceiling() const { return functions_.is_linear ? model_bound_ : infinity; }
@@ -28,13 +38,16 @@ class MilpSteps {
   std::optional<double> bound_above(double objective) const;
 
  private:
+  bool search(MilpRequest::Method method, double work);
   MilpProposal solve(MilpRequest request);
 
   const Setting& setting_;
   Pool& pool_;
   const Deadline& deadline_;
   PlantFunctions functions_;
-  double model_bound_ = infinity, proposing_work_ = 0;
+  double model_bound_ = infinity, proving_work_ = 0;
+  double settled_ = -infinity;  // The pool's standing when no window could improve its base.
+  std::optional<double> plan_bound_;
   int linearisations_ = 0, misleadings_ = 0;
   Dice dice_{2};
 };

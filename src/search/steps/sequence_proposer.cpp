@@ -25,7 +25,7 @@ SequenceProposer::SequenceProposer(const Setting& setting, std::span<const Groun
                                    const SearchOptions& options, Pool& pool, const Budget& budget)
     : setting_(setting), groundwork_(groundwork), options_(options), pool_(pool), budget_(budget) {}
 
-void SequenceProposer::propose() {
+void SequenceProposer::propose(bool is_linear) {
   if (options_.runs != nullptr) {
     offer(from_steady_states(
         made_lawful(setting_, {*options_.runs, std::vector(setting_.lines(), no_product)})));
@@ -43,7 +43,7 @@ void SequenceProposer::propose() {
   } else if (options_.slots.every_product_once) {
     compare({draft_of(start.front())}, std::nullopt, budget_);
   } else {
-    anneal_from(start);
+    anneal_from(start, is_linear);
     if (options_.linking && !has_tried_links_)
       offer_links(pool_.best().draft ? pool_.best().draft->schedule : start.front());
   }
@@ -83,7 +83,12 @@ std::vector<Proposal> SequenceProposer::annealed(const std::vector<Schedule>& st
                                                  const std::vector<ProfitEstimate::Outlook>& outlooks,
                                                  int coolings, int most) {
   const unsigned seed = std::exchange(next_seed_, next_seed_ + count_of(outlooks));
-  return propose_sequences(setting_, groundwork_, start, outlooks, {.seed = seed, .coolings = coolings, .repeats = tuning.annealing_repeats, .noise = tuning.annealing_noise}, most, budget_);
+  return propose_sequences(setting_, groundwork_, start, outlooks,
+                           {.seed = seed,
+                            .coolings = coolings,
+                            .repeats = tuning.annealing_repeats,
+                            .noise = tuning.annealing_noise},
+                           most, budget_);
 }
 
 Proposal SequenceProposer::best_annealed(const std::vector<Schedule>& start, int coolings) {
@@ -96,7 +101,7 @@ Proposal SequenceProposer::best_annealed(const std::vector<Schedule>& start, int
 
 // Where the NLP bears the estimate out, annealing longer is the cheapest way to a better plan. Elsewhere
 // the NLP must compare several sequences, and the further the estimate is out, the more work that is worth.
-void SequenceProposer::anneal_from(const std::vector<Schedule>& start) {
+void SequenceProposer::anneal_from(const std::vector<Schedule>& start, bool is_linear) {
   // A schedule whose transitions take whole steps is seldom the last, so a coarse mesh serves to judge it.
   // But a time limit may pass before the search ends, and should then find a plan.
   const bool is_tentative = setting_.lines() == 1 && !changes_at_once(groundwork_);
@@ -118,7 +123,9 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start) {
       budget_.deadline.within_work(tuning.comparing_work +
                                    (is_tentative ? tuning.trials_for_a_schedule : share) * first_nlp),
       1};
-  if (error <= tuning.estimate_tolerance && !(is_tentative && can_hurry(*tried, comparing.deadline))) {
+  if (is_linear
+          ? error <= tuning.annealable_error
+          : error <= tuning.estimate_tolerance && !(is_tentative && can_hurry(*tried, comparing.deadline))) {
     const Proposal longer = best_annealed(first.lines, tuning.most_coolings);
     const Proposal& best =
         merit(setting_, longer.estimate) > merit(setting_, first.estimate) ? longer : first;
@@ -131,7 +138,7 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start) {
     }
   }
   // Less work than a good part of the first NLP's would end before any answer.
-  if (3 * comparing.deadline.work_left() > first_nlp || !pool_.best().plan)
+  if (!is_linear && (3 * comparing.deadline.work_left() > first_nlp || !pool_.best().plan))
     compare_on_the_equations(start, first, tried, comparing);
   if (!pool_.best().plan) offer(first);
 }

@@ -14,8 +14,8 @@ class SequenceProposer {
                    const SearchOptions& options, Pool& pool, const Budget& budget);
 
   // Offers the pool the given runs, or those of the paper's recipe that the options name, or else the
-  // annealer's.
-  void propose();
+  // annealer's. With `is_linear`, the MILP will compare sequences at less cost than NLPs could.
+  void propose(bool is_linear);
   // Offers the slot model's own schedule, with a step more in reserve for each run at each call. False if
   // the slot model does not apply.
   bool propose_slots(double work);
@@ -35,7 +35,7 @@ class SequenceProposer {
                                  const std::vector<ProfitEstimate::Outlook>& outlooks, int coolings,
                                  int most);
   Proposal best_annealed(const std::vector<Schedule>& start, int coolings);
-  void anneal_from(const std::vector<Schedule>& start);
+  void anneal_from(const std::vector<Schedule>& start, bool is_linear);
   void compare_on_the_equations(const std::vector<Schedule>& start, const Proposal& first,
                                 const std::optional<Draft>& tried, const Budget& budget);
   double error_of(const Estimate& estimate, const std::optional<Draft>& draft) const;

@@ -132,8 +132,8 @@ Relaxation::~Relaxation() = default;
 Relaxation::End Relaxation::run_simplex(double cutoff, bool from_feasible_point) {
   lp_->setDualObjectiveLimit(for_clp(cutoff - milp_.constant));
   const double pivot = work_of_a_pivot(effort_.pivots, lp_->numberRows(), lp_->getNumElements());
-  lp_->setMaximumIterations(
-      static_cast<int>(std::clamp(effort_.deadline.work_left() / pivot, least_pivots, 1e9)));
+  const double work = std::max(effort_.deadline.work_left(), effort_.nodes == 1 ? effort_.for_the_root : 0);
+  lp_->setMaximumIterations(static_cast<int>(std::clamp(work / pivot, least_pivots, 1e9)));
   from_feasible_point ? lp_->primal() : lp_->dual();
   count_work(pivot * (lp_->numberIterations() + pivots_for_a_start));
   values_.resize(milp_.columns.size());

@@ -24,6 +24,7 @@ namespace schedctl {
 struct Effort {
   Deadline deadline;
   Pivots pivots = Pivots::dense;
+  double for_the_root = 0;
   WorkMeter spent;
   int nodes = 0;
 };

@@ -109,7 +109,8 @@ std::optional<Solution> confirm(const StagedModel& staged, const ClpProblem& pro
 }
 
 Effort effort_for(const StagedOptions& options) {
-  return {options.deadline.within_work(options.effort), options.local_from ? Pivots::sparse : Pivots::dense};
+  return {options.deadline.within_work(options.effort), options.local_from ? Pivots::sparse : Pivots::dense,
+          options.root_effort};
 }
 
 StagedResult solve_here(const StagedModel& staged, const StagedOptions& options) {

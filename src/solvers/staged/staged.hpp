@@ -44,6 +44,7 @@ struct StagedOptions {
   // there, and changes sides only where that pays. This is quick, but proves nothing.
   std::optional<Vector> local_from;
   bool with_cuts = true;
+  double root_effort = 0;  // The first linear programme may take this much, if it is more than the effort.
 };
 
 struct StagedResult : SolveResult {

@@ -1,0 +1,127 @@
+#include "search/improve/window_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "search/tuning.hpp"
+#include "solvers/clp_problem.hpp"
+
+namespace schedctl {
+namespace {
+
+constexpr double whole_within = 1e-7;
+
+}  // namespace
+
+// Within a small limit on work, plunging finds solutions where CBC is still choosing its first branch.
+SolveResult branch_and_bound(Model model, StagedOptions options) {
+  if (options.deadline.passed()) return {};
+  options.effort = options.deadline.work_left();
+  const std::size_t variables = model.variables().size(), rows = model.rows().size();
+  return solve_staged({std::move(model), std::vector<int>(variables), std::vector<bool>(rows)}, options);
+}
+
+double work_of_a_relaxation(const Model& model) {
+  const int rows = count_of(model.rows());
+  return rows * work_of_a_pivot(Pivots::dense, rows);
+}
+
+WindowSearch::WindowSearch(const Model& model, std::vector<Binary> binaries, int steps, double step_money)
+    : model_(model), binaries_(std::move(binaries)), steps_(steps), step_money_(step_money) {}
+
+void WindowSearch::start_from(const Vector& values, const Deadline& deadline) {
+  static_cast<void>(improve(fixed_outside(0, 0, values), deadline));
+}
+
+void WindowSearch::search_whole(const Deadline& deadline) { note_bound(improve(model_, deadline)); }
+
+// A window without a solution takes back the steps that were fixed last. Steps that come out whole need no
+// window of their own.
+void WindowSearch::relax_and_fix(const Deadline& deadline) {
+  const int stride = this->stride(deadline);
+  Vector values;
+  for (int first = 0, end = 2 * stride; first >= 0 && !deadline.passed();) {
+    Model model = fixed_outside(first, steps_, values);
+    for (const auto& [variable, step] : binaries_) model[variable].integer = step < end;
+    const SolveResult result = branch_and_bound(
+        std::move(model), {.deadline = for_a_window(deadline), .gap = tuning.least_gain, .cutoff = cutoff()});
+    if (first == 0) note_bound(result);
+    if (!result.solution) {
+      first = best_ ? -1 : first - stride;
+      continue;
+    }
+    values = result.solution->values;
+    int whole_until = steps_;
+    for (const auto& [variable, step] : binaries_) {
+      if (std::abs(values[variable.index] - std::round(values[variable.index])) > whole_within)
+        whole_until = std::min(whole_until, step);
+    }
+    if (whole_until == steps_) {
+      best_ = result.solution;
+      return;
+    }
+    first = std::max(end, whole_until) - stride;
+    end = first + 2 * stride;
+  }
+}
+
+// Windows double for as long as a fruitless sweep costs less than one window may.
+bool WindowSearch::fix_and_optimise(double start, const Deadline& deadline) {
+  for (int stride = this->stride(deadline); best_ && !deadline.passed(); stride *= 2) {
+    const int windows = std::max(1, (steps_ - 1) / stride);
+    Deadline cheap = for_a_window(deadline);
+    for (int window = static_cast<int>(start * windows), fruitless = 0; fruitless < windows; ++window) {
+      const int first = window % windows * stride;
+      const double before = best_->objective;
+      const SolveResult result =
+          improve(fixed_outside(first, first + 2 * stride, best_->values), for_a_window(deadline));
+      if (windows == 1) note_bound(result);
+      if (deadline.passed()) return false;
+      if (best_->objective > before) fruitless = 0, cheap = for_a_window(deadline);
+      ++fruitless;
+    }
+    if (windows == 1 || cheap.passed()) return true;
+  }
+  return false;
+}
+
+Model WindowSearch::fixed_outside(int first, int end, const Vector& values) const {
+  Model model = model_;
+  for (const auto& [variable, step] : binaries_) {
+    if (step >= first && step < end) continue;
+    const double whole = std::round(values[variable.index]);
+    model.tighten(variable, {whole, whole});
+  }
+  return model;
+}
+
+SolveResult WindowSearch::improve(Model model, const Deadline& deadline) {
+  SolveResult result = branch_and_bound(std::move(model),
+                                        {.deadline = deadline, .gap = tuning.least_gain, .cutoff = cutoff()});
+  if (result.solution && (!best_ || result.solution->objective > best_->objective)) best_ = result.solution;
+  return result;
+}
+
+double WindowSearch::cutoff() const {
+  return best_ ? best_->objective + tuning.least_gain * std::max(std::abs(best_->objective), step_money_)
+               : -infinity;
+}
+
+void WindowSearch::note_bound(const SolveResult& result) {
+  bound_ = std::min(bound_, result.best_bound.value_or(
+                                result.termination == Termination::infeasible ? -infinity : infinity));
+}
+
+// Half a window. Windows are wider where the work would not pay for a relaxation of each.
+int WindowSearch::stride(const Deadline& deadline) const {
+  const double windows = std::min(2.0 * count_of(binaries_) / tuning.binaries_in_a_window,
+                                  deadline.work_left() / work_of_a_relaxation(model_));
+  return std::max(1, static_cast<int>(steps_ / std::max(windows, 3.0)));
+}
+
+Deadline WindowSearch::for_a_window(const Deadline& deadline) const {
+  return deadline.within_work(tuning.work_for_a_window + 2 * work_of_a_relaxation(model_));
+}
+
+}  // namespace schedctl
