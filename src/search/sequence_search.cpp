@@ -10,6 +10,8 @@
 namespace schedctl {
 namespace {
 
+constexpr int most_leaders = 5;  // Of the ranked drafts, whose neighbours are tried.
+
 // All get one solve, and only the leaders those further ones that refine it.
 void rank_in_continuous_time(const Setting& setting, std::vector<Draft>& drafts, const PhaseOptions& options,
                              const Budget& budget) {
@@ -62,7 +64,6 @@ std::optional<Schedule> with_opening_run(const Setting& setting, Schedule schedu
 // through a third.
 void add_runs_on_the_way(const Setting& setting, std::vector<Draft>& ranked, const PhaseOptions& options,
                          const Budget& budget) {
-  constexpr int leaders = 3;
   std::vector<Draft> richer;
   const auto offer = [&](const Schedule& schedule, const Profile& guess) {
     const auto is_same = [&](const Draft& known) { return known.schedule.changes() == schedule.changes(); };
@@ -70,7 +71,7 @@ void add_runs_on_the_way(const Setting& setting, std::vector<Draft>& ranked, con
       richer.push_back({schedule, guess});
   };
   offer(with_passing_runs(setting, ranked.front()), ranked.front().profile);
-  for (const Draft& draft : ranked | std::views::take(leaders)) {
+  for (const Draft& draft : ranked | std::views::take(most_leaders)) {
     if (const auto opened = with_opening_run(setting, draft.schedule)) offer(*opened, draft.profile);
   }
   auto slid = parallel_map(count_of(richer), budget, [&](int r) {
@@ -95,36 +96,52 @@ Schedule packed(const Setting& setting, const ProfitEstimate& estimate, Schedule
   return schedule;
 }
 
+// The runs in this order, with their idle time in each gap in turn. With `in_part`, also with a third of it
+// left for the end. `tried` has the sequences and pauses that need no second look.
+std::vector<Schedule> with_pause_moved(const Setting& setting, const ProfitEstimate& estimate,
+                                       const Schedule& order, bool in_part,
+                                       std::set<std::tuple<std::vector<int>, int, int>>& tried) {
+  constexpr double least_idle_share = 0.1;
+  const int runs = count_of(order.runs);
+  const double idle =
+      runs == 0 ? 0 : setting.steps() - packed(setting, estimate, order, 0, 0).runs.back().end;
+  std::vector<Schedule> schedules;
+  for (int gap = 0; gap <= runs && idle >= least_idle_share * setting.steps(); ++gap) {
+    for (const int thirds : {3, 2}) {
+      const Schedule moved =
+          setting.made_lawful(packed(setting, estimate, order, gap, std::floor(idle * thirds / 3)));
+      const bool is_new =
+          (thirds == 3 || (in_part && gap < runs)) && tried.emplace(moved.sequence(), gap, thirds).second;
+      if (is_new && count_of(moved.runs) == runs && estimate({moved.runs}).missing == 0)
+        schedules.push_back(moved);
+    }
+  }
+  return schedules;
+}
+
 // A long pause lets a plant do what no steady state shows, such as going out and being lit again, and sliding
-// moves a run only a little way. So the leader's idle time is tried in each gap in turn, with its runs in
-// their order and with any two neighbours swapped, and with a third of it left for the end; for as long as
-// that gains.
+// moves a run only a little way. So the idle time of each leader is moved, and that of the best with any two
+// neighbours swapped as well; for as long as that gains.
 void move_pauses(const Setting& setting, const Groundwork& groundwork, std::vector<Draft>& ranked,
                  const BoundarySearch& search, const Budget& budget) {
-  constexpr double least_idle_share = 0.1;
   std::set<std::tuple<std::vector<int>, int, int>> tried;
   for (double before = -infinity;
        std::exchange(before, ranked.front().score) + worthwhile_gain(setting) < ranked.front().score;) {
-    const Schedule leader = ranked.front().schedule;
-    const int runs = count_of(leader.runs);
     std::vector<Draft> neighbours;
-    for (int swapped = 0; swapped < runs; ++swapped) {
-      Schedule order = leader;
-      if (swapped > 0) std::swap(order.runs[swapped - 1], order.runs[swapped]);
-      const double idle = setting.steps() - packed(setting, *search.estimate, order, 0, 0).runs.back().end;
-      if (idle < least_idle_share * setting.steps()) continue;
-      for (int gap = 0; gap <= runs; ++gap) {
-        for (const int thirds : {3, 2}) {
-          const Schedule moved = setting.made_lawful(
-              packed(setting, *search.estimate, order, gap, std::floor(idle * thirds / 3)));
-          const bool is_new = (thirds == 3 || (swapped == 0 && gap < runs)) &&
-                              tried.emplace(moved.sequence(), gap, thirds).second;
-          if (is_new && count_of(moved.runs) == runs && (*search.estimate)({moved.runs}).missing == 0)
-            neighbours.push_back(
-                {moved, guess_profile(setting, groundwork.operations, groundwork.transitions, moved),
-                 -infinity});
-        }
-      }
+    const auto add = [&](const Schedule& order, bool in_part) {
+      for (const Schedule& moved : with_pause_moved(setting, *search.estimate, order, in_part, tried))
+        neighbours.push_back(
+            {moved, guess_profile(setting, groundwork.operations, groundwork.transitions, moved), -infinity});
+    };
+    const Schedule& leader = ranked.front().schedule;
+    add(leader, true);
+    for (int r = 1; r < count_of(leader.runs); ++r) {
+      Schedule swapped = leader;
+      std::swap(swapped.runs[r - 1], swapped.runs[r]);
+      add(swapped, false);
+    }
+    for (const Draft& draft : ranked | std::views::take(most_leaders)) {
+      add(draft.schedule, false);
     }
     rank_in_continuous_time(setting, neighbours, search.options, budget);
     std::ranges::move(neighbours, std::back_inserter(ranked));
