@@ -127,8 +127,9 @@ void Transcription::limit_path(const Limited& variable, const Element& element, 
   sites.push_back(&element.end);
   if (!breach_cost_) {
     for (const int point : indices(sites))
-      keep_within_limits(variable, *sites[point], element.label, point, stretch.limit_margin,
-                         stretch.limit_back_off);
+      keep_within_limits(
+          variable, *sites[point], element.label, point, stretch.limit_margin,
+          stretch.limit_back_offs.contains(variable.name) ? stretch.limit_back_offs.at(variable.name) : 0);
     return;
   }
   for (const bool is_upper : {false, true}) {
@@ -193,16 +194,12 @@ void Transcription::keep_within_limits(const Limited& variable, const Site& site
   const Name name{"limit", variable.name, label, point};
 
   const auto low = constant_at(variable.limits.min, site), high = constant_at(variable.limits.max, site);
-  const auto inset = [&](std::optional<double> limit) {
-    const double unit = limit && std::isfinite(*limit) && *limit != 0 ? std::abs(*limit) : variable.scale;
-    return std::min(margin * variable.scale + back_off * unit,
-                    low && high ? std::max(0.0, *high - *low) / 4 : infinity);
-  };
+  const double inset =
+      std::min(margin * variable.scale + back_off, low && high ? std::max(0.0, *high - *low) / 4 : infinity);
   keep_within(name, variable.keys, variable.value, site,
-              {low.value_or(-infinity) + inset(low), high.value_or(infinity) - inset(high)}, variable.scale);
-  if (!low) keep_within(name, variable.keys, variable.over_min, site, {inset(low), infinity}, variable.scale);
-  if (!high)
-    keep_within(name, variable.keys, variable.over_max, site, {-infinity, -inset(high)}, variable.scale);
+              {low.value_or(-infinity) + inset, high.value_or(infinity) - inset}, variable.scale);
+  if (!low) keep_within(name, variable.keys, variable.over_min, site, {inset, infinity}, variable.scale);
+  if (!high) keep_within(name, variable.keys, variable.over_max, site, {-infinity, -inset}, variable.scale);
 }
 
 void Transcription::keep_in_band(int product, const Band& band, const Site& site, int label, int point,

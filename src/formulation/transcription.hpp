@@ -23,8 +23,8 @@ class Transcription {
     Site exogenous;           // The whole layout; its signals and factors are used.
     double limit_margin = 0;  // Kept from the limits of states and outputs, as a share of their scale.
     std::optional<Resolution> finer;
-    double limit_back_off = 0;  // More of that, as a share of the limit itself, unless that is 0.
-    double input_margin = 0;    // The same for inputs.
+    std::map<std::string, double> limit_back_offs;  // More of that, by variable and in its own unit.
+    double input_margin = 0;                        // The same for inputs.
     // By input. One that switches and has no mode here may take any value between its modes.
     std::vector<std::optional<Mode>> modes;
     Vector limit_fractions;  // Of the element, besides the collocation points, where limits must hold.

@@ -191,6 +191,7 @@ class Replay {
               time(), *extreme, sign * (*extreme - limit)},
              now_.may_recover || standard_ == Standard::record);
       }
+      if (excursion > limit_tolerance / 2) replay.past_limits[name] = sign * (*extreme - limit);
       if (excursion <= replay.limit_excursion) continue;
       replay.limit_excursion = excursion;
       replay.limit_fraction = step.fractions[extreme - values.begin()];

@@ -28,6 +28,8 @@ struct StepReplay {
   Vector costs;                // By entry of `costs`: money spent.
   double violations = 0;       // Money for soft limits that were broken.
   double band_fraction = 1, limit_fraction = 1;  // Where in the step those excursions are.
+  // By variable, where it has used over half of its tolerance: how far it is past a limit, in its own unit.
+  std::map<std::string, double> past_limits;
 };
 
 // A plan must keep every limit and rule. The record of a simulated run must be true to its disturbed plant

@@ -54,9 +54,10 @@ Value value_at(const std::map<int, Value>& by_step, int k) {
 // What is by step concerns a GridModel only.
 struct PhaseOptions {
   Resolution resolution;
-  double band_margin = 0;                             // As a share of each band's width.
-  std::map<int, double> band_margins, limit_margins;  // More of it, by step.
-  std::map<int, Resolution> finer;                    // By step.
+  double band_margin = 0;                                      // As a share of each band's width.
+  std::map<int, double> band_margins;                          // More of it, by step.
+  std::map<int, std::map<std::string, double>> limit_margins;  // By step and variable, in its own unit.
+  std::map<int, Resolution> finer;                             // By step.
   std::map<int, Vector> fractions;  // By step: further points in it at which limits and bands must hold.
   double roughness_cost = 0;        // See GridModel::roughness. It steers, and is no part of the score.
   bool refines_for_money = false;   // Also until the ledger bears out the profit.

@@ -50,7 +50,7 @@ void GridModel::add_step(int k, const Linear& length) {
   const Problem& input = setting_.input;
   Transcription::Stretch stretch = whole_step(k);
   stretch.length = length;
-  stretch.limit_back_off = value_at(options_.limit_margins, k);
+  stretch.limit_back_offs = value_at(options_.limit_margins, k);
   if (options_.finer.contains(k)) stretch.finer = options_.finer.at(k);
   stretch.limit_fractions = value_at(options_.fractions, k);
   if (k >= input.replanning.every_steps) stretch.input_margin = options_.input_reserve;

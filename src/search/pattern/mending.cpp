@@ -38,13 +38,17 @@ bool refine(PhaseOptions& options, const Vector& step_errors) {
   });
 }
 
+bool fails(const StepReplay& step) {
+  return step.band_excursion > band_tolerance || step.limit_excursion > limit_tolerance;
+}
+
 // Steps near their tolerance are backed off too, or they would be the next to fail.
-void back_off(std::map<int, double>& margins, const CheckReport& report, double StepReplay::*excursion,
-              double tolerance) {
-  const auto fails = [&](const StepReplay& step) { return step.*excursion > tolerance; };
-  if (std::ranges::none_of(report.steps, fails)) return;
-  for (const int k : indices(report.steps)) {
-    if (report.steps[k].*excursion > tolerance / 2) margins[k] += report.steps[k].*excursion;
+void back_off(PhaseOptions& options, const std::vector<StepReplay>& steps) {
+  if (std::ranges::none_of(steps, fails)) return;
+  for (const int k : indices(steps)) {
+    if (steps[k].band_excursion > band_tolerance / 2) options.band_margins[k] += steps[k].band_excursion;
+    for (const auto& [variable, distance] : steps[k].past_limits)
+      options.limit_margins[k][variable] += distance;
   }
 }
 
@@ -54,12 +58,9 @@ bool hold_peaks(PhaseOptions& options, int k, const StepReplay& step) {
   constexpr double large = 5;        // In tolerances.
   constexpr double distinct = 1e-3;  // Of a step.
   bool is_added = false;
-  // A limit's margin is a share of its variable's scale, which may be far more than its tolerance. So once
-  // a peak is held in a step, it is followed until the limit holds.
-  const double limit_threshold = options.fractions.contains(k) ? 1 : large;
   for (const auto& [is_large, fraction] :
        {std::pair(step.band_excursion > large * band_tolerance, step.band_fraction),
-        {step.limit_excursion > limit_threshold * limit_tolerance, step.limit_fraction}}) {
+        {step.limit_excursion > large * limit_tolerance, step.limit_fraction}}) {
     if (!is_large || fraction < distinct || fraction > 1 - distinct) continue;
     Vector& held = options.fractions[k];
     if (std::ranges::any_of(held, [at = fraction](double known) { return std::abs(known - at) < distinct; }))
@@ -82,9 +83,6 @@ bool is_early(const StepReplay& step, Resolution resolution) {
 // A step that fails again has a path that its polynomials do not follow, though its end may fit.
 bool Mender::mend(PhaseOptions& options, const CheckReport& report, const Vector& step_errors) {
   constexpr double gross_error = 30 * step_tolerance;
-  const auto fails = [](const StepReplay& step) {
-    return step.band_excursion > band_tolerance || step.limit_excursion > limit_tolerance;
-  };
   if (report.worst_step_error() > step_tolerance || std::ranges::none_of(report.steps, fails))
     return refine(options, step_errors);
   // Where the plant is too fast for many steps, all get a graded mesh, which the next pattern then starts
@@ -124,8 +122,7 @@ bool Mender::mend(PhaseOptions& options, const CheckReport& report, const Vector
     if ((hold_peaks(options, k, report.steps[k]) || is_refined[k]) && failures_[k] <= most_failures)
       rest.steps[k] = {};
   }
-  back_off(options.band_margins, rest, &StepReplay::band_excursion, band_tolerance);
-  back_off(options.limit_margins, rest, &StepReplay::limit_excursion, limit_tolerance);
+  back_off(options, rest.steps);
   return true;
 }
 
