@@ -154,12 +154,14 @@ std::optional<Draft> search_boundaries(const Setting& setting, const Schedule& s
   std::optional<Draft> complete;  // The best that misses nothing, though a small miss may score more.
 
   constexpr int batch = 2;  // Fixed, so that the result does not depend on the number of processes.
+  constexpr double near_the_ceiling = 5e-4;  // Of the score.
   int stride = std::max(1, setting.coarse_steps() / 8);
   const int patience = 6 + count_of(schedule.runs);  // Trials without a worthwhile gain.
   for (int trials = 0, last_gain = 0; trials < std::min(search.most_trials, last_gain + patience) &&
                                       stride > 0 && !budget.deadline.passed();) {
     // No schedule on the grid earns more than the best off it, unless that one's mesh was too coarse.
-    if (!best->is_late() && std::abs(best->score - search.ceiling) < worthwhile_gain(setting)) break;
+    const double near = std::max(worthwhile_gain(setting), near_the_ceiling * std::abs(best->score));
+    if (!best->is_late() && std::abs(best->score - search.ceiling) < near) break;
     const auto schedules = moves.propose(*best, stride, batch);
     if (schedules.empty()) stride /= 2;
     auto drafts = parallel_map(count_of(schedules), budget, [&](int t) {

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include <fmt/format.h>
+
+#include "base/progress.hpp"
 #include "solvers/reduced_model.hpp"
 
 namespace schedctl {
@@ -12,31 +15,36 @@ namespace {
 constexpr double limit_hair = 1e-4;
 // Of a typical step's money: a smaller gain from one hair is the solver's noise.
 constexpr double least_hair_gain = 1e-6;
-constexpr double same_worth = 0.02;  // Relative.
+constexpr double same_worth = 0.02;     // Relative.
+constexpr double slight_change = 1e-3;  // Of the objective.
 // Where a solve ends. From any larger barrier, a warm start would first leave the optimum and then return.
 constexpr double last_barrier = 1e-9;
-constexpr double pieced_barrier = 1e-6;  // Its solution is only near the optimum, and would crawl there.
+constexpr double mended_barrier = 1e-6;  // A mended solution is only near the optimum, and would crawl there.
 
 class LimitPricer {
  public:
-  LimitPricer(const Setting& setting, const Realization& result, const Deadline& deadline)
+  LimitPricer(const Setting& setting, const Realization& result, Realization::Optimum optimum,
+              const Deadline& deadline)
       : setting_(setting),
-        optimum_(result.optimum.value()),
+        optimum_(std::move(optimum)),
         grid_(setting, result.pattern, result.draft.value().profile, optimum_.options),
         hairs_(grid_.limits().scales(grid_.model())),
         deadline_(deadline) {
     for (auto& entry : hairs_) entry.second *= limit_hair;
   }
 
+  void converge() {
+    if (auto whole = solve(grid_.model(), mended_barrier)) {
+      optimum_.solution = std::move(*whole);
+      unchanged_ = optimum_.solution.objective;
+    }
+  }
+
   // An interior-point method ends in the middle of the multipliers that fit. With every limit eased by a
   // different amount it ends at a corner of them. So a multiplier that is the same both times is unique, and
   // needs no solve of its own.
-  std::vector<BindingLimit> priced(std::vector<BindingLimit> limits) {
-    if (auto whole = optimum_.is_pieced ? solve(grid_.model(), pieced_barrier) : std::nullopt) {
-      optimum_.solution = std::move(*whole);
-      unchanged_ = optimum_.solution.objective;
-      limits = grid_.binding_limits(optimum_.solution);
-    }
+  std::vector<BindingLimit> priced() {
+    std::vector<BindingLimit> limits = grid_.binding_limits(optimum_.solution);
     const std::vector<BindingLimit> unevenly = with_all_eased().value_or(std::vector<BindingLimit>());
     for (const BindingLimit& limit : unevenly) {
       if (std::ranges::count(limits, limit.key, &BindingLimit::key) == 0)
@@ -66,6 +74,7 @@ class LimitPricer {
     SolveResult solved = solve_reduced_nlp(
         model,
         {.deadline = deadline_, .max_iterations = 100, .barrier = barrier, .warm_start = &optimum_.solution});
+    progress(fmt::format("pricing the limits: {} in {} iterations", solved.message, solved.iterations));
     const bool has_converged = solved.termination == Termination::locally_optimal ||
                                solved.termination == Termination::reduced_accuracy;
     return has_converged ? std::move(solved.solution) : std::nullopt;
@@ -103,7 +112,15 @@ class LimitPricer {
 void price_limits(const Setting& setting, Realization& result, const Deadline& deadline) {
   if (!result.optimum || setting.now.is_in_closed_loop()) return;
   std::vector<BindingLimit>& limits = result.plan.value().binding_limits;
-  if (!limits.empty()) limits = LimitPricer(setting, result, deadline).priced(limits);
+  if (limits.empty()) return;
+  // Where mending has changed next to nothing, the smaller model before it has the same worths.
+  const auto& before = result.unmended;
+  const bool is_alike = before && !before->has_missed_a_limit &&
+                        std::abs(before->solution.objective - result.optimum->solution.objective) <=
+                            slight_change * std::abs(before->solution.objective);
+  LimitPricer pricer(setting, result, is_alike ? *before : *result.optimum, deadline);
+  if (before && !is_alike) pricer.converge();
+  limits = pricer.priced();
 }
 
 }  // namespace schedctl

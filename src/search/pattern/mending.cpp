@@ -44,7 +44,6 @@ bool fails(const StepReplay& step) {
 
 // Steps near their tolerance are backed off too, or they would be the next to fail.
 void back_off(PhaseOptions& options, const std::vector<StepReplay>& steps) {
-  if (std::ranges::none_of(steps, fails)) return;
   for (const int k : indices(steps)) {
     if (steps[k].band_excursion > band_tolerance / 2) options.band_margins[k] += steps[k].band_excursion;
     for (const auto& [variable, distance] : steps[k].past_limits)
@@ -115,14 +114,15 @@ bool Mender::mend(PhaseOptions& options, const CheckReport& report, const Vector
       is_refined[near] = true;
     }
   }
-  // What a finer mesh or a held peak will mend needs no margin, until those have failed several times.
-  constexpr int most_failures = 3;
-  CheckReport rest = report;
-  for (const int k : indices(rest.steps)) {
-    if ((hold_peaks(options, k, report.steps[k]) || is_refined[k]) && failures_[k] <= most_failures)
-      rest.steps[k] = {};
+  // What a finer mesh or a held peak will mend needs no margin, unless those have failed before. But a small
+  // one inside a band costs less than another solve.
+  std::vector<StepReplay> rest = report.steps;
+  for (const int k : indices(rest)) {
+    if (!(hold_peaks(options, k, rest[k]) || is_refined[k]) || failures_[k] > 2) continue;
+    rest[k].past_limits.clear();
+    if (rest[k].band_excursion > 10 * band_tolerance) rest[k].band_excursion = 0;
   }
-  back_off(options, rest.steps);
+  back_off(options, rest);
   return true;
 }
 

@@ -39,7 +39,7 @@ class Realizer {
                  std::move(options)) {
     last_ = Solved{std::make_unique<GridModel>(setting, pattern_, guess_, plan.optimum.value().options),
                    plan.optimum->solution};
-    is_pieced_ = plan.optimum->is_pieced;
+    unmended_ = plan.unmended ? plan.unmended : plan.optimum;
   }
 
   Realization run(int most_attempts, const Deadline& deadline) && {
@@ -70,6 +70,7 @@ class Realizer {
     auto model = std::make_unique<GridModel>(setting_, pattern_, guess_, options_);
     const bool is_warm = last_.has_value();
     is_pieced_ = false;
+    if (!is_warm) unmended_.reset();
     SolveResult solved =
         is_warm ? solve_again(*model, deadline)
                 : solve_reduced_nlp(model->model(), {.deadline = deadline,
@@ -118,7 +119,11 @@ class Realizer {
   SolveResult solve_again(const GridModel& model, const Deadline& deadline) {
     constexpr int first_radius = 3, growth = 4;
     const Solution start = model.carried_over(*last_->model, last_->solution);
-    NlpOptions solver{.deadline = deadline, .max_iterations = 150, .barrier = 1e-5, .warm_start = &start};
+    NlpOptions solver{.deadline = deadline,
+                      .tolerance = 1e-6,
+                      .max_iterations = 150,
+                      .barrier = 1e-5,
+                      .warm_start = &start};
     for (int radius = first_radius;; radius *= growth) {
       const std::vector<bool> window =
           changed_steps(last_->model->options(), options_, setting_.steps(), radius);
@@ -177,6 +182,10 @@ class Realizer {
       }
     }
     if (!report.passed()) {
+      if (!unmended_) unmended_ = {options_, solution};
+      if (std::ranges::any_of(report.steps,
+                              [](const StepReplay& step) { return step.limit_excursion > limit_tolerance; }))
+        unmended_->has_missed_a_limit = true;
       result_.failed_check = true;
       result_.failure = "the best plan failed its check: " + report.faults.front();
       progress(fmt::format("mending {} faults, first: {}", report.faults.size(), report.faults.front()));
@@ -197,8 +206,9 @@ class Realizer {
                         .objective = draft.score,
                         .binding_limits = model->binding_limits(solution),
                         .profit_check = profits};
-    result_.optimum = {options_, solution, is_pieced_};
-    if (model->rings(solution)) result_.optimum->roughness = model->roughness(solution);
+    result_.optimum = {options_, solution};
+    result_.unmended = unmended_;
+    if (model->rings(solution)) result_.roughness = model->roughness(solution);
     return false;
   }
 
@@ -212,6 +222,7 @@ class Realizer {
   WorkMeter spent_;
   Mender mender_;
   std::optional<Solved> last_;  // If the next solve is for the same pattern.
+  std::optional<Realization::Optimum> unmended_;
   Realization result_;
 };
 
@@ -252,15 +263,16 @@ Realization with_true_profit(const Setting& setting, Realization plan, const Dea
 Realization calmed(const Setting& setting, Realization plan, double share, const Deadline& deadline) {
   constexpr int most_attempts = 3;
   const double objective = plan.plan.value().objective, allowed = share * std::abs(objective);
-  if (!plan.optimum || !plan.optimum->roughness || allowed == 0) return plan;
+  if (!plan.optimum || !plan.roughness || allowed == 0) return plan;
   for (const double boldness : {2, 1}) {
     PhaseOptions options = plan.optimum->options;
     options.refines_for_money = profits_agree(plan.plan->profit_check.value());
-    options.roughness_cost = boldness * allowed / plan.optimum->roughness.value();
+    options.roughness_cost = boldness * allowed / plan.roughness.value();
     Realization calm = Realizer(setting, plan, options).run(most_attempts, deadline);
     if (!calm.plan || calm.plan->objective < objective - allowed) continue;
     calm.plan->binding_limits = plan.plan->binding_limits;
     calm.optimum = std::move(plan.optimum);
+    calm.unmended = std::move(plan.unmended);
     return calm;
   }
   return plan;

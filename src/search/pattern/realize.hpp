@@ -28,14 +28,16 @@ struct Realization {
   bool failed_check = false;
   GridPattern pattern;  // Of the draft.
 
-  // Of a plan: how to solve it again, warm.
+  // How to solve a pattern again, warm.
   struct Optimum {
     PhaseOptions options;
     Solution solution;
-    bool is_pieced = false;           // From solves in windows, so its multipliers fit only roughly.
-    std::optional<double> roughness;  // Only if an input rings.
+    bool has_missed_a_limit = false;  // The check has since found one broken, between the model's points.
   };
-  std::optional<Optimum> optimum;
+  // Of a plan. Mending solves loosely and in windows, so its multipliers fit only roughly. Where there was
+  // any, `unmended` is the optimum before it.
+  std::optional<Optimum> optimum, unmended;
+  std::optional<double> roughness;  // Only if an input rings.
 
   // The draft's, but with a plan's profit as the ledger counts it.
   double score() const;

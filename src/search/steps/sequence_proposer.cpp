@@ -105,7 +105,7 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start, bool is_l
   // A schedule whose transitions take whole steps is seldom the last, so a coarse mesh serves to judge it.
   // But a time limit may pass before the search ends, and should then find a plan.
   const bool is_tentative = setting_.lines() == 1 && !changes_at_once(groundwork_);
-  const Proposal first = best_annealed(start, changes_at_once(groundwork_) ? tuning.most_coolings / 2 : 1);
+  const Proposal first = best_annealed(start, changes_at_once(groundwork_) ? tuning.most_coolings / 4 : 1);
   const WorkMeter meter;
   std::optional<Draft> tried;
   if (!is_tentative || std::isfinite(budget_.deadline.seconds_left())) {
