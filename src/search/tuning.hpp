@@ -39,7 +39,7 @@ struct SearchTuning {
 
   // `quality`: for each seed of a thorough annealing; see AnnealingOptions.
   int most_coolings = 13, annealing_repeats = 4;
-  double annealing_noise = 3;
+  double annealing_noise = 3, first_annealing_work = 1;
 
   // `quality`, as shares of the horizon's money: an error of the annealer's estimate up to which it is relied
   // on; and one that is worth as much work on comparing sequences as the first NLP took, besides

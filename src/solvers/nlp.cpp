@@ -200,6 +200,7 @@ void configure_ipopt(Ipopt::OptionsList& list, const NlpOptions& options) {
   number("acceptable_constr_viol_tol", std::max(options.tolerance, nlp_feasibility / 10));
   whole("acceptable_iter", 8);
   whole("max_iter", options.max_iterations);
+  if (options.gives_up_soon) whole("max_resto_iter", 0);
   if (LdlForIpopt::available()) {
     word("linear_solver", "ma27");
     word("linear_system_scaling", "none");

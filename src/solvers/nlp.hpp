@@ -10,6 +10,7 @@ struct NlpOptions {
   std::optional<Deadline> deadline;
   double tolerance = 1e-8;  // On the scaled problem.
   int max_iterations = 500;
+  bool gives_up_soon = false;  // If it is stuck at an infeasible point. For a solve that has a fallback.
   // The first barrier parameter: 0.1 for a rough starting point, down to 1e-6 for a near-optimal one.
   double barrier = 0.1;
   bool keeps_sides = false;  // The start is on the right side of each corner, so a narrow rounding will do.

@@ -57,9 +57,11 @@ bool hold_peaks(PhaseOptions& options, int k, const StepReplay& step) {
   constexpr double large = 5;        // In tolerances.
   constexpr double distinct = 1e-3;  // Of a step.
   bool is_added = false;
+  // A margin on a limit may cost far more than one in a band, so a peak that moves is followed.
+  const double limit_threshold = options.fractions.contains(k) ? 1 : large;
   for (const auto& [is_large, fraction] :
        {std::pair(step.band_excursion > large * band_tolerance, step.band_fraction),
-        {step.limit_excursion > large * limit_tolerance, step.limit_fraction}}) {
+        {step.limit_excursion > limit_threshold * limit_tolerance, step.limit_fraction}}) {
     if (!is_large || fraction < distinct || fraction > 1 - distinct) continue;
     Vector& held = options.fractions[k];
     if (std::ranges::any_of(held, [at = fraction](double known) { return std::abs(known - at) < distinct; }))
@@ -114,11 +116,12 @@ bool Mender::mend(PhaseOptions& options, const CheckReport& report, const Vector
       is_refined[near] = true;
     }
   }
-  // What a finer mesh or a held peak will mend needs no margin, unless those have failed before. But a small
-  // one inside a band costs less than another solve.
+  // What a finer mesh or a held peak will mend needs no margin, unless those have failed several times. But a
+  // small one inside a band costs less than another solve.
+  constexpr int most_failures = 3;
   std::vector<StepReplay> rest = report.steps;
   for (const int k : indices(rest)) {
-    if (!(hold_peaks(options, k, rest[k]) || is_refined[k]) || failures_[k] > 2) continue;
+    if (!(hold_peaks(options, k, rest[k]) || is_refined[k]) || failures_[k] > most_failures) continue;
     rest[k].past_limits.clear();
     if (rest[k].band_excursion > 10 * band_tolerance) rest[k].band_excursion = 0;
   }

@@ -122,6 +122,7 @@ class Realizer {
     NlpOptions solver{.deadline = deadline,
                       .tolerance = 1e-6,
                       .max_iterations = 150,
+                      .gives_up_soon = true,
                       .barrier = 1e-5,
                       .warm_start = &start};
     for (int radius = first_radius;; radius *= growth) {
@@ -143,6 +144,11 @@ class Realizer {
       return solved;
     }
     solver.max_iterations = 300;
+    solver.gives_up_soon = false;
+    SolveResult solved = solve_reduced_nlp(model.model(), solver);
+    if (!solved.solution || model.draft(*solved.solution).missing.empty()) return solved;
+    // An amount that only just fits may seem to be missed.
+    solver.tolerance = NlpOptions().tolerance;
     return solve_reduced_nlp(model.model(), solver);
   }
 

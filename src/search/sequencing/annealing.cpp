@@ -397,9 +397,11 @@ std::vector<Proposal> anneal(const Setting& setting, const ProfitEstimate& estim
                              const std::vector<Schedule>& start, AnnealingOptions options,
                              const Deadline& deadline) {
   Annealer annealer(setting, estimate, start, options);
+  const WorkMeter meter;
   const double alike = 1e-5 * setting.step_money() * setting.steps();
-  for (int cooling = 0, repeats = 0;
-       cooling < options.coolings && repeats < options.repeats && !deadline.passed(); ++cooling) {
+  for (int cooling = 0, repeats = 0; cooling < options.coolings && repeats < options.repeats &&
+                                     meter.units() < options.work && !deadline.passed();
+       ++cooling) {
     const double before = annealer.leaders().best();
     const double reached =
         annealer.cool(moves_in_a_cooling(setting, estimate), cooling % 4 == 0 ? 1 : options.noise, deadline);

@@ -29,6 +29,7 @@ struct AnnealingOptions {
   // Hot annealing favours schedules with slack, and so may always leave out the same product. So while three
   // coolings in four are hot, each product's profit counts up to this many times more, or less.
   double noise = 1;
+  double work = infinity;  // No cooling starts once this is spent.
 };
 
 // Returns the best schedules met for each of the best sequences, best first. The result depends on the seed,

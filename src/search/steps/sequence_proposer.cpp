@@ -81,21 +81,18 @@ std::vector<Schedule> SequenceProposer::no_runs() const {
 
 std::vector<Proposal> SequenceProposer::annealed(const std::vector<Schedule>& start,
                                                  const std::vector<ProfitEstimate::Outlook>& outlooks,
-                                                 int coolings, int most) {
-  const unsigned seed = std::exchange(next_seed_, next_seed_ + count_of(outlooks));
-  return propose_sequences(setting_, groundwork_, start, outlooks,
-                           {.seed = seed,
-                            .coolings = coolings,
-                            .repeats = tuning.annealing_repeats,
-                            .noise = tuning.annealing_noise},
-                           most, budget_);
+                                                 AnnealingOptions options, int most) {
+  options.seed = std::exchange(next_seed_, next_seed_ + count_of(outlooks));
+  options.repeats = tuning.annealing_repeats;
+  options.noise = tuning.annealing_noise;
+  return propose_sequences(setting_, groundwork_, start, outlooks, options, most, budget_);
 }
 
-Proposal SequenceProposer::best_annealed(const std::vector<Schedule>& start, int coolings) {
+Proposal SequenceProposer::best_annealed(const std::vector<Schedule>& start, AnnealingOptions options) {
   constexpr int seeds = 2;
   // Where transitions lose no step, a slight cost keeps the estimate from scattering runs.
   const ProfitEstimate::Outlook outlook{.preparation_cost = changes_at_once(groundwork_) ? 0.3 : 0};
-  return std::ranges::max(annealed(start, std::vector(seeds, outlook), coolings, seeds), {},
+  return std::ranges::max(annealed(start, std::vector(seeds, outlook), options, seeds), {},
                           [&](const Proposal& proposal) { return merit(setting_, proposal.estimate); });
 }
 
@@ -105,7 +102,9 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start, bool is_l
   // A schedule whose transitions take whole steps is seldom the last, so a coarse mesh serves to judge it.
   // But a time limit may pass before the search ends, and should then find a plan.
   const bool is_tentative = setting_.lines() == 1 && !changes_at_once(groundwork_);
-  const Proposal first = best_annealed(start, changes_at_once(groundwork_) ? tuning.most_coolings / 4 : 1);
+  const Proposal first =
+      best_annealed(start, {.coolings = changes_at_once(groundwork_) ? tuning.most_coolings : 1,
+                            .work = tuning.first_annealing_work});
   const WorkMeter meter;
   std::optional<Draft> tried;
   if (!is_tentative || std::isfinite(budget_.deadline.seconds_left())) {
@@ -117,7 +116,8 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start, bool is_l
     tried = try_schedule(setting_, guess.schedule, guess.profile, pool_.options(), budget_.deadline);
   }
   const double first_nlp = meter.units(), error = error_of(first.estimate, tried);
-  progress(fmt::format("the estimate is out by {:.2g} of the horizon's money", error));
+  progress(fmt::format("the estimate of {:.6g} is out by {:.2g} of the horizon's money",
+                       first.estimate.profit, error));
   const double share = std::min(1.0, std::pow(error / tuning.large_estimate_error, 2));
   const Budget comparing{
       budget_.deadline.within_work(tuning.comparing_work +
@@ -126,7 +126,7 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start, bool is_l
   if (is_linear
           ? error <= tuning.annealable_error
           : error <= tuning.estimate_tolerance && !(is_tentative && can_hurry(*tried, comparing.deadline))) {
-    const Proposal longer = best_annealed(first.lines, tuning.most_coolings);
+    const Proposal longer = best_annealed(first.lines, {.coolings = tuning.most_coolings});
     const Proposal& best =
         merit(setting_, longer.estimate) > merit(setting_, first.estimate) ? longer : first;
     const double score = offer(best);
@@ -145,7 +145,7 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start, bool is_l
 
 void SequenceProposer::compare_on_the_equations(const std::vector<Schedule>& start, const Proposal& first,
                                                 const std::optional<Draft>& tried, const Budget& budget) {
-  std::vector<Proposal> proposals = annealed(start, varied_outlooks(), 2, options_.sequences);
+  std::vector<Proposal> proposals = annealed(start, varied_outlooks(), {.coolings = 2}, options_.sequences);
   if (setting_.lines() > 1) {
     for (const Proposal& proposal : proposals) {
       if (!budget.deadline.passed()) offer(proposal);

@@ -32,9 +32,9 @@ class SequenceProposer {
   std::vector<Schedule> starting_schedules() const;
   std::vector<Schedule> no_runs() const;
   std::vector<Proposal> annealed(const std::vector<Schedule>& start,
-                                 const std::vector<ProfitEstimate::Outlook>& outlooks, int coolings,
-                                 int most);
-  Proposal best_annealed(const std::vector<Schedule>& start, int coolings);
+                                 const std::vector<ProfitEstimate::Outlook>& outlooks,
+                                 AnnealingOptions options, int most);
+  Proposal best_annealed(const std::vector<Schedule>& start, AnnealingOptions options);
   void anneal_from(const std::vector<Schedule>& start, bool is_linear);
   void compare_on_the_equations(const std::vector<Schedule>& start, const Proposal& first,
                                 const std::optional<Draft>& tried, const Budget& budget);
