@@ -31,6 +31,8 @@ class Pool {
   bool is_within(double share, double score) const;
   // The last NLP's solution, if it had one.
   const std::optional<Draft>& latest() const { return latest_; }
+  // The best solution with relaxed modes.
+  const std::optional<Draft>& relaxed() const { return relaxed_; }
   const PhaseOptions& options() const { return options_; }
   // The most work that one plan has taken.
   double dearest() const { return dearest_; }
@@ -53,7 +55,7 @@ class Pool {
   };
   std::vector<Entry> entries_;
   Realization best_;
-  std::optional<Draft> latest_;
+  std::optional<Draft> latest_, relaxed_;
   std::optional<Candidate> nearest_;
   double least_breach_ = infinity;
   double dearest_ = 0;

@@ -92,6 +92,7 @@ class PlanSearch {
       steps = {annealing,
                {"forward", proposer, tuning.simulating, std::bind_front(&ForwardSteps::explore, &forward_)},
                relaxation,
+               step("rounding", proposer, tuning.simulating, &PlanSearch::round_relaxed),
                {"bang-bang", proposer, tuning.simulating,
                 std::bind_front(&ForwardSteps::explore_bang_bang, &forward_)},
                step("slots", proposer, tuning.slots, &PlanSearch::propose_slots)};
@@ -213,6 +214,13 @@ class PlanSearch {
     candidate.barrier = blind_barrier;
     pool_.evaluate(candidate, has_plan ? tuning.work_for_a_relaxation * work : infinity);
     return Prospect::none;
+  }
+
+  Prospect round_relaxed(double work) {
+    const std::optional<Draft> relaxed = pool_.relaxed();
+    return relaxed && !pool_.is_within(tuning.small_gap, relaxed->score)
+               ? forward_.follow_relaxed(*relaxed, work)
+               : Prospect::none;
   }
 
   // Moves.

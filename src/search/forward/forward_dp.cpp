@@ -44,11 +44,14 @@ class ForwardSearch {
       const double width = std::min({allowance / (setting_.steps() - k - 1) / work_of_a_node,
                                      most_values * nodes_.rows() / count_of(children_.entries()),
                                      most_values / setting_.steps() / (at_.stocks + setting_.lines() + 1)});
+      if (is_guided() && width < 1 && meter.units() > options_.work / 4) return {};
       thin_out(k, static_cast<int>(std::max(width, 1.0)));
     }
   }
 
  private:
+  bool is_guided() const { return options_.moves.guide != nullptr && options_.is_guide_a_path; }
+
   void expand(int k) {
     sampler_.begin_step(k);
     stage_.begin_step(k);
@@ -121,8 +124,14 @@ class ForwardSearch {
           contender.merit += options_.costates[k][i] * children_(contender.row, i);
       }
     }
-    std::vector<int> kept = thinning_.survivors(children_, contenders_, width,
-                                                guide ? children_.row(*guide) : std::span<double>());
+    Vector centre;
+    if (options_.moves.guide != nullptr) {
+      const auto row =
+          children_.row(guide.value_or(std::ranges::max(contenders_, {}, &Contender::merit).row));
+      centre.assign(row.begin(), row.end());
+      put_back_on_guide(k, centre);
+    }
+    std::vector<int> kept = thinning_.survivors(children_, contenders_, width, centre);
     if (guide) kept.insert(kept.begin(), *guide);
     keep(kept);
   }
@@ -149,7 +158,7 @@ class ForwardSearch {
   }
 
   std::optional<int> child_of_guide(int k) const {
-    if (options_.moves.guide == nullptr || children_of_guide_ == 0) return std::nullopt;
+    if (!is_guided() || children_of_guide_ == 0) return std::nullopt;
     return std::ranges::max(indices(children_of_guide_), {}, [&](int c) {
       return std::ranges::count_if(indices(setting_.lines()), [&](int l) {
         return stage_.product_of(children_.row(c), l) == options_.moves.guide->stored[k][l].product;

@@ -14,9 +14,10 @@
 namespace schedctl {
 
 struct ForwardOptions {
-  MoveSampler::Options moves;  // A guide also draws the grid's finest cells to itself.
-  double work = 0;             // It sets how many nodes each step keeps, which is never fewer than one.
-  double band_margin = 0;      // As a share of each band's width.
+  MoveSampler::Options moves;   // A guide also draws the grid's finest cells to itself.
+  bool is_guide_a_path = true;  // If not, as with relaxed modes, no node stays on it.
+  double work = 0;              // It sets how many nodes each step keeps, which is never fewer than one.
+  double band_margin = 0;       // As a share of each band's width.
   const ProductsByStep* runs = nullptr;  // If given, only the moves are chosen.
   // Nodes in a cell are compared by their profit, plus this share of what their stocks may yet earn, less
   // this share of the trend of that sum across the nodes.
@@ -32,7 +33,8 @@ struct ForwardPath {
 };
 
 // The path with the least breach and, among those, the most profit; then, if it is another, the best at a
-// moderate price on the breach, which an NLP may mend. Empty if the equations fail under all moves.
+// moderate price on the breach, which an NLP may mend. Empty if the equations fail under all moves, or if the
+// work pays only for the guide's own nodes.
 std::vector<ForwardPath> search_forward(const Setting& setting, std::span<const Groundwork> groundwork,
                                         const ForwardOptions& options, const Deadline& deadline);
 

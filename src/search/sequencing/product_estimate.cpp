@@ -127,11 +127,14 @@ double ProductEstimate::sold_as_made(std::span<const Campaign> runs) const {
     if (thrifty > 0) prices_and_flows.emplace_back(in_run(rates.thrifty_sales) / thrifty, thrifty);
     if (extra > 0 && extra_gain > 0) prices_and_flows.emplace_back(extra_gain / extra, extra);
   }
-  if (prices_and_flows.size() > 1) std::ranges::sort(prices_and_flows, std::greater());
-  double sales = 0, room = amount_.high;
-  for (const auto& [price, flow] : prices_and_flows) {
-    sales += price * std::min(flow, room);
-    room = std::max(0.0, room - flow);
+  double sales = 0, excess = -amount_.high;
+  for (const auto& [price, flow] : prices_and_flows) sales += price * flow, excess += flow;
+  for (; excess > 0 && !prices_and_flows.empty(); prices_and_flows.pop_back()) {
+    std::iter_swap(std::ranges::min_element(prices_and_flows, {}, &std::pair<double, double>::first),
+                   prices_and_flows.end() - 1);
+    const auto [price, flow] = prices_and_flows.back();
+    sales -= price * std::min(flow, excess);
+    excess -= flow;
   }
   return sales;
 }

@@ -9,6 +9,23 @@
 #include "search/tuning.hpp"
 
 namespace schedctl {
+namespace {
+
+// Means over that many steps on either side. A plan's costates peak wherever it meets a limit, which another
+// need not.
+std::vector<Vector> smoothed(const std::vector<Vector>& costates, int radius) {
+  std::vector<Vector> means;
+  for (const int k : indices(costates)) {
+    Vector& mean = means.emplace_back(costates[k].size());
+    const int first = std::max(0, k - radius), end = std::min(count_of(costates), k + radius + 1);
+    for (int near = first; near < end; ++near) {
+      for (const int i : indices(mean)) mean[i] += costates[near][i] / (end - first);
+    }
+  }
+  return means;
+}
+
+}  // namespace
 
 Prospect ForwardSteps::explore_bang_bang(double work) {
   return bang_bang_.count > 0 || keeps_up(any_moves_) ? pass(work, bang_bang_, true) : Prospect::none;
@@ -18,10 +35,15 @@ Prospect ForwardSteps::pass(double work, Passes& passes, bool ends_only) {
   ForwardOptions options = options_for(work, passes.count);
   options.moves.ends_only = ends_only;
   if (passes.count % 2 == 1) options.costates = costates(tuning.costate_smoothing);
+  return finish_pass(options, passes);
+}
+
+Prospect ForwardSteps::finish_pass(const ForwardOptions& options, Passes& passes) {
   const double margin = std::ldexp(tuning.polishing_margin, -passes.count++) * pool_.stake();
   passes.best = std::max(passes.best, evaluate_paths(options, margin));
   if (!keeps_up(passes)) return Prospect::poor;
-  return passes.best >= std::max(any_moves_.best, bang_bang_.best) ? Prospect::best : Prospect::good;
+  return passes.best >= std::max({any_moves_.best, bang_bang_.best, roundings_.best}) ? Prospect::best
+                                                                                      : Prospect::good;
 }
 
 bool ForwardSteps::keeps_up(const Passes& passes) const {
@@ -29,15 +51,29 @@ bool ForwardSteps::keeps_up(const Passes& passes) const {
   return passes.count == 0 || !pool_.best().plan || passes.best > pool_.best().score() - margin;
 }
 
-void ForwardSteps::follow_base(double work) {
-  const Candidate base = pool_.base().value();
+Trajectory ForwardSteps::guide_along(const Profile& profile, const ProductsByStep& products) const {
   Trajectory guide{.states = {setting_.now.state}};
   for (const int k : indices(setting_.steps())) {
-    guide.inputs.push_back(base.guess.inputs_at(k + 0.5));
-    guide.states.push_back(base.guess.states_at(k + 1));
+    guide.inputs.push_back(profile.inputs_at(k + 0.5));
+    guide.states.push_back(profile.states_at(k + 1));
     guide.stored.emplace_back();
-    for (const auto& products : base.pattern.products) guide.stored.back().push_back({products[k]});
+    for (const auto& line : products) guide.stored.back().push_back({line[k]});
   }
+  return guide;
+}
+
+Prospect ForwardSteps::follow_relaxed(const Draft& relaxed, double work) {
+  const Trajectory guide = guide_along(relaxed.profile, {});
+  ForwardOptions options = options_for(work, roundings_.count);
+  options.moves.guide = &guide;
+  options.is_guide_a_path = false;
+  options.costates = smoothed(relaxed.costates, roundings_.count % 2 == 0 ? 0 : tuning.costate_smoothing);
+  return finish_pass(options, roundings_);
+}
+
+void ForwardSteps::follow_base(double work) {
+  const Candidate base = pool_.base().value();
+  const Trajectory guide = guide_along(base.guess, base.pattern.products);
   const int pass = tubes_++;
   ForwardOptions options = options_for(work, pass);
   options.moves.guide = &guide;
@@ -56,19 +92,8 @@ ForwardOptions ForwardSteps::options_for(double work, int pass) {
           .detrending = pass == 0 ? 0 : 0.5};
 }
 
-// The best plan's, as means over that many steps on either side. They peak wherever that plan meets a limit,
-// which another need not.
 std::vector<Vector> ForwardSteps::costates(int radius) const {
-  if (!pool_.best().plan) return {};
-  const std::vector<Vector>& own = pool_.best().draft->costates;
-  std::vector<Vector> means(own.size(), Vector(setting_.now.state.size()));
-  for (const int k : indices(own)) {
-    const int first = std::max(0, k - radius), end = std::min(count_of(own), k + radius + 1);
-    for (int near = first; near < end; ++near) {
-      for (const int i : indices(means[k])) means[k][i] += own[near][i] / (end - first);
-    }
-  }
-  return means;
+  return pool_.best().plan ? smoothed(pool_.best().draft->costates, radius) : std::vector<Vector>();
 }
 
 // Paths that trail the best by less than the margin get an NLP. Returns the best score of any.

@@ -17,6 +17,8 @@ class ForwardSteps {
   Prospect explore(double work) { return pass(work, any_moves_, false); }
   // The same with each input at an end of its range, so that far more nodes fit in the work.
   Prospect explore_bang_bang(double work);
+  // Near an optimum with relaxed modes, and with its worths of the states.
+  Prospect follow_relaxed(const Draft& relaxed, double work);
   // In a tube around the pool's base.
   void follow_base(double work);
 
@@ -27,6 +29,8 @@ class ForwardSteps {
   };
 
   Prospect pass(double work, Passes& passes, bool ends_only);
+  Prospect finish_pass(const ForwardOptions& options, Passes& passes);
+  Trajectory guide_along(const Profile& profile, const ProductsByStep& products) const;
   bool keeps_up(const Passes& passes) const;
   ForwardOptions options_for(double work, int pass);
   std::vector<Vector> costates(int radius) const;
@@ -36,7 +40,7 @@ class ForwardSteps {
   std::span<const Groundwork> groundwork_;
   Pool& pool_;
   const Deadline& deadline_;
-  Passes any_moves_, bang_bang_;
+  Passes any_moves_, bang_bang_, roundings_;
   int tubes_ = 0;
   Dice dice_{1};
 };
