@@ -27,7 +27,7 @@ class Realizer {
         pattern_(candidate.pattern),
         guess_(candidate.guess),
         options_(std::move(options)),
-        elastic_steps_(options_.elastic_steps),
+        first_options_(options_),
         barrier_(candidate.barrier),
         to_beat_(to_beat),
         is_simulated_(candidate.is_simulated) {}
@@ -94,8 +94,13 @@ class Realizer {
     if (const GridPattern repaired = repair(*model, *solved.solution); repaired != pattern_) {
       if (result_.draft->is_late())
         guess_ = fit_profile(setting_, *result_.draft, schedule_of(setting_, repaired));
+      // Runs that must be kept are lost now. The rest of the repair only tells by how much, so it needs no
+      // mends.
+      has_lost_its_runs_ =
+          options_.keeps_runs && (has_lost_its_runs_ || repaired.products != pattern_.products);
+      if (has_lost_its_runs_) options_ = first_options_;
       pattern_ = repaired;
-      options_.elastic_steps = elastic_steps_;
+      options_.elastic_steps = first_options_.elastic_steps;
       result_.failure = "the plant could not keep any schedule that was tried";
       return true;
     }
@@ -108,7 +113,9 @@ class Realizer {
       return true;
     }
     const bool is_relaxed = setting_.input.has_switching() && pattern_.modes.empty();
-    if (!result_.draft->missing.empty() || is_relaxed || result_.draft->score <= to_beat_) return false;
+    if (!result_.draft->missing.empty() || is_relaxed || has_lost_its_runs_ ||
+        result_.draft->score <= to_beat_)
+      return false;
     return check(
         {std::move(model), std::move(*solved.solution)},
         solved.termination == Termination::locally_optimal ? Status::locally_optimal : Status::feasible);
@@ -221,10 +228,9 @@ class Realizer {
   const Setting& setting_;
   GridPattern pattern_;
   Profile guess_;
-  PhaseOptions options_;
-  int elastic_steps_;
+  PhaseOptions options_, first_options_;
   double barrier_, to_beat_;
-  bool is_simulated_, is_pieced_ = false;
+  bool is_simulated_, is_pieced_ = false, has_lost_its_runs_ = false;
   WorkMeter spent_;
   Mender mender_;
   std::optional<Solved> last_;  // If the next solve is for the same pattern.
