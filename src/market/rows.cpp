@@ -101,7 +101,8 @@ MarketRows add_market(Model& model, const Problem& input, const Situation& now, 
     for (const Linear& receipt : receipts) total += receipt;
     if (wishes.amount_targets.contains(p))
       add_amount_target(model, name, total + now.produced[p], wishes.amount_targets.at(p), amount_scale);
-    if (const auto shortfall = limit_amount(model, input, now, p, total, setting)) {
+    const auto shortfall = limit_amount(model, input, now, p, total, setting);
+    if (shortfall) {
       model.steer(-shortfall_penalty(scales) * shortfall->missing);
       rows.shortfalls.push_back(*shortfall);
     }
@@ -111,6 +112,7 @@ MarketRows add_market(Model& model, const Problem& input, const Situation& now, 
     setting.end_value = wishes.least_stock_value + (values_end ? wishes.end_stock.at(p).value : 0);
     setting.kept_value = has_target ? wishes.stock_targets.at(p).cost : 0;
     const InventoryTerms inventory = add_inventory(model, input, now, p, receipts, setting);
+    if (shortfall) rows.shortfalls.back().rooms = inventory.rooms;
     model.add_to_objective(inventory.profit);
     model.steer(-inventory.penalties);
     if (values_end)

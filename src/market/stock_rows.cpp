@@ -101,7 +101,7 @@ class StockTree {
         }
       }
     }
-    if (missing) terms_.shortfalls.push_back({product_, demand.order, *missing, rooms_});
+    if (missing) terms_.shortfalls.push_back({product_, demand.order, *missing, terms_.rooms});
     branches_ = std::move(outcomes);
     unavoidable_.serve(demand.lowest());
   }
@@ -139,9 +139,9 @@ class StockTree {
   // Stock only grows between deliveries, so it needs a limit only just before each, and at the end.
   void limit_stock(const Branch& branch, int k) {
     if (std::isinf(capacity()) || branch.stock.terms.empty()) return;
-    const Row row = model_.require(name("max_stock", k, count_of(rooms_)), branch.stock <= capacity(),
+    const Row row = model_.require(name("max_stock", k, count_of(terms_.rooms)), branch.stock <= capacity(),
                                    setting_.amount_scale);
-    rooms_.push_back(capacity() - branch.stock);
+    terms_.rooms.push_back(capacity() - branch.stock);
     const std::string key = "products." + input_.products[product_].name + ".max_stock";
     if (setting_.limits != nullptr && capacity() == balance_.capacity)
       setting_.limits->record({key, key}, row, {}, std::max(0, std::min(k, balance_.steps) - 1));
@@ -222,7 +222,6 @@ class StockTree {
   Stock unavoidable_;  // If nothing is made. A replan may start with more than max_stock.
   int time_ = 0;       // The grid step that the branches have reached.
   InventoryTerms terms_;
-  std::vector<Linear> rooms_;
 };
 
 }  // namespace

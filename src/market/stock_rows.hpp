@@ -58,6 +58,7 @@ struct InventoryTerms {
   std::vector<Shortfall> shortfalls;
   std::vector<Delivery> deliveries;
   std::vector<StockBranch> at_end;
+  std::vector<Linear> rooms;  // What max_stock leaves free at each delivery, and at the end.
 };
 
 struct InventorySetting {

@@ -9,10 +9,9 @@
 
 namespace schedctl {
 
-std::vector<std::optional<double>> earliest_times(const Problem& input, const Situation& now,
-                                                  const Budget& budget) {
-  const Scales scales = find_scales(input);
-  const Setting plant(input, now, scales);
+std::vector<std::optional<double>> earliest_times(const Setting& plant, const Budget& budget) {
+  const Problem& input = plant.input;
+  const Situation& now = plant.now;
   std::vector<std::optional<double>> earliest(input.products.size());
   for (const int l : indices(input.lines)) {
     const Setting& line = plant.line(l);
@@ -29,16 +28,14 @@ std::vector<std::optional<double>> earliest_times(const Problem& input, const Si
   return earliest;
 }
 
-bool is_made_in_passing(const Problem& input, const Situation& now, int product, const Deadline& deadline) {
-  const Scales scales = find_scales(input);
+std::set<int> made_in_passing(const Setting& plant, const Deadline& deadline) {
   const ForwardOptions options{.moves = {.count = tuning.moves_from_a_node},
-                               .work = tuning.patience_of_the_leader};
-  for (const ForwardPath& path : search_forward(Setting(input, now, scales), {}, options, deadline)) {
-    for (const Storage& storage : path.trajectory.stored | std::views::join) {
-      if (storage.product == product) return true;
-    }
+                               .work = tuning.work_for_a_preview};
+  std::set<int> made;
+  for (const ForwardPath& path : search_forward(plant, {}, options, deadline)) {
+    for (const Storage& storage : path.trajectory.stored | std::views::join) made.insert(storage.product);
   }
-  return false;
+  return made;
 }
 
 }  // namespace schedctl

@@ -66,7 +66,12 @@ Realization carry_forward(const Setting& setting, const Plan& previous, PhaseOpt
 }
 
 Realization or_running_plan(const Setting& setting, const Plan& previous, Realization carried) {
-  if (carried.plan && profits_agree(carried.plan->profit_check.value())) return carried;
+  constexpr double dear_mend = 1e-3;  // Of the turnover.
+  if (carried.plan) {
+    const ProfitCheck& profits = carried.plan->profit_check.value();
+    const double loss = carried.unmended ? carried.unmended->solution.objective - carried.score() : 0;
+    if (profits_agree(profits) && loss <= dear_mend * profits.turnover) return carried;
+  }
   const Trajectory& path = previous.scenarios.front().trajectory;
   const int elapsed = setting.now.first_step - path.first_step;
   if (elapsed + setting.steps() > path.steps()) return carried;

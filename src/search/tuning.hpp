@@ -34,6 +34,7 @@ struct SearchTuning {
   // `nonlinear`, as shares of the stake, which halve with each pass: by how much dynamic programming may
   // trail the best and still get an NLP, which has been seen to add that much; and still get another pass.
   double polishing_margin = 0.12, widening_margin = 0.4;
+  double work_for_a_preview = 0.9;  // In `check`.
   int moves_from_a_node = 12;
   int costate_smoothing = 3;  // `outside_plants`: in steps on either side.
 

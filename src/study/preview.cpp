@@ -34,12 +34,12 @@ ProductPreview preview_product(const Case& input, const Scales& scales, int prod
   return {.why_not = explain_no_steady_state(input, scales, {.at = {product}})};
 }
 
-// By step: the most that all lines together can make, from the first step that can count.
-Vector most_made(const Case& input, int product, const ProductPreview& found) {
+// By step: the most that all lines together can make, if the product is on specification from that time.
+Vector most_made(const Case& input, int product, std::optional<double> earliest) {
   Vector most(input.time.steps);
-  if (!found.earliest) return most;
+  if (!earliest) return most;
   // The time comes from a coarse optimisation, so a near miss is given the benefit of the doubt.
-  const int on_spec_from = static_cast<int>(std::ceil(0.97 * *found.earliest / input.time.step - 1e-6));
+  const int on_spec_from = static_cast<int>(std::ceil(0.97 * *earliest / input.time.step - 1e-6));
   const int first = std::max(0, on_spec_from - (input.rules.on_spec == OnSpec::at_step_end ? 1 : 0));
   for (int k = first; k < input.time.steps; ++k) {
     for (const Line& line : input.lines) most[k] += step_capacity(input, line, product, k);
@@ -47,16 +47,18 @@ Vector most_made(const Case& input, int product, const ProductPreview& found) {
   return most;
 }
 
-std::string cause_of_shortage(const std::string& name, const ProductPreview& found) {
-  if (!found.steady) return found.why_not;
-  if (!found.earliest) return "no way was found to bring the plant to " + name;
-  if (*found.earliest <= 0) return "the plant cannot make " + name + " fast enough";
-  return fmt::format("{} cannot be on specification before {:.3g}", name, *found.earliest);
+std::string cause_of_shortage(const std::string& name, const ProductPreview& found,
+                              std::optional<double> earliest) {
+  if (!earliest) return found.steady ? "no way was found to bring the plant to " + name : found.why_not;
+  if (*earliest <= 0) return "the plant cannot make " + name + " fast enough";
+  return fmt::format("{} cannot be on specification before {:.3g}", name, *earliest);
 }
 
-void find_shortages(const Case& input, const Situation& now, int p, const Vector& most, Preview& preview) {
+void find_shortages(const Case& input, const Situation& now, int p, std::optional<double> earliest,
+                    Preview& preview) {
+  const Vector most = most_made(input, p, earliest);
   const Product& product = input.products[p];
-  const std::string cause = cause_of_shortage(product.name, preview.products[p]);
+  const std::string cause = cause_of_shortage(product.name, preview.products[p], earliest);
   for (const auto& [order, missing] : missed_firm_orders(input, now, p, most, now.likely_factors(input))) {
     preview.obstacles.push_back(fmt::format("the order of {} due at {:g} is at least {:.4g} short: {}",
                                             product.name, input.orders[order].due, missing, cause));
@@ -147,15 +149,17 @@ Preview preview_here(const Case& input, const Budget& budget) {
     preview.products.push_back(preview_product(input, scales, p));
   }
   if (input.products.empty()) return preview;
-  const auto earliest = earliest_times(input, now, budget);
+  const Setting plant(input, now, scales);
+  const auto earliest = earliest_times(plant, budget);
+  const auto is_in_doubt = [&](int p) { return !earliest[p] && owed_by(input, now, p).back() > 0; };
+  const std::set<int> passed = std::ranges::any_of(indices(earliest), is_in_doubt)
+                                   ? made_in_passing(plant, budget.deadline)
+                                   : std::set<int>();
   if (budget.deadline.passed()) throw stopped("before the check was complete");
   for (const int p : indices(input.products)) {
     preview.products[p].earliest = earliest[p];
-    const auto obstacles = preview.obstacles.size();
-    find_shortages(input, now, p, most_made(input, p, preview.products[p]), preview);
-    if (preview.obstacles.size() > obstacles && !earliest[p] &&
-        is_made_in_passing(input, now, p, budget.deadline))
-      preview.obstacles.resize(obstacles);
+    // Nothing says how soon a product can first be passed through.
+    find_shortages(input, now, p, !earliest[p] && passed.contains(p) ? 0.0 : earliest[p], preview);
   }
   for (const int p : indices(input.products)) find_small_store(input, now, p, preview);
   if (preview.obstacles.empty()) find_overload(input, now, preview);

@@ -99,6 +99,27 @@ costs: {{power: spot * u}}
   }
 }
 
+// The relaxed pump runs at half speed and holds the level at 1. The real one must alternate, or break a
+// limit.
+TEST(ForwardDp, NearARelaxedGuideStillFollowsThePlant) {
+  const Task task(R"(
+time: {unit: h, step: 1, horizon: 6}
+plant:
+  states: {level: {initial: 1, min: 0.9, max: 2.1}}
+  inputs: {pump: {initial: 0, levels: [0, 2], idle: 0}}
+  equations: {level: pump - 1}
+costs: {holding: level}
+)");
+  const Trajectory relaxed{.states = std::vector(7, Vector{1}), .inputs = std::vector(6, Vector{1})};
+  const ForwardPath path =
+      search_forward(task.setting, {},
+                     {.moves = {.guide = &relaxed}, .is_guide_a_path = false, .work = 0.002}, {})
+          .front();
+  EXPECT_EQ(path.breach, 0);
+  for (const int k : indices(7)) EXPECT_NEAR(path.trajectory.states[k][0], 1 + k % 2, 1e-9);
+  EXPECT_NEAR(path.profit, -1.5 * 6, 1e-6);
+}
+
 // No level of a lattice lands in so narrow a band.
 TEST(ForwardDp, AimsAtANarrowBand) {
   const Task task(R"(

@@ -33,7 +33,11 @@ costs: {effort: 0.5 * a^2}
 )")
                                  .realized();
   EXPECT_NEAR(result.plan.value().objective, -50, 0.5);
-  EXPECT_TRUE(result.optimum.value().is_pieced);
+  // A solve of the whole horizon would change the last bits of every value.
+  const Vector &before = result.unmended.value().solution.values,
+               &after = result.optimum.value().solution.values;
+  const auto is_held = [&](double value) { return value != 0 && std::ranges::count(after, value) > 0; };
+  EXPECT_GT(std::ranges::count_if(before, is_held), count_of(before) / 2);
 }
 
 // Free of the rule, both would run at their tops and earn 7.

@@ -50,11 +50,12 @@ INSTANTIATE_TEST_SUITE_P(
                     KnownPlant{"least-uptime", 85}, KnownPlant{"orders-1", 1618.56},
                     KnownPlant{"firm-2", 1427.31}, KnownPlant{"overlap-2", 2205.93},
                     KnownPlant{"changeovers-1", 1380.56}, KnownPlant{"backlog-1", 1790.50},
-                    KnownPlant{"lines-1", 1357.49}, KnownPlant{"load-1", 16857.70},
-                    KnownPlant{"switched-1", 15586.29}, KnownPlant{"exact-balance", -500},
-                    KnownPlant{"dip-in-demand", -9000}, KnownPlant{"remembered-start", 130},
-                    KnownPlant{"unstable-switch", -0.0166435}, KnownPlant{"pumps", -155.087},
-                    KnownPlant{"block-bids", 13356.8}, KnownPlant{"lot-sizing-15", -1195}),
+                    KnownPlant{"backlog-4", 1606.75}, KnownPlant{"lines-1", 1357.49},
+                    KnownPlant{"load-1", 16857.70}, KnownPlant{"switched-1", 15586.29},
+                    KnownPlant{"exact-balance", -500}, KnownPlant{"dip-in-demand", -9000},
+                    KnownPlant{"remembered-start", 130}, KnownPlant{"unstable-switch", -0.0166435},
+                    KnownPlant{"pumps", -155.087}, KnownPlant{"block-bids", 13356.8},
+                    KnownPlant{"lot-sizing-15", -1195}),
     plant_name);
 
 // The battery takes up what the generator does not match, to the last bit of rounding. It cannot
@@ -85,15 +86,18 @@ INSTANTIATE_TEST_SUITE_P(Search, SlowKnownPlan,
                          testing::Values(KnownPlant{"kiln-3", 2035}, KnownPlant{"fouling-2", 5145},
                                          KnownPlant{"regeneration", 1860000}, KnownPlant{"batches", 15000},
                                          KnownPlant{"penicillin", 87.5}, KnownPlant{"soft-limit", -292.4},
-                                         KnownPlant{"dams", 8780}, KnownPlant{"tight-wheel", 5100000},
-                                         KnownPlant{"fed-batch", 32.5}, KnownPlant{"slow-restart", 54817},
-                                         KnownPlant{"moving-goal", 0.64}, KnownPlant{"fishing", -1.35},
+                                         KnownPlant{"dams", 8780}, KnownPlant{"silos", 53600},
+                                         KnownPlant{"tight-wheel", 5100000}, KnownPlant{"fed-batch", 32.5},
+                                         KnownPlant{"slow-restart", 54817}, KnownPlant{"moving-goal", 0.64},
+                                         KnownPlant{"fishing", -1.35},
                                          KnownPlant{"five-product-wheel", 5480000}),
                          plant_name);
 
 TEST(SlowShippedPlants, EarnWhatKnownPlansDo) {
   EXPECT_GE(solve_checked(shipped_case("grade-changes/polyethylene-week.yaml")).profit(), 898000);
   EXPECT_GE(solve_checked(shipped_case("parallel-lines/two-reactors-one-chiller.yaml")).profit(), 7580);
+  // Its concentrate rests on a limit of 0 all through a transition, which a wide margin would make too slow.
+  EXPECT_GE(solve_checked(shipped_case("grade-changes/evaporator.yaml")).profit(), 2665);
 }
 
 // No steady state lies in the band of `fine`. Five batches of 8 m3 at 4 h each would fill the order.
@@ -104,6 +108,13 @@ TEST(SlowShippedPlants, AFirmOrderOfABatchProductIsFilled) {
                                                 "{product: technical, due: 48, amount: 80}]"});
   EXPECT_THAT(preview_case(input, {}).obstacles, testing::IsEmpty());
   EXPECT_GT(solve_checked(input).profit(), 20000);
+}
+
+TEST(SlowShippedPlants, CheckRulesOutMoreOfABatchProductThanCanBeDrained) {
+  const Case input = shipped_case("batch/batch-reactor.yaml",
+                                  {"orders=[{product: fine, due: 24, amount: 1e5, firm: true}]"});
+  EXPECT_THAT(preview_case(input, {}).obstacles,
+              testing::Contains(HasSubstr("cannot make fine fast enough")));
 }
 
 TEST(SlowShippedPlants, TheElectrolyserStopsAndMeetsItsOfftake) {
@@ -192,6 +203,17 @@ costs: {raw: v}
 )"));
   EXPECT_NEAR(solved.profit(), 16, 1e-4);
   for (const BindingLimit& limit : solved.plan.binding_limits) EXPECT_LT(limit.worth, 0.05) << limit.key;
+}
+
+// The line could make 8, but only 2 are sold and 3 fit in the store.
+TEST(NoPlan, NamesAStoreThatIsTooSmallForAMinAmount) {
+  EXPECT_THAT(planning_error(parse_case(R"(
+time: {unit: h, step: 1, horizon: 4}
+plant: {inputs: {v: {initial: 0, min: 0, max: 2}}, throughput: v}
+products: {ink: {spec: {}, price: 3, min_amount: 7, max_stock: 3}}
+orders: [{product: ink, due: 2, amount: 2}]
+)")),
+              HasSubstr("ink is 2 short of its min_amount of 7: the max_stock of ink is 3"));
 }
 
 TEST(NoPlan, NamesAForbiddenChangeover) {

@@ -23,8 +23,7 @@ const std::vector<std::pair<std::string, std::optional<Linking>>> linking_words{
 
 constexpr const char* what_next =
     "to go on, ease what is named above, or raise method.effort; if you know moves that work, score them "
-    "with "
-    "`evaluate --moves`, and give that result to --baseline";
+    "with `evaluate --moves`, and give that result to --baseline";
 
 SearchOptions search_options(const Options& options) {
   SearchOptions search{.from_slots = options.word("initializer") == "slots",

@@ -9,7 +9,9 @@ namespace schedctl {
 namespace {
 
 // The check judges a state by its own size, so one that rests at zero must be exactly zero.
-double without_noise(double value, double scale) { return std::abs(value) < 1e-11 * scale ? 0 : value; }
+double without_noise(double value, double scale, double share = 1e-11) {
+  return std::abs(value) < share * scale ? 0 : value;
+}
 
 // The solver keeps its rows only to about this share of their scale, so it may store as much in a step that
 // makes nothing.
@@ -44,8 +46,8 @@ Trajectory read_trajectory(const DrtoTask& task, const DrtoPath& path, const Sol
     for (const int line : indices(stored)) {
       for (const int p : indices(task.input.products)) {
         if (solution[path.lines[line].stored[p][k]] < 0.5) continue;
-        const double amount = solution[path.amounts[line][p][k]];
-        stored[line] = {p, amount < trace * task.amount_scale() ? 0 : amount};
+        stored[line] = {
+            p, without_noise(std::max(0.0, solution[path.amounts[line][p][k]]), task.amount_scale(), trace)};
       }
     }
   }

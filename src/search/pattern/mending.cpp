@@ -82,7 +82,8 @@ bool is_early(const StepReplay& step, Resolution resolution) {
 }  // namespace
 
 // A step that fails again has a path that its polynomials do not follow, though its end may fit.
-bool Mender::mend(PhaseOptions& options, const CheckReport& report, const Vector& step_errors) {
+bool Mender::mend(PhaseOptions& options, const CheckReport& report, const Vector& step_errors,
+                  bool in_a_hurry) {
   constexpr double gross_error = 30 * step_tolerance;
   if (report.worst_step_error() > step_tolerance || std::ranges::none_of(report.steps, fails))
     return refine(options, step_errors);
@@ -116,14 +117,13 @@ bool Mender::mend(PhaseOptions& options, const CheckReport& report, const Vector
       is_refined[near] = true;
     }
   }
-  // What a finer mesh or a held peak will mend needs no margin, unless those have failed several times. But a
-  // small one inside a band costs less than another solve.
+  // What a finer mesh or a held peak will mend needs no margin, unless those have failed several times.
   constexpr int most_failures = 3;
   std::vector<StepReplay> rest = report.steps;
   for (const int k : indices(rest)) {
     if (!(hold_peaks(options, k, rest[k]) || is_refined[k]) || failures_[k] > most_failures) continue;
     rest[k].past_limits.clear();
-    if (rest[k].band_excursion > 10 * band_tolerance) rest[k].band_excursion = 0;
+    if (!in_a_hurry || rest[k].band_excursion > 10 * band_tolerance) rest[k].band_excursion = 0;
   }
   back_off(options, rest);
   return true;

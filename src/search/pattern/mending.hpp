@@ -10,7 +10,8 @@ class Mender {
  public:
   // Refines the mesh where it is to blame; elsewhere holds the worst instant of a step, or backs its band or
   // limit off. `step_errors` are those of the collocation. False if nothing is left to try.
-  bool mend(PhaseOptions& options, const CheckReport& report, const Vector& step_errors);
+  // In a hurry, it does both where a band is only just left: that may cost profit, but saves solves.
+  bool mend(PhaseOptions& options, const CheckReport& report, const Vector& step_errors, bool in_a_hurry);
 
  private:
   std::map<int, int> failures_;  // By step.

@@ -17,7 +17,7 @@
 namespace schedctl {
 namespace {
 
-constexpr double cheap_refining = 0.15;  // Work.
+constexpr double cheap_refining = 0.15, dear_mending = 2;  // Work.
 
 class Realizer {
  public:
@@ -202,7 +202,7 @@ class Realizer {
       result_.failed_check = true;
       result_.failure = "the best plan failed its check: " + report.faults.front();
       progress(fmt::format("mending {} faults, first: {}", report.faults.size(), report.faults.front()));
-      return mender_.mend(options_, report, step_errors);
+      return mender_.mend(options_, report, step_errors, spent_.units() > dear_mending);
     }
     // A run that stored nothing and bridged nothing has gone, and its changeovers with it.
     Draft& draft = result_.draft.value();

@@ -24,7 +24,9 @@ TEST(FastestTransition, MatchesTheClosedFormOfAFirstOrderPlant) {
 
 TEST(EarliestTimes, AreEmptyForAProductThatCannotBeHeld) {
   const Case input = first_order_case({"plant.inputs.d.max=1.2"});
-  const auto times = earliest_times(input, Situation::at_start(input), {});
+  const Situation now = Situation::at_start(input);
+  const Scales scales = find_scales(input);
+  const auto times = earliest_times(Setting(input, now, scales), {});
   const double limit = 1.2 / 2.2;
   EXPECT_NEAR(times[1].value(), std::log((limit - 0.25) / (limit - 0.499)) / 2.2, 1e-5);
   EXPECT_FALSE(times[2]);
