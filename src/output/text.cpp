@@ -133,7 +133,9 @@ std::string status_text(const Result& result) {
   if (!gap || !result.plan.bound) return status;
   // The bound is on the objective, which differs from the profit by any steering terms.
   const std::string objective = readable(result.plan.objective);
-  const bool is_profit = objective == readable(result.assessment.expected.profit());
+  const double profit = result.assessment.expected.profit();
+  const bool is_profit =
+      objective == readable(profit) || std::abs(result.plan.objective - profit) <= 1e-5 * std::abs(profit);
   return fmt::format("{}, {}within {} of {} bound {}", status,
                      is_profit ? "" : "with the objective " + objective + ", which is not the profit, ",
                      percent(*gap), is_profit ? "the" : "its", readable(*result.plan.bound));

@@ -100,11 +100,11 @@ class PlanSearch {
         steps.insert(steps.begin() + 1,
                      {step("relax-and-fix", proposer, tuning.windows, &PlanSearch::relax_and_fix),
                       {"branch-and-bound", proof, tuning.proving, std::bind_front(&MilpSteps::prove, &milp_)},
-                      step("fix-and-optimise", move, tuning.windows, &PlanSearch::fix_and_optimise)});
+                      step("fix-and-optimise", move, tuning.windows, &PlanSearch::fix_and_optimise),
+                      step("sequences", proposer, tuning.simulating, &PlanSearch::compare_sequences)});
     }
-    if (!milp_.can_propose() || !has_all_proposers())
-      steps.push_back(step("linearise", move, tuning.linearising, &PlanSearch::linearise));
-    steps.insert(steps.end(), {step("tube", move, tuning.simulating, &PlanSearch::follow_in_a_tube),
+    steps.insert(steps.end(), {step("linearise", move, tuning.linearising, &PlanSearch::linearise),
+                               step("tube", move, tuning.simulating, &PlanSearch::follow_in_a_tube),
                                step("edits", move, tuning.simulating, &PlanSearch::edit)});
     std::erase_if(steps, is_left_out);
     return steps;
@@ -161,8 +161,7 @@ class PlanSearch {
 
   // No simulation sees more than windows on an exact model have.
   bool has_hope(const Step& step) const {
-    return step.prospect >= Prospect::good &&
-           (step.kind == Step::Kind::proof || !milp_.is_exact() || !milp_.has_settled());
+    return step.prospect >= Prospect::good && (step.kind == Step::Kind::proof || !milp_.has_seen_all());
   }
 
   bool can_close_the_gap() const { return pool_.is_within(tuning.closable_gap, milp_.model_bound()); }
@@ -203,6 +202,11 @@ class PlanSearch {
     return Prospect::none;
   }
 
+  Prospect compare_sequences(double /*work*/) {
+    if (!milp_.has_seen_all()) sequences_.finish();
+    return Prospect::none;
+  }
+
   // The best plan's products, or none, with the modes free and from steady states. That is another start for
   // the NLP, and its rounding suits inputs that should switch often.
   Prospect relax_modes(double work) {
@@ -230,7 +234,9 @@ class PlanSearch {
     return Prospect::none;
   }
 
-  Prospect linearise(double work) { return milp_.linearise(work, local_prospect()); }
+  Prospect linearise(double work) {
+    return milp_.has_seen_all() ? Prospect::none : milp_.linearise(work, local_prospect());
+  }
 
   Prospect follow_in_a_tube(double work) {
     forward_.follow_base(work);

@@ -52,9 +52,10 @@ struct SearchTuning {
       40;  // `against`: that work, in trials on a coarse mesh, where transitions are slow.
 
   double closable_gap = 0.02;  // `against`: within this share of the stake, branch and bound goes first.
+  double weak_gap = 0.25;      // `quality`: past this share, the relaxation says little of the best plan.
   double share_for_the_bound = 0.5;  // `against`: of the last work of branch and bound.
   // `quality`: the size of a window, its work besides two linear programmes.
-  double binaries_in_a_window = 40, work_for_a_window = 0.25;
+  double binaries_in_a_window = 40, fewest_binaries = 16, work_for_a_window = 0.25;
   double work_for_a_linearised_pattern =
       2.8;  // `outside_plants`: for its NLPs, besides thrice the dearest plan's.
   // `against`, of each state's spread along the plan: while there is no plan, at first, and once it has

@@ -35,7 +35,7 @@ TEST(PatternMilp, IsExactOnALinearPlantWithNoNlpFirst) {
   const Setting setting(input, now, scales);
   const MilpProposal proposal =
       propose_pattern(setting, PlantFunctions(setting), empty_pattern(setting), {}, {.work = 1}, {});
-  EXPECT_TRUE(proposal.is_finished);
+  EXPECT_TRUE(proposal.is_proven);
   EXPECT_NEAR(proposal.candidate.value().promise, best_tank_profit, 1e-6);
 }
 

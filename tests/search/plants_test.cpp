@@ -112,7 +112,7 @@ TEST(SlowShippedPlants, AFirmOrderOfABatchProductIsFilled) {
 
 TEST(SlowShippedPlants, CheckRulesOutMoreOfABatchProductThanCanBeDrained) {
   const Case input = shipped_case("batch/batch-reactor.yaml",
-                                  {"orders=[{product: fine, due: 24, amount: 1e5, firm: true}]"});
+                                  {"orders=[{product: fine, due: 16, amount: 1e5, firm: true}]"});
   EXPECT_THAT(preview_case(input, {}).obstacles,
               testing::Contains(HasSubstr("cannot make fine fast enough")));
 }

@@ -51,7 +51,7 @@ TEST(WindowSearch, RelaxAndFixComesNearTheOptimumAndBoundsIt) {
     const LotSizing lots(seed);
     WindowSearch search(lots.model, lots.set_ups, LotSizing::steps, 1);
     search.relax_and_fix(Deadline().within_work(10));
-    EXPECT_GT(search.best().value().objective, 1.03 * lots.best_profit()) << seed;
+    EXPECT_GT(search.best().value().objective, 1.06 * lots.best_profit()) << seed;
     EXPECT_LT(search.best().value().objective, lots.best_profit() + 1e-6) << seed;
     EXPECT_GE(search.bound(), lots.best_profit()) << seed;
     EXPECT_LT(search.bound(), 0) << seed;
@@ -64,7 +64,7 @@ TEST(WindowSearch, FixAndOptimiseMendsAPlanThatSetsUpInEveryStep) {
   search.start_from(Vector(lots.model.variables().size(), 1), {});
   EXPECT_NEAR(search.best().value().objective, -LotSizing::set_up_cost * LotSizing::steps, 1e-6);
   EXPECT_TRUE(search.fix_and_optimise(0.5, Deadline().within_work(30)));
-  EXPECT_GT(search.best().value().objective, 1.01 * lots.best_profit());
+  EXPECT_GT(search.best().value().objective, 1.02 * lots.best_profit());
 }
 
 }  // namespace

@@ -381,6 +381,11 @@ void LinearPath::charge_costs(int k) {
 Bounded LinearPath::at(const Expr& expression, int k, Edge edge) const {
   const Step& step = steps_[k];
   const int f = functions_.index_of(expression);
+  if (edge == Edge::mean) {
+    Bounded mean;
+    mean.add(integral(expression, k), 1 / setting_.input.time.step);
+    return mean;
+  }
   const double known = step.values[edge == Edge::start ? 0 : 2][f];
   Bounded value{known, {known, known}};
   value.add(step.input_effect[f], 1);

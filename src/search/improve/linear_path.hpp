@@ -42,7 +42,7 @@ struct PlantFunctions {
 
 class LinearPath {
  public:
-  enum class Edge { start, end };
+  enum class Edge { start, mean, end };
 
   struct Options {
     // Separable functions need neither of these two. The radius is how far a state may leave the path, as a

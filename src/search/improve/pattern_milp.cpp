@@ -6,6 +6,7 @@
 
 #include "base/progress.hpp"
 #include "plan/check.hpp"
+#include "plant/linearisation.hpp"
 #include "search/improve/window_search.hpp"
 #include "search/tuning.hpp"
 
@@ -13,7 +14,7 @@ namespace schedctl {
 namespace {
 
 constexpr int steps_near_an_end = 2;
-constexpr double share_for_the_whole = 0.35;  // Of the work, on a model that is itself a window.
+constexpr double share_for_the_whole = 0.35;  // Of the work, on a model that keeps near a plan.
 
 using Edge = LinearPath::Edge;
 using Method = MilpRequest::Method;
@@ -60,13 +61,15 @@ class PatternMilp {
     const double before = objective();
 
     const bool is_whole = request_.method == Method::branch_and_bound;
+    const bool is_near_a_plan = request_.products == Products::nearby || !functions_.form.is_separable;
     if (request_.method == Method::relax_and_fix) search.relax_and_fix(in_all);
-    if (is_whole || !functions_.form.is_separable)
+    if (is_whole || is_near_a_plan)
       search.search_whole(
           in_all.within_work((is_whole || !search.best() ? 1 : share_for_the_whole) * in_all.work_left()));
     MilpProposal proposal{
         .is_finished = search.is_proven() || (request_.method == Method::fix_and_optimise &&
                                               search.fix_and_optimise(request_.first_window, in_all)),
+        .is_proven = search.is_proven(),
         .bound = search.bound()};
     progress(fmt::format("on a linear model: from {:.6g} to {:.6g}", before, objective()));
     // On an exact model even the known pattern may have better moves than its NLP has found.
@@ -84,13 +87,14 @@ class PatternMilp {
   }
 
   void add_line(int l) {
+    edges_ = edges_of(l);
     LineRuns::Table labels(setting_.products(), std::vector<Linear>(setting_.steps()));
     for (const int k : indices(setting_.steps())) {
       for (const int p : indices(labels)) {
         if (may_take(l, p, k) && (!path_.is_free(k) || can_reach_bands(l, p, k)))
           labels[p][k] = add_label(l, p, k);
       }
-      for (const Edge edge : edges()) keep_bands(l, LineRuns::at(labels, k), k, edge);
+      for (const Edge edge : edges_) keep_bands(l, LineRuns::at(labels, k), k, edge);
     }
     rows_.keep_rules(l, labels, setting_.now.run_steps_to_go(setting_.input, l) > 0);
     rows_.add_amounts(l, labels, [&](int p, int k) {
@@ -112,9 +116,21 @@ class PatternMilp {
 
   const Recipe& recipe(int l, int p) const { return setting_.input.lines[l].recipes[p].value(); }
 
-  std::vector<Edge> edges() const {
-    return setting_.input.rules.on_spec == OnSpec::throughout ? std::vector{Edge::start, Edge::end}
-                                                              : std::vector{Edge::end};
+  // A quality that follows one state moves one way in a step, so its ends tell all. With more it may
+  // overshoot.
+  std::vector<Edge> edges_of(int l) const {
+    if (setting_.input.rules.on_spec != OnSpec::throughout) return {Edge::end};
+    for (const auto& recipe : setting_.input.lines[l].recipes) {
+      if (!recipe || !functions_.form.is_separable) continue;
+      for (const Band& band : recipe->bands) {
+        const std::set<int> behind = variables_behind(setting_.input, band.value);
+        const auto flows = [&](int v) {
+          return v < count_of(setting_.now.state) && !setting_.input.plant.states[v].next;
+        };
+        if (std::ranges::count_if(behind, flows) > 1) return {Edge::start, Edge::mean, Edge::end};
+      }
+    }
+    return {Edge::start, Edge::end};
   }
 
   std::span<const int> labels_around(int l, int k) const {
@@ -139,7 +155,7 @@ class PatternMilp {
 
   bool can_reach_bands(int l, int p, int k) const {
     for (const Band& band : recipe(l, p).bands) {
-      for (const Edge edge : edges()) {
+      for (const Edge edge : edges_) {
         if (const auto [low, high] = overlap(path_.at(band.value, k, edge).range, widened(band, 1));
             !(low <= high))
           return false;
@@ -161,7 +177,7 @@ class PatternMilp {
     }
     for (const auto& [band, bands] : qualities | std::views::values) {
       const auto [quality, range] = path_.at(band->value, k, edge);
-      if (quality.terms.empty() && (edge == Edge::start || !path_.is_free(k))) continue;
+      if (quality.terms.empty() && (edge != Edge::end || !path_.is_free(k))) continue;
       require_chosen_band(milp_, {"band", band->variable, k}, quality, chosen, bands, 10 * band->width(),
                           range);
     }
@@ -208,6 +224,7 @@ class PatternMilp {
   StorageRows rows_;
   LinearPath path_;
   std::vector<LineRuns::Table> labels_;  // By line.
+  std::vector<Edge> edges_;              // At which the line being added keeps its bands.
   std::vector<std::vector<Linear>> finishes_;
   std::vector<WindowSearch::Binary> choices_;
   std::vector<Var> known_choices_;  // Those that are 1 in the known pattern.

@@ -27,6 +27,7 @@ struct MilpRequest {
 struct MilpProposal {
   std::optional<Candidate> candidate;  // If one promises more than the known pattern.
   bool is_finished = false;            // More work would not help the method.
+  bool is_proven = false;              // The model holds nothing better.
   double bound = infinity;             // On the model.
 };
 

@@ -39,7 +39,7 @@ void WindowSearch::search_whole(const Deadline& deadline) { note_bound(improve(m
 // A window without a solution takes back the steps that were fixed last. Steps that come out whole need no
 // window of their own.
 void WindowSearch::relax_and_fix(const Deadline& deadline) {
-  const int stride = this->stride(deadline);
+  int stride = this->stride(deadline);
   Vector values;
   for (int first = 0, end = 2 * stride; first >= 0 && !deadline.passed();) {
     Model model = fixed_outside(first, steps_, values);
@@ -62,28 +62,44 @@ void WindowSearch::relax_and_fix(const Deadline& deadline) {
       return;
     }
     first = std::max(end, whole_until) - stride;
+    stride = stride_after(result, stride);
     end = first + 2 * stride;
   }
 }
 
 // Windows double for as long as a fruitless sweep costs less than one window may.
 bool WindowSearch::fix_and_optimise(double start, const Deadline& deadline) {
-  for (int stride = this->stride(deadline); best_ && !deadline.passed(); stride *= 2) {
-    const int windows = std::max(1, (steps_ - 1) / stride);
-    Deadline cheap = for_a_window(deadline);
-    for (int window = static_cast<int>(start * windows), fruitless = 0; fruitless < windows; ++window) {
-      const int first = window % windows * stride;
-      const double before = best_->objective;
-      const SolveResult result =
-          improve(fixed_outside(first, first + 2 * stride, best_->values), for_a_window(deadline));
-      if (windows == 1) note_bound(result);
-      if (deadline.passed()) return false;
-      if (best_->objective > before) fruitless = 0, cheap = for_a_window(deadline);
-      ++fruitless;
+  int stride = this->stride(deadline), first = static_cast<int>(start * ((steps_ - 1) / stride)) * stride;
+  Deadline cheap = for_a_window(deadline);
+  for (int fruitless = 0; best_ && !deadline.passed();) {
+    const double before = best_->objective;
+    const int end = std::min(steps_, first + 2 * stride);
+    const SolveResult result = improve(fixed_outside(first, end, best_->values), for_a_window(deadline));
+    if (end - first == steps_) {
+      note_bound(result);
+      break;
     }
-    if (windows == 1 || cheap.passed()) return true;
+    if (best_->objective > before) fruitless = 0, cheap = for_a_window(deadline);
+    const int next = end == steps_ ? steps_ : first + stride;
+    fruitless += next - first;
+    first = next % steps_;
+    stride = stride_after(result, stride);
+    if (fruitless < steps_) continue;
+    if (cheap.passed()) break;
+    first = fruitless = 0;
+    stride *= 2;
+    cheap = for_a_window(deadline);
   }
-  return false;
+  return best_ && !deadline.passed();
+}
+
+// A tree that has had many nodes for each binary and is still not finished is too large.
+int WindowSearch::stride_after(const SolveResult& window, int stride) const {
+  constexpr int many_nodes = 10;
+  const double binaries = 2.0 * stride * count_of(binaries_) / steps_;
+  const bool is_too_large =
+      window.termination == Termination::iteration_limit && window.iterations > many_nodes * binaries;
+  return is_too_large && binaries > tuning.fewest_binaries ? std::max(1, 2 * stride / 3) : stride;
 }
 
 Model WindowSearch::fixed_outside(int first, int end, const Vector& values) const {

@@ -51,17 +51,15 @@ void back_off(PhaseOptions& options, const std::vector<StepReplay>& steps) {
   }
 }
 
-// A margin would give up as much all through the step. Where an excursion is large, its own point is held
-// instead.
+// A margin would give up as much all through the step. So where a limit is broken, or a band is left by far,
+// that point is held instead.
 bool hold_peaks(PhaseOptions& options, int k, const StepReplay& step) {
   constexpr double large = 5;        // In tolerances.
   constexpr double distinct = 1e-3;  // Of a step.
   bool is_added = false;
-  // A margin on a limit may cost far more than one in a band, so a peak that moves is followed.
-  const double limit_threshold = options.fractions.contains(k) ? 1 : large;
   for (const auto& [is_large, fraction] :
        {std::pair(step.band_excursion > large * band_tolerance, step.band_fraction),
-        {step.limit_excursion > limit_threshold * limit_tolerance, step.limit_fraction}}) {
+        {step.limit_excursion > limit_tolerance, step.limit_fraction}}) {
     if (!is_large || fraction < distinct || fraction > 1 - distinct) continue;
     Vector& held = options.fractions[k];
     if (std::ranges::any_of(held, [at = fraction](double known) { return std::abs(known - at) < distinct; }))

@@ -39,6 +39,7 @@ class Realizer {
                  std::move(options)) {
     last_ = Solved{std::make_unique<GridModel>(setting, pattern_, guess_, plan.optimum.value().options),
                    plan.optimum->solution};
+    was_dear_ = plan.was_dear;
     unmended_ = plan.unmended ? plan.unmended : plan.optimum;
   }
 
@@ -63,6 +64,8 @@ class Realizer {
     std::unique_ptr<GridModel> model;
     Solution solution;
   };
+
+  bool is_dear() const { return was_dear_ || spent_.units() > dear_mending; }
 
   // One solve; true if another is worth making.
   bool attempt(const Deadline& deadline) {
@@ -127,7 +130,7 @@ class Realizer {
     constexpr int first_radius = 3, growth = 4;
     const Solution start = model.carried_over(*last_->model, last_->solution);
     NlpOptions solver{.deadline = deadline,
-                      .tolerance = 1e-6,
+                      .tolerance = is_dear() ? 1e-6 : NlpOptions().tolerance,
                       .max_iterations = 150,
                       .gives_up_soon = true,
                       .barrier = 1e-5,
@@ -139,7 +142,7 @@ class Realizer {
       SolveResult solved = solve_reduced_nlp(model.within(window, start), solver, step_tolerance / 10);
       progress(fmt::format("in windows of {} steps: {} in {} iterations", std::ranges::count(window, true),
                            solved.message, solved.iterations));
-      if (!solved.solution || solved.termination == Termination::locally_infeasible ||
+      if (!solved.solution || solved.termination != Termination::locally_optimal ||
           !model.draft(*solved.solution).missing.empty())
         continue;
       for (const auto prices : {&Solution::row_prices, &Solution::bound_prices}) {
@@ -153,7 +156,7 @@ class Realizer {
     solver.max_iterations = 300;
     solver.gives_up_soon = false;
     SolveResult solved = solve_reduced_nlp(model.model(), solver);
-    if (!solved.solution || model.draft(*solved.solution).missing.empty()) return solved;
+    if (!solved.solution || !is_dear() || model.draft(*solved.solution).missing.empty()) return solved;
     // An amount that only just fits may seem to be missed.
     solver.tolerance = NlpOptions().tolerance;
     return solve_reduced_nlp(model.model(), solver);
@@ -202,7 +205,7 @@ class Realizer {
       result_.failed_check = true;
       result_.failure = "the best plan failed its check: " + report.faults.front();
       progress(fmt::format("mending {} faults, first: {}", report.faults.size(), report.faults.front()));
-      return mender_.mend(options_, report, step_errors, spent_.units() > dear_mending);
+      return mender_.mend(options_, report, step_errors, is_dear());
     }
     // A run that stored nothing and bridged nothing has gone, and its changeovers with it.
     Draft& draft = result_.draft.value();
@@ -221,6 +224,7 @@ class Realizer {
                         .profit_check = profits};
     result_.optimum = {options_, solution};
     result_.unmended = unmended_;
+    result_.was_dear = is_dear();
     if (model->rings(solution)) result_.roughness = model->roughness(solution);
     return false;
   }
@@ -230,7 +234,7 @@ class Realizer {
   Profile guess_;
   PhaseOptions options_, first_options_;
   double barrier_, to_beat_;
-  bool is_simulated_, is_pieced_ = false, has_lost_its_runs_ = false;
+  bool is_simulated_, was_dear_ = false, is_pieced_ = false, has_lost_its_runs_ = false;
   WorkMeter spent_;
   Mender mender_;
   std::optional<Solved> last_;  // If the next solve is for the same pattern.

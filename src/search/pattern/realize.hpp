@@ -34,9 +34,10 @@ struct Realization {
     Solution solution;
     bool has_missed_a_limit = false;  // The check has since found one broken, between the model's points.
   };
-  // Of a plan. Mending solves loosely and in windows, so its multipliers fit only roughly. Where there was
-  // any, `unmended` is the optimum before it.
+  // Of a plan. Mending solves in windows, and loosely once it is dear, so its multipliers fit only roughly.
+  // Where there was any, `unmended` is the optimum before it.
   std::optional<Optimum> optimum, unmended;
+  bool was_dear = false;            // To solve and to mend.
   std::optional<double> roughness;  // Only if an input rings.
 
   // The draft's, but with a plan's profit as the ledger counts it.

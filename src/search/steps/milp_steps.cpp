@@ -31,8 +31,15 @@ void MilpSteps::relax_and_fix(double work) {
 
 // The model is the same each time, so a plan that no window has improved needs no second look.
 void MilpSteps::fix_and_optimise(double work) {
-  if (!has_settled() || pool_.gain_since(settled_) > tuning.least_gain)
+  if (std::isinf(settled_) || pool_.gain_since(settled_) > tuning.least_gain)
     static_cast<void>(search(MilpRequest::Method::fix_and_optimise, work));
+}
+
+// Even a linear plant may leave a band inside a step, which the model does not see. And windows on a weak
+// relaxation may miss what lies outside them.
+bool MilpSteps::has_seen_all() const {
+  return is_exact() && std::isfinite(settled_) && pool_.is_within(tuning.small_gap, promise_) &&
+         pool_.is_within(tuning.weak_gap, model_bound_);
 }
 
 bool MilpSteps::search(MilpRequest::Method method, double work) {
@@ -57,6 +64,7 @@ Prospect MilpSteps::linearise(double work, Prospect otherwise) {
              .method = MilpRequest::Method::fix_and_optimise,
              .path = {trust_radius, {first, first + steps}},
              .work = work});
+  if (can_propose()) return proposal.is_proven ? Prospect::none : Prospect::good;
   if (!proposal.candidate || pool_.standing() > before || !has_plan) return otherwise;
   return misleadings_++ == 0 ? Prospect::good : Prospect::none;
 }
@@ -80,7 +88,9 @@ MilpProposal MilpSteps::solve(MilpRequest request) {
   // A linearisation that misleads must not use up the round, even while there is no plan.
   const double most_work =
       can_propose() ? infinity : tuning.work_for_a_linearised_pattern + 3 * pool_.dearest();
-  if (proposal.candidate) pool_.evaluate(*proposal.candidate, most_work);
+  if (!proposal.candidate) return proposal;
+  pool_.evaluate(*proposal.candidate, most_work);
+  promise_ = std::max(promise_, proposal.candidate->promise);
   return proposal;
 }
 

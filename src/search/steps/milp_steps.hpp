@@ -1,8 +1,6 @@
 // The steps of the search that use the MILP.
 #pragma once
 
-#include <cmath>
-
 #include "base/dice.hpp"
 #include "search/improve/pattern_milp.hpp"
 #include "search/pool.hpp"
@@ -24,8 +22,8 @@ class MilpSteps {
   void fix_and_optimise(double work);
   // False if a short search for a better plan has met none.
   bool may_beat_the_best();
-  // Whether one of those has run to its end.
-  bool has_settled() const { return std::isfinite(settled_); }
+  // Whether one of those has run to its end on an exact and tight model, and the NLP has borne it out.
+  bool has_seen_all() const;
 
   // Near the pool's base. `otherwise` is what it says where its model gives no reason for more work.
   Prospect linearise(double work, Prospect otherwise);
@@ -47,6 +45,7 @@ class MilpSteps {
   PlantFunctions functions_;
   double model_bound_ = infinity, proving_work_ = 0;
   double settled_ = -infinity;  // The pool's standing when no window could improve its base.
+  double promise_ = -infinity;  // The most that an exact model has promised.
   std::optional<double> plan_bound_;
   int linearisations_ = 0, misleadings_ = 0;
   Dice dice_{2};

@@ -119,13 +119,11 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start, bool is_l
   progress(fmt::format("the estimate of {:.6g} is out by {:.2g} of the horizon's money",
                        first.estimate.profit, error));
   const double share = std::min(1.0, std::pow(error / tuning.large_estimate_error, 2));
-  const Budget comparing{
-      budget_.deadline.within_work(tuning.comparing_work +
-                                   (is_tentative ? tuning.trials_for_a_schedule : share) * first_nlp),
-      1};
-  if (is_linear
-          ? error <= tuning.annealable_error
-          : error <= tuning.estimate_tolerance && !(is_tentative && can_hurry(*tried, comparing.deadline))) {
+  const double work =
+      tuning.comparing_work + (is_tentative ? tuning.trials_for_a_schedule : share) * first_nlp;
+  const Deadline comparing = budget_.deadline.within_work(work);
+  if (is_linear ? error <= tuning.annealable_error
+                : error <= tuning.estimate_tolerance && !(is_tentative && can_hurry(*tried, comparing))) {
     const Proposal longer = best_annealed(first.lines, {.coolings = tuning.most_coolings});
     const Proposal& best =
         merit(setting_, longer.estimate) > merit(setting_, first.estimate) ? longer : first;
@@ -137,10 +135,17 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start, bool is_l
       return;
     }
   }
-  // Less work than a good part of the first NLP's would end before any answer.
-  if (!is_linear && (3 * comparing.deadline.work_left() > first_nlp || !pool_.best().plan))
-    compare_on_the_equations(start, first, tried, comparing);
+  unfinished_ = {start, first, std::move(tried), comparing.work_left(), first_nlp};
+  if (!is_linear) finish();
   if (!pool_.best().plan) offer(first);
+}
+
+void SequenceProposer::finish() {
+  const std::optional<Unfinished> task = std::exchange(unfinished_, std::nullopt);
+  // Less work than a good part of the first NLP's would end before any answer.
+  if (task && (3 * task->work > task->first_nlp || !pool_.best().plan))
+    compare_on_the_equations(task->start, task->first, task->tried,
+                             {budget_.deadline.within_work(task->work), 1});
 }
 
 void SequenceProposer::compare_on_the_equations(const std::vector<Schedule>& start, const Proposal& first,

@@ -14,8 +14,10 @@ class SequenceProposer {
                    const SearchOptions& options, Pool& pool, const Budget& budget);
 
   // Offers the pool the given runs, or those of the paper's recipe that the options name, or else the
-  // annealer's. With `is_linear`, the MILP will compare sequences at less cost than NLPs could.
+  // annealer's. With `is_linear`, the MILP may compare sequences at less cost than NLPs could, so that is
+  // left to `finish`.
   void propose(bool is_linear);
+  void finish();
   // Offers the slot model's own schedule, with a step more in reserve for each run at each call. False if
   // the slot model does not apply.
   bool propose_slots(double work);
@@ -29,6 +31,13 @@ class SequenceProposer {
   void describe_in(Plan& plan) const;
 
  private:
+  struct Unfinished {
+    std::vector<Schedule> start;
+    Proposal first;
+    std::optional<Draft> tried;
+    double work, first_nlp;
+  };
+
   std::vector<Schedule> starting_schedules() const;
   std::vector<Schedule> no_runs() const;
   std::vector<Proposal> annealed(const std::vector<Schedule>& start,
@@ -51,6 +60,7 @@ class SequenceProposer {
   const SearchOptions& options_;
   Pool& pool_;
   const Budget& budget_;
+  std::optional<Unfinished> unfinished_;
   double confirmed_score_ = -infinity, searched_score_ = -infinity;
   int reserve_steps_ = 0;
   unsigned next_seed_ = 1;
