@@ -14,11 +14,11 @@ namespace schedctl {
 Pool::Pool(const Setting& setting, PhaseOptions options, const ProductsByStep* runs, const Deadline& deadline)
     : setting_(setting), options_(std::move(options)), runs_(runs), deadline_(deadline) {}
 
-double Pool::stake() const {
+double Pool::stake(double share_of_turnover) const {
   if (!best_.plan) return setting_.step_money() * setting_.steps();
   const double turnover =
       best_.plan->profit_check ? best_.plan->profit_check->turnover : setting_.step_money();
-  return std::max(std::abs(best_.score()), 0.1 * turnover);
+  return std::max(std::abs(best_.score()), share_of_turnover * turnover);
 }
 
 double Pool::evaluate(const Candidate& candidate, double most_work) {

@@ -37,7 +37,7 @@ class Pool {
   // The most work that one plan has taken.
   double dearest() const { return dearest_; }
   // The size of the money that gains are measured against.
-  double stake() const;
+  double stake(double share_of_turnover = 0.1) const;
   // Says so if a pattern that promised more than the objective could not be made into a plan.
   std::optional<Warning> loss_against(double objective) const;
 

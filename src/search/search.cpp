@@ -96,12 +96,15 @@ class PlanSearch {
                {"bang-bang", proposer, tuning.simulating,
                 std::bind_front(&ForwardSteps::explore_bang_bang, &forward_)},
                step("slots", proposer, tuning.slots, &PlanSearch::propose_slots)};
-      if (milp_.can_propose())
+      if (milp_.can_propose()) {
         steps.insert(steps.begin() + 1,
-                     {step("relax-and-fix", proposer, tuning.windows, &PlanSearch::relax_and_fix),
-                      {"branch-and-bound", proof, tuning.proving, std::bind_front(&MilpSteps::prove, &milp_)},
-                      step("fix-and-optimise", move, tuning.windows, &PlanSearch::fix_and_optimise),
-                      step("sequences", proposer, tuning.simulating, &PlanSearch::compare_sequences)});
+                     step("sequences", proposer, tuning.simulating, &PlanSearch::compare_sequences));
+        // The relaxation is weak where products can share a step, and annealing is then the better start.
+        steps.insert(steps.begin() + (setting_.products() > 1 ? 1 : 0),
+                     {{"branch-and-bound", proof, tuning.proving, std::bind_front(&MilpSteps::prove, &milp_)},
+                      step("relax-and-fix", proposer, tuning.windows, &PlanSearch::relax_and_fix),
+                      step("fix-and-optimise", move, tuning.windows, &PlanSearch::fix_and_optimise)});
+      }
     }
     steps.insert(steps.end(), {step("linearise", move, tuning.linearising, &PlanSearch::linearise),
                                step("tube", move, tuning.simulating, &PlanSearch::follow_in_a_tube),
@@ -114,18 +117,15 @@ class PlanSearch {
 
   void search_round(int round) {
     std::vector<Step> steps = list_steps();
-    for (double spent = 0; !is_over();) {
+    for (spent_ = 0; !is_over();) {
       const double most = round * std::max(tuning.most_work, tuning.most_plans * pool_.dearest());
       const double least = round * std::max(tuning.least_work, tuning.share_of_a_plan * pool_.dearest());
-      const auto turn = [&](const Step& step) {
-        const bool can_close = step.kind == Step::Kind::proof && can_close_the_gap();
-        return std::tuple(work_due(step, least) == 0, !can_close, step.spent);
-      };
+      const auto turn = [&](const Step& step) { return std::pair(work_due(step, least) == 0, step.spent); };
       const auto next = std::ranges::min_element(steps, {}, turn);
-      if (next == steps.end() || work_due(*next, least) == 0 || spent > most) return;
+      if (next == steps.end() || work_due(*next, least) == 0 || spent_ > most) return;
       const bool is_first_turn = next->work == 0;
       take(*next, std::min(work_due(*next, least), is_first_turn ? most : most / 3));
-      if (!is_first_turn) spent += next->used;
+      if (!is_first_turn) spent_ += next->used;
     }
   }
 
@@ -135,10 +135,10 @@ class PlanSearch {
 
   // 0 if the step is not due.
   double work_due(const Step& step, double least) const {
-    // Only branch and bound is likely to close the last of a gap, and it is unlikely to close a wide one.
-    if (step.kind == Step::Kind::proof ? pool_.best().plan && (is_confirmed() || !can_close_the_gap())
-                                       : pool_.is_within(tuning.small_gap, milp_.ceiling()))
-      return 0;
+    // Only branch and bound is likely to close the last of a gap.
+    const bool is_nearly_closed =
+        pool_.is_within(tuning.small_gap, milp_.ceiling()) || (milp_.has_seen_all() && can_close_the_gap());
+    if (step.kind == Step::Kind::proof ? is_confirmed() : is_nearly_closed) return 0;
     if (step.work == 0) return step.pace.first * least;
     const double more = step.work * step.pace.growth;
     if (deserves(step, more, least)) return more;
@@ -152,16 +152,19 @@ class PlanSearch {
     const bool has_plan = pool_.best().plan.has_value();
     if (step.prospect == Prospect::none || is_confirmed()) return false;
     const double price = std::max(tuning.least_gain, tuning.price_of_work * work * tuning.least_work / least);
-    const double patience = step.prospect != Prospect::best ? step.pace.patience
-                            : has_plan                      ? tuning.patience_of_the_leader
-                                                            : tuning.patience_without_a_plan;
+    double patience = step.pace.patience;
+    if (step.prospect == Prospect::best || spent_ < tuning.short_round)
+      patience = std::max(patience, tuning.patience_of_the_leader);
+    if (step.prospect == Prospect::best && !has_plan) patience = tuning.patience_without_a_plan;
     const bool was_short_of_work = step.used > step.work / 5;
+    if (step.kind == Step::Kind::proof && milp_.has_seen_all()) return false;
     return step.gain > price || (work <= patience && was_short_of_work && (!has_plan || has_hope(step)));
   }
 
   // No simulation sees more than windows on an exact model have.
   bool has_hope(const Step& step) const {
-    return step.prospect >= Prospect::good && (step.kind == Step::Kind::proof || !milp_.has_seen_all());
+    return step.prospect >= Prospect::good && !milp_.has_seen_all() &&
+           (step.kind != Step::Kind::proof || can_close_the_gap());
   }
 
   bool can_close_the_gap() const { return pool_.is_within(tuning.closable_gap, milp_.model_bound()); }
@@ -179,7 +182,7 @@ class PlanSearch {
     step.gain = pool_.gain_since(step.start);
     step.work = work;
     step.used = meter.units();
-    step.spent += std::max(step.used, work / 10);
+    step.spent += std::max(step.used, std::min(work, 1.0) / 10);
     progress(fmt::format("{} with {:.2g} of work took {:.2g}; the best is {:.6g}", step.name, work, step.used,
                          pool_.best().score()));
   }
@@ -198,7 +201,7 @@ class PlanSearch {
 
   Prospect relax_and_fix(double work) {
     is_doubted_ = is_confirmed() && milp_.may_beat_the_best();
-    if (!is_confirmed()) milp_.relax_and_fix(work);
+    if (!is_confirmed() && !can_close_the_gap()) milp_.relax_and_fix(work);
     return Prospect::none;
   }
 
@@ -275,6 +278,7 @@ class PlanSearch {
   ForwardSteps forward_;
   MilpSteps milp_;
   PatternEdits edits_;
+  double spent_ = 0;         // In this round, after the first turns.
   bool is_doubted_ = false;  // The MILP has seen a way past the annealer's plan.
 };
 

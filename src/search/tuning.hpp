@@ -21,12 +21,13 @@ struct SearchTuning {
 
   // `nonlinear`: dynamic programming and the edits.
   Pace simulating{1, 3, 0.3};
-  double patience_of_the_leader = 0.9;   // For the kind of dynamic programming that has done best.
+  double patience_of_the_leader = 0.9;  // For the kind of dynamic programming that has done best.
+  double short_round = 2.5;             // Until a round has had this much work, every step has that patience.
   double patience_without_a_plan = 2.8;  // The same, while the alternative is to fail.
   double cheap_plan = 2;                 // `against`: the work of a plan, past which moves get no patience.
   double work_for_a_relaxation = 20;     // `ablation`: times the least work.
   // `quality`: branch and bound starts afresh each time, so its work grows in longer strides.
-  Pace linearising{1, 6, 1.2}, proving{20, 6, 7}, slots{6, 6, 7}, windows{400, 1, 12};
+  Pace linearising{1, 6, 1.2}, proving{10, 6, 7}, slots{6, 6, 7}, windows{400, 1, 12};
 
   // `nonlinear`, as shares of the stake: a smaller gain does not count; a smaller gap is left to branch and
   // bound; and the gain that earns a step each further unit of work.
@@ -34,26 +35,28 @@ struct SearchTuning {
   // `nonlinear`, as shares of the stake, which halve with each pass: by how much dynamic programming may
   // trail the best and still get an NLP, which has been seen to add that much; and still get another pass.
   double polishing_margin = 0.12, widening_margin = 0.4;
+  double turnover_in_margins =
+      0.4;  // Its errors grow with the turnover, so there the stake is at least this share of it.
   double work_for_a_preview = 0.9;  // In `check`.
   int moves_from_a_node = 12;
   int costate_smoothing = 3;  // `outside_plants`: in steps on either side.
 
   // `quality`: for each seed of a thorough annealing; see AnnealingOptions.
-  int most_coolings = 13, annealing_repeats = 4;
+  int most_coolings = 12, annealing_repeats = 4;
   double annealing_noise = 3, first_annealing_work = 1;
 
   // `quality`, as shares of the horizon's money: an error of the annealer's estimate up to which it is relied
   // on; and one that is worth as much work on comparing sequences as the first NLP took, besides
   // `comparing_work`.
   double estimate_tolerance = 2e-4, large_estimate_error = 0.02;
-  double annealable_error = 2e-3;  // On a linear plant, longer annealing pays up to this error.
+  double annealable_error = 5e-4;  // On a linear plant, longer annealing pays up to this error.
   double comparing_work = 1;
   double trials_for_a_schedule =
       40;  // `against`: that work, in trials on a coarse mesh, where transitions are slow.
 
   double closable_gap = 0.02;  // `against`: within this share of the stake, branch and bound goes first.
   double weak_gap = 0.25;      // `quality`: past this share, the relaxation says little of the best plan.
-  double share_for_the_bound = 0.5;  // `against`: of the last work of branch and bound.
+  double share_for_the_bound = 0.25;  // `against`: of the last work of branch and bound.
   // `quality`: the size of a window, its work besides two linear programmes.
   double binaries_in_a_window = 40, fewest_binaries = 16, work_for_a_window = 0.25;
   double work_for_a_linearised_pattern =

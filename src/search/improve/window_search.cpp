@@ -37,7 +37,7 @@ void WindowSearch::start_from(const Vector& values, const Deadline& deadline) {
 void WindowSearch::search_whole(const Deadline& deadline) { note_bound(improve(model_, deadline)); }
 
 // A window without a solution takes back the steps that were fixed last. Steps that come out whole need no
-// window of their own.
+// window of their own, and after an easy window the next is twice as wide.
 void WindowSearch::relax_and_fix(const Deadline& deadline) {
   int stride = this->stride(deadline);
   Vector values;
@@ -62,7 +62,7 @@ void WindowSearch::relax_and_fix(const Deadline& deadline) {
       return;
     }
     first = std::max(end, whole_until) - stride;
-    stride = stride_after(result, stride);
+    stride = result.iterations < binaries_in(stride) ? 2 * stride : stride_after(result, stride);
     end = first + 2 * stride;
   }
 }
@@ -93,10 +93,12 @@ bool WindowSearch::fix_and_optimise(double start, const Deadline& deadline) {
   return best_ && !deadline.passed();
 }
 
+double WindowSearch::binaries_in(int stride) const { return 2.0 * stride * count_of(binaries_) / steps_; }
+
 // A tree that has had many nodes for each binary and is still not finished is too large.
 int WindowSearch::stride_after(const SolveResult& window, int stride) const {
   constexpr int many_nodes = 10;
-  const double binaries = 2.0 * stride * count_of(binaries_) / steps_;
+  const double binaries = binaries_in(stride);
   const bool is_too_large =
       window.termination == Termination::iteration_limit && window.iterations > many_nodes * binaries;
   return is_too_large && binaries > tuning.fewest_binaries ? std::max(1, 2 * stride / 3) : stride;

@@ -44,6 +44,7 @@ class WindowSearch {
   double cutoff() const;
   void note_bound(const SolveResult& result);
   int stride(const Deadline& deadline) const;
+  double binaries_in(int stride) const;
   int stride_after(const SolveResult& window, int stride) const;
   Deadline for_a_window(const Deadline& deadline) const;
 

@@ -398,7 +398,7 @@ std::vector<Proposal> anneal(const Setting& setting, const ProfitEstimate& estim
                              const Deadline& deadline) {
   Annealer annealer(setting, estimate, start, options);
   const WorkMeter meter;
-  const double alike = 1e-5 * setting.step_money() * setting.steps();
+  const double alike = 1e-4 * setting.step_money() * setting.steps();
   for (int cooling = 0, repeats = 0; cooling < options.coolings && repeats < options.repeats &&
                                      meter.units() < options.work && !deadline.passed();
        ++cooling) {

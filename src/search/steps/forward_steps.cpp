@@ -39,7 +39,8 @@ Prospect ForwardSteps::pass(double work, Passes& passes, bool ends_only) {
 }
 
 Prospect ForwardSteps::finish_pass(const ForwardOptions& options, Passes& passes) {
-  const double margin = std::ldexp(tuning.polishing_margin, -passes.count++) * pool_.stake();
+  const double margin =
+      std::ldexp(tuning.polishing_margin, -passes.count++) * pool_.stake(tuning.turnover_in_margins);
   passes.best = std::max(passes.best, evaluate_paths(options, margin));
   if (!keeps_up(passes)) return Prospect::poor;
   return passes.best >= std::max({any_moves_.best, bang_bang_.best, roundings_.best}) ? Prospect::best
@@ -47,7 +48,8 @@ Prospect ForwardSteps::finish_pass(const ForwardOptions& options, Passes& passes
 }
 
 bool ForwardSteps::keeps_up(const Passes& passes) const {
-  const double margin = std::ldexp(tuning.widening_margin, 1 - passes.count) * pool_.stake();
+  const double margin =
+      std::ldexp(tuning.widening_margin, 1 - passes.count) * pool_.stake(tuning.turnover_in_margins);
   return passes.count == 0 || !pool_.best().plan || passes.best > pool_.best().score() - margin;
 }
 

@@ -6,15 +6,12 @@
 
 namespace schedctl {
 
-// A gap that has not halved is unlikely to close.
 Prospect MilpSteps::prove(double work) {
   const WorkMeter meter;
-  const double gap = model_bound_ - pool_.best().score();
   const bool is_finished = search(MilpRequest::Method::branch_and_bound, work);
   proving_work_ = meter.units();
   plan_bound_.reset();
-  if (is_finished) return Prospect::none;
-  return model_bound_ - pool_.best().score() < gap / 2 ? Prospect::good : Prospect::poor;
+  return is_finished ? Prospect::none : Prospect::good;
 }
 
 bool MilpSteps::may_beat_the_best() {
