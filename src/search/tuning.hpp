@@ -27,7 +27,7 @@ struct SearchTuning {
   double cheap_plan = 2;                 // `against`: the work of a plan, past which moves get no patience.
   double work_for_a_relaxation = 20;     // `ablation`: times the least work.
   // `quality`: branch and bound starts afresh each time, so its work grows in longer strides.
-  Pace linearising{1, 6, 1.2}, proving{10, 6, 7}, slots{6, 6, 7}, windows{400, 1, 12};
+  Pace linearising{1, 6, 1.2}, proving{7, 6, 8}, slots{6, 6, 7}, windows{400, 1, 12};
 
   // `nonlinear`, as shares of the stake: a smaller gain does not count; a smaller gap is left to branch and
   // bound; and the gain that earns a step each further unit of work.

@@ -63,7 +63,7 @@ TEST(WindowSearch, FixAndOptimiseMendsAPlanThatSetsUpInEveryStep) {
   WindowSearch search(lots.model, lots.set_ups, LotSizing::steps, 1);
   search.start_from(Vector(lots.model.variables().size(), 1), {});
   EXPECT_NEAR(search.best().value().objective, -LotSizing::set_up_cost * LotSizing::steps, 1e-6);
-  EXPECT_TRUE(search.fix_and_optimise(0.5, Deadline().within_work(30)));
+  EXPECT_TRUE(search.fix_and_optimise(0.5, infinity, Deadline().within_work(30)));
   EXPECT_GT(search.best().value().objective, 1.02 * lots.best_profit());
 }
 

@@ -67,8 +67,9 @@ class PatternMilp {
       search.search_whole(
           in_all.within_work((is_whole || !search.best() ? 1 : share_for_the_whole) * in_all.work_left()));
     MilpProposal proposal{
-        .is_finished = search.is_proven() || (request_.method == Method::fix_and_optimise &&
-                                              search.fix_and_optimise(request_.first_window, in_all)),
+        .is_finished =
+            search.is_proven() || (request_.method == Method::fix_and_optimise &&
+                                   search.fix_and_optimise(request_.first_window, request_.enough, in_all)),
         .is_proven = search.is_proven(),
         .bound = search.bound()};
     progress(fmt::format("on a linear model: from {:.6g} to {:.6g}", before, objective()));

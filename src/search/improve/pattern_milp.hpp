@@ -19,6 +19,7 @@ struct MilpRequest {
   enum class Method { branch_and_bound, relax_and_fix, fix_and_optimise };
   Method method = Method::branch_and_bound;
   double first_window = 0;  // As a share of the horizon.
+  double enough = infinity;
   LinearPath::Options path;
   double work = 0;
   double band_margin = 0;  // As a share of each band's width.

@@ -67,8 +67,7 @@ void WindowSearch::relax_and_fix(const Deadline& deadline) {
   }
 }
 
-// Windows double for as long as a fruitless sweep costs less than one window may.
-bool WindowSearch::fix_and_optimise(double start, const Deadline& deadline) {
+bool WindowSearch::fix_and_optimise(double start, double enough, const Deadline& deadline) {
   int stride = this->stride(deadline), first = static_cast<int>(start * ((steps_ - 1) / stride)) * stride;
   Deadline cheap = for_a_window(deadline);
   for (int fruitless = 0; best_ && !deadline.passed();) {
@@ -85,7 +84,7 @@ bool WindowSearch::fix_and_optimise(double start, const Deadline& deadline) {
     first = next % steps_;
     stride = stride_after(result, stride);
     if (fruitless < steps_) continue;
-    if (cheap.passed()) break;
+    if (cheap.passed() || best_->objective >= enough) break;
     first = fruitless = 0;
     stride *= 2;
     cheap = for_a_window(deadline);

@@ -35,8 +35,9 @@ class WindowSearch {
   // fractions. The first half of each window is then fixed too.
   void relax_and_fix(const Deadline& deadline);
   // Improves the best solution with the binaries outside each window fixed. It starts that share of the way
-  // through the horizon. True once a whole sweep has gained nothing.
-  bool fix_and_optimise(double start, const Deadline& deadline);
+  // through the horizon. True once a whole sweep has gained nothing. While the objective is under `enough`,
+  // windows double for as long as such a sweep costs less than one window may.
+  bool fix_and_optimise(double start, double enough, const Deadline& deadline);
 
  private:
   Model fixed_outside(int first, int end, const Vector& values) const;

@@ -40,7 +40,10 @@ bool MilpSteps::has_seen_all() const {
 }
 
 bool MilpSteps::search(MilpRequest::Method method, double work) {
-  const MilpProposal proposal = solve({.method = method, .first_window = dice_.uniform(), .work = work});
+  const MilpProposal proposal = solve({.method = method,
+                                       .first_window = dice_.uniform(),
+                                       .enough = model_bound_ - tuning.closable_gap * pool_.stake(),
+                                       .work = work});
   model_bound_ = std::min(model_bound_, proposal.bound);
   if (proposal.is_finished) settled_ = pool_.standing();
   return proposal.is_finished;
