@@ -18,50 +18,51 @@ extern "C" {
 namespace schedctl {
 namespace {
 
-template <Op op>
+template <int lanes, Op op>
 [[gnu::always_inline]] inline void each_lane(double* __restrict out, const double* a, const double* b) {
   // `compute` branches on the exponent, which would keep a power out of vector instructions.
-  for (int lane = 0; lane < VectorTape::lanes; ++lane)
+  for (int lane = 0; lane < lanes; ++lane)
     out[lane] = op == Op::power ? std::pow(a[lane], b[lane]) : compute(op, a[lane], b[lane]);
 }
 
-template <Op... ops>
+template <int lanes, Op... ops>
 [[gnu::always_inline]] inline void dispatch(Op op, double* out, const double* a, const double* b) {
-  static_cast<void>(((op == ops && (each_lane<ops>(out, a, b), true)) || ...));
+  static_cast<void>(((op == ops && (each_lane<lanes, ops>(out, a, b), true)) || ...));
 }
 
 // Runs instructions up to the next call, and returns where it stopped. The compiler turns each loop over the
 // lanes into the instructions that the calling function may use.
-template <class Iterator>
+template <int lanes, class Iterator>
 [[gnu::always_inline]] inline Iterator run_arithmetic(Iterator next, Iterator end, VectorTape::Lanes* slots) {
   for (; next != end && next->op != Op::call; ++next) {
     double* __restrict out = slots[next->target].data();
     const double *a = slots[next->left].data(), *b = slots[next->right].data();
     using enum Op;
-    dispatch<multiply, add, subtract, divide, negate, min, max, if_negative, unless_negative, running, exp,
-             log, power, sqrt, sin, cos, tanh>(next->op, out, a, b);
+    dispatch<lanes, multiply, add, subtract, divide, negate, min, max, if_negative, unless_negative, running,
+             exp, log, power, sqrt, sin, cos, tanh>(next->op, out, a, b);
   }
   return next;
 }
 
 #ifdef __x86_64__
-template <class Iterator>
+template <int lanes, class Iterator>
 [[gnu::target("avx2,fma")]] Iterator run_avx2(Iterator next, Iterator end, VectorTape::Lanes* slots) {
-  return run_arithmetic(next, end, slots);
+  return run_arithmetic<lanes>(next, end, slots);
 }
 
-template <class Iterator>
+template <int lanes, class Iterator>
 [[gnu::target("avx512f,avx512dq")]] Iterator run_avx512(Iterator next, Iterator end,
                                                         VectorTape::Lanes* slots) {
-  return run_arithmetic(next, end, slots);
+  return run_arithmetic<lanes>(next, end, slots);
 }
 #endif
 
-template <class Iterator>
+template <int lanes, class Iterator>
 Iterator run_on(InstructionSet instructions, Iterator next, Iterator end, VectorTape::Lanes* slots) {
-  if (instructions == InstructionSet::plain) return run_arithmetic(next, end, slots);
+  if (instructions == InstructionSet::plain) return run_arithmetic<lanes>(next, end, slots);
 #ifdef __x86_64__
-  return instructions == InstructionSet::avx2 ? run_avx2(next, end, slots) : run_avx512(next, end, slots);
+  return instructions == InstructionSet::avx2 ? run_avx2<lanes>(next, end, slots)
+                                              : run_avx512<lanes>(next, end, slots);
 #else
   throw std::logic_error("this processor has no such instructions");
 #endif
@@ -111,7 +112,9 @@ void VectorTape::evaluate(int used) {
   count_work(work_ + used * work_of_calls_);
   const auto end = tape_.instructions_.cend();
   for (auto next = tape_.instructions_.cbegin();; ++next) {
-    next = run_on(instructions_, next, end, slots_.data());
+    next = used <= lanes / 4   ? run_on<lanes / 4>(instructions_, next, end, slots_.data())
+           : used <= lanes / 2 ? run_on<lanes / 2>(instructions_, next, end, slots_.data())
+                               : run_on<lanes>(instructions_, next, end, slots_.data());
     if (next == end) return;
     const Tape::Call& call = tape_.calls_[next->left];
     for (const int lane : indices(used)) {

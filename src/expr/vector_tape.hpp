@@ -24,7 +24,8 @@ class VectorTape {
   // A variable keeps its values from one evaluation to the next.
   Lanes& variable(int v) { return slots_[variable_slots_[v]]; }
   const Lanes& output(int o) const { return slots_[tape_.outputs_[o]]; }
-  // Functions such as tables are called lane by lane, and only for the first `used`. It counts its work.
+  // Only the first `used` lanes are sure to be evaluated. Functions such as tables are called lane by lane.
+  // It counts its work.
   void evaluate(int used = lanes);
 
  private:

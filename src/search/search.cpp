@@ -1,16 +1,13 @@
 #include "search/search.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <cstdlib>
 #include <functional>
 #include <utility>
 
-#include <fmt/format.h>
-
-#include "base/progress.hpp"
 #include "search/pattern/explain.hpp"
 #include "search/pattern/limit_worths.hpp"
+#include "search/round.hpp"
 #include "search/steps/forward_steps.hpp"
 #include "search/steps/milp_steps.hpp"
 #include "search/steps/pattern_edits.hpp"
@@ -20,25 +17,10 @@
 namespace schedctl {
 namespace {
 
-struct Step {
-  enum class Kind { proposer, proof, move };  // A proof is a proposer with a bound.
-
-  const char* name;
-  Kind kind;
-  Pace pace;
-  std::function<Prospect(double work)> take;
-
-  // Of the last time that it was taken: the work given and used, the pool's standing before, and the gain as
-  // a share of the stake.
-  double work = 0, used = 0, start = -infinity, gain = 0;
-  Prospect prospect = Prospect::none;
-  double spent = 0;  // In all.
-};
-
-// The benchmark `ablation` names the steps to leave out in this variable.
-bool is_left_out(const Step& step) {
+// The benchmark `ablation` names the heuristics to leave out in this variable.
+bool is_left_out(const Heuristic& heuristic) {
   const char* names = std::getenv("SCHEDCTL_WITHOUT");
-  return names != nullptr && std::string_view(names).find(step.name) != std::string_view::npos;
+  return names != nullptr && std::string_view(names).find(heuristic.name) != std::string_view::npos;
 }
 
 class PlanSearch {
@@ -62,7 +44,7 @@ class PlanSearch {
     Realization result;
     double finished = -infinity;
     for (int round = 1; round <= options_.effort && (round == 1 || !is_over()); ++round) {
-      search_round(round);
+      search_round(list_heuristics(), round, pool_, [&] { return is_over(); });
       pool_.check_nearest_path();
       if (!pool_.best().plan || std::exchange(finished, pool_.standing()) == pool_.standing()) continue;
       Realization calm =
@@ -76,115 +58,72 @@ class PlanSearch {
   }
 
  private:
-  // In the order of their first turns. On a linear plant, the MILP may leave nothing to do for the rest.
-  std::vector<Step> list_steps() {
-    using enum Step::Kind;
-    const auto step = [this](const char* name, Step::Kind kind, Pace pace,
-                             Prospect (PlanSearch::*method)(double)) {
-      return Step{name, kind, pace, std::bind_front(method, this)};
+  std::vector<Heuristic> list_heuristics() {
+    const auto proposer = [this](const char* name, Pace pace, auto method, auto* owner) {
+      return Heuristic{name, pace, std::bind_front(method, owner), [this] { return hope(); }};
     };
-    const Step annealing = step("annealing", proposer, tuning.simulating, &PlanSearch::anneal),
-               relaxation = step("relaxation", proposer, tuning.simulating, &PlanSearch::relax_modes);
+    const auto move = [&](const char* name, Pace pace, auto method) {
+      Heuristic heuristic = proposer(name, pace, method, this);
+      heuristic.is_move = true;
+      return heuristic;
+    };
+    const Pace simulating = tuning.simulating;
+    const Heuristic annealing = proposer("annealing", simulating, &PlanSearch::anneal, this),
+                    relaxation = proposer("relaxation", simulating, &PlanSearch::relax_modes, this);
     // The papers' recipes have no other proposers, and some of them no moves.
-    std::vector steps{annealing, relaxation};
-    if (options_.slots.every_product_once || (options_.linking && !options_.improve)) return steps;
+    std::vector all{annealing, relaxation};
+    if (options_.slots.every_product_once || (options_.linking && !options_.improve)) return all;
     if (has_all_proposers()) {
-      steps = {annealing,
-               {"forward", proposer, tuning.simulating, std::bind_front(&ForwardSteps::explore, &forward_)},
-               relaxation,
-               step("rounding", proposer, tuning.simulating, &PlanSearch::round_relaxed),
-               {"bang-bang", proposer, tuning.simulating,
-                std::bind_front(&ForwardSteps::explore_bang_bang, &forward_)},
-               step("slots", proposer, tuning.slots, &PlanSearch::propose_slots)};
-      if (milp_.can_propose()) {
-        steps.insert(steps.begin() + 1,
-                     step("sequences", proposer, tuning.simulating, &PlanSearch::compare_sequences));
-        // The relaxation is weak where products can share a step, and annealing is then the better start.
-        steps.insert(steps.begin() + (setting_.products() > 1 ? 1 : 0),
-                     {{"branch-and-bound", proof, tuning.proving, std::bind_front(&MilpSteps::prove, &milp_)},
-                      step("relax-and-fix", proposer, tuning.windows, &PlanSearch::relax_and_fix),
-                      step("fix-and-optimise", move, tuning.windows, &PlanSearch::fix_and_optimise)});
-      }
+      all = {annealing,
+             proposer("sequences", simulating, &PlanSearch::compare_sequences, this),
+             proposer("forward", simulating, &ForwardSteps::explore, &forward_),
+             relaxation,
+             proposer("rounding", simulating, &PlanSearch::round_relaxed, this),
+             proposer("bang-bang", simulating, &ForwardSteps::explore_bang_bang, &forward_),
+             proposer("slots", tuning.slots, &PlanSearch::propose_slots, this)};
     }
-    steps.insert(steps.end(), {step("linearise", move, tuning.linearising, &PlanSearch::linearise),
-                               step("tube", move, tuning.simulating, &PlanSearch::follow_in_a_tube),
-                               step("edits", move, tuning.simulating, &PlanSearch::edit)});
-    std::erase_if(steps, is_left_out);
-    return steps;
+    // The MILP's relaxation is weak where products can share a step, and annealing is then the better start.
+    if (has_all_proposers() && milp_.can_propose()) {
+      all.insert(all.begin() + (setting_.products() > 1 ? 1 : 0),
+                 {{"branch-and-bound", tuning.proving, std::bind_front(&MilpSteps::prove, &milp_),
+                   [this] { return hope_of_a_proof(); }},
+                  proposer("relax-and-fix", tuning.windows, &PlanSearch::relax_and_fix, this),
+                  move("fix-and-optimise", tuning.windows, &PlanSearch::fix_and_optimise)});
+    }
+    all.insert(all.end(), {move("linearise", tuning.linearising, &PlanSearch::linearise),
+                           move("tube", simulating, &PlanSearch::follow_in_a_tube),
+                           move("edits", simulating, &PlanSearch::edit)});
+    std::erase_if(all, is_left_out);
+    return all;
   }
 
-  bool has_all_proposers() const { return !options_.linking || options_.links_compete; }
-
-  void search_round(int round) {
-    std::vector<Step> steps = list_steps();
-    for (spent_ = 0; !is_over();) {
-      const double most = round * std::max(tuning.most_work, tuning.most_plans * pool_.dearest());
-      const double least = round * std::max(tuning.least_work, tuning.share_of_a_plan * pool_.dearest());
-      const auto turn = [&](const Step& step) { return std::pair(work_due(step, least) == 0, step.spent); };
-      const auto next = std::ranges::min_element(steps, {}, turn);
-      if (next == steps.end() || work_due(*next, least) == 0 || spent_ > most) return;
-      const bool is_first_turn = next->work == 0;
-      take(*next, std::min(work_due(*next, least), is_first_turn ? most : most / 3));
-      if (!is_first_turn) spent_ += next->used;
-    }
+  bool has_all_proposers() const {
+    return !options_.slots.every_product_once && (!options_.linking || options_.links_compete);
   }
+
+  // What is known of the best plan.
 
   bool is_over() const {
     return deadline_.passed() || pool_.is_within(2 * tuning.least_gain, milp_.ceiling());
   }
-
-  // 0 if the step is not due.
-  double work_due(const Step& step, double least) const {
-    // Only branch and bound is likely to close the last of a gap.
-    const bool is_nearly_closed =
-        pool_.is_within(tuning.small_gap, milp_.ceiling()) || (milp_.has_seen_all() && can_close_the_gap());
-    if (step.kind == Step::Kind::proof ? is_confirmed() : is_nearly_closed) return 0;
-    if (step.work == 0) return step.pace.first * least;
-    const double more = step.work * step.pace.growth;
-    if (deserves(step, more, least)) return more;
-    const bool has_new_start =
-        step.kind == Step::Kind::move && pool_.gain_since(step.start) > tuning.least_gain;
-    return has_new_start ? std::min(step.work, std::max(step.pace.patience, least)) : 0;
-  }
-
-  // A step earns more work by its last gain, or is lent it while that is cheap and it has hope.
-  bool deserves(const Step& step, double work, double least) const {
-    const bool has_plan = pool_.best().plan.has_value();
-    if (step.prospect == Prospect::none || is_confirmed()) return false;
-    const double price = std::max(tuning.least_gain, tuning.price_of_work * work * tuning.least_work / least);
-    double patience = step.pace.patience;
-    if (step.prospect == Prospect::best || spent_ < tuning.short_round)
-      patience = std::max(patience, tuning.patience_of_the_leader);
-    if (step.prospect == Prospect::best && !has_plan) patience = tuning.patience_without_a_plan;
-    const bool was_short_of_work = step.used > step.work / 5;
-    if (step.kind == Step::Kind::proof && milp_.has_seen_all()) return false;
-    return step.gain > price || (work <= patience && was_short_of_work && (!has_plan || has_hope(step)));
-  }
-
-  // No simulation sees more than windows on an exact model have.
-  bool has_hope(const Step& step) const {
-    return step.prospect >= Prospect::good && !milp_.has_seen_all() &&
-           (step.kind != Step::Kind::proof || can_close_the_gap());
-  }
-
+  bool has_passed(double score) const { return pool_.gain_since(score) > tuning.least_gain; }
   bool can_close_the_gap() const { return pool_.is_within(tuning.closable_gap, milp_.model_bound()); }
+
   // Thorough annealing on an estimate that the NLP bears out is seldom beaten.
   bool is_confirmed() const {
     return pool_.best().plan && !is_doubted_ && !has_passed(sequences_.confirmed_score());
   }
 
-  bool has_passed(double score) const { return pool_.gain_since(score) > tuning.least_gain; }
+  // The last of a gap is left to branch and bound.
+  std::optional<Prospect> hope() const {
+    if (pool_.is_within(tuning.small_gap, milp_.ceiling()) || (milp_.has_seen_all() && can_close_the_gap()))
+      return std::nullopt;
+    return is_confirmed() ? Prospect::none : milp_.has_seen_all() ? Prospect::poor : Prospect::best;
+  }
 
-  void take(Step& step, double work) {
-    const WorkMeter meter;
-    step.start = pool_.standing();
-    step.prospect = step.kind == Step::Kind::move && !pool_.base() ? Prospect::none : step.take(work);
-    step.gain = pool_.gain_since(step.start);
-    step.work = work;
-    step.used = meter.units();
-    step.spent += std::max(step.used, std::min(work, 1.0) / 10);
-    progress(fmt::format("{} with {:.2g} of work took {:.2g}; the best is {:.6g}", step.name, work, step.used,
-                         pool_.best().score()));
+  std::optional<Prospect> hope_of_a_proof() const {
+    if (is_confirmed()) return std::nullopt;
+    return milp_.has_seen_all() ? Prospect::none : can_close_the_gap() ? Prospect::good : Prospect::poor;
   }
 
   // Proposers.
@@ -265,8 +204,7 @@ class PlanSearch {
       plan.warnings.push_back(*warning);
     }
     sequences_.describe_in(plan);
-    if (options_.runs == nullptr && has_all_proposers() && !options_.slots.every_product_once &&
-        !setting_.now.is_in_closed_loop())
+    if (options_.runs == nullptr && has_all_proposers() && !setting_.now.is_in_closed_loop())
       plan.bound = milp_.bound_above(plan.objective);
   }
 
@@ -278,7 +216,6 @@ class PlanSearch {
   ForwardSteps forward_;
   MilpSteps milp_;
   PatternEdits edits_;
-  double spent_ = 0;         // In this round, after the first turns.
   bool is_doubted_ = false;  // The MILP has seen a way past the annealer's plan.
 };
 

@@ -16,9 +16,12 @@ from .search import worker, written
 FAMILIES = ("cubic", "ignition", "washout", "kiln", "fouling")
 SEEDS = range(101, 121)
 PLANTS = Path("scripts/benchmarks/plants")
-STEPS = ("annealing", "milp", "forward", "bang-bang", "relaxation", "slots", "linearise", "tube", "edits")
+STEPS = (
+    *("annealing", "sequences", "forward", "bang-bang", "relaxation", "rounding", "slots"),
+    *("branch-and-bound", "relax-and-fix", "fix-and-optimise", "linearise", "tube", "edits"),
+)
 # Cases of the tests that are of a kind of their own.
-SINGLE_CASES = ("tight-wheel", "fishing", "moving-goal", "lot-sizing-15", "shared-supply")
+SINGLE_CASES = ("tight-wheel", "fishing", "moving-goal", "lot-sizing-15", "shared-supply", "silos")
 
 
 def draw_apart(family: str, seed: int) -> dict[str, Any]:
@@ -100,6 +103,8 @@ def ablation(bench: Bench) -> None:
             yield name, [Path(f"tests/search/cases/{name}.yaml")]
         for name in ("linear-mpc/grade-wheel", "parallel-lines/two-reactors-one-chiller"):
             yield Path(name).name, [Path(f"cases/{name}.yaml")]
+        for name in ("process/crystalliser", "utilities/hot-water-store"):
+            yield Path(name).name, [PLANTS / f"{name}.yaml"]
 
     def row(name: str, cases: list[Path]) -> list[str]:
         whole = {case: run.summary["profit"] for case in cases if (run := solve(bench, case)).status == 0}

@@ -3,7 +3,7 @@
 
 #include "search/forward/forward_dp.hpp"
 #include "search/pool.hpp"
-#include "search/steps/prospect.hpp"
+#include "search/round.hpp"
 
 namespace schedctl {
 

@@ -4,7 +4,7 @@
 #include "base/dice.hpp"
 #include "search/improve/pattern_milp.hpp"
 #include "search/pool.hpp"
-#include "search/steps/prospect.hpp"
+#include "search/round.hpp"
 
 namespace schedctl {
 
