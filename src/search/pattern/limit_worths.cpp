@@ -12,7 +12,9 @@ namespace schedctl {
 namespace {
 
 // Of a limit's scale: far above the solver's tolerance, and small enough for the gain to be linear in it.
-constexpr double limit_hair = 1e-4;
+// The more steps, the more points lie just inside a limit, and the smaller that is.
+double limit_hair(int steps) { return std::clamp(0.02 / steps, 1e-5, 1e-4); }
+
 // Of a typical step's money: a smaller gain from one hair is the solver's noise.
 constexpr double least_hair_gain = 1e-6;
 constexpr double same_worth = 0.02;     // Relative.
@@ -30,7 +32,7 @@ class LimitPricer {
         grid_(setting, result.pattern, result.draft.value().profile, optimum_.options),
         hairs_(grid_.limits().scales(grid_.model())),
         deadline_(deadline) {
-    for (auto& entry : hairs_) entry.second *= limit_hair;
+    for (auto& entry : hairs_) entry.second *= limit_hair(setting.steps());
   }
 
   void converge() {
