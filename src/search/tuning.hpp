@@ -49,7 +49,7 @@ struct SearchTuning {
 
   // `quality`: for each seed; see AnnealingOptions.
   int most_coolings = 12, annealing_repeats = 4;
-  double annealing_noise = 3, first_annealing_work = 1;
+  double annealing_noise = 3, first_annealing_work = 0.75;
   // `quality`, as shares of the horizon's money: an error of the estimate up to which it is relied on; up to
   // which longer annealing pays on a linear plant; and one that is worth as much work on comparing sequences
   // as the first NLP took, besides `comparing_work`.
