@@ -41,6 +41,22 @@ std::string stability_text(const Case& input, double growth) {
                      input.time.unit);
 }
 
+// Steady states let an input that switches take any value between its modes.
+std::string describe_means(const Case& input, const ProductPreview& found) {
+  const Vector point = input.point(found.step);
+  std::string text;
+  for (const int j : indices(input.plant.inputs)) {
+    const Input& moved = input.plant.inputs[j];
+    if (!moved.switching) continue;
+    const double value = found.steady.value().inputs[j];
+    const auto [low, high] = moved.switching->mode_range(moved.switching->nearest_mode(value, point), point);
+    if (std::max(low - value, value - high) > 1e-3 * std::abs(value))
+      text +=
+          fmt::format("  {} cannot take that value, so it must switch to give it on average\n", moved.name);
+  }
+  return text;
+}
+
 std::string describe_product(const Case& input, const std::string& name, const ProductPreview& found) {
   if (!found.steady) return fmt::format("{}: cannot be held. {}\n", name, found.why_not);
   std::string reach = "no way to reach it was found";
@@ -63,7 +79,7 @@ std::string describe_product(const Case& input, const std::string& name, const P
     if (!unit.empty()) text += ' ' + unit;
     separator = ", ";
   }
-  return text + '\n';
+  return text + '\n' + describe_means(input, found);
 }
 
 Json product_json(const Case& input, const ProductPreview& found) {

@@ -185,7 +185,10 @@ class PlanSearch {
     return local_prospect();
   }
 
+  // An NLP that is cut short shows nothing.
   Prospect edit(double work) {
+    if (work < tuning.share_for_an_edit * pool_.dearest() && local_prospect() == Prospect::poor)
+      return Prospect::poor;
     return edits_.try_some(deadline_.within_work(work)) ? local_prospect() : Prospect::none;
   }
 

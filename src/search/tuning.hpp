@@ -26,6 +26,7 @@ struct SearchTuning {
   double patience_without_a_plan = 2.8;  // The same, while the alternative is to fail.
   double short_round = 2.5;           // Until a round has had this much work, each has the leader's patience.
   double cheap_plan = 2;              // `against`: the work of a plan, past which moves get no patience.
+  double share_for_an_edit = 0.03;    // `against`: the least that its NLP takes, of a plan's work.
   double work_for_a_relaxation = 20;  // `ablation`: times the least work.
   // `quality`: a tree starts afresh each time, so its work grows in longer strides. A sweep of windows gets
   // all that it needs at once.
@@ -49,11 +50,11 @@ struct SearchTuning {
 
   // `quality`: for each seed; see AnnealingOptions.
   int most_coolings = 12, annealing_repeats = 4;
-  double annealing_noise = 3, first_annealing_work = 0.75;
-  // `quality`, as shares of the horizon's money: an error of the estimate up to which it is relied on; up to
-  // which longer annealing pays on a linear plant; and one that is worth as much work on comparing sequences
-  // as the first NLP took, besides `comparing_work`.
-  double estimate_tolerance = 2e-4, annealable_error = 5e-4, large_estimate_error = 0.02;
+  double annealing_noise = 3, first_annealing_work = 1;
+  // `quality`, as shares of the horizon's money: an error of the estimate up to which it is relied on; and
+  // one that is worth as much work on comparing sequences as the first NLP took, besides `comparing_work`. On
+  // a linear plant, longer annealing pays up to the second.
+  double estimate_tolerance = 2e-4, large_estimate_error = 0.02;
   double comparing_work = 1;
   // `against`: that work, in trials on a coarse mesh, where transitions are slow.
   double trials_for_a_schedule = 40;

@@ -80,6 +80,14 @@ TEST_F(GivenFile, DoubtfulMovesAreWarnedOf) {
   EXPECT_THAT(warnings(), testing::Contains(HasSubstr("better as days")));
 }
 
+TEST_F(GivenFile, NumbersThatBeginWithTheStartsTimeOfDayAreWarnedOf) {
+  for (const char* bytes :
+       {"time;u\n22.00;1\n01.00;2\n", "time,u\n0.9167,1\n0.0417,2\n", "time,u\n2200,1\n0,2\n"}) {
+    moves(bytes);
+    EXPECT_THAT(warnings(), testing::Contains(HasSubstr("also the time of day at which it starts"))) << bytes;
+  }
+}
+
 TEST_F(GivenFile, NumbersBesideDatesAreTimesOfDay) {
   for (const char* bytes :
        {"date,time,u\n2025-03-13,22,1\n2025-03-14,1,2\n,4,3\n",

@@ -4,7 +4,9 @@
 #include <gmock/gmock.h>
 
 #include "methods/method.hpp"
+#include "output/preview_text.hpp"
 #include "plan/runs.hpp"
+#include "search/improve/rounding.hpp"
 #include "study/preview.hpp"
 #include "support/cases.hpp"
 #include "support/lag_plant.hpp"
@@ -153,6 +155,38 @@ TEST(Switching, ASpellInProgressGoesOn) {
                                                          "plant.inputs.power.initial_steps=1"}))
                   .profit(),
               90, 1e-3);
+}
+
+// Holding x at 1 takes a heat of 1, which lies between its levels.
+TEST(Switching, CheckSaysWhereASteadyStateIsOnlyAMean) {
+  const auto preview = [](const std::string& levels) {
+    const Case input = parse_case(R"(
+time: {unit: h, step: 1, horizon: 4}
+plant:
+  states: {x: {initial: 1}}
+  inputs: {heat: {initial: 0, levels: [0, 3]}}
+  equations: {x: heat - x}
+  throughput: 1
+products: {P: {spec: {x: {target: 1, tolerance: 1e-5}}, price: 1}}
+)",
+                                  "oven.yaml", {"plant.inputs.heat.levels=" + levels});
+    return describe_preview(input, preview_case(input, {}));
+  };
+  EXPECT_THAT(preview("[0, 3]"), HasSubstr("heat cannot take that value"));
+  EXPECT_THAT(preview("[0, 1, 3]"), Not(HasSubstr("cannot take")));
+}
+
+TEST(Switching, OnlyShortStopsThatCostAStartAreBridged) {
+  const Case input = search_case("least-uptime", {"plant.inputs.power.start_cost=7"}),
+             free = search_case("least-uptime");
+  const std::vector<std::vector<int>> modes{{0, 1, 0, 0, 1, 0, 0, 0, 0, 1, 0}};
+  const auto bridged = [&](const Case& plant) {
+    const Situation now = Situation::at_start(plant);
+    const Scales scales = find_scales(plant);
+    return without_short_stops(Setting(plant, now, scales), modes).front();
+  };
+  EXPECT_THAT(bridged(input), testing::ElementsAre(0, 1, 1, 1, 1, 0, 0, 0, 0, 1, 0));
+  EXPECT_EQ(bridged(free), modes.front());
 }
 
 TEST(Switching, AStartIsFreeOfMaxRate) {

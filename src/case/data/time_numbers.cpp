@@ -66,6 +66,19 @@ bool suits_better(const Vector& sorted, double factor, const TimeUse& use) {
          std::fmod(60, spacing) == 0;
 }
 
+// True if the first is the time of day at which the plan starts: as 22.5, as 22.30 or 2230, or as a
+// spreadsheet's share of a day.
+bool may_be_times_of_day(const Vector& numbers, const Clock& clock) {
+  if (!clock.start() || numbers.front() == 0) return false;
+  const double hours = (clock.zone().wall_at(*clock.start()) - clock.start_day()) / seconds_per_hour,
+               written = std::floor(hours) + 0.6 * (hours - std::floor(hours));
+  const std::array<std::array<double, 2>, 4> firsts_and_days{
+      {{hours, 24}, {written, 24}, {100 * written, 2400}, {hours / 24, 1}}};
+  return std::ranges::any_of(firsts_and_days, [&](const auto& kind) {
+    return std::abs(numbers.front() - kind[0]) < 3e-4 * kind[1] && std::ranges::max(numbers) <= kind[1];
+  });
+}
+
 }  // namespace
 
 std::vector<CsvCell> as_dates(const CsvTable& table, const std::vector<CsvCell>& cells, int column,
@@ -119,6 +132,14 @@ Vector in_case_unit(const CsvTable& table, int column, Vector numbers, const Clo
     return numbers;
   }
   if (!use.fills_horizon || !std::isfinite(use.until) || use.until <= 0) return numbers;
+  if (may_be_times_of_day(numbers, clock)) {
+    table.warn_of_column(
+        column,
+        fmt::format("the times are read in {0} from the plan's start, but the first, {1:g}, is also the time "
+                    "of day at which it starts; write times of day as 22:00, or end the header with ({0})",
+                    clock.unit(), numbers.front()));
+    return numbers;
+  }
   Vector sorted = numbers;
   std::ranges::sort(sorted);
   for (const TimeUnit& unit : case_units) {

@@ -86,11 +86,18 @@ std::string cause_of(const Setting& setting, std::span<const Groundwork> lines, 
                        (setting.now.first_step + earliest) * input.time.step);
   }
   // The steady state that pays best may make nothing, but the draft has made all that it could.
-  double fastest = operation.flow[operation.typical_step] / input.time.step;
+  double fastest = operation.flow[operation.typical_step] / input.time.step, mean = 0;
   for (const int k : indices(static_cast<int>(due))) {
     const Vector point = setting.point(k, draft.profile.states_at(k + 0.5), draft.profile.inputs_at(k + 0.5));
-    if (setting.excursion(p, point) <= band_tolerance)
-      fastest = std::max(fastest, evaluate(setting.recipe(p).throughput, point));
+    if (setting.excursion(p, point) > band_tolerance) continue;
+    const double rate = evaluate(setting.recipe(p).throughput, point);
+    fastest = std::max(fastest, rate);
+    mean += rate / due;
+  }
+  if (mean < 0.95 * fastest) {
+    return fmt::format(
+        "the plant makes up to {:.4g} of it per {}, but in the nearest plan found only {:.4g} on average",
+        fastest, input.time.unit, mean);
   }
   return fmt::format("the plant makes about {:.4g} of it per {}", fastest, input.time.unit);
 }

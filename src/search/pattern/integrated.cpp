@@ -68,4 +68,15 @@ std::optional<Trajectory> integrated_if_alike(const Setting& setting, const Traj
   return own;
 }
 
+Vector distances_between(const Trajectory& one, const Trajectory& other) {
+  const Vector sizes = state_sizes(one);
+  Vector distances(one.steps());
+  for (const int k : indices(distances)) {
+    for (const int i : indices(sizes))
+      distances[k] =
+          std::max(distances[k], std::abs(one.states[k + 1][i] - other.states[k + 1][i]) / sizes[i]);
+  }
+  return distances;
+}
+
 }  // namespace schedctl

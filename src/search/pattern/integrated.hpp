@@ -19,4 +19,7 @@ Trajectory path_under(const Setting& setting, std::vector<Vector> inputs);
 std::optional<Trajectory> integrated_if_alike(const Setting& setting, const Trajectory& trajectory,
                                               double step_error = 0);
 
+// By step: the largest difference of a state at its end, as a share of that state's size.
+Vector distances_between(const Trajectory& one, const Trajectory& other);
+
 }  // namespace schedctl

@@ -180,23 +180,36 @@ class Realizer {
     return repaired;
   }
 
-  // Keeps the plan if it passes; otherwise prepares a better attempt, if there is one. Once refining is no
-  // longer cheap, and the collocation is only a little off, the plan is the plant's own path under its moves.
+  // The check, and the collocation's error in each step. Once refining is no longer cheap, and the
+  // collocation is only a little off, the scenario becomes the plant's own path under its moves.
+  std::pair<CheckReport, Vector> replay(Scenario& scenario) {
+    const Trajectory collocated = scenario.trajectory;
+    const auto follow_the_plant = [&] {
+      auto own = integrated_if_alike(setting_, collocated, worst_step_error_);
+      if (own) scenario.trajectory = std::move(*own);
+      return own.has_value();
+    };
+    Vector step_errors;
+    // Where a mend has left the errors of other steps as they were, the two paths' distance stands for them.
+    if (is_pieced_ && is_dear() && worst_step_error_ > step_tolerance && follow_the_plant()) {
+      step_errors = distances_between(collocated, scenario.trajectory);
+      return {settle_and_check(setting_, scenario, options_.keeps_runs), step_errors};
+    }
+    CheckReport report = settle_and_check(setting_, scenario, options_.keeps_runs);
+    for (const StepReplay& step : report.steps) step_errors.push_back(step.step_error);
+    worst_step_error_ = report.worst_step_error();
+    if (worst_step_error_ > step_tolerance &&
+        (is_pieced_ || options_.refines_for_money || spent_.units() > cheap_refining) && follow_the_plant())
+      report = settle_and_check(setting_, scenario, options_.keeps_runs);
+    return {report, step_errors};
+  }
+
+  // Keeps the plan if it passes; otherwise prepares a better attempt, if there is one.
   bool check(Solved solved, Status status) {
     const auto& [model, solution] = last_.emplace(std::move(solved));
     Scenario scenario{.factors = setting_.factors, .trajectory = model->trajectory(solution)};
     integrate_negligible_states(setting_.input, setting_.now.drift, setting_.scales, scenario);
-    const Trajectory collocated = scenario.trajectory;
-    CheckReport report = settle_and_check(setting_, scenario, options_.keeps_runs);
-    Vector step_errors;
-    for (const StepReplay& step : report.steps) step_errors.push_back(step.step_error);
-    if (report.worst_step_error() > step_tolerance &&
-        (is_pieced_ || options_.refines_for_money || spent_.units() > cheap_refining)) {
-      if (auto own = integrated_if_alike(setting_, collocated, report.worst_step_error())) {
-        scenario.trajectory = std::move(*own);
-        report = settle_and_check(setting_, scenario, options_.keeps_runs);
-      }
-    }
+    const auto [report, step_errors] = replay(scenario);
     if (!report.passed()) {
       if (!unmended_) unmended_ = {options_, solution};
       if (std::ranges::any_of(report.steps,
@@ -233,7 +246,7 @@ class Realizer {
   GridPattern pattern_;
   Profile guess_;
   PhaseOptions options_, first_options_;
-  double barrier_, to_beat_;
+  double barrier_, to_beat_, worst_step_error_ = 0;
   bool is_simulated_, was_dear_ = false, is_pieced_ = false, has_lost_its_runs_ = false;
   WorkMeter spent_;
   Mender mender_;

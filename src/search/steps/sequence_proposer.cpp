@@ -122,7 +122,7 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start, bool is_l
   const double work =
       tuning.comparing_work + (is_tentative ? tuning.trials_for_a_schedule : share) * first_nlp;
   const Deadline comparing = budget_.deadline.within_work(work);
-  if (is_linear ? error <= tuning.annealable_error
+  if (is_linear ? error <= tuning.large_estimate_error
                 : error <= tuning.estimate_tolerance && !(is_tentative && can_hurry(*tried, comparing))) {
     const Proposal longer = best_annealed(first.lines, {.coolings = tuning.most_coolings});
     const Proposal& best =
