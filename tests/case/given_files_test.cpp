@@ -82,7 +82,7 @@ TEST_F(GivenFile, DoubtfulMovesAreWarnedOf) {
 
 TEST_F(GivenFile, NumbersThatBeginWithTheStartsTimeOfDayAreWarnedOf) {
   for (const char* bytes :
-       {"time;u\n22.00;1\n01.00;2\n", "time,u\n0.9167,1\n0.0417,2\n", "time,u\n2200,1\n0,2\n"}) {
+       {"time;u\n22.00;1\n00.00;2\n", "time,u\n0.9167,1\n0,2\n", "time,u\n2200,1\n0,2\n"}) {
     moves(bytes);
     EXPECT_THAT(warnings(), testing::Contains(HasSubstr("also the time of day at which it starts"))) << bytes;
   }
