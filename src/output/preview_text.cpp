@@ -50,7 +50,8 @@ std::string describe_means(const Case& input, const ProductPreview& found) {
     if (!moved.switching) continue;
     const double value = found.steady.value().inputs[j];
     const auto [low, high] = moved.switching->mode_range(moved.switching->nearest_mode(value, point), point);
-    if (std::max(low - value, value - high) > 1e-3 * std::abs(value))
+    const double size = moved.switching->mode_range(moved.switching->mode_count() - 1, point).low;
+    if (std::max(low - value, value - high) > 1e-3 * std::max(std::abs(value), size))
       text +=
           fmt::format("  {} cannot take that value, so it must switch to give it on average\n", moved.name);
   }

@@ -32,7 +32,9 @@ class Round {
     if (next == entrants_.end() || work_due(*next) == 0 || spent_ > most_work()) return false;
     const bool is_first_turn = next->work == 0;
     take_turn(*next, std::min(work_due(*next), is_first_turn ? most_work() : most_work() / 3));
-    if (!is_first_turn) spent_ += next->used;
+    if (is_first_turn) return true;
+    spent_ += next->used;
+    gain_ += next->gain;
     return true;
   }
 
@@ -66,9 +68,13 @@ class Round {
   bool is_lent(const Entrant& entrant, double work, Prospect prospect) const {
     const bool has_plan = pool_.best().plan.has_value(), was_short_of_work = entrant.used > entrant.work / 5;
     double patience = entrant.pace.patience;
-    if (prospect == Prospect::best || spent_ < tuning.short_round)
-      patience = std::max(patience, tuning.patience_of_the_leader);
-    if (prospect == Prospect::best && !has_plan) patience = tuning.patience_without_a_plan;
+    if (prospect == Prospect::best)
+      patience =
+          std::max(patience, has_plan ? tuning.patience_of_the_leader : tuning.patience_without_a_plan);
+    // The more that later turns have gained, the further the first ones were from the best.
+    const double allowance =
+        tuning.short_round + (has_plan ? std::min(tuning.work_for_a_gain * gain_, tuning.most_for_gains) : 0);
+    patience = std::max(patience, std::min(allowance - spent_, tuning.patience_without_a_plan));
     return work <= patience && was_short_of_work && (!has_plan || prospect >= Prospect::good);
   }
 
@@ -88,7 +94,7 @@ class Round {
   std::vector<Entrant> entrants_;
   int number_;
   const Pool& pool_;
-  double spent_ = 0;  // After the first turns.
+  double spent_ = 0, gain_ = 0;  // After the first turns.
 };
 
 }  // namespace

@@ -24,7 +24,9 @@ struct SearchTuning {
   Pace simulating{1, 3, 0.3};
   double patience_of_the_leader = 0.9;   // For the kind of dynamic programming that has done best.
   double patience_without_a_plan = 2.8;  // The same, while the alternative is to fail.
-  double short_round = 2.5;           // Until a round has had this much work, each has the leader's patience.
+  // `outside_plants`: after its first turns a round lends this much work in all, and that much more for each
+  // stake that it has gained, up to the last.
+  double short_round = 2.5, work_for_a_gain = 100, most_for_gains = 8;
   double cheap_plan = 2;              // `against`: the work of a plan, past which moves get no patience.
   double share_for_an_edit = 0.03;    // `against`: the least that its NLP takes, of a plan's work.
   double work_for_a_relaxation = 20;  // `ablation`: times the least work.

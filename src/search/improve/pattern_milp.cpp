@@ -243,7 +243,8 @@ MilpProposal propose_pattern(const Setting& setting, const PlantFunctions& funct
 // So the model is built for sizes somewhat above those of the exact one, and must then keep within them.
 std::optional<ProvenBound> prove_bound(const Setting& setting, const PlantFunctions& functions,
                                        double attained, double work, const Deadline& deadline) {
-  if (!functions.is_linear || setting.now.may_recover || !setting.factors.empty()) return std::nullopt;
+  if (!functions.is_linear || setting.now.may_recover || !setting.factors.empty() || deadline.passed())
+    return std::nullopt;
   const GridPattern nothing = empty_pattern(setting);
   const Profile unused;
   std::optional<Vector> sizes = PatternMilp(setting, functions, nothing, unused, {}).path().largest_states();

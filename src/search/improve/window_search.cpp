@@ -48,7 +48,7 @@ void WindowSearch::relax_and_fix(const Deadline& deadline) {
         std::move(model), {.deadline = for_a_window(deadline), .gap = tuning.least_gain, .cutoff = cutoff()});
     if (first == 0) note_bound(result);
     if (!result.solution) {
-      first = best_ ? -1 : first - stride;
+      first = best_ || first == 0 ? -1 : std::max(0, first - stride);
       continue;
     }
     values = result.solution->values;
@@ -126,8 +126,8 @@ double WindowSearch::cutoff() const {
 }
 
 void WindowSearch::note_bound(const SolveResult& result) {
-  bound_ = std::min(bound_, result.best_bound.value_or(
-                                result.termination == Termination::infeasible ? -infinity : infinity));
+  bound_ = std::min(bound_, result.best_bound.value_or(infinity));
+  is_exhausted_ = result.termination == Termination::infeasible;
 }
 
 // Half a window. Windows are wider where the work would not pay for a relaxation of each.

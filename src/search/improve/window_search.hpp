@@ -26,7 +26,7 @@ class WindowSearch {
   const std::optional<Solution>& best() const { return best_; }
   // On every solution.
   double bound() const { return bound_; }
-  bool is_proven() const { return bound_ <= cutoff(); }
+  bool is_proven() const { return is_exhausted_ || bound_ <= cutoff(); }
 
   // With every binary at its place in `values`.
   void start_from(const Vector& values, const Deadline& deadline);
@@ -55,6 +55,7 @@ class WindowSearch {
   double step_money_;
   std::optional<Solution> best_;
   double bound_ = infinity;
+  bool is_exhausted_ = false;  // No solution is left above the cutoff.
 };
 
 }  // namespace schedctl
