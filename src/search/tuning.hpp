@@ -67,6 +67,7 @@ struct SearchTuning {
   // little of the best plan.
   double closable_gap = 0.02, weak_gap = 0.25;
   double share_for_the_bound = 0.25;  // `against`: of the last work of branch and bound.
+  double work_for_a_bound = 7;        // The most for its first linear programme.
   // `quality`: a window's size at first and at the least, and its work besides two linear programmes.
   double binaries_in_a_window = 40, fewest_binaries = 16, work_for_a_window = 0.25;
   // `outside_plants`: for the NLPs of a linearised pattern, besides thrice the dearest plan's.

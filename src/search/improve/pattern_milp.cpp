@@ -258,7 +258,7 @@ std::optional<ProvenBound> prove_bound(const Setting& setting, const PlantFuncti
       branch_and_bound(tolerant.model(), {.deadline = deadline.within_work(work),
                                           .gap = close_enough,
                                           .cutoff = attained + close_enough * std::abs(attained),
-                                          .root_effort = tuning.most_work / 3});
+                                          .root_effort = tuning.work_for_a_bound});
   if (!result.best_bound) return std::nullopt;
   return ProvenBound{*result.best_bound, result.solution.has_value()};
 }

@@ -22,7 +22,9 @@ bool MilpSteps::may_beat_the_best() {
   return proven->has_met_better;
 }
 
+// Its first window must solve the same relaxation, and has little more work for that.
 void MilpSteps::relax_and_fix(double work) {
+  if (has_failed_to_relax(4 * tuning.work_for_a_window)) return;
   static_cast<void>(search(MilpRequest::Method::relax_and_fix, work));
 }
 
@@ -37,6 +39,10 @@ void MilpSteps::fix_and_optimise(double work) {
 bool MilpSteps::has_seen_all() const {
   return is_exact() && std::isfinite(settled_) && pool_.is_within(tuning.small_gap, promise_) &&
          pool_.is_within(tuning.weak_gap, model_bound_);
+}
+
+bool MilpSteps::has_failed_to_relax(double work) const {
+  return std::isinf(model_bound_) && proving_work_ > work;
 }
 
 bool MilpSteps::search(MilpRequest::Method method, double work) {
@@ -71,6 +77,7 @@ Prospect MilpSteps::linearise(double work, Prospect otherwise) {
 
 std::optional<double> MilpSteps::bound_above(double objective) const {
   if (plan_bound_ >= objective) return plan_bound_;
+  if (has_failed_to_relax(tuning.work_for_a_bound)) return std::nullopt;
   const double work = tuning.least_work + tuning.share_for_the_bound * proving_work_;
   const auto proven = prove_bound(setting_, functions_, objective, work, deadline_);
   return proven ? std::optional(proven->value) : std::nullopt;

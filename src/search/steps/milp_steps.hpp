@@ -36,6 +36,8 @@ class MilpSteps {
   std::optional<double> bound_above(double objective) const;
 
  private:
+  // Whether branch and bound has had that much work, and not finished its first linear programme.
+  bool has_failed_to_relax(double work) const;
   bool search(MilpRequest::Method method, double work);
   MilpProposal solve(MilpRequest request);
 
