@@ -68,7 +68,9 @@ void WindowSearch::relax_and_fix(const Deadline& deadline) {
 }
 
 bool WindowSearch::fix_and_optimise(double start, double enough, const Deadline& deadline) {
-  int stride = this->stride(deadline), first = static_cast<int>(start * ((steps_ - 1) / stride)) * stride;
+  int stride = this->stride(deadline);
+  const int windows = (steps_ - 1) / stride;
+  int first = static_cast<int>(start * windows) * stride;
   Deadline cheap = for_a_window(deadline);
   for (int fruitless = 0; best_ && !deadline.passed();) {
     const double before = best_->objective;
