@@ -110,9 +110,7 @@ class PlanSearch {
   bool can_close_the_gap() const { return pool_.is_within(tuning.closable_gap, milp_.model_bound()); }
 
   // Thorough annealing on an estimate that the NLP bears out is seldom beaten.
-  bool is_confirmed() const {
-    return pool_.best().plan && !is_doubted_ && !has_passed(sequences_.confirmed_score());
-  }
+  bool is_confirmed() const { return !is_doubted_ && sequences_.is_confirmed(); }
 
   // The last of a gap is left to branch and bound.
   std::optional<Prospect> hope() const {
@@ -135,7 +133,8 @@ class PlanSearch {
 
   // The annealer has started from its schedule, so that is worth an NLP only while there is no plan.
   Prospect propose_slots(double work) {
-    return !pool_.best().plan && sequences_.propose_slots(work) ? Prospect::poor : Prospect::none;
+    return !pool_.best().plan && !is_confirmed() && sequences_.propose_slots(work) ? Prospect::poor
+                                                                                   : Prospect::none;
   }
 
   Prospect relax_and_fix(double work) {
@@ -177,11 +176,11 @@ class PlanSearch {
   }
 
   Prospect linearise(double work) {
-    return milp_.has_seen_all() ? Prospect::none : milp_.linearise(work, local_prospect());
+    return milp_.has_seen_all() ? Prospect::none : milp_.linearise(for_a_move(work), local_prospect());
   }
 
   Prospect follow_in_a_tube(double work) {
-    forward_.follow_base(work);
+    forward_.follow_base(for_a_move(work));
     return local_prospect();
   }
 
@@ -189,7 +188,11 @@ class PlanSearch {
   Prospect edit(double work) {
     if (work < tuning.share_for_an_edit * pool_.dearest() && local_prospect() == Prospect::poor)
       return Prospect::poor;
-    return edits_.try_some(deadline_.within_work(work)) ? local_prospect() : Prospect::none;
+    return edits_.try_some(deadline_.within_work(for_a_move(work))) ? local_prospect() : Prospect::none;
+  }
+
+  double for_a_move(double work) const {
+    return has_passed(sequences_.searched_score()) ? work : tuning.share_after_a_search * work;
   }
 
   // A move has hope on a plan whose boundaries have had no search of their own, if its patience pays for

@@ -27,9 +27,10 @@ struct SearchTuning {
   // `outside_plants`: after its first turns a round lends this much work in all, and that much more for each
   // stake that it has gained, up to the last.
   double short_round = 2.5, work_for_a_gain = 100, most_for_gains = 8;
-  double cheap_plan = 2;              // `against`: the work of a plan, past which moves get no patience.
-  double share_for_an_edit = 0.03;    // `against`: the least that its NLP takes, of a plan's work.
-  double work_for_a_relaxation = 20;  // `ablation`: times the least work.
+  double cheap_plan = 2;               // `against`: the work of a plan, past which moves get no patience.
+  double share_for_an_edit = 0.03;     // `against`: the least that its NLP takes, of a plan's work.
+  double share_after_a_search = 0.33;  // `against`: of a move's work, once the boundaries have been searched.
+  double work_for_a_relaxation = 20;   // `ablation`: times the least work.
   // `quality`: a tree starts afresh each time, so its work grows in longer strides. A sweep of windows gets
   // all that it needs at once.
   Pace linearising{1, 6, 1.2}, proving{7, 6, 8}, slots{6, 6, 7}, windows{400, 1, 12};

@@ -213,6 +213,7 @@ class Leaders {
     if (count_of(leaders_) > most) leaders_.pop_back();
   }
 
+  bool is_complete() const { return leaders_.front().estimate.missing == 0; }
   double best() const { return leaders_.front().value; }
 
   std::vector<Proposal> proposals(const Setting& setting) const {
@@ -406,7 +407,7 @@ std::vector<Proposal> anneal(const Setting& setting, const ProfitEstimate& estim
     const double reached =
         annealer.cool(moves_in_a_cooling(setting, estimate), cooling % 4 == 0 ? 1 : options.noise, deadline);
     if (reached > before + alike) repeats = 0;
-    if (reached > before - alike) ++repeats;
+    if (reached > before - alike && annealer.leaders().is_complete()) ++repeats;
   }
   return annealer.leaders().proposals(setting);
 }

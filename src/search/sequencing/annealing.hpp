@@ -24,7 +24,7 @@ struct AnnealingOptions {
   int coolings = 1;  // Each starts hot, from where the last one ended.
   // Estimates that differ by less count as equal. At 0, rounding decides, and so may the unit of money.
   double tie = 0;
-  // It ends early once this many coolings have reached the best estimate so far.
+  // It ends early once this many coolings have reached the best estimate so far, and that misses nothing.
   int repeats = std::numeric_limits<int>::max();
   // Hot annealing favours schedules with slack, and so may always leave out the same product. So while three
   // coolings in four are hot, each product's profit counts up to this many times more, or less.

@@ -128,16 +128,31 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start, bool is_l
     const Proposal& best =
         merit(setting_, longer.estimate) > merit(setting_, first.estimate) ? longer : first;
     const double score = offer(best);
+    const auto is_seen = [&](int p) { return !obstacle(setting_, groundwork_, p); };
+    const bool sees_all = std::ranges::all_of(indices(setting_.products()), is_seen);
+    if (const auto& nearest = pool_.best().draft;
+        is_linear && is_tentative && sees_all && !pool_.best().plan && best.estimate.missing > 0 &&
+        error_of(best.estimate, nearest) <= tuning.estimate_tolerance &&
+        !can_hurry(*nearest, budget_.deadline)) {
+      confirmed_shortfall_ = nearest->shortfall();
+      return;
+    }
     if (std::abs(score - best.estimate.profit) <=
         tuning.estimate_tolerance * setting_.step_money() * setting_.steps()) {
-      const auto is_seen = [&](int p) { return !obstacle(setting_, groundwork_, p); };
-      if (std::ranges::all_of(indices(setting_.products()), is_seen)) confirmed_score_ = score;
+      if (sees_all) confirmed_score_ = score;
       return;
     }
   }
   unfinished_ = {start, first, std::move(tried), comparing.work_left(), first_nlp};
   if (!is_linear) finish();
   if (!pool_.best().plan) offer(first);
+}
+
+bool SequenceProposer::is_confirmed() const {
+  const Realization& best = pool_.best();
+  return best.plan
+             ? pool_.gain_since(confirmed_score_) <= tuning.least_gain
+             : best.draft && !best.draft->is_late() && best.draft->shortfall() > 0.999 * confirmed_shortfall_;
 }
 
 void SequenceProposer::finish() {

@@ -21,8 +21,9 @@ class SequenceProposer {
   // Offers the slot model's own schedule, with a step more in reserve for each run at each call. False if
   // the slot model does not apply.
   bool propose_slots(double work);
-  // The best score that the NLP has found as the estimate foretold.
-  double confirmed_score() const { return confirmed_score_; }
+  // Whether nothing has beaten what thorough annealing foretold and the NLP bore out: a plan's score, or on a
+  // linear plant a shortfall.
+  bool is_confirmed() const;
   // The best score of a schedule whose boundaries have been searched on the equations.
   double searched_score() const { return searched_score_; }
   // The pattern, with its modes relaxed, from steady states.
@@ -61,6 +62,7 @@ class SequenceProposer {
   Pool& pool_;
   const Budget& budget_;
   std::optional<Unfinished> unfinished_;
+  double confirmed_shortfall_ = infinity;
   double confirmed_score_ = -infinity, searched_score_ = -infinity;
   int reserve_steps_ = 0;
   unsigned next_seed_ = 1;
