@@ -121,7 +121,10 @@ class PlanSearch {
 
   std::optional<Prospect> hope_of_a_proof() const {
     if (is_confirmed()) return std::nullopt;
-    return milp_.has_seen_all() ? Prospect::none : can_close_the_gap() ? Prospect::good : Prospect::poor;
+    return milp_.has_seen_all() ? Prospect::none
+           : pool_.is_within(milp_.is_exact() ? tuning.weak_gap : tuning.closable_gap, milp_.model_bound())
+               ? Prospect::good
+               : Prospect::poor;
   }
 
   // Proposers.

@@ -37,8 +37,8 @@ void MilpSteps::fix_and_optimise(double work) {
 // Even a linear plant may leave a band inside a step, which the model does not see. And windows on a weak
 // relaxation may miss what lies outside them.
 bool MilpSteps::has_seen_all() const {
-  return is_exact() && std::isfinite(settled_) && pool_.is_within(tuning.small_gap, promise_) &&
-         pool_.is_within(tuning.weak_gap, model_bound_);
+  return is_exact() && std::isfinite(settled_) && !is_rugged_ &&
+         pool_.is_within(tuning.small_gap, promise_) && pool_.is_within(tuning.weak_gap, model_bound_);
 }
 
 bool MilpSteps::has_failed_to_relax(double work) const {
@@ -46,12 +46,16 @@ bool MilpSteps::has_failed_to_relax(double work) const {
 }
 
 bool MilpSteps::search(MilpRequest::Method method, double work) {
+  const double before = pool_.standing();
   const MilpProposal proposal = solve({.method = method,
                                        .first_window = dice_.uniform(),
                                        .enough = model_bound_ - tuning.closable_gap * pool_.stake(),
                                        .work = work});
   model_bound_ = std::min(model_bound_, proposal.bound);
   if (proposal.is_finished) settled_ = pool_.standing();
+  if (method == MilpRequest::Method::fix_and_optimise && pool_.gain_since(before) > tuning.closable_gap)
+    is_rugged_ = true;
+  if (proposal.is_proven) is_rugged_ = false;
   return proposal.is_finished;
 }
 

@@ -48,6 +48,7 @@ class MilpSteps {
   double model_bound_ = infinity, proving_work_ = 0;
   double settled_ = -infinity;  // The pool's standing when no window could improve its base.
   double promise_ = -infinity;  // The most that an exact model has promised.
+  bool is_rugged_ = false;      // Windows have had much to mend, so others may have more.
   std::optional<double> plan_bound_;
   int linearisations_ = 0, misleadings_ = 0;
   Dice dice_{2};
