@@ -73,7 +73,10 @@ class Round {
           std::max(patience, has_plan ? tuning.patience_of_the_leader : tuning.patience_without_a_plan);
     // The more that later turns have gained, the further the first ones were from the best.
     const double allowance =
-        tuning.short_round + (has_plan ? std::min(tuning.work_for_a_gain * gain_, tuning.most_for_gains) : 0);
+        tuning.short_round +
+        (has_plan ? std::min(tuning.work_for_a_gain * std::max(0.0, gain_ - tuning.usual_gain),
+                             tuning.most_for_gains)
+                  : 0);
     patience = std::max(patience, std::min(allowance - spent_, tuning.patience_without_a_plan));
     return work <= patience && was_short_of_work && (!has_plan || prospect >= Prospect::good);
   }

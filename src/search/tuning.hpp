@@ -24,9 +24,9 @@ struct SearchTuning {
   Pace simulating{1, 3, 0.3};
   double patience_of_the_leader = 0.9;   // For the kind of dynamic programming that has done best.
   double patience_without_a_plan = 2.8;  // The same, while the alternative is to fail.
-  // `outside_plants`: after its first turns a round lends this much work in all, and that much more for each
-  // stake that it has gained, up to the last.
-  double short_round = 2.5, work_for_a_gain = 100, most_for_gains = 8;
+  // `outside_plants`: after its first turns a round lends this much work in all. It lends more for each stake
+  // that it has gained beyond the usual share, up to a limit.
+  double short_round = 2.5, work_for_a_gain = 100, usual_gain = 0.03, most_for_gains = 8;
   double cheap_plan = 2;               // `against`: the work of a plan, past which moves get no patience.
   double share_for_an_edit = 0.03;     // `against`: the least that its NLP takes, of a plan's work.
   double share_after_a_search = 0.33;  // `against`: of a move's work, once the boundaries have been searched.
@@ -36,7 +36,7 @@ struct SearchTuning {
   Pace linearising{1, 6, 1.2}, proving{7, 6, 8}, slots{6, 6, 7}, windows{400, 1, 12};
   // `nonlinear`, as shares of the stake: a smaller gain does not count; a smaller gap is left to branch and
   // bound; and the gain that earns a heuristic each further unit of work.
-  double least_gain = 1e-4, small_gap = 2e-3, price_of_work = 2e-3;
+  double least_gain = 1e-4, small_gap = 2e-3, price_of_work = 5e-3;
 
   // Dynamic programming.
 
