@@ -130,7 +130,7 @@ class PlanSearch {
   // Proposers.
 
   Prospect anneal(double /*work*/) {
-    sequences_.propose(milp_.is_exact() && has_all_proposers());
+    sequences_.propose(milp_.is_exact() && has_all_proposers() && !options_.linking);
     return Prospect::none;
   }
 
@@ -174,12 +174,14 @@ class PlanSearch {
   // Moves.
 
   Prospect fix_and_optimise(double work) {
-    if (!is_confirmed()) milp_.fix_and_optimise(work);
+    if (!is_confirmed()) milp_.fix_and_optimise(for_a_move(work));
     return Prospect::none;
   }
 
   Prospect linearise(double work) {
-    return milp_.has_seen_all() ? Prospect::none : milp_.linearise(for_a_move(work), local_prospect());
+    return milp_.has_seen_all()
+               ? Prospect::none
+               : milp_.linearise(milp_.can_propose() ? work : for_a_move(work), local_prospect());
   }
 
   Prospect follow_in_a_tube(double work) {

@@ -118,7 +118,11 @@ Plan record_of_moves(const Setting& setting, const Case& input, const GivenMoves
   for (const auto& warning : {departure(input, moves, path), instability(input, path)}) {
     if (warning) plan.warnings.push_back(*warning);
   }
-  const StorageResult storage = choose_storage(setting, {runs, runs != nullptr}, plan.scenarios[0], deadline);
+  const StorageResult storage =
+      input.products.empty()
+          ? StorageResult()
+          : choose_storage(setting, {.products = runs, .are_runs = runs != nullptr, .is_scored = false},
+                           plan.scenarios[0], deadline);
   if (storage.lost_steps > 0)
     plan.warnings.push_back(
         {Warning::Kind::no_effect,

@@ -59,12 +59,17 @@ class StorageChoice {
       const double yield = *yields_[line][p][k], chosen = std::min(solution[amount], yield);
       if (solution[labels_[line][p][k]] > 0.5) path.stored[k][line] = {p, chosen > 1e-9 * yield ? chosen : 0};
     }
+    const bool is_best = solved.termination == Termination::optimal;
+    // A given run keeps its steps that store nothing, and so does one that had to settle.
+    const bool keeps_runs = request_.are_runs || input_.rules.settling_steps > 0;
+    if (!request_.is_scored) {
+      settle(setting_, scenario_, keeps_runs);
+      return {{}, lost_steps_, is_best};
+    }
     // The rows have charged the changeovers of free runs, but settling may drop a run that stores nothing.
     double score = market_.score(solution);
     if (!request_.are_runs) score += changeover_costs(input_, setting_.now, path);
-    // A given run keeps its steps that store nothing, and so does one that had to settle.
-    const CheckReport report =
-        settle_and_check(setting_, scenario_, request_.are_runs || input_.rules.settling_steps > 0);
+    const CheckReport report = settle_and_check(setting_, scenario_, keeps_runs);
     const Accounts accounts = count_money(input_, setting_.now, scenario_, report);
     score -= accounts[Account::changeovers] + accounts[Account::starts];
     const ProfitCheck profits =
@@ -76,7 +81,7 @@ class StorageChoice {
       result.plan.reset();
       result.failure = report.faults.front();
     }
-    return {std::move(result), lost_steps_, solved.termination == Termination::optimal};
+    return {std::move(result), lost_steps_, is_best};
   }
 
  private:

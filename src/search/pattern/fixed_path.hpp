@@ -13,6 +13,7 @@ struct StorageRequest {
   const ProductsByStep* products = nullptr;  // If given, the only one that each step may store.
   bool are_runs = false;                     // Each step then belongs to its run, even if it stores nothing.
   std::function<double(int product, int k)> penalty;  // For storing a step's whole output. It only steers.
+  bool is_scored = true;  // If not, the result has no realization, and saves its check.
 };
 
 struct StorageResult {

@@ -75,13 +75,17 @@ void top_up(const Setting& setting, Scenario& scenario) {
 
 }  // namespace
 
+void settle(const Setting& setting, Scenario& scenario, bool keeps_runs) {
+  if (!keeps_runs) clear_empty_steps(setting, scenario.trajectory);
+  top_up(setting, scenario);
+}
+
 CheckReport settle_and_check(const Setting& setting, Scenario& scenario, bool keeps_runs) {
-  const auto settle = [&] {
-    if (!keeps_runs) clear_empty_steps(setting, scenario.trajectory);
-    top_up(setting, scenario);
+  const auto settled = [&] {
+    settle(setting, scenario, keeps_runs);
     return check_scenario(setting.input, setting.now, scenario);
   };
-  CheckReport report = settle();
+  CheckReport report = settled();
   if (report.passed() || report.worst_step_error() > step_tolerance) return report;
   bool is_cut = false;
   for (const int k : indices(report.steps)) {
@@ -93,7 +97,7 @@ CheckReport settle_and_check(const Setting& setting, Scenario& scenario, bool ke
       is_cut = true;
     }
   }
-  if (is_cut) report = settle();
+  if (is_cut) report = settled();
   return report;
 }
 

@@ -10,5 +10,7 @@ namespace schedctl {
 // makes, no demand is short by a trace, and steps that store nothing leave their runs as far as the rules
 // allow, unless it `keeps_runs`.
 CheckReport settle_and_check(const Setting& setting, Scenario& scenario, bool keeps_runs = false);
+// The same without the check, for amounts that the integrator has given.
+void settle(const Setting& setting, Scenario& scenario, bool keeps_runs);
 
 }  // namespace schedctl
