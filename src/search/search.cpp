@@ -116,7 +116,9 @@ class PlanSearch {
   std::optional<Prospect> hope() const {
     if (pool_.is_within(tuning.small_gap, milp_.ceiling()) || (milp_.has_seen_all() && can_close_the_gap()))
       return std::nullopt;
-    return is_confirmed() ? Prospect::none : milp_.has_seen_all() ? Prospect::poor : Prospect::best;
+    return is_confirmed() || milp_.is_infeasible() ? Prospect::none
+           : milp_.has_seen_all()                  ? Prospect::poor
+                                                   : Prospect::best;
   }
 
   std::optional<Prospect> hope_of_a_proof() const {

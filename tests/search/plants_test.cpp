@@ -250,6 +250,22 @@ orders: [{product: ink, due: 2, amount: 2}]
               HasSubstr("ink is 2 short of its min_amount of 7: the max_stock of ink is 3"));
 }
 
+// In two hours x cannot pass 2, so an exact model has no solution, and no heuristic gets a second turn.
+TEST(NoPlan, IsSaidSoonWhereALinearModelHasNoSolution) {
+  const WorkMeter meter;
+  EXPECT_THAT(planning_error(parse_case(R"(
+time: {unit: h, step: 0.1, horizon: 2}
+signals: {floor: {steps: [[0, 0], [1.9, 3]]}}
+plant:
+  states: {x: {initial: 0, min: floor, max: 9}, y: {initial: 0, min: -9, max: 9}}
+  inputs: {u: {initial: 0, min: 0, max: 1}, v: {initial: 0, min: -1, max: 1}}
+  equations: {x: u, y: v}
+costs: {effort: u}
+)")),
+              HasSubstr("x cannot be kept above its min"));
+  EXPECT_LT(meter.units(), 1.5);
+}
+
 TEST(NoPlan, NamesAForbiddenChangeover) {
   EXPECT_THAT(
       planning_error(search_case("pigments", {"changeovers=[{from: green, to: red, forbidden: true}]"})),

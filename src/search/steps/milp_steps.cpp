@@ -56,6 +56,7 @@ bool MilpSteps::search(MilpRequest::Method method, double work) {
   if (method == MilpRequest::Method::fix_and_optimise && pool_.gain_since(before) > tuning.closable_gap)
     is_rugged_ = true;
   if (proposal.is_proven) is_rugged_ = false;
+  if (proposal.is_proven && !proposal.candidate && is_exact()) is_infeasible_ = true;
   return proposal.is_finished;
 }
 

@@ -24,6 +24,8 @@ class MilpSteps {
   bool may_beat_the_best();
   // Whether one of those has run to its end on an exact and tight model, and the NLP has borne it out.
   bool has_seen_all() const;
+  // Whether an exact model has no solution, so that a plan could only lie within the check's tolerances.
+  bool is_infeasible() const { return is_infeasible_ && !pool_.best().plan; }
 
   // Near the pool's base. `otherwise` is what it says where its model gives no reason for more work.
   Prospect linearise(double work, Prospect otherwise);
@@ -49,6 +51,7 @@ class MilpSteps {
   double settled_ = -infinity;  // The pool's standing when no window could improve its base.
   double promise_ = -infinity;  // The most that an exact model has promised.
   bool is_rugged_ = false;      // Windows have had much to mend, so others may have more.
+  bool is_infeasible_ = false;
   std::optional<double> plan_bound_;
   int linearisations_ = 0, misleadings_ = 0;
   Dice dice_{2};
