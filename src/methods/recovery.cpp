@@ -156,8 +156,9 @@ class RecoverySearch {
       const Scales wide = scales_around(scales, now.state);
       if (wide.states != scales.states) least = unavoidable_breaches(Setting(input_, now, wide), budget);
     }
-    if (least.broken.empty()) return std::nullopt;
-    return recover_within(least.broken, now, previous, budget);
+    const std::vector<BrokenLimit> broken = with_first_peaks(setting, std::move(least));
+    if (broken.empty()) return std::nullopt;
+    return recover_within(broken, now, previous, budget);
   }
 
   std::optional<Recovery> recover_after_lead_in(const Setting& setting, const Plan* previous,

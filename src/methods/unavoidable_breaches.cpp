@@ -94,6 +94,23 @@ std::vector<BrokenLimit> breaches_in_first_step(const Setting& setting, const Ve
   return broken;
 }
 
+std::vector<BrokenLimit> with_first_peaks(const Setting& setting, LeastBreaches least) try {
+  if (!least.path) return std::move(least.broken);
+  for (BrokenLimit& peak : breaches_in_first_step(setting, least.path->inputs.front())) {
+    const auto known = std::ranges::find(least.broken, peak.key, &BrokenLimit::key);
+    if (known != least.broken.end()) {
+      known->distances.front() = std::max(known->distances.front(), peak.distances.front());
+    } else {
+      peak.limits.resize(setting.steps());
+      peak.distances.resize(setting.steps());
+      least.broken.push_back(std::move(peak));
+    }
+  }
+  return std::move(least.broken);
+} catch (const IntegrationError&) {
+  return std::move(least.broken);
+}
+
 // A polynomial through a violent transient misses its end or its peaks, or swings past a limit that the
 // plant keeps.
 bool follows_the_plant(const Setting& setting, const LeastBreaches& least) try {

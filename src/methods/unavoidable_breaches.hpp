@@ -13,6 +13,9 @@ LeastBreaches unavoidable_breaches(const Setting& setting, const Budget& budget)
 std::vector<BrokenLimit> breaches_in_first_step(const Setting& setting, const Vector& inputs,
                                                 double least_share = least_breach_share);
 
+// The solver's breaches, and those of the first step that peak between its points, where it cannot see them.
+std::vector<BrokenLimit> with_first_peaks(const Setting& setting, LeastBreaches least);
+
 // Whether the solver found a path whose first step is like the integrated plant's.
 bool follows_the_plant(const Setting& setting, const LeastBreaches& least);
 

@@ -226,6 +226,24 @@ orders: [{product: A, due: 2, amount: 3}, {product: A, due: 4, amount: 2}]
   EXPECT_TRUE(succeeds("verify next"));
 }
 
+// With u = 0, y = (5 + 10.6 t) exp(-2 t) peaks at 5.3 exp(-3 / 53) = 5.0083 after 0.028 h, which is before
+// the first collocation point.
+TEST_F(Continue, AcceptsAPeakBetweenTheSolversPoints) {
+  write("case.yaml", R"(time: {unit: h, step: 1, horizon: 4}
+simulation: {horizon: shrinking}
+plant:
+  states: {x: {initial: 3, min: 0, max: 5}, y: {initial: 3, min: 0, max: 5}}
+  inputs: {u: {initial: 3, min: 0, max: 5}}
+  equations: {x: 2 * (u - x), y: 2 * (x - y)}
+costs: {dose: (y - 2)^2}
+)");
+  ASSERT_TRUE(succeeds("solve case.yaml --jobs 1 --out first"));
+  const Ended ended = go_on("--at 1 --measured x=5.3,y=5");
+  ASSERT_EQ(ended.code, 0) << ended.err;
+  EXPECT_THAT(ended.err, HasSubstr("y is up to 0.008"));
+  EXPECT_TRUE(succeeds("verify next"));
+}
+
 TEST_F(Continue, EndsARunInProgressThatAReadingHasPutOffSpecification) {
   plan("time: {horizon: 8}\nproducts: {B: null}\nrules: {min_run_steps: 4}\n");
   const Ended ended = go_on("--at 1 --measured x=10");

@@ -1,6 +1,7 @@
 #include "search/forward/forward_dp.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "base/least_squares.hpp"
 #include "search/forward/stage.hpp"
@@ -74,28 +75,24 @@ class ForwardSearch {
   }
 
   // The best moves often ride a limit, and few that are drawn hit a narrow band. So where two neighbouring
-  // moves of a node end on either side of a threshold, the secant between them gives another.
+  // moves of a node end on either side of a threshold, the secant between them gives another. A node with too
+  // many of those keeps a random sample.
   void aim_at_thresholds(std::vector<int>& node_of_move) {
-    Vector move(moves_.columns());
     const auto& thresholds = stage_.thresholds();
-    for (int m = 1, added = 0; m < results_.rows(); ++m) {
-      if (node_of_move[m] != node_of_move[m - 1]) {
-        added = 0;
-        continue;
-      }
+    for (int node = -1, first = 0, found = 0; const auto& [from, to] : sampler_.neighbours()) {
+      if (std::exchange(node, node_of_move[from]) != node_of_move[from]) first = moves_.rows(), found = 0;
       for (const auto& [column, value] : thresholds) {
-        const double one = results_(m - 1, column) - value, other = results_(m, column) - value;
+        const double one = results_(from, column) - value, other = results_(to, column) - value;
         if (!(one * other < 0)) continue;
-        if (added == options_.moves.count || !sampler_.have_same_modes(moves_.row(m - 1), moves_.row(m)))
-          break;
-        for (const int v : indices(move))
-          move[v] = moves_(m - 1, v) + one / (one - other) * (moves_(m, v) - moves_(m - 1, v));
-        moves_.add_row(move);
-        node_of_move.push_back(node_of_move[m]);
-        ++added;
+        const int place = ++found <= options_.moves.count ? found - 1 : dice_.below(found);
+        if (place >= options_.moves.count) continue;
+        moves_.resize_rows(std::max(moves_.rows(), first + place + 1));
+        node_of_move.resize(moves_.rows(), node);
+        for (const int v : indices(moves_.columns()))
+          moves_(first + place, v) = moves_(from, v) + one / (one - other) * (moves_(to, v) - moves_(from, v));
       }
     }
-    count_work(1e-9 * results_.rows() * count_of(thresholds));
+    count_work(1e-9 * count_of(sampler_.neighbours()) * count_of(thresholds));
   }
 
   double merit(int child, double breach_price) const {
@@ -126,10 +123,9 @@ class ForwardSearch {
     }
     Vector centre;
     if (options_.moves.guide != nullptr) {
-      const auto row =
-          children_.row(guide.value_or(std::ranges::max(contenders_, {}, &Contender::merit).row));
+      const auto row = children_.row(guide ? *guide : std::ranges::max(contenders_, {}, &Contender::merit).row);
       centre.assign(row.begin(), row.end());
-      put_back_on_guide(k, centre);
+      if (!guide) put_back_on_guide(k, centre);
     }
     std::vector<int> kept = thinning_.survivors(children_, contenders_, width, centre);
     if (guide) kept.insert(kept.begin(), *guide);
@@ -226,6 +222,7 @@ class ForwardSearch {
   std::vector<int> parents_;  // By child.
   std::vector<Contender> contenders_;
   int children_of_guide_ = 0;
+  Dice dice_{options_.moves.seed};
   std::vector<Matrix> trail_;  // By step.
 };
 

@@ -19,6 +19,7 @@ MoveSampler::MoveSampler(const Setting& setting, std::span<const Groundwork> gro
 void MoveSampler::begin_step(int k) {
   constexpr double farthest = 4;  // In scales from its present value: where an input's range is cut off.
   k_ = k;
+  neighbours_.clear();
   ranges_.clear();
   for (const int j : indices(modes_)) {
     const Input& moved = setting_.input.plant.inputs[j];
@@ -107,9 +108,12 @@ void MoveSampler::sample(std::span<const double> start, std::span<const double> 
   const bool is_lattice_whole = lattice_size_ <= 2 * options_.count;
   if (guide != nullptr) add_near(guide->inputs[k_], 0, moves);
   const int first = moves.rows();
-  const int lattice_points = is_lattice_whole ? static_cast<int>(lattice_size_) : options_.count / 2;
-  for (const int point : indices(lattice_size_ > 0 ? lattice_points : 0))
-    add_lattice_point(is_lattice_whole ? point : -1, moves);
+  if (is_lattice_whole) add_lattice(moves);
+  const int first_off_the_lattice = moves.rows();
+  for (int drawn = 0; drawn < options_.count / 2 && !is_lattice_whole; ++drawn) {
+    for (const int j : indices(modes_)) set_near(j, lattice_[j][dice_.below(count_of(lattice_[j]))]);
+    add_if_allowed(moves);
+  }
   if (is_lattice_whole && (!has_ranges_ || options_.ends_only)) return;
 
   const int steady_count = count_of(steady_inputs_), offset = dice_.below(steady_count);
@@ -122,19 +126,32 @@ void MoveSampler::sample(std::span<const double> start, std::span<const double> 
     const bool is_guided = guide != nullptr && dice_.below(4) > 0;
     add_near(is_guided ? guide->inputs[near] : before_, 1 + dice_.below(3) / 2, moves);
   }
+  for (int m = std::max(first + 1, first_off_the_lattice); m < moves.rows(); ++m) {
+    if (have_same_modes(moves.row(m - 1), moves.row(m))) neighbours_.emplace_back(m - 1, m);
+  }
 }
 
-// A negative index draws a point. Each node sees the inner levels a little shifted, so that together they
-// try a continuum. Neighbours in the list differ in one input, which is another in each step.
-void MoveSampler::add_lattice_point(long index, Matrix& moves) {
-  for (const int place : indices(modes_)) {
-    const int j = (place + k_) % count_of(modes_), count = count_of(lattice_[j]);
-    Level level = lattice_[j][index < 0 ? dice_.below(count) : index % count];
-    if (index >= 0) index /= count;
-    if (level.share > 0 && level.share < 1) level.share += spacing_ * (dice_.uniform() - 0.5);
-    set(j, level);
+// Each node sees the inner levels a little shifted, so that together they try a continuum.
+void MoveSampler::set_near(int j, Level level) {
+  if (level.share > 0 && level.share < 1) level.share += spacing_ * (dice_.uniform() - 0.5);
+  set(j, level);
+}
+
+// A point's neighbour along an input has the level before its own, in the same mode.
+void MoveSampler::add_lattice(Matrix& moves) {
+  lattice_rows_.clear();
+  for (const int point : indices(static_cast<int>(lattice_size_))) {
+    const auto for_each_input = [&](auto visit) {
+      for (int j = 0, stride = 1; j < count_of(modes_); stride *= count_of(lattice_[j++]))
+        visit(j, lattice_[j][point / stride % count_of(lattice_[j])], point - stride);
+    };
+    for_each_input([&](int j, Level level, int /*neighbour*/) { set_near(j, level); });
+    lattice_rows_.push_back(add_if_allowed(moves) ? moves.rows() - 1 : -1);
+    for_each_input([&](int /*j*/, Level level, int neighbour) {
+      if (level.share > 0 && std::min(lattice_rows_[neighbour], lattice_rows_[point]) >= 0)
+        neighbours_.emplace_back(lattice_rows_[neighbour], lattice_rows_[point]);
+    });
   }
-  add_if_allowed(moves);
 }
 
 // The given inputs, with some changed: to any level, or by a step of any order of magnitude.
@@ -159,19 +176,20 @@ void MoveSampler::add_near(std::span<const double> inputs, int changes, Matrix& 
   add_if_allowed(moves);
 }
 
-void MoveSampler::add_if_allowed(Matrix& moves) {
+bool MoveSampler::add_if_allowed(Matrix& moves) {
   const auto is_running = [&](int j) { return modes_[j] != idle_modes_[j]; };
   for (const int j : indices(modes_)) {
     const auto [low, high] = reach(j, modes_[j]);
-    if (low > high) return;
+    if (low > high) return false;
     if (spell_steps_[j] > 0 && is_running(j) == setting_.input.plant.inputs[j].switching->is_idle(before_[j]))
-      return;
+      return false;
     move_[states_ + j] = std::clamp(move_[states_ + j], low, high);
   }
   for (const auto& rivals : setting_.input.rules.exclusive) {
-    if (std::ranges::count_if(rivals, is_running) > 1) return;
+    if (std::ranges::count_if(rivals, is_running) > 1) return false;
   }
   moves.add_row(move_);
+  return true;
 }
 
 }  // namespace schedctl

@@ -25,7 +25,9 @@ class MoveSampler {
   // Adds a row of states and inputs for each move. `start` holds the node's states and its last inputs, and
   // `spell_steps` how long each input must still stay running, or idle.
   void sample(std::span<const double> start, std::span<const double> spell_steps, Matrix& moves);
-  bool have_same_modes(std::span<const double> one, std::span<const double> other) const;
+  // Of this step's moves, node by node: pairs of rows that are alike and in the same modes, so that any mix of
+  // the two is a move as well.
+  const std::vector<std::pair<int, int>>& neighbours() const { return neighbours_; }
 
  private:
   // A mode, and a share of the way through the values that it can reach.
@@ -39,9 +41,11 @@ class MoveSampler {
   int mode_of(int j, double value) const;
   Interval reach(int j, int mode) const;
   void set(int j, Level level);
-  void add_lattice_point(long index, Matrix& moves);
+  void add_lattice(Matrix& moves);
+  void set_near(int j, Level level);
   void add_near(std::span<const double> inputs, int changes, Matrix& moves);
-  void add_if_allowed(Matrix& moves);
+  bool add_if_allowed(Matrix& moves);
+  bool have_same_modes(std::span<const double> one, std::span<const double> other) const;
 
   const Setting& setting_;
   std::span<const Groundwork> groundwork_;
@@ -57,6 +61,8 @@ class MoveSampler {
   std::span<const double> before_, spell_steps_;
   Vector move_;  // The states, then the inputs.
   std::vector<int> modes_;
+  std::vector<int> lattice_rows_;  // By point: the row of its move, or -1.
+  std::vector<std::pair<int, int>> neighbours_;
 };
 
 }  // namespace schedctl

@@ -69,7 +69,7 @@ Start follow_in_tree(const DrtoTask& task, const DrtoProblem& problem, const Pla
   Start start{pattern_of(task, plan)};
   if (task.input.controllers.empty() || plan.scenarios[0].trajectory.setpoints.empty()) {
     start.solution = solve_within(task, problem, exactly(problem, ending_with(plan, task, start.pattern)),
-                                  any_solution_gap);
+                                  task.settings.gap);
     return start;
   }
   DrtoTask fixed = task;

@@ -57,21 +57,20 @@ bool suits_default_method(const DrtoTask& task) {
   return task.input.controllers.empty() && task.tree.leaves().size() == 1 && !task.elastic;
 }
 
-std::vector<Start> default_method_start(const DrtoTask& task, double effort) {
+std::vector<Start> default_method_start(const DrtoTask& task, const DrtoProblem& problem, double effort) {
   const Budget budget{with_share_of_time(task).deadline.within_work(effort)};
   const Method method = discrete_nlp_method();
-  std::vector<Start> starts;
+  std::optional<Plan> plan;
   try {
-    const Plan plan =
-        method.make_planner(task.input, default_options(method.options))->plan(task.now, nullptr, budget);
-    starts.push_back({pattern_of(task, plan)});
+    plan = method.make_planner(task.input, default_options(method.options))->plan(task.now, nullptr, budget);
   } catch (const std::runtime_error&) {  // It has found no plan in time, or has refused the case.
     progress("the default method gives no start");
   }
   // It is charged exactly its share. Ipopt's iterations vary with rounding, and so would the effort that is
   // left.
   count_work(budget.deadline.work_left());
-  return starts;
+  if (!plan) return {};
+  return {follow_in_tree(task, problem, *plan)};
 }
 
 }  // namespace schedctl

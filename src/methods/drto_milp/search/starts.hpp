@@ -15,6 +15,6 @@ std::vector<Start> schedule_starts(const DrtoTask& task, const DrtoProblem& prob
 
 // The default method plans the inputs themselves, for one scenario, and must meet every firm order.
 bool suits_default_method(const DrtoTask& task);
-std::vector<Start> default_method_start(const DrtoTask& task, double effort);
+std::vector<Start> default_method_start(const DrtoTask& task, const DrtoProblem& problem, double effort);
 
 }  // namespace schedctl
