@@ -42,7 +42,8 @@ Tape::Tape(std::span<const Expr> outputs) {
     slot_of_node.emplace(node.id(), form->second);
     if (!is_new) continue;
     slots_.push_back(node.value());
-    if (op != Op::constant) instructions_.push_back({op, form->second, left, right});
+    if (op == Op::variable) loads_.emplace_back(left, form->second);
+    if (!operands.empty()) instructions_.push_back({op, form->second, left, right});
   }
   for (const Expr& output : outputs) outputs_.push_back(slot_of_node.at(output.id()));
 }
@@ -55,23 +56,17 @@ void Tape::run(const Call& call, int target) const {
 
 void Tape::evaluate(std::span<const double> variables, std::span<double> outputs) const {
   double* const slot = slots_.data();
+  for (const auto& [variable, target] : loads_) slot[target] = variables[variable];
   for (const auto& [op, target, left, right] : instructions_) {
-    switch (op) {
-      case Op::variable:
-        slot[target] = variables[left];
-        break;
-      // The two commonest operations skip the second switch.
-      case Op::add:
-        slot[target] = slot[left] + slot[right];
-        break;
-      case Op::multiply:
-        slot[target] = slot[left] * slot[right];
-        break;
-      case Op::call:
-        run(calls_[left], target);
-        break;
-      default:
-        slot[target] = compute(op, slot[left], slot[right]);
+    // The commonest operations are tested for first, which is faster than a jump.
+    if (op == Op::multiply) {
+      slot[target] = slot[left] * slot[right];
+    } else if (op == Op::add) {
+      slot[target] = slot[left] + slot[right];
+    } else if (op == Op::call) {
+      run(calls_[left], target);
+    } else {
+      slot[target] = compute(op, slot[left], slot[right]);
     }
   }
   for (const int i : indices(outputs_)) outputs[i] = slot[outputs_[i]];

@@ -19,7 +19,7 @@ class Tape {
 
   struct Instruction {
     Op op;
-    int target, left, right;  // Slots; for a variable `left` is its index, for a call its number.
+    int target, left, right;  // Slots; for a call `left` is its number.
   };
   // Its results fill the slots from the instruction's target on.
   struct Call {
@@ -30,6 +30,7 @@ class Tape {
 
   void run(const Call& call, int target) const;
 
+  std::vector<std::pair<int, int>> loads_;  // Each variable that is used, and its slot.
   std::vector<Instruction> instructions_;
   std::vector<Call> calls_;
   std::vector<int> outputs_;

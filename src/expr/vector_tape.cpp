@@ -94,10 +94,9 @@ VectorTape::VectorTape(std::span<const Expr> outputs, int variable_count, Instru
   // Fitted to the times with AVX2.
   constexpr double arithmetic = 8e-9, transcendental = 8e-8, table = 1e-7, unknown = 2e-6;
   for (const int slot : indices(tape_.slots_)) slots_[slot].fill(tape_.slots_[slot]);
+  for (const auto& [variable, slot] : tape_.loads_) variable_slots_[variable] = slot;
   for (const auto& [op, target, left, right] : tape_.instructions_) {
-    if (op == Op::variable) {
-      variable_slots_[left] = target;
-    } else if (op == Op::call) {
+    if (op == Op::call) {
       const Tape::Call& call = tape_.calls_[left];
       work_of_calls_ +=
           dynamic_cast<const ImplicitFunction*>(call.function.get()) ? unknown * call.results : table;
@@ -105,7 +104,6 @@ VectorTape::VectorTape(std::span<const Expr> outputs, int variable_count, Instru
       work_ += op == Op::power || op >= Op::exp ? transcendental : arithmetic;
     }
   }
-  std::erase_if(tape_.instructions_, [](const auto& instruction) { return instruction.op == Op::variable; });
 }
 
 void VectorTape::evaluate(int used) {

@@ -46,9 +46,26 @@ int first_non_finite(std::span<const double> values) {
 
 }  // namespace
 
+void ScaledProblem::LinearList::add(const Linear& expression) {
+  for (const auto& [variable, coefficient] : expression.terms)
+    terms_.push_back({variable, count_of(constants_), coefficient});
+  constants_.push_back(expression.constant);
+}
+
+void ScaledProblem::LinearList::evaluate(std::span<const double> point, Vector& values) const {
+  values = constants_;
+  for (const auto& [from, to, factor] : terms_) values[to] += factor * point[from];
+}
+
 ScaledProblem::ScaledProblem(const Model& model) : model_(model), point_(model.variables().size()) {
   for (const auto& row : model.rows()) row_factors_.push_back(1 / row.scale);
   row_factors_.push_back(-1 / model.objective_scale());
+  for (const auto& row : model.rows()) linear_parts_.add(row.body);
+  linear_parts_.add(model.objective());
+  for (const auto& call : model.calls()) {
+    for (const Linear& argument : call.arguments) argument_list_.add(argument);
+    targets_.insert(targets_.end(), call.targets.begin(), call.targets.end());
+  }
   lay_out_first_derivatives();
   lay_out_hessian();
 }
@@ -114,10 +131,7 @@ void ScaledProblem::lay_out_hessian() {
 
 void ScaledProblem::move_to(std::span<const double> z) {
   for (const int v : indices(z)) point_[v] = z[v] * model_.variables()[v].scale;
-  arguments_.clear();
-  for (const auto& call : model_.calls()) {
-    for (const auto& argument : call.arguments) arguments_.push_back(argument.at(point_));
-  }
+  argument_list_.evaluate(point_, arguments_);
   values_current_ = first_current_ = false;
 }
 
@@ -140,18 +154,16 @@ void ScaledProblem::note_undefined(int slot) {
 
 bool ScaledProblem::update_values() {
   if (values_current_) return true;
-  values_.clear();
-  for (const auto& row : model_.rows()) values_.push_back(row.body.at(point_));
-  values_.push_back(model_.objective().at(point_));
+  linear_parts_.evaluate(point_, values_);
+  tape_outputs_.resize(targets_.size());
   std::span<const double> arguments = arguments_;
-  for (const auto& call : model_.calls()) {
-    tape_outputs_.resize(call.targets.size());
-    call.kernel->values().evaluate(arguments, tape_outputs_);
+  for (std::span<double> outputs = tape_outputs_; const auto& call : model_.calls()) {
+    call.kernel->values().evaluate(arguments, outputs);
     arguments = arguments.subspan(call.arguments.size());
-    for (const int i : indices(call.targets)) {
-      const auto& [row, weight] = call.targets[i];
-      if (weight != 0) values_[slot_of(row)] += weight * tape_outputs_[i];
-    }
+    outputs = outputs.subspan(call.targets.size());
+  }
+  for (const int i : indices(targets_)) {
+    if (const auto& [row, weight] = targets_[i]; weight != 0) values_[slot_of(row)] += weight * tape_outputs_[i];
   }
   for (const int slot : indices(values_)) values_[slot] *= row_factors_[slot];
   const int undefined = first_non_finite(values_);
@@ -208,10 +220,11 @@ bool ScaledProblem::hessian(double objective_factor, std::span<const double> mul
   tape_outputs_.clear();
   Vector inputs;
   auto arguments = arguments_.begin();
-  for (const auto& call : model_.calls()) {
+  for (auto target = targets_.begin(); const auto& call : model_.calls()) {
     inputs.assign(arguments, arguments + count_of(call.arguments));
     arguments += count_of(call.arguments);
-    for (const auto& [row, weight] : call.targets) {
+    for (const auto end = target + count_of(call.targets); target != end; ++target) {
+      const auto& [row, weight] = *target;
       inputs.push_back(weight * row_factors_[slot_of(row)] *
                        (row.index < 0 ? objective_factor : multipliers[row.index]));
     }

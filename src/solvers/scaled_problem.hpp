@@ -39,6 +39,17 @@ class ScaledProblem {
     double factor;
   };
 
+  // Linear expressions, with all their terms in one array, which a processor reads ahead.
+  class LinearList {
+   public:
+    void add(const Linear& expression);
+    void evaluate(std::span<const double> point, Vector& values) const;
+
+   private:
+    Vector constants_;
+    std::vector<Scatter> terms_;  // From a variable to an expression.
+  };
+
   void lay_out_first_derivatives();
   void lay_out_hessian();
   // Rows are numbered as in the model, and the objective comes after them.
@@ -49,6 +60,8 @@ class ScaledProblem {
 
   const Model& model_;
   Vector row_factors_;
+  LinearList linear_parts_, argument_list_;  // By row and objective; and by call and argument.
+  std::vector<Target> targets_;  // By call and output.
   std::vector<Position> jacobian_positions_, hessian_positions_;
   std::vector<Scatter> first_scatter_, hessian_scatter_;
   Vector linear_first_;  // Constant Jacobian entries, then the objective's constant gradient.

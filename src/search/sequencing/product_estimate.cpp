@@ -222,7 +222,7 @@ double ProductEstimate::steps_in_stock(std::span<const Campaign> runs) const {
       const double from = is_enough ? free_until - left / rate : stretch_start;
       // What is made at time t enters stock at ceil(t). This is the integral of ceil from 0 to t.
       const auto entries = [](double t) {
-        const double whole = std::floor(t);
+        const double whole = static_cast<int>(t);
         return (whole + 1) * (t - whole / 2);
       };
       unit_steps += rate * (due * (free_until - from) - entries(free_until) + entries(from));

@@ -15,6 +15,18 @@ void make_room(std::vector<T>& space, std::size_t size) {
 
 std::size_t triangle_size(int size) { return static_cast<std::size_t>(size) * (size + 1) / 2; }
 
+// On a long horizon a front's data are in no cache, and waiting for them would take a fifth of the time. So the
+// lists of the front after next are fetched ahead, and the values that the next one lists. GCC would drop a call that only prefetches.
+[[gnu::always_inline]] inline void prefetch(std::span<const Front> coming, std::span<const double> values) {
+  constexpr int entries_in_a_line = 5;
+  if (coming.size() < 2) return;
+  for (const Front::Entry& entry : coming[0].entries) __builtin_prefetch(&values[entry.source]);
+  __builtin_prefetch(coming[1].variables.data());
+  __builtin_prefetch(&coming[1].variables.back());
+  for (int e = 0; e < count_of(coming[1].entries); e += entries_in_a_line)
+    __builtin_prefetch(&coming[1].entries[e]);
+}
+
 }  // namespace
 
 SparseLdl::SparseLdl(int size, std::span<const int> rows, std::span<const int> columns,
@@ -33,8 +45,10 @@ std::optional<int> SparseLdl::factor(std::span<const double> values, double thre
   stacked_variables_.clear();
   stack_top_ = 0;
   negative_ = 0;
-  for (const Front& front : fronts_) {
+  for (const int f : indices(fronts_)) {
+    const Front& front = fronts_[f];
     assemble(front, values);
+    prefetch(std::span(fronts_).subspan(f + 1), values);
     // Each elimination changes the others' entries, so a candidate that failed gets another turn.
     for (bool found = true; found;) {
       found = false;
