@@ -93,7 +93,7 @@ Schedule round_to_grid(const Setting& setting, const Schedule& schedule) {
     double start = b == 0      ? 0
                    : b == last ? setting.steps() - length
                                : std::round(times[b] + (exact - length) / 2);
-    for (const Interval window : setting.no_changeover()) {
+    for (const Interval window : setting.rules.windows()) {
       if (b > 0 && b < last && times[b + 1] <= window.low + 1e-3)
         start = std::min(start, window.low - length);
       if (b > 0 && b < last && times[b] >= window.high - 1e-3) start = std::max(start, window.high);
@@ -101,7 +101,7 @@ Schedule round_to_grid(const Setting& setting, const Schedule& schedule) {
     // Rounding must not squeeze the run before out of existence.
     times[b] = b == 0 || b == last
                    ? start
-                   : std::max(start, times[b - 1] + setting.shortest(schedule.runs[b / 2 - 1]));
+                   : std::max(start, times[b - 1] + setting.rules.shortest(schedule.runs[b / 2 - 1]));
     times[b + 1] = std::min<double>(times[b] + length, setting.steps());
     times[b] = std::min(times[b], times[b + 1]);
   }

@@ -70,7 +70,8 @@ void list_short_gaps(const Setting& setting, int line, const std::vector<int>& g
 
 }  // namespace
 
-Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs, const Options& options,
+Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs,
+                     const std::optional<Trajectory>& known_path, const Options& options,
                      const Budget& budget) {
   if (const auto faults = rules_broken_by(setting, runs); !faults.empty()) throw NoPlanError(true, faults);
   const auto groundwork = lay_groundwork_of_lines(setting, options, budget);
@@ -79,7 +80,15 @@ Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs, const O
                                   .band_margin = (1 - options.number("band_fraction")) / 2,
                                   .keeps_runs = true},
                        .runs = &runs};
-  Realization best = search_plan(setting, groundwork, search, budget);
+  Realization start;
+  if (known_path)
+    start = realize(setting,
+                    {.pattern = pattern_of(setting, *known_path),
+                     .guess = profile_of(*known_path),
+                     .is_simulated = true,
+                     .barrier = close_barrier},
+                    search.phases, budget.deadline);
+  Realization best = search_plan(setting, groundwork, search, budget, std::move(start));
   // A coarse mesh makes a fast plant seem slower than it is, so only a fine one may refuse the runs.
   if (!best.plan && best.draft && best.pattern.products != runs) {
     search.phases.resolution.substeps = 4;

@@ -7,7 +7,8 @@
 namespace schedctl {
 
 // `options` are those of discrete-nlp. Throws NoPlanError if the rules or the plant do not allow the runs.
-Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs, const Options& options,
+Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs,
+                     const std::optional<Trajectory>& known_path, const Options& options,
                      const Budget& budget);
 
 }  // namespace schedctl

@@ -119,10 +119,7 @@ double Pool::evaluate_modes(Candidate relaxed, const Realization& solved) {
   if (best_.plan && solved.score() <= best_.score()) return -infinity;
   relaxed = {solved.pattern, solved.draft->profile};
   relaxed.pattern.modes = round_modes(setting_, relaxed.guess);
-  const double rounded = evaluate(relaxed);
-  if (is_within(tuning.small_gap, solved.score())) return rounded;
-  relaxed.pattern.modes = without_short_stops(setting_, relaxed.pattern.modes);
-  return std::max(rounded, evaluate(relaxed));
+  return evaluate(relaxed);
 }
 
 void Pool::add(Realization result) {

@@ -11,16 +11,14 @@ namespace schedctl {
 
 Schedule slot_start(const Setting& setting, const Groundwork& groundwork, const SlotOptions& options,
                     const Deadline& deadline) {
-  // The model has a variable for each slot and pair of products.
-  constexpr int most_products_in_slots = 12;
-  if (setting.products() > most_products_in_slots)
-    return transpose_to_grid(setting, nearest_product_first(setting, groundwork.transitions));
+  constexpr double most_work = 10;
   progress("slot model");
   const SlotModel slots(setting, groundwork.operations, groundwork.transitions, options);
-  const auto result = solve_milp(slots.model(), {.deadline = deadline.within(deadline.seconds_left() / 4),
-                                                 .gap = 1e-2,
-                                                 .max_nodes = 200,
-                                                 .search = MilpOptions::Search::plain});
+  const auto result = solve_milp(
+      slots.model(), {.deadline = deadline.within(deadline.seconds_left() / 4).within_work(most_work),
+                      .gap = 1e-2,
+                      .max_nodes = 200,
+                      .search = MilpOptions::Search::plain});
   return transpose_to_grid(setting, result.solution ? slots.schedule(*result.solution)
                                                     : nearest_product_first(setting, groundwork.transitions));
 }

@@ -6,7 +6,6 @@
 #include "plan/money.hpp"
 #include "plan/profit_check.hpp"
 #include "plan/runs.hpp"
-#include "search/boundaries.hpp"
 #include "search/pattern/integrated.hpp"
 #include "search/pattern/storage.hpp"
 
@@ -42,23 +41,21 @@ bool needs_fresh_start(const Setting& setting, const Plan& previous) {
          (new_end > old_end && is_due(setting, running, setting.steps() / 8));
 }
 
+bool needs_moves(const Setting& setting, const Plan& previous) {
+  constexpr int times_in_a_horizon = 24;
+  return is_due(setting, previous.scenarios.front().trajectory,
+                setting.input.time.steps / times_in_a_horizon);
+}
+
 Realization carry_forward(const Setting& setting, const Plan& previous, PhaseOptions options,
                           const Budget& budget) {
   const Trajectory& running = previous.scenarios.front().trajectory;
   if (setting.now.first_step - running.first_step >= running.steps()) return {};
-  GridPattern pattern = pattern_of(setting, running, setting.now.first_step - running.first_step);
-  Profile guess = profile_of(running, setting.now.first_step - running.first_step);
+  const GridPattern pattern = pattern_of(setting, running, setting.now.first_step - running.first_step);
+  const Profile guess = profile_of(running, setting.now.first_step - running.first_step);
   // The plant may be a little off the plan, and cannot be back inside the margins at once.
   constexpr int steps_to_recover = 8;
   options.elastic_steps = steps_to_recover;
-  const Schedule schedule = schedule_of(setting, pattern);
-  if (is_due(setting, running, setting.input.time.steps / 24) && !schedule.runs.empty() &&
-      setting.lines() == 1 && pattern.modes.empty()) {
-    if (auto moved = search_boundaries(setting, schedule, guess, {options, 6}, budget)) {
-      pattern = pattern_of(setting, {moved->schedule});
-      guess = std::move(moved->profile);
-    }
-  }
   return with_true_profit(setting,
                           realize(setting, {.pattern = pattern, .guess = guess, .barrier = close_barrier},
                                   options, budget.deadline),

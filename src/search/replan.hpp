@@ -9,6 +9,9 @@ namespace schedctl {
 // on a long way, or something new has become known.
 bool needs_fresh_start(const Setting& setting, const Plan& previous);
 
+// True if the running plan has been followed for so long that small changes of its pattern may pay.
+bool needs_moves(const Setting& setting, const Plan& previous);
+
 // Solves again from what is left of the running plan.
 Realization carry_forward(const Setting& setting, const Plan& previous, PhaseOptions options,
                           const Budget& budget);

@@ -57,6 +57,15 @@ class PlanSearch {
     return result;
   }
 
+  Realization improve(Realization start) {
+    pool_.add(std::move(start));
+    std::vector<Heuristic> moves = list_heuristics();
+    std::erase_if(moves, [](const Heuristic& heuristic) { return !heuristic.is_move; });
+    for (Heuristic& move : moves) move.hope = [] { return Prospect::none; };
+    search_round(std::move(moves), 1, pool_, [&] { return is_over(); });
+    return with_true_profit(setting_, pool_.best(), deadline_);
+  }
+
  private:
   std::vector<Heuristic> list_heuristics() {
     const auto proposer = [this](const char* name, Pace pace, auto method, auto* owner) {
@@ -75,7 +84,6 @@ class PlanSearch {
     if (options_.slots.every_product_once || (options_.linking && !options_.improve)) return all;
     if (has_all_proposers()) {
       all = {annealing,
-             proposer("sequences", simulating, &PlanSearch::compare_sequences, this),
              proposer("forward", simulating, &ForwardSteps::explore, &forward_),
              relaxation,
              proposer("rounding", simulating, &PlanSearch::round_relaxed, this),
@@ -132,7 +140,7 @@ class PlanSearch {
   // Proposers.
 
   Prospect anneal(double /*work*/) {
-    sequences_.propose(milp_.is_exact() && has_all_proposers() && !options_.linking);
+    sequences_.propose(milp_.is_exact() && !options_.linking);
     return Prospect::none;
   }
 
@@ -145,11 +153,6 @@ class PlanSearch {
   Prospect relax_and_fix(double work) {
     is_doubted_ = is_confirmed() && milp_.may_beat_the_best();
     if (!is_confirmed() && !can_close_the_gap()) milp_.relax_and_fix(work);
-    return Prospect::none;
-  }
-
-  Prospect compare_sequences(double /*work*/) {
-    if (!milp_.has_seen_all()) sequences_.finish();
     return Prospect::none;
   }
 
@@ -246,6 +249,11 @@ std::vector<OptionSpec> search_option_specs() {
 Realization search_plan(const Setting& setting, std::span<const Groundwork> groundwork,
                         const SearchOptions& options, const Budget& budget, Realization start) {
   return PlanSearch(setting, groundwork, options, budget).run(std::move(start));
+}
+
+Realization improve_plan(const Setting& setting, const SearchOptions& options, const Budget& budget,
+                         Realization start) {
+  return PlanSearch(setting, {}, options, budget).improve(std::move(start));
 }
 
 }  // namespace schedctl

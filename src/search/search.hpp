@@ -39,4 +39,8 @@ std::vector<OptionSpec> search_option_specs();
 Realization search_plan(const Setting& setting, std::span<const Groundwork> groundwork,
                         const SearchOptions& options, const Budget& budget, Realization start = {});
 
+// The same loop with the moves alone, each of which has more than one turn only by gaining.
+Realization improve_plan(const Setting& setting, const SearchOptions& options, const Budget& budget,
+                         Realization start);
+
 }  // namespace schedctl

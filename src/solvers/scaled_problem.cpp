@@ -163,7 +163,8 @@ bool ScaledProblem::update_values() {
     outputs = outputs.subspan(call.targets.size());
   }
   for (const int i : indices(targets_)) {
-    if (const auto& [row, weight] = targets_[i]; weight != 0) values_[slot_of(row)] += weight * tape_outputs_[i];
+    if (const auto& [row, weight] = targets_[i]; weight != 0)
+      values_[slot_of(row)] += weight * tape_outputs_[i];
   }
   for (const int slot : indices(values_)) values_[slot] *= row_factors_[slot];
   const int undefined = first_non_finite(values_);

@@ -61,7 +61,7 @@ class ScaledProblem {
   const Model& model_;
   Vector row_factors_;
   LinearList linear_parts_, argument_list_;  // By row and objective; and by call and argument.
-  std::vector<Target> targets_;  // By call and output.
+  std::vector<Target> targets_;              // By call and output.
   std::vector<Position> jacobian_positions_, hessian_positions_;
   std::vector<Scatter> first_scatter_, hessian_scatter_;
   Vector linear_first_;  // Constant Jacobian entries, then the objective's constant gradient.

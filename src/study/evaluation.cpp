@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
 #include <fmt/format.h>
 
 #include "base/parallel.hpp"
+#include "base/progress.hpp"
 #include "case/data/given_plan.hpp"
 #include "case/load.hpp"
 #include "methods/discrete_nlp/discrete_nlp.hpp"
@@ -137,6 +139,27 @@ Plan record_of_moves(const Setting& setting, const Case& input, const GivenMoves
   return plan;
 }
 
+// A result's schedule.csv has its moves beside it. Empty if there are none that fit the case.
+std::optional<Trajectory> path_beside(const std::filesystem::path& schedule_file, const Case& input,
+                                      const ProductsByStep& runs, const Deadline& deadline) try {
+  const std::filesystem::path file = schedule_file.parent_path() / "trajectory.csv";
+  std::error_code unreadable;
+  if (schedule_file.filename() != "schedule.csv" || !is_regular_file(file, unreadable)) return std::nullopt;
+  Warnings ignored;
+  GivenMoves moves = read_moves(file, input, {deadline, &ignored});
+  if (std::ranges::any_of(std::views::join(moves.states), [](double value) { return std::isnan(value); }))
+    return std::nullopt;
+  Trajectory path{.states = std::move(moves.states), .inputs = std::move(moves.values)};
+  for (const int k : indices(path.inputs)) {
+    auto& stored = path.stored.emplace_back();
+    for (const auto& line : runs) stored.push_back({line[k]});
+  }
+  progress("a start from the moves in " + file.string());
+  return path;
+} catch (const InputError&) {
+  return std::nullopt;
+}
+
 }  // namespace
 
 Case case_to_evaluate(const Case& input, bool has_moves) {
@@ -162,8 +185,9 @@ Plan evaluate_plan(const Case& input, const std::string& moves_file, const std::
     const Scales scales = find_scales(input);
     const Setting setting(input, now, scales, moves ? Preferences{} : read_preferences(input));
     if (moves) return pack(record_of_moves(setting, input, *moves, runs ? &*runs : nullptr, budget.deadline));
-    return pack(
-        plan_given_runs(setting, runs.value(), read_options(input, discrete_nlp_method().options), budget));
+    return pack(plan_given_runs(setting, runs.value(),
+                                path_beside(schedule_file, input, runs.value(), budget.deadline),
+                                read_options(input, discrete_nlp_method().options), budget));
   }));
   reconcile(plan);
   plan.warnings.insert(plan.warnings.begin(), warnings.begin(), warnings.end());

@@ -6,7 +6,6 @@
 #include "methods/method.hpp"
 #include "output/preview_text.hpp"
 #include "plan/runs.hpp"
-#include "search/improve/rounding.hpp"
 #include "study/preview.hpp"
 #include "support/cases.hpp"
 #include "support/lag_plant.hpp"
@@ -174,19 +173,6 @@ products: {P: {spec: {x: {target: 1, tolerance: 1e-5}}, price: 1}}
   };
   EXPECT_THAT(preview("[0, 3]"), HasSubstr("heat cannot take that value"));
   EXPECT_THAT(preview("[0, 1, 3]"), Not(HasSubstr("cannot take")));
-}
-
-TEST(Switching, OnlyShortStopsThatCostAStartAreBridged) {
-  const Case input = search_case("least-uptime", {"plant.inputs.power.start_cost=7"}),
-             free = search_case("least-uptime");
-  const std::vector<std::vector<int>> modes{{0, 1, 0, 0, 1, 0, 0, 0, 0, 1, 0}};
-  const auto bridged = [&](const Case& plant) {
-    const Situation now = Situation::at_start(plant);
-    const Scales scales = find_scales(plant);
-    return without_short_stops(Setting(plant, now, scales), modes).front();
-  };
-  EXPECT_THAT(bridged(input), testing::ElementsAre(0, 1, 1, 1, 1, 0, 0, 0, 0, 1, 0));
-  EXPECT_EQ(bridged(free), modes.front());
 }
 
 TEST(Switching, AStartIsFreeOfMaxRate) {

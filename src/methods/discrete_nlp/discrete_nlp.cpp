@@ -76,9 +76,10 @@ class DiscreteNlp : public Planner {
     // The reserves themselves may be what stands in the way.
     if (!is_carried && is_model_off(now)) carried = carry_forward(setting, *previous, search.phases, budget);
     carried = or_running_plan(setting, *previous, std::move(carried));
-    if (is_carried && !now.search_afresh && !needs_fresh_start(setting, *previous))
-      return finished(setting, std::move(carried));
-    return finished(setting, plan_afresh(setting, is_carried ? wary : search, std::move(carried), budget));
+    if (!is_carried || now.search_afresh || needs_fresh_start(setting, *previous))
+      return finished(setting, plan_afresh(setting, is_carried ? wary : search, std::move(carried), budget));
+    if (needs_moves(setting, *previous)) carried = improve_plan(setting, wary, budget, std::move(carried));
+    return finished(setting, std::move(carried));
   }
 
   // With a linking function, the NLP that chooses the pattern; otherwise the NLP of the best pattern found.

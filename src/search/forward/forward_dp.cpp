@@ -89,7 +89,8 @@ class ForwardSearch {
         moves_.resize_rows(std::max(moves_.rows(), first + place + 1));
         node_of_move.resize(moves_.rows(), node);
         for (const int v : indices(moves_.columns()))
-          moves_(first + place, v) = moves_(from, v) + one / (one - other) * (moves_(to, v) - moves_(from, v));
+          moves_(first + place, v) =
+              moves_(from, v) + one / (one - other) * (moves_(to, v) - moves_(from, v));
       }
     }
     count_work(1e-9 * count_of(sampler_.neighbours()) * count_of(thresholds));
@@ -123,7 +124,8 @@ class ForwardSearch {
     }
     Vector centre;
     if (options_.moves.guide != nullptr) {
-      const auto row = children_.row(guide ? *guide : std::ranges::max(contenders_, {}, &Contender::merit).row);
+      const auto row =
+          children_.row(guide ? *guide : std::ranges::max(contenders_, {}, &Contender::merit).row);
       centre.assign(row.begin(), row.end());
       if (!guide) put_back_on_guide(k, centre);
     }

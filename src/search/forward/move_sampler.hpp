@@ -25,8 +25,8 @@ class MoveSampler {
   // Adds a row of states and inputs for each move. `start` holds the node's states and its last inputs, and
   // `spell_steps` how long each input must still stay running, or idle.
   void sample(std::span<const double> start, std::span<const double> spell_steps, Matrix& moves);
-  // Of this step's moves, node by node: pairs of rows that are alike and in the same modes, so that any mix of
-  // the two is a move as well.
+  // Of this step's moves, node by node: pairs of rows that are alike and in the same modes, so that any mix
+  // of the two is a move as well.
   const std::vector<std::pair<int, int>>& neighbours() const { return neighbours_; }
 
  private:

@@ -67,6 +67,7 @@ Stage::Stage(const Setting& setting, const ProductsByStep* runs, double band_mar
       runs_(runs),
       band_margin_(band_margin),
       step_amount_(setting.scales.throughput * setting.input.time.step),
+      memory_size_(count_of(setting.rules.memory_at_start())),
       expressions_(list_expressions(setting)),
       integrator_(setting, expressions_.integrands, expressions_.watched),
       columns_{.inputs = count_of(setting.now.state)},
@@ -76,7 +77,7 @@ Stage::Stage(const Setting& setting, const ProductsByStep* runs, double band_mar
   columns_.made = columns_.stocks + setting.products();
   columns_.spell_steps = columns_.made + setting.products();
   columns_.lines = columns_.spell_steps + count_of(inputs);
-  columns_.profit = line_column(setting.lines());
+  columns_.profit = columns_.lines + setting.lines() * memory_size_;
   columns_.breach = columns_.profit + 1;
   columns_.distance = columns_.breach + 1;
   columns_.count = columns_.distance + 1;
@@ -127,22 +128,17 @@ Vector Stage::first_node() const {
     if (setting_.input.plant.inputs[j].switching)
       node[columns_.spell_steps + j] = now.spell_steps_to_go(setting_.input, j);
   }
-  for (const int l : indices(now.lines)) {
-    const std::span<double> line = std::span(node).subspan(line_column(l));
-    line[product] = now.lines[l].product;
-    line[steps_to_go] = now.run_steps_to_go(setting_.input, l);
-    line[last_product] = now.lines[l].last_product;
-    for (const int p : indices(sales_)) line[runs_left + p] = setting_.line(l).runs_left(p);
-  }
+  for (const int l : indices(now.lines))
+    std::ranges::copy(setting_.line(l).rules.memory_at_start(), memory_of(l, std::span(node)).begin());
   deliver(0, node);
   return node;
 }
 
 int Stage::product_of(std::span<const double> node, int line) const {
-  return static_cast<int>(node[line_column(line) + product]);
+  return RunRules::product_in(memory_of(line, node));
 }
 
-// Only what some rule or cost asks about counts. More than two runs left are as good as two.
+// Only what some rule or cost asks about counts.
 std::uint64_t Stage::discrete_state(std::span<const double> node) const {
   const Problem& problem = setting_.input;
   std::uint64_t hash = 0;
@@ -154,17 +150,8 @@ std::uint64_t Stage::discrete_state(std::span<const double> node) const {
       continue;
     add(2 * node[columns_.spell_steps + j] + (switching->is_idle(node[columns_.inputs + j]) ? 1 : 0));
   }
-  for (const int l : indices(problem.lines)) {
-    const std::span<const double> line = node.subspan(line_column(l));
-    const int current = static_cast<int>(line[product]);
-    if (problem.rules.min_run_steps > 1 ||
-        (problem.rules.max_runs && current != no_product && line[runs_left + current] < 2))
-      add(current), add(line[steps_to_go]);
-    if (problem.changeovers.exist() || !problem.rules.no_changeover.empty())
-      add(line[last_product]), add(line[free_since]);
-    for (const int p : indices(problem.rules.max_runs ? setting_.products() : 0))
-      add(std::min(line[runs_left + p], 2.0));
-  }
+  for (const int l : indices(problem.lines))
+    hash = hash * 1000003 + setting_.line(l).rules.hash_of(memory_of(l, node));
   return mixed(hash);
 }
 
@@ -282,7 +269,7 @@ void Stage::store(int line, Matrix& children) {
     children.add_row(before);
     return;
   }
-  const bool is_bound = runs_ != nullptr || before[line_column(line) + steps_to_go] > 0;
+  const bool is_bound = runs_ != nullptr || RunRules::must_go_on(memory_of(line, before));
   const int bound_to = runs_ != nullptr ? (*runs_)[line][k_] : product_of(before, line);
   for (int p = is_bound ? bound_to : no_product; p < (is_bound ? bound_to + 1 : setting_.products()); ++p) {
     const double excursion = p == no_product ? 0 : band_excursion(line, p);
@@ -290,34 +277,14 @@ void Stage::store(int line, Matrix& children) {
     const std::span<double> child = partial_.row(line + 1);
     std::ranges::copy(before, child.begin());
     child[columns_.breach] += excursion;
-    if (!enter_run(line, p, child)) continue;
-    if (p != no_product) fill(line, p, child);
+    if (!setting_.line(line).rules.store({p, 1.0 * k_, k_ + 1.0}, memory_of(line, child))) continue;
+    if (p != no_product) {
+      child[columns_.profit] -=
+          setting_.input.changeovers.cost(RunRules::last_product_in(memory_of(line, before)), p);
+      fill(line, p, child);
+    }
     store(line + 1, children);
   }
-}
-
-// False if a rule forbids it.
-bool Stage::enter_run(int l, int p, std::span<double> child) const {
-  const Problem& problem = setting_.input;
-  const std::span<double> line = child.subspan(line_column(l));
-  if (p != no_product && p != line[product]) {
-    const int last = static_cast<int>(line[last_product]);
-    if (k_ + problem.rules.min_run_steps > setting_.steps() || line[runs_left + p]-- == 0 ||
-        problem.changeovers.forbid(last, p) ||
-        setting_.forbidden_window({last, 0, line[free_since]}, {p, static_cast<double>(k_), k_ + 1.0}))
-      return false;
-    child[columns_.profit] -= problem.changeovers.cost(last, p);
-    line[steps_to_go] = problem.rules.min_run_steps;
-  }
-  line[product] = p;
-  line[steps_to_go] = std::max(0.0, line[steps_to_go] - 1);
-  if (p == no_product) return true;
-  line[last_product] = p;
-  // Of the time at which the run ends, all that matters is which windows of rules.no_changeover it outlasts.
-  for (const Interval window : setting_.no_changeover()) {
-    if (window.high <= k_ + 1) line[free_since] = std::max(line[free_since], window.high);
-  }
-  return true;
 }
 
 // A step stores all that has a use and fits.

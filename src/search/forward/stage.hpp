@@ -16,7 +16,7 @@ class Stage {
   // Where each part of a node starts.
   struct Columns {
     int inputs, stocks, made;  // By input, and by product. A stock is what is held less what is owed.
-    int spell_steps, lines;    // By input, and by line; see `LineColumn`.
+    int spell_steps, lines;    // By input; and by line, the memory of its RunRules.
     int profit, breach, distance, count;  // The distance is from the nearest product's bands.
   };
   // A value that a watched expression should not pass, or should reach.
@@ -47,8 +47,6 @@ class Stage {
   double prospects(std::span<const double> node) const;
 
  private:
-  enum LineColumn { product, steps_to_go, last_product, free_since, runs_left };
-
   struct Quality {
     int watched;
     Interval band;
@@ -72,12 +70,14 @@ class Stage {
 
   static Expressions list_expressions(const Setting& setting);
   Sales sales_of(int p) const;
-  int line_column(int line) const { return columns_.lines + line * (runs_left + setting_.products()); }
+  template <class Number>
+  std::span<Number> memory_of(int line, std::span<Number> node) const {
+    return node.subspan(columns_.lines + line * memory_size_, memory_size_);
+  }
   double band_excursion(int line, int p) const;
   double distance_at_end(int line) const;
   void switch_inputs(std::span<const double> node, std::span<double> child) const;
   void store(int line, Matrix& children);
-  bool enter_run(int line, int p, std::span<double> child) const;
   void fill(int line, int p, std::span<double> child) const;
   void deliver(int time, std::span<double> child) const;
   void finish(std::span<double> child) const;
@@ -85,6 +85,7 @@ class Stage {
   const Setting& setting_;
   const ProductsByStep* runs_;
   double band_margin_, step_amount_;
+  int memory_size_;
   Expressions expressions_;
   VectorIntegrator integrator_;
   Columns columns_;

@@ -66,12 +66,11 @@ class PatternMilp {
     if (is_whole || is_near_a_plan)
       search.search_whole(
           in_all.within_work((is_whole || !search.best() ? 1 : share_for_the_whole) * in_all.work_left()));
-    MilpProposal proposal{
-        .is_finished =
-            search.is_proven() || (request_.method == Method::fix_and_optimise &&
-                                   search.fix_and_optimise(request_.first_window, request_.enough, in_all)),
-        .is_proven = search.is_proven(),
-        .bound = search.bound()};
+    const bool has_swept = !search.is_proven() && request_.method == Method::fix_and_optimise &&
+                           search.fix_and_optimise(request_.first_window, request_.enough, in_all);
+    MilpProposal proposal{.is_finished = has_swept || search.is_proven(),
+                          .is_proven = search.is_proven(),
+                          .bound = search.bound()};
     progress(fmt::format("on a linear model: from {:.6g} to {:.6g}", before, objective()));
     // On an exact model even the known pattern may have better moves than its NLP has found.
     if (const auto& best = search.best();
@@ -88,14 +87,14 @@ class PatternMilp {
   }
 
   void add_line(int l) {
-    edges_ = edges_of(l);
+    const std::vector<Edge> edges = edges_of(l);
     LineRuns::Table labels(setting_.products(), std::vector<Linear>(setting_.steps()));
     for (const int k : indices(setting_.steps())) {
       for (const int p : indices(labels)) {
-        if (may_take(l, p, k) && (!path_.is_free(k) || can_reach_bands(l, p, k)))
+        if (may_take(l, p, k) && (!path_.is_free(k) || can_reach_bands(l, p, k, edges)))
           labels[p][k] = add_label(l, p, k);
       }
-      for (const Edge edge : edges_) keep_bands(l, LineRuns::at(labels, k), k, edge);
+      for (const Edge edge : edges) keep_bands(l, LineRuns::at(labels, k), k, edge);
     }
     rows_.keep_rules(l, labels, setting_.now.run_steps_to_go(setting_.input, l) > 0);
     rows_.add_amounts(l, labels, [&](int p, int k) {
@@ -154,9 +153,9 @@ class PatternMilp {
     return {band.limits.low - slack, band.limits.high + slack};
   }
 
-  bool can_reach_bands(int l, int p, int k) const {
+  bool can_reach_bands(int l, int p, int k, std::span<const Edge> edges) const {
     for (const Band& band : recipe(l, p).bands) {
-      for (const Edge edge : edges_) {
+      for (const Edge edge : edges) {
         if (const auto [low, high] = overlap(path_.at(band.value, k, edge).range, widened(band, 1));
             !(low <= high))
           return false;
@@ -225,7 +224,6 @@ class PatternMilp {
   StorageRows rows_;
   LinearPath path_;
   std::vector<LineRuns::Table> labels_;  // By line.
-  std::vector<Edge> edges_;              // At which the line being added keeps its bands.
   std::vector<std::vector<Linear>> finishes_;
   std::vector<WindowSearch::Binary> choices_;
   std::vector<Var> known_choices_;  // Those that are 1 in the known pattern.

@@ -71,24 +71,4 @@ std::vector<std::vector<int>> round_modes(const Setting& setting, const Profile&
   return modes;
 }
 
-std::vector<std::vector<int>> without_short_stops(const Setting& setting,
-                                                  std::vector<std::vector<int>> modes) {
-  constexpr int short_stop = 3;  // In steps.
-  for (const int j : indices(modes)) {
-    const auto& switching = setting.input.plant.inputs[j].switching;
-    const auto is_member = [&](const auto& rivals) { return std::ranges::count(rivals, j) > 0; };
-    if (!switching || switching->start_cost.value_or(0) == 0 ||
-        std::ranges::any_of(setting.input.rules.exclusive, is_member))
-      continue;
-    std::optional<int> last_running;
-    for (const int k : indices(modes[j])) {
-      if (modes[j][k] == switching->idle_mode()) continue;
-      if (last_running && k - *last_running - 1 <= short_stop)
-        std::fill(modes[j].begin() + *last_running, modes[j].begin() + k, int{modes[j][*last_running]});
-      last_running = k;
-    }
-  }
-  return modes;
-}
-
 }  // namespace schedctl

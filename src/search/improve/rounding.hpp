@@ -11,9 +11,4 @@ namespace schedctl {
 // those that the shortest spells, the limits and rules.exclusive allow. The result is as GridPattern::modes.
 std::vector<std::vector<int>> round_modes(const Setting& setting, const Profile& relaxed);
 
-// That rounding cannot see what a start costs. These are the modes with each short stop of an input that has
-// a start cost bridged by the mode before it.
-std::vector<std::vector<int>> without_short_stops(const Setting& setting,
-                                                  std::vector<std::vector<int>> modes);
-
 }  // namespace schedctl

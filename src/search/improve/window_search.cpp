@@ -8,11 +8,6 @@
 #include "solvers/clp_problem.hpp"
 
 namespace schedctl {
-namespace {
-
-constexpr double whole_within = 1e-7;
-
-}  // namespace
 
 // Within a small limit on work, plunging finds solutions where CBC is still choosing its first branch.
 SolveResult branch_and_bound(Model model, StagedOptions options) {
@@ -54,7 +49,7 @@ void WindowSearch::relax_and_fix(const Deadline& deadline) {
     values = result.solution->values;
     int whole_until = steps_;
     for (const auto& [variable, step] : binaries_) {
-      if (std::abs(values[variable.index] - std::round(values[variable.index])) > whole_within)
+      if (std::abs(values[variable.index] - std::round(values[variable.index])) > integer_within)
         whole_until = std::min(whole_until, step);
     }
     if (whole_until == steps_) {

@@ -115,7 +115,8 @@ void price_limits(const Setting& setting, Realization& result, const Deadline& d
   if (!result.optimum || setting.now.is_in_closed_loop()) return;
   std::vector<BindingLimit>& limits = result.plan.value().binding_limits;
   if (limits.empty()) return;
-  // Where mending has changed next to nothing, the smaller model before it has the same worths.
+  // Where mending has changed the objective by next to nothing, the model before it is priced: it is smaller,
+  // and has converged. A worth may still differ from the mended model's, by as much as a third.
   const auto& before = result.unmended;
   const bool is_alike = before && !before->has_missed_a_limit &&
                         std::abs(before->solution.objective - result.optimum->solution.objective) <=

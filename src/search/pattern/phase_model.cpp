@@ -54,10 +54,10 @@ void PhaseModel::add_knots() {
       if (boundary % 2 == 0) bounds.high = in_stock_by(k - 1);
       // A changeover stays on its own side of each forbidden time.
       const int r = boundary / 2;  // The run after this gap.
-      const int from = r > 0 ? schedule_.runs[r - 1].product : setting_.run_before().product;
+      const int from = r > 0 ? schedule_.runs[r - 1].product : setting_.now.lines.front().last_product;
       const bool is_change =
           r < count_of(schedule_.runs) && from != no_product && from != schedule_.runs[r].product;
-      for (const Interval window : setting_.no_changeover()) {
+      for (const Interval window : setting_.rules.windows()) {
         if (!is_change) break;
         if (time <= window.low + 1e-6) bounds.high = std::min(bounds.high, window.low);
         if (time >= window.high - 1e-6) bounds.low = std::max(bounds.low, window.high);
@@ -79,7 +79,7 @@ void PhaseModel::limit_sliding() {
     phase_lengths[mesh_.segments[s].phase] += length;
   }
   for (const int r : indices(schedule_.runs)) {
-    model_.require({"min_run", "", r}, phase_lengths[2 * r + 1] >= setting_.shortest(schedule_.runs[r]),
+    model_.require({"min_run", "", r}, phase_lengths[2 * r + 1] >= setting_.rules.shortest(schedule_.runs[r]),
                    scale);
   }
 }

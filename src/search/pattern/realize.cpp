@@ -331,13 +331,14 @@ Schedule widen_late_gaps(const Setting& setting, const Draft& draft) {
     if (steps == 0 || (before == nullptr && after == nullptr)) continue;
     const auto loss = [&](const Run* run, double price) {
       if (run == nullptr) return infinity;
-      return run->length() - steps < setting.shortest(*run) ? std::numeric_limits<double>::max() : price;
+      return run->length() - steps < setting.rules.shortest(*run) ? std::numeric_limits<double>::max()
+                                                                  : price;
     };
     bool shortens_before = loss(before, draft.prices[2 * g]) < loss(after, -draft.prices[2 * g + 1]);
     if (before != nullptr && after != nullptr) {
-      if (setting.forbidden_window({before->product, before->start, before->end - steps}, *after))
+      if (setting.rules.is_in_a_window({before->product, before->start, before->end - steps}, *after))
         shortens_before = false;
-      if (setting.forbidden_window(*before, {after->product, after->start + steps, after->end}))
+      if (setting.rules.is_in_a_window(*before, {after->product, after->start + steps, after->end}))
         shortens_before = true;
     }
     if (shortens_before) {

@@ -33,7 +33,7 @@ LineRuns StorageRows::keep_rules(int line, LineRuns::Table labels, bool finish_r
   }
   if (rules.min_run_steps > 1 || rules.max_runs || rules.settling_steps > 0)
     add_run_rules(milp_, where(line), runs, finish_run);
-  for (const Interval window : setting_.no_changeover()) forbid_changes(line, runs.stored, window);
+  for (const Interval window : setting_.rules.windows()) forbid_changes(line, runs.stored, window);
   milp_.model.add_to_objective(-add_changeover_rows(milp_, where(line), runs.stored));
   return runs;
 }

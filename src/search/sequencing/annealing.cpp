@@ -26,11 +26,7 @@ struct LineBlocks {
 class LineMoves {
  public:
   LineMoves(const Setting& setting, const ProfitEstimate& estimate, int line, Dice& dice)
-      : setting_(setting.line(line)),
-        estimate_(estimate),
-        line_(line),
-        dice_(dice),
-        to_go_(setting_.now.run_steps_to_go(setting_.input, 0)) {
+      : setting_(setting.line(line)), estimate_(estimate), line_(line), dice_(dice) {
     for (const int p : indices(setting.products())) {
       if (setting_.can_make(p) && p != setting_.filler()) makes_.push_back(p);
     }
@@ -75,7 +71,7 @@ class LineMoves {
       time += idle + gap(std::exchange(last, product), product) + length;
       *run++ = {product, static_cast<double>(time - length), static_cast<double>(time)};
     }
-    return keeps_rules(runs);
+    return setting_.rules.allow(runs);
   }
 
   // Returns the block around which it changed the line.
@@ -148,21 +144,6 @@ class LineMoves {
     return left - std::max(0, gap(last, setting_.products()));
   }
 
-  bool keeps_rules(const std::vector<Run>& runs) const {
-    const Rules& rules = setting_.input.rules;
-    if (to_go_ > 0 && (runs.empty() || !setting_.continues_a_run(runs.front()))) return false;
-    return std::ranges::all_of(runs, [&](const Run& run) {
-      if (run.length() < rules.min_run_steps && run.length() < setting_.shortest(run)) return false;
-      if (!rules.no_changeover.empty() &&
-          setting_.forbidden_window(&run == runs.data() ? setting_.run_before() : *std::prev(&run), run))
-        return false;
-      const auto counts = [&](const Run& other) {
-        return other.product == run.product && setting_.is_new_run(other, runs);
-      };
-      return !rules.max_runs || std::ranges::count_if(runs, counts) <= setting_.runs_left(run.product);
-    });
-  }
-
   int trade_steps(LineBlocks& line) {
     const int count = count_of(line.blocks);
     const auto pick = [&](int near) -> int& {
@@ -192,7 +173,6 @@ class LineMoves {
   const ProfitEstimate& estimate_;
   int line_;
   Dice& dice_;
-  int to_go_;
   std::vector<int> makes_;
 };
 

@@ -152,11 +152,8 @@ Setting::Setting(const Problem& case_input, const Situation& situation, const Sc
       now(situation),
       scales(case_scales),
       factors(situation.likely_factors(case_input)),
-      preferences(std::move(wishes)) {
-  for (const auto [from, to] : input.rules.no_changeover) {
-    no_changeover_.push_back({std::floor(from / input.time.step + 1e-9) - now.first_step,
-                              std::ceil(to / input.time.step - 1e-9) - now.first_step});
-  }
+      preferences(std::move(wishes)),
+      rules(input, now) {
   for (const int k : indices(steps())) points_.push_back(input.point(now.first_step + k, {}, {}, factors));
 
   // A small problem gains nothing from long elements, and where only step ends count they mislead.
@@ -244,19 +241,6 @@ double Setting::changeover_cost(const Schedule& schedule) const {
   return cost;
 }
 
-int Setting::runs_left(int product) const {
-  return input.rules.max_runs ? std::max(0, *input.rules.max_runs - now.lines.front().runs_used[product])
-                              : steps();
-}
-
-std::optional<Interval> Setting::forbidden_window(const Run& before, const Run& after) const {
-  const auto overlaps = [&](Interval window) { return after.start > window.low && before.end < window.high; };
-  const auto found = std::ranges::find_if(no_changeover_, overlaps);
-  return before.product == after.product || before.product == no_product || found == no_changeover_.end()
-             ? std::nullopt
-             : std::optional(*found);
-}
-
 bool Setting::allows(const Schedule& schedule) const {
   return std::ranges::is_sorted(schedule.boundaries(steps())) && made_lawful(schedule).runs == schedule.runs;
 }
@@ -278,27 +262,25 @@ Schedule Setting::made_lawful(Schedule schedule) const {
       merged.push_back(run);
     }
   }
-  std::erase_if(merged, [&](const Run& run) { return run.length() < shortest(run); });
+  std::erase_if(merged, [&](const Run& run) { return run.length() < rules.shortest(run); });
   for (const int p : indices(products())) {
     const auto counted_length = [&](const Run& run) {
-      return run.product == p && is_new_run(run, merged) ? run.length() : infinity;
+      const bool is_old = rules.continues_a_run(run) || (&run == merged.data() && p == now.resumable(0));
+      return run.product == p && !is_old ? run.length() : infinity;
     };
     while (std::ranges::count_if(merged, [&](const Run& run) { return counted_length(run) < infinity; }) >
-           runs_left(p)) {
+           rules.runs_left(p)) {
       merged.erase(std::ranges::min_element(merged, {}, counted_length));
     }
   }
-  // Only going without the new product is sure to avoid a forbidden change.
-  for (int r = 0; r < count_of(merged);) {
-    const int last = r > 0 ? merged[r - 1].product : now.lines.front().last_product;
-    if (input.changeovers.forbid(last, merged[r].product) ||
-        forbidden_window(r > 0 ? merged[r - 1] : run_before(), merged[r])) {
-      merged.erase(merged.begin() + r);
-    } else {
-      ++r;
-    }
+  // Only going without the run is sure to keep any other rule.
+  schedule.runs.clear();
+  for (Vector memory = rules.memory_at_start(), after; const Run& run : merged) {
+    if (!rules.store_after_gap(schedule.runs.empty() ? 0 : schedule.runs.back().end, run, after = memory))
+      continue;
+    memory.swap(after);
+    schedule.runs.push_back(run);
   }
-  schedule.runs = std::move(merged);
 
   if (input.rules.finish != Finish::on_spec || products() == 0) return {schedule.runs};
   if (!schedule.runs.empty()) schedule.finish = schedule.runs.back().product;

@@ -2,7 +2,7 @@
 
 #include "market/preferences.hpp"
 #include "plant/scales.hpp"
-#include "search/sequencing/schedule.hpp"
+#include "search/sequencing/run_rules.hpp"
 
 namespace schedctl {
 
@@ -19,6 +19,7 @@ class Setting {
   const Scales& scales;
   const Vector factors;
   const Preferences preferences;
+  const RunRules rules;
 
   ~Setting();
   Setting(const Setting&) = delete;
@@ -61,25 +62,7 @@ class Setting {
   bool can_start_with(int product) const;
   // False if some quality would have to jump between the two, so that a step must lie between their runs.
   bool can_follow_at_once(int before, int after) const { return can_follow_[before * products() + after]; }
-  bool continues_a_run(const Run& run) const {
-    return run.start == 0 && now.lines.front().product == run.product;
-  }
-  // Whether one of the line's runs counts against rules.max_runs.
-  bool is_new_run(const Run& run, const std::vector<Run>& runs) const {
-    return !continues_a_run(run) && !(&run == runs.data() && run.product == now.resumable(0));
-  }
-  int shortest(const Run& run) const {
-    return continues_a_run(run) ? std::max(1, now.run_steps_to_go(input, 0)) : input.rules.min_run_steps;
-  }
   double changeover_cost(const Schedule& schedule) const;
-  // How many new runs of a product the rules leave.
-  int runs_left(int product) const;
-  // The window of rules.no_changeover, in steps, that the change between two runs falls in, if any.
-  std::optional<Interval> forbidden_window(const Run& before, const Run& after) const;
-  // What the first run changes from, as a run that ends at the start. Its product may be no_product.
-  Run run_before() const { return {now.lines.front().last_product, 0, 0}; }
-  // In steps, widened to whole ones.
-  const std::vector<Interval>& no_changeover() const { return no_changeover_; }
   // The run rules, and the order of times.
   bool allows(const Schedule& schedule) const;
   // Drops the runs that the rules forbid, and settles the product to finish in.
@@ -96,7 +79,6 @@ class Setting {
   int coarse_steps_ = 1;
   std::vector<int> due_steps_;
   std::vector<std::vector<int>> own_due_steps_;  // By product.
-  std::vector<Interval> no_changeover_;
 };
 
 }  // namespace schedctl

@@ -79,7 +79,8 @@ void SlotModel::add_changeovers(Slot& slot, const Transitions& transitions) {
       const Var follows = model_.add_variable({"follows", "", s, from, to}, {.bounds = {0, 1}});
       departures += follows;
       arrivals[to] += follows;
-      const bool goes_on = from == to || (transition->steps == 0 && s == 0 && setting_.continues_a_run({to}));
+      const bool goes_on =
+          from == to || (transition->steps == 0 && s == 0 && setting_.rules.continues_a_run({to}));
       if (!goes_on) slot.started[to] += follows;
       slot.transition += transition->steps * follows;
       model_.add_to_objective(-(transition_cost(*transition) + changeover) * follows);
@@ -101,7 +102,7 @@ void SlotModel::add_run_rules(bool every_product_once) {
                      slots_[s].producing[p] >=
                          (setting_.input.rules.min_run_steps + reserve_steps_) * slots_[s].started[p]);
     }
-    model_.require({"max_runs", name}, runs <= setting_.runs_left(p));
+    model_.require({"max_runs", name}, runs <= setting_.rules.runs_left(p));
     if (every_product_once) model_.require({"once", name}, slots == 1);
   }
   // Without due dates a slot that only goes on with its product is a spare; putting those last removes equal

@@ -39,8 +39,10 @@ Prospect ForwardSteps::pass(double work, Passes& passes, bool ends_only) {
 }
 
 Prospect ForwardSteps::finish_pass(const ForwardOptions& options, Passes& passes) {
+  const int halvings = pool_.dearest() < options.work ? 0 : passes.count;
+  ++passes.count;
   const double margin =
-      std::ldexp(tuning.polishing_margin, -passes.count++) * pool_.stake(tuning.turnover_in_margins);
+      std::ldexp(tuning.polishing_margin, -halvings) * pool_.stake(tuning.turnover_in_margins);
   passes.best = std::max(passes.best, evaluate_paths(options, margin));
   if (!keeps_up(passes)) return Prospect::poor;
   return passes.best >= std::max({any_moves_.best, bang_bang_.best, roundings_.best}) ? Prospect::best

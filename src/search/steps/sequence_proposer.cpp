@@ -143,8 +143,9 @@ void SequenceProposer::anneal_from(const std::vector<Schedule>& start, bool is_l
       return;
     }
   }
-  unfinished_ = {start, first, std::move(tried), comparing.work_left(), first_nlp};
-  if (!is_linear) finish();
+  // Less work than a good part of the first NLP's would end before any answer.
+  if (!is_linear && (3 * comparing.work_left() > first_nlp || !pool_.best().plan))
+    compare_on_the_equations(start, first, tried, {comparing, 1});
   if (!pool_.best().plan) offer(first);
 }
 
@@ -153,14 +154,6 @@ bool SequenceProposer::is_confirmed() const {
   return best.plan
              ? pool_.gain_since(confirmed_score_) <= tuning.least_gain
              : best.draft && !best.draft->is_late() && best.draft->shortfall() > 0.999 * confirmed_shortfall_;
-}
-
-void SequenceProposer::finish() {
-  const std::optional<Unfinished> task = std::exchange(unfinished_, std::nullopt);
-  // Less work than a good part of the first NLP's would end before any answer.
-  if (task && (3 * task->work > task->first_nlp || !pool_.best().plan))
-    compare_on_the_equations(task->start, task->first, task->tried,
-                             {budget_.deadline.within_work(task->work), 1});
 }
 
 void SequenceProposer::compare_on_the_equations(const std::vector<Schedule>& start, const Proposal& first,

@@ -14,10 +14,8 @@ class SequenceProposer {
                    const SearchOptions& options, Pool& pool, const Budget& budget);
 
   // Offers the pool the given runs, or those of the paper's recipe that the options name, or else the
-  // annealer's. With `is_linear`, the MILP may compare sequences at less cost than NLPs could, so that is
-  // left to `finish`.
+  // annealer's. With `is_linear`, the MILP compares sequences, at less cost than NLPs could.
   void propose(bool is_linear);
-  void finish();
   // Offers the slot model's own schedule, with a step more in reserve for each run at each call. False if
   // the slot model does not apply.
   bool propose_slots(double work);
@@ -32,13 +30,6 @@ class SequenceProposer {
   void describe_in(Plan& plan) const;
 
  private:
-  struct Unfinished {
-    std::vector<Schedule> start;
-    Proposal first;
-    std::optional<Draft> tried;
-    double work, first_nlp;
-  };
-
   std::vector<Schedule> starting_schedules() const;
   std::vector<Schedule> no_runs() const;
   std::vector<Proposal> annealed(const std::vector<Schedule>& start,
@@ -61,7 +52,6 @@ class SequenceProposer {
   const SearchOptions& options_;
   Pool& pool_;
   const Budget& budget_;
-  std::optional<Unfinished> unfinished_;
   double confirmed_shortfall_ = infinity;
   double confirmed_score_ = -infinity, searched_score_ = -infinity;
   int reserve_steps_ = 0;

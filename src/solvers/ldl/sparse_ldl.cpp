@@ -15,8 +15,9 @@ void make_room(std::vector<T>& space, std::size_t size) {
 
 std::size_t triangle_size(int size) { return static_cast<std::size_t>(size) * (size + 1) / 2; }
 
-// On a long horizon a front's data are in no cache, and waiting for them would take a fifth of the time. So the
-// lists of the front after next are fetched ahead, and the values that the next one lists. GCC would drop a call that only prefetches.
+// On a long horizon a front's data are in no cache, and waiting for them would take a fifth of the time. So
+// the lists of the front after next are fetched ahead, and the values that the next one lists. GCC would drop
+// a call that only prefetches.
 [[gnu::always_inline]] inline void prefetch(std::span<const Front> coming, std::span<const double> values) {
   constexpr int entries_in_a_line = 5;
   if (coming.size() < 2) return;

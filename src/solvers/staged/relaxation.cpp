@@ -11,7 +11,6 @@
 namespace schedctl {
 namespace {
 
-constexpr double integer_within = 1e-7;
 constexpr double row_holds_within = 1e-7;
 constexpr int pivots_for_a_start = 12;  // What Clp's setting up costs.
 constexpr unsigned skip_matrix_checks = 128;

@@ -20,6 +20,8 @@ namespace schedctl {
 // A cutoff is set this share of the gap beyond the best solution, so that rounding leaves its proof inside
 // the gap.
 inline constexpr double inside_gap = 0.999;
+// A value this near a whole number counts as one.
+inline constexpr double integer_within = 1e-7;
 // With this gap a search ends at its first solution.
 inline constexpr double any_solution_gap = 1e9;
 
