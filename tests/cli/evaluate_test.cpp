@@ -96,6 +96,21 @@ TEST_F(Evaluate, AScheduleGetsItsBestMoves) {
               1e-3);
 }
 
+TEST_F(Evaluate, AResultsScheduleStartsFromItsMovesIfTheyFitTheCase) {
+  ASSERT_TRUE(succeeds("solve lag.yaml --jobs 1 --out plan"));
+  const auto messages = [&] {
+    const Ended ended = run("evaluate lag.yaml --schedule plan/schedule.csv --jobs 1 --verbose --out out");
+    EXPECT_EQ(ended.code, 0) << ended.err;
+    EXPECT_NEAR(figure("out", "/profit"), lag_best_profit, 1e-3);
+    return ended.err;
+  };
+  EXPECT_THAT(messages(), HasSubstr("a start from the moves in plan/trajectory.csv"));
+  for (const char* other : {"time,valve\n0,1\n", "time,u\n0,1\n", ""}) {
+    write("plan/trajectory.csv", other);
+    EXPECT_THAT(messages(), Not(HasSubstr("a start from")));
+  }
+}
+
 // The order takes both steps at q = 10. B would pay for running before them, but the schedule has no run
 // there.
 TEST_F(Evaluate, AScheduleGetsTheModesThatSuitItsOwnRuns) {

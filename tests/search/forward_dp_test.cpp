@@ -134,5 +134,27 @@ products: {P: {spec: {x: {target: 0.3217, tolerance: 1e-7}}, price: 1}}
   EXPECT_NEAR(search_forward(task.setting, {}, {.work = 0.002}, {}).front().profit, 3, 1e-9);
 }
 
+// The band moves with the rate, so each change of rate needs a move that is aimed at it. Running in the cheap
+// hours alone earns 6 in each.
+TEST(ForwardDp, AimsAtTheBandInEveryModeOfAnotherInput) {
+  const Task task(R"(
+time: {unit: h, step: 1, horizon: 6}
+signals: {spot: {steps: [[0, 1], [1, 5]], repeat_every: 2}}
+plant:
+  inputs: {dose: {initial: 0, min: 0, max: 9}, rate: {initial: 0, levels: [0, 1, 2, 3]}}
+  outputs: {excess: {value: dose - 0.37 * rate}}
+  throughput: rate
+products: {P: {spec: {excess: {target: 1.234, tolerance: 1e-6}}, price: 3}}
+costs: {power: spot * rate}
+)");
+  for (const int phase : {0, 1}) {
+    Situation now = task.now;
+    now.first_step = phase;
+    now.steps = 4;
+    EXPECT_NEAR(search_forward(Setting(task.input, now, task.scales), {}, {.work = 0.002}, {}).front().profit,
+                12, 1e-9);
+  }
+}
+
 }  // namespace
 }  // namespace schedctl

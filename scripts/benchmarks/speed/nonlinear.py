@@ -14,7 +14,7 @@ from .search import draw as draw_linear
 from .search import worker, written
 
 FAMILIES = ("cubic", "ignition", "washout", "kiln", "fouling")
-SEEDS = range(101, 121)
+SEEDS = range(121, 141)
 PLANTS = Path("scripts/benchmarks/plants")
 STEPS = (
     *("annealing", "sequences", "forward", "bang-bang", "relaxation", "rounding", "slots"),

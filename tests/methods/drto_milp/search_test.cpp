@@ -61,15 +61,15 @@ TEST(DrtoStarts, TheScheduleAloneReachesAKnownPlanOfATightBook) {
 
 TEST(DrtoStarts, TheDefaultMethodsPatternReachesTheProvenOptimum) {
   const SearchParts parts("linear-mpc/three-products.yaml", {"method={type: drto-milp}"});
-  const std::vector<Start> starts = default_method_start(parts.task, 8);
+  const std::vector<Start> starts = default_method_start(parts.task, parts.problem, 8);
   ASSERT_EQ(starts.size(), 1);
-  EXPECT_NEAR(parts.plan_from(starts.front().pattern).objective, 23.4, 1e-6);
+  EXPECT_NEAR(starts.front().solution.value().objective, 23.4, 1e-6);
 }
 
 TEST(DrtoStarts, TheDefaultMethodStopsAtItsEffort) {
   const SearchParts parts("parallel-lines/two-reactors-one-chiller.yaml",
                           {"method={type: drto-milp}", "time.horizon=6"});
-  EXPECT_TRUE(default_method_start(parts.task, 1e-3).empty());
+  EXPECT_TRUE(default_method_start(parts.task, parts.problem, 1e-3).empty());
 }
 
 // The tanks need three steps to reach A, and four more between grades.
