@@ -24,7 +24,14 @@ GridPattern empty_pattern(const Setting& setting) {
 GridPattern pattern_of(const Setting& setting, const std::vector<Schedule>& schedules) {
   GridPattern pattern;
   for (const int l : indices(schedules)) {
-    mark_runs(schedules[l], pattern.products.emplace_back(setting.steps(), setting.line(l).filler()));
+    Schedule filled = schedules[l];
+    std::vector<bool> is_filled;
+    setting.line(l).find_filled_gaps(filled.runs, is_filled);
+    const Vector boundaries = filled.boundaries(setting.steps());
+    for (const int g : indices(is_filled)) {
+      if (is_filled[g]) filled.runs.push_back({setting.line(l).filler(), boundaries[2 * g], boundaries[2 * g + 1]});
+    }
+    mark_runs(filled, pattern.products.emplace_back(setting.steps(), no_product));
     pattern.finish.push_back(schedules[l].finish);
   }
   return made_lawful(setting, std::move(pattern));

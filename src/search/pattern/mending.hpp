@@ -12,6 +12,10 @@ class Mender {
   // limit off. `step_errors` are those of the collocation. False if nothing is left to try.
   // In a hurry, it does both where a band is only just left: that may cost profit, but saves solves.
   bool mend(PhaseOptions& options, const CheckReport& report, const Vector& step_errors, bool in_a_hurry);
+  // Gives back the margins on limits in the steps that have not failed. The plant may have no room for them.
+  void drop_precautions(PhaseOptions& options) const {
+    std::erase_if(options.limit_margins, [&](const auto& entry) { return !failures_.contains(entry.first); });
+  }
 
  private:
   std::map<int, int> failures_;  // By step.

@@ -18,6 +18,7 @@ PhaseModel::PhaseModel(const Setting& setting, const Schedule& schedule, const P
   for (const int s : indices(setting.input.signals)) {
     signal_curves_.push_back(setting.curve(s) ? Expr::on_curve(setting.curve(s), Expr::variable(0)) : Expr());
   }
+  setting.find_filled_gaps(schedule.runs, is_filled_);
   add_knots();
   lateness_ =
       slides() ? std::vector<Linear>(schedule.runs.size() + 1) : add_lateness(model_, setting, schedule);
@@ -82,15 +83,16 @@ void PhaseModel::limit_sliding() {
     model_.require({"min_run", "", r}, phase_lengths[2 * r + 1] >= setting_.rules.shortest(schedule_.runs[r]),
                    scale);
   }
+  for (const int g : indices(setting_.input.rules.min_run_steps > 1 ? count_of(is_filled_) : 0)) {
+    if (is_filled_[g]) model_.require({"min_fill", "", g}, phase_lengths[2 * g] >= setting_.input.rules.min_run_steps, scale);
+  }
 }
 
 void PhaseModel::add_segment(int s) {
   const auto& [phase, product, shares] = mesh_.segments[s];
   const Vector boundaries = schedule_.boundaries(setting_.steps());
   const bool draws_each_element = !slides() && delivers_every_step(setting_.input);
-  const bool is_filled =
-      boundaries[phase + 1] - boundaries[phase] >= setting_.input.rules.min_run_steps - 1 &&
-      setting_.filler() != no_product && (phase > 0 || setting_.can_start_with(setting_.filler()));
+  const bool is_filled = is_filled_[phase / 2] && (phase > 0 || setting_.can_start_with(setting_.filler()));
   const int held_product = product == no_product && is_filled ? setting_.filler() : product;
   for (const int e : indices(count_of(shares) - 1)) {
     const auto time_at = [&](int edge) {

@@ -86,6 +86,7 @@ class Realizer {
                          solved.iterations));
     if (!solved.solution) {
       if (!options_.allows_lateness) return false;
+      mender_.drop_precautions(options_);
       result_.failure = "no way was found to keep the plant within its limits: " + solved.message;
       return solved.termination != Termination::time_limit && (is_warm || loosen());
     }

@@ -71,7 +71,7 @@ class LineMoves {
       time += idle + gap(std::exchange(last, product), product) + length;
       *run++ = {product, static_cast<double>(time - length), static_cast<double>(time)};
     }
-    return setting_.rules.allow(runs);
+    return !takes_a_short_cut(runs) && setting_.rules.allow(runs);
   }
 
   // Returns the block around which it changed the line.
@@ -142,6 +142,16 @@ class LineMoves {
       left -= idle + least + length;
     }
     return left - std::max(0, gap(last, setting_.products()));
+  }
+
+  // A product with wide bands is quick to reach from any other, and to leave. But the way through it is no
+  // faster than the direct one.
+  bool takes_a_short_cut(const std::vector<Run>& runs) const {
+    for (int r = 1; r < count_of(runs); ++r) {
+      const Run before = r > 1 ? runs[r - 2] : Run{setting_.products()};
+      if (runs[r].start - before.end < gap(before.product, runs[r].product)) return true;
+    }
+    return false;
   }
 
   int trade_steps(LineBlocks& line) {

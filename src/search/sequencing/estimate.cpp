@@ -18,9 +18,9 @@ class GapCost {
  public:
   explicit GapCost(const Setting& line) : line_(line), rates_(expressions(line)) {}
 
-  double operator()(int k, const SteadyState& at, bool is_in_filler_bands = true) const {
+  double operator()(int k, const SteadyState& at, bool is_filled) const {
     const Vector rates = rates_(line_.point(k, at.states, at.inputs));
-    return (rates[0] - (is_in_filler_bands ? std::max(0.0, rates[1]) : 0)) * line_.input.time.step;
+    return (rates[0] - (is_filled ? std::max(0.0, rates[1]) : 0)) * line_.input.time.step;
   }
 
  private:
@@ -56,6 +56,7 @@ ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Gr
                                                    Outlook outlook) {
   const auto& [operations, transitions, details] = groundwork;
   const GapCost gap_cost(line);
+  const int kinds_of_gap = line.filler() == no_product ? 1 : 2;
   LineRates rates{.links = std::vector(line.products() + 1, std::vector<Link>(line.products() + 1))};
   for (const int from : indices(rates.links)) {
     for (const int to : indices(rates.links)) {
@@ -79,10 +80,13 @@ ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Gr
       const SteadyState end{transition->profile.samples.back().states,
                             goes_home ? mean.inputs : operations.by_product[to].central.inputs};
       const double share = link.steps > 0 ? std::min(1.0, transition->steps / link.steps) : 1;
-      for (const int k : indices(line.steps()))
-        link.cost.append(std::lerp(gap_cost(k, end), gap_cost(k, mean), share));
+      for (const int filled : indices(kinds_of_gap)) {
+        for (const int k : indices(line.steps()))
+          link.cost[filled].append(std::lerp(gap_cost(k, end, filled == 1), gap_cost(k, mean, filled == 1), share));
+      }
     }
   }
+  for (const int filled : indices(kinds_of_gap)) {
   for (const int k : indices(line.steps())) {
     const Operation& idle = operations.idle;
     double cheapest =
@@ -90,10 +94,10 @@ ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Gr
     for (const Operation& operation : operations.by_product) {
       if (!operation.exists()) continue;
       const int at = operation.point_at[k];
-      cheapest =
-          std::min({cheapest, gap_cost(k, operation.thrifty_points[at]), gap_cost(k, operation.points[at])});
+      cheapest = std::min({cheapest, gap_cost(k, operation.thrifty_points[at], filled == 1), gap_cost(k, operation.points[at], filled == 1)});
     }
-    rates.idle_cost.append(std::isfinite(cheapest) ? cheapest : 0);
+    rates.idle_cost[filled].append(std::isfinite(cheapest) ? cheapest : 0);
+  }
   }
   for (const int p : indices(line.products())) {
     const auto& restart = transitions.restart(p);
@@ -101,7 +105,7 @@ ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Gr
     if (!restart) continue;
     link.steps = whole_steps(line, restart->steps);
     const SteadyState mean = restart->mean();
-    for (const int k : indices(line.steps())) link.cost.append(gap_cost(k, mean, false));
+    for (const int k : indices(line.steps())) link.cost[0].append(gap_cost(k, mean, false));
   }
   for (const int k : indices(transitions.has_restarts() ? line.steps() : 0))
     rates.standstill_cost.append(gap_cost(k, operations.idle.points[operations.idle.point_at[k]], false));
@@ -113,7 +117,7 @@ ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Gr
     const double saving = transitions.restart(p) ? 0
                           : pause.steps < 0
                               ? 0
-                              : pause.cost.over(0, line.steps()) - rates.idle_cost.over(0, line.steps());
+                              : pause.cost[kinds_of_gap - 1].over(0, line.steps()) - rates.idle_cost[kinds_of_gap - 1].over(0, line.steps());
     // The slight cost keeps a run whole where a pause would change nothing.
     rates.pause_cost.push_back(std::clamp(2 * saving / line.steps(), 1e-6 * line.step_money(),
                                           largest_pause_cost * line.step_money()));
@@ -132,16 +136,17 @@ Estimate ProfitEstimate::operator()(const LineRunLists& runs, std::span<const do
   for (const int p : indices(hashes_)) hashes_[p] = mixed(p + 1);
   for (const int l : indices(runs)) {
     const LineRates& line = lines_[l];
-    int last = setting_.products(), time = 0;
+    int last = setting_.products(), time = 0, gap = 0;
+    setting_.line(l).find_filled_gaps(runs[l], is_filled_);
     const auto cross_gap = [&](int to, int end) {
       const Link& link = line.links[last][to];
       const int moves_at = std::max(time, end - std::max(link.steps, 0));
-      double cost =
-          line.idle_cost.over(time, moves_at) + (link.steps > 0 ? link.cost.over(moves_at, end) : 0);
+      const int filled = is_filled_[gap++] ? 1 : 0;
+      double cost = line.idle_cost[filled].over(time, moves_at) + (link.steps > 0 ? link.cost[filled].over(moves_at, end) : 0);
       if (const Link& restart = line.restarts[to]; restart.steps >= 0 && end - restart.steps > time) {
         const int restarts_at = end - restart.steps;
         cost = std::min(cost, line.standstill_cost.over(time, restarts_at) +
-                                  (restart.steps > 0 ? restart.cost.over(restarts_at, end) : 0));
+                                  (restart.steps > 0 ? restart.cost[0].over(restarts_at, end) : 0));
       }
       total.profit -= link.changeover + cost;
     };

@@ -2,6 +2,8 @@
 // hundreds of thousands.
 #pragma once
 
+#include <array>
+
 #include "search/sequencing/groundwork.hpp"
 #include "search/sequencing/product_estimate.hpp"
 
@@ -37,16 +39,19 @@ class ProfitEstimate {
   Estimate operator()(const LineRunLists& runs, std::span<const double> weights = {}) const;
 
  private:
+  using GapCosts = std::array<Cumulative, 2>;  // Without the filler's sales, and with them.
+
   struct Link {
     int steps = -1;
     double changeover = 0;
-    Cumulative cost;
+    GapCosts cost;
   };
 
   struct LineRates {
     std::vector<std::vector<Link>> links;
     std::vector<Link> restarts;  // By destination. In a gap long enough for one, the plant may stand still.
-    Cumulative idle_cost, standstill_cost;
+    GapCosts idle_cost;
+    Cumulative standstill_cost;
     Vector pause_cost;  // By product: what idling promises and a short pause cannot save.
   };
 
@@ -65,6 +70,7 @@ class ProfitEstimate {
   mutable std::vector<Remembered> remembered_;
   mutable std::vector<std::uint64_t> hashes_;
   mutable std::vector<Campaign> campaigns_;
+  mutable std::vector<bool> is_filled_;
 };
 
 }  // namespace schedctl

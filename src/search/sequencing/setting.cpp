@@ -93,11 +93,8 @@ bool needs_a_jump(const Problem& input, const Recipe& before, const Recipe& afte
   return false;
 }
 
-// Its runs are left out of sequences, so the rules must be unlikely to forbid one in each gap, and changing
-// to and from it must cost little. Where they do forbid one, the pattern goes without it.
+// Its runs are left out of sequences, so changing to and from it must cost little.
 int find_filler(const Problem& input, const Vector& mean_point, double step_money) {
-  const int gaps = count_of(input.products) + count_of(input.orders);
-  if (input.rules.max_runs.value_or(gaps) < gaps || !input.rules.no_changeover.empty()) return no_product;
   const auto& recipes = input.lines.front().recipes;
   if (std::ranges::count_if(recipes, [](const auto& recipe) { return recipe.has_value(); }) < 2)
     return no_product;
@@ -239,6 +236,25 @@ double Setting::changeover_cost(const Schedule& schedule) const {
   for (const Run& run : schedule.runs)
     cost += input.changeovers.cost(std::exchange(last, run.product), run.product);
   return cost;
+}
+
+void Setting::find_filled_gaps(std::span<const Run> runs, std::vector<bool>& is_filled) const {
+  is_filled.assign(runs.size() + 1, false);
+  if (filler_ == no_product) return;
+  const auto before = [&](int g) { return g > 0 ? runs[g - 1] : Run{now.lines.front().last_product}; };
+  const auto gap = [&](int g) {
+    return Run{filler_, before(g).end, g < count_of(runs) ? runs[g].start : steps()};
+  };
+  // Boundaries in continuous time are whole only to the solver's tolerance.
+  constexpr double slack = 0.01;
+  for (const int g : indices(is_filled)) {
+    const Run own = gap(g);
+    is_filled[g] = own.length() > (rules.shortest(own) > 1 ? rules.shortest(own) - slack : slack) &&
+                   !rules.is_in_a_window(before(g), own) && (g == count_of(runs) || !rules.is_in_a_window(own, runs[g]));
+  }
+  for (auto excess = std::ranges::count(is_filled, true) - rules.runs_left(filler_); excess > 0; --excess) {
+    is_filled[std::ranges::min(indices(is_filled), {}, [&](int g) { return is_filled[g] ? gap(g).length() : infinity; })] = false;
+  }
 }
 
 bool Setting::allows(const Schedule& schedule) const {
