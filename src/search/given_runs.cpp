@@ -1,13 +1,16 @@
 #include "search/given_runs.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
 #include "base/errors.hpp"
 #include "plan/rule_check.hpp"
 #include "search/pattern/explain.hpp"
+#include "search/pattern/fixed_path.hpp"
 #include "search/search.hpp"
+#include "search/tuning.hpp"
 
 namespace schedctl {
 namespace {
@@ -68,6 +71,18 @@ void list_short_gaps(const Setting& setting, int line, const std::vector<int>& g
   close_gap("the end", setting.steps());
 }
 
+// An NLP may leave the path for a poorer optimum, and an unstable plant may leave it under its own moves.
+Realization plan_along(const Setting& setting, const Trajectory& path, const ProductsByStep& runs,
+                       const PhaseOptions& options, const Deadline& deadline) {
+  Realization solved = realize(setting,
+      {.pattern = pattern_of(setting, path), .guess = profile_of(path), .is_simulated = true, .barrier = close_barrier},
+      options, deadline);
+  if (options.band_margin > 0) return solved;
+  Realization simulated = plan_from_moves(setting, path.inputs, {&runs, true}, deadline);
+  const double noise = 10 * tuning.least_gain * std::max(std::abs(simulated.score()), setting.step_money());
+  return simulated.plan && (!solved.plan || simulated.score() > solved.score() + noise) ? simulated : solved;
+}
+
 }  // namespace
 
 Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs,
@@ -80,14 +95,7 @@ Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs,
                                   .band_margin = (1 - options.number("band_fraction")) / 2,
                                   .keeps_runs = true},
                        .runs = &runs};
-  Realization start;
-  if (known_path)
-    start = realize(setting,
-                    {.pattern = pattern_of(setting, *known_path),
-                     .guess = profile_of(*known_path),
-                     .is_simulated = true,
-                     .barrier = close_barrier},
-                    search.phases, budget.deadline);
+  Realization start = known_path ? plan_along(setting, *known_path, runs, search.phases, budget.deadline) : Realization();
   Realization best = search_plan(setting, groundwork, search, budget, std::move(start));
   // A coarse mesh makes a fast plant seem slower than it is, so only a fine one may refuse the runs.
   if (!best.plan && best.draft && best.pattern.products != runs) {

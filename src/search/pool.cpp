@@ -115,7 +115,7 @@ double Pool::evaluate_modes(Candidate relaxed, const Realization& solved) {
     if (!best_.draft) best_.failure = solved.failure;
     return -infinity;
   }
-  if (!relaxed_ || solved.score() > relaxed_->score) relaxed_ = solved.draft;
+  if (solved.score() > relaxed_.score()) relaxed_ = solved;
   if (best_.plan && solved.score() <= best_.score()) return -infinity;
   relaxed = {solved.pattern, solved.draft->profile};
   relaxed.pattern.modes = round_modes(setting_, relaxed.guess);

@@ -32,7 +32,7 @@ class Pool {
   // The last NLP's solution, if it had one.
   const std::optional<Draft>& latest() const { return latest_; }
   // The best solution with relaxed modes.
-  const std::optional<Draft>& relaxed() const { return relaxed_; }
+  const Realization& relaxed() const { return relaxed_; }
   const PhaseOptions& options() const { return options_; }
   // The most work that one plan has taken.
   double dearest() const { return dearest_; }
@@ -54,8 +54,8 @@ class Pool {
     double score, promise;
   };
   std::vector<Entry> entries_;
-  Realization best_;
-  std::optional<Draft> latest_, relaxed_;
+  Realization best_, relaxed_;
+  std::optional<Draft> latest_;
   std::optional<Candidate> nearest_;
   double least_breach_ = infinity;
   double dearest_ = 0;

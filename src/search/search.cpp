@@ -170,7 +170,7 @@ class PlanSearch {
   }
 
   Prospect round_relaxed(double work) {
-    const std::optional<Draft> relaxed = pool_.relaxed();
+    const std::optional<Draft> relaxed = pool_.relaxed().draft;
     return relaxed && !pool_.is_within(tuning.small_gap, relaxed->score)
                ? forward_.follow_relaxed(*relaxed, work)
                : Prospect::none;

@@ -45,6 +45,8 @@ struct SearchTuning {
   double polishing_margin = 0.12, widening_margin = 0.4;
   // Its errors grow with the turnover, so for those two the stake is at least this share of it.
   double turnover_in_margins = 0.4;
+  // `outside_plants`: the integrator's tolerance at first, and after each path that could not be borne out.
+  std::array<double, 3> integrator_tolerances{3e-4, 5e-5, 1e-5};
   int moves_from_a_node = 12;
   int costate_smoothing = 3;        // `outside_plants`: in steps on either side.
   double work_for_a_preview = 0.9;  // In `check`.

@@ -32,7 +32,7 @@ plant:
   next: {count: count + y}
 costs: {area: y}
 )");
-  VectorIntegrator integrator(task.setting, {task.input.cost_rate()}, variables_from(0, 4));
+  VectorIntegrator integrator(task.setting, {task.input.cost_rate()}, variables_from(0, 4), 3e-4);
   Matrix starts(0, 5), results(0, integrator.columns());
   for (int row = 1; row <= 50; ++row) starts.add_row(Vector{0, 1, 1, 2, 0.1 * row});
   integrator.advance(0, starts, results);

@@ -18,7 +18,7 @@ class ForwardSearch {
   ForwardSearch(const Setting& setting, std::span<const Groundwork> groundwork, const ForwardOptions& options)
       : setting_(setting),
         options_(options),
-        stage_(setting, options.runs, options.band_margin),
+        stage_(setting, options.runs, options.band_margin, options.tolerance),
         at_(stage_.columns()),
         sampler_(setting, groundwork, options.moves),
         thinning_(stage_.coordinates()),

@@ -10,6 +10,7 @@
 #include "base/deadline.hpp"
 #include "search/forward/move_sampler.hpp"
 #include "search/pattern/grid_pattern.hpp"
+#include "search/tuning.hpp"
 
 namespace schedctl {
 
@@ -18,6 +19,7 @@ struct ForwardOptions {
   bool is_guide_a_path = true;  // If not, as with relaxed modes, no node stays on it.
   double work = 0;              // It sets how many nodes each step keeps, which is never fewer than one.
   double band_margin = 0;       // As a share of each band's width.
+  double tolerance = tuning.integrator_tolerances.front();
   const ProductsByStep* runs = nullptr;  // If given, only the moves are chosen.
   // Nodes in a cell are compared by their profit, plus this share of what their stocks may yet earn, less
   // this share of the trend of that sum across the nodes.

@@ -62,14 +62,14 @@ Stage::Expressions Stage::list_expressions(const Setting& setting) {
   return listed;
 }
 
-Stage::Stage(const Setting& setting, const ProductsByStep* runs, double band_margin)
+Stage::Stage(const Setting& setting, const ProductsByStep* runs, double band_margin, double tolerance)
     : setting_(setting),
       runs_(runs),
       band_margin_(band_margin),
       step_amount_(setting.scales.throughput * setting.input.time.step),
       memory_size_(count_of(setting.rules.memory_at_start())),
       expressions_(list_expressions(setting)),
-      integrator_(setting, expressions_.integrands, expressions_.watched),
+      integrator_(setting, expressions_.integrands, expressions_.watched, tolerance),
       columns_{.inputs = count_of(setting.now.state)},
       home_(home_state(setting.input, setting.now)) {
   const auto& inputs = setting.input.plant.inputs;

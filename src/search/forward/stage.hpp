@@ -25,8 +25,8 @@ class Stage {
     double value;
   };
 
-  // With `runs`, each step must store the product that they give it.
-  Stage(const Setting& setting, const ProductsByStep* runs, double band_margin);
+  // With `runs`, each step must store the product that they give it. The tolerance is the integrator's.
+  Stage(const Setting& setting, const ProductsByStep* runs, double band_margin, double tolerance);
 
   const Columns& columns() const { return columns_; }
   VectorIntegrator& integrator() { return integrator_; }

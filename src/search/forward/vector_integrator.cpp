@@ -11,8 +11,7 @@ namespace schedctl {
 namespace {
 
 constexpr int lanes = VectorTape::lanes;
-constexpr double substep_tolerance = 3e-4;  // Of a state's value plus `least_size` times its scale.
-constexpr double least_size = 0.02;
+constexpr double least_size = 0.02;  // A state's size is its value plus this share of its scale.
 constexpr double integral_tolerance = 1e-3;  // Of what a step adds at the present rate plus a typical one.
 constexpr int most_substeps = 150;  // More mean that the path has run away, or left the equations' domain.
 constexpr double work_of_a_value = 2e-9;  // To move it into a lane or out of one.
@@ -23,6 +22,13 @@ Expr choose(const Expr& test, const Expr& if_negative, const Expr& otherwise) {
 }
 
 Expr finite_or_zero(const Expr& value) { return choose(value * value - 1e300, value, 0); }
+
+// From the start to where the parabola through three evenly spaced values turns, or else to one of its ends.
+Expr rise_to_turn(const Expr& start, const Expr& middle, const Expr& end) {
+  const Expr bend = 2 * (start + end) - 4 * middle, slope = end - start - bend,
+             time = max(0, min(1, slope / (-2 * bend)));
+  return finite_or_zero(time * (slope + bend * time));
+}
 
 // LU factors of a sparse matrix of expressions, without pivoting: a substep that meets a small pivot is
 // rejected, and a shorter one has a heavier diagonal.
@@ -86,7 +92,7 @@ std::vector<Expr> next_values(const Setting& setting, const std::vector<int>& ju
 }  // namespace
 
 VectorIntegrator::VectorIntegrator(const Setting& setting, const std::vector<Expr>& integrands,
-                                   const std::vector<Expr>& watched)
+                                   const std::vector<Expr>& watched, double tolerance)
     : setting_(setting),
       states_(count_of(setting.now.state)),
       integrands_(count_of(integrands)),
@@ -95,14 +101,14 @@ VectorIntegrator::VectorIntegrator(const Setting& setting, const std::vector<Exp
       followed_(states_behind(setting.input, stacked(integrands, watched))),
       flowing_(states_that(false, setting.input, followed_)),
       jumping_(states_that(true, setting.input, followed_)),
-      substep_(substep(integrands, watched), layout_ + integrands_ + 2 * watched_ + 2),
+      substep_(substep(integrands, watched, tolerance), layout_ + integrands_ + 2 * watched_ + 2),
       jumps_(next_values(setting, jumping_), layout_),
       at_end_(watched, layout_) {}
 
 // Its variables are the layout, then the integrals, lowest and highest values so far, the time left and h. It
 // gives the flowing states, then new values for all those after the layout.
 std::vector<Expr> VectorIntegrator::substep(const std::vector<Expr>& integrands,
-                                            const std::vector<Expr>& watched) const {
+                                            const std::vector<Expr>& watched, double tolerance) const {
   const int n = count_of(flowing_);
   const Expr left = Expr::variable(layout_ + integrands_ + 2 * watched_),
              h = Expr::variable(layout_ + integrands_ + 2 * watched_ + 1), per_h = 1 / h;
@@ -128,22 +134,22 @@ std::vector<Expr> VectorIntegrator::substep(const std::vector<Expr>& integrands,
     for (const int i : indices(x)) terms.push_back(term(i));
     return terms;
   };
-  const auto slopes_at = [&](const std::vector<Expr>& stage) {
+  const auto at = [&](const std::vector<Expr>& stage, const std::vector<Expr>& expressions) {
     std::vector<Expr> point = variables_from(0, states_);
     for (const int i : indices(n)) point[flowing_[i]] = stage[i];
-    return substitute(slopes, point);
+    return substitute(expressions, point);
   };
   const auto k1 = lu.solve(slopes);
   const auto k2 = lu.solve(each([&](int i) { return slopes[i] + 4 * per_h * k1[i]; }));
-  const auto x3 = each([&](int i) { return x[i] + 2 * k1[i]; }), f3 = slopes_at(x3);
+  const auto x3 = each([&](int i) { return x[i] + 2 * k1[i]; }), f3 = at(x3, slopes);
   const auto k3 = lu.solve(each([&](int i) { return f3[i] + per_h * (k1[i] - k2[i]); }));
-  const auto x4 = each([&](int i) { return x3[i] + k3[i]; }), f4 = slopes_at(x4);
+  const auto x4 = each([&](int i) { return x3[i] + k3[i]; }), f4 = at(x4, slopes);
   const auto k4 = lu.solve(each([&](int i) { return f4[i] + per_h * (k1[i] - k2[i] - 8.0 / 3 * k3[i]); }));
 
   Expr error;  // Squared, in tolerances.
   for (const int i : indices(n)) {
     const Expr size = max(x[i], -x[i]) + least_size * setting_.scales.states[flowing_[i]];
-    error = max(error, pow(k4[i] / (substep_tolerance * size), 2));
+    error = max(error, pow(k4[i] / (tolerance * size), 2));
   }
   // A throughput may have no value where its product is not made.
   for (int i = n; i < count_of(x); ++i) {
@@ -152,11 +158,18 @@ std::vector<Expr> VectorIntegrator::substep(const std::vector<Expr>& integrands,
     error = max(error, finite_or_zero(pow(k4[i] / (integral_tolerance * size), 2)));
   }
   std::vector<Expr> after = each([&](int i) { return choose(error - 1, x4[i] + k4[i], x[i]); });
+  // Hermite's cubic puts the middle h (f at the start - f at the end) / 8 off the chord. The LU factors damp that
+  // for a stiff state, whose slope at the start says nothing of the rest.
+  const auto k_end = lu.solve(f4);
+  const auto middle = each([&](int i) { return (x[i] + x4[i] + k4[i]) / 2 + (k1[i] - k_end[i]) / 4; });
+  const auto in_middle = at(middle, watched), at_end = at(after, watched);
   const bool looks_inside = setting_.input.rules.on_spec == OnSpec::throughout;
   for (const int w : indices(2 * watched_)) {
-    const Expr so_far = Expr::variable(layout_ + integrands_ + w);
-    after.push_back(
-        looks_inside ? Expr::apply(w < watched_ ? Op::min : Op::max, so_far, watched[w % watched_]) : so_far);
+    const int v = w % watched_;
+    const Op op = w < watched_ ? Op::min : Op::max;
+    const Expr so_far = Expr::variable(layout_ + integrands_ + w),
+               turn = watched[v] + choose(error - 1, rise_to_turn(watched[v], in_middle[v], at_end[v]), 0);
+    after.push_back(looks_inside ? Expr::apply(op, Expr::apply(op, so_far, watched[v]), turn) : so_far);
   }
   after.push_back(left - choose(error - 1, h, 0));
   // The usual control of the step's size: h grows as the cube root of the error falls, within bounds.

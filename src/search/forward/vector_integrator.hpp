@@ -18,9 +18,9 @@ namespace schedctl {
 class VectorIntegrator {
  public:
   // The first integrand is money, and the rest are throughputs. States that act on no integrand and on
-  // nothing watched stay where they are.
+  // nothing watched stay where they are. The tolerance is on a substep's error, as a share of a state's size.
   VectorIntegrator(const Setting& setting, const std::vector<Expr>& integrands,
-                   const std::vector<Expr>& watched);
+                   const std::vector<Expr>& watched, double tolerance);
 
   bool follows(int state) const { return std::ranges::count(followed_, state) > 0; }
   // The columns of a result, after those of the states at the step's end.
@@ -36,7 +36,7 @@ class VectorIntegrator {
   void advance(int k, const Matrix& starts, Matrix& results);
 
  private:
-  std::vector<Expr> substep(const std::vector<Expr>& integrands, const std::vector<Expr>& watched) const;
+  std::vector<Expr> substep(const std::vector<Expr>& integrands, const std::vector<Expr>& watched, double tolerance) const;
   void follow_slopes(const Matrix& starts, Matrix& results, int first);
   void apply_at_edges(const Matrix& starts, Matrix& results, int first);
 

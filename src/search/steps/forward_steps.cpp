@@ -91,6 +91,7 @@ ForwardOptions ForwardSteps::options_for(double work, int pass) {
   return {.moves = {.count = tuning.moves_from_a_node, .seed = static_cast<unsigned>(dice_.below(1 << 30))},
           .work = work,
           .band_margin = pool_.options().band_margin,
+          .tolerance = tuning.integrator_tolerances.at(std::min(misleadings_, 2)),
           .runs = pool_.runs(),
           .optimism = optimism.at(pass % optimism.size()),
           .detrending = pass == 0 ? 0 : 0.5};
@@ -115,8 +116,10 @@ double ForwardSteps::evaluate_paths(const ForwardOptions& options, double margin
     // A slight breach may be mended at little cost.
     const double score = profit - breach * setting_.step_money() * (breach > 1 ? setting_.steps() : 1);
     best = std::max(best, score);
-    if (!pool_.best().plan || score > pool_.best().score() - margin)
-      best = std::max(best, pool_.evaluate(candidate));
+    if (pool_.best().plan && score <= pool_.best().score() - margin) continue;
+    best = std::max(best, pool_.evaluate(candidate));
+    // Among so many paths, the best makes the most of the integrator's errors.
+    if (breach == 0 && !pool_.is_within(tuning.small_gap, profit)) ++misleadings_;
   }
   return best;
 }

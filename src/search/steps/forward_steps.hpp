@@ -41,7 +41,7 @@ class ForwardSteps {
   Pool& pool_;
   const Deadline& deadline_;
   Passes any_moves_, bang_bang_, roundings_;
-  int tubes_ = 0;
+  int tubes_ = 0, misleadings_ = 0;
   Dice dice_{1};
 };
 

@@ -70,11 +70,20 @@ Prospect MilpSteps::linearise(double work, Prospect otherwise) {
   const double first = steps < setting_.steps() ? dice_.below(setting_.steps() - static_cast<int>(steps)) : 0;
   const bool is_open = !can_propose() && (!has_plan || linearisations_++ % 2 == 1);
   const double trust_radius = tuning.trust_radii.at(has_plan ? std::min(1 + misleadings_, 2) : 0);
-  const MilpProposal proposal =
-      solve({.products = is_open ? MilpRequest::Products::any : MilpRequest::Products::nearby,
-             .method = MilpRequest::Method::fix_and_optimise,
-             .path = {trust_radius, {first, first + steps}},
-             .work = work});
+  MilpRequest request{.products = is_open ? MilpRequest::Products::any : MilpRequest::Products::nearby,
+                      .method = MilpRequest::Method::fix_and_optimise,
+                      .path = {trust_radius, {first, first + steps}},
+                      .work = work};
+  const WorkMeter meter;
+  const MilpProposal proposal = solve(request);
+  // Work that is left over goes to rounding the best solution with relaxed modes.
+  request.work -= meter.units();
+  if (const Realization& relaxed = pool_.relaxed();
+      !can_propose() && relaxed.draft && request.work > work / 3 && !pool_.is_within(tuning.closable_gap, relaxed.score())) {
+    request.products = MilpRequest::Products::nearby;
+    request.path.window = {};
+    solve(request, Candidate{relaxed.pattern, relaxed.draft->profile});
+  }
   if (can_propose()) return proposal.is_proven ? Prospect::none : Prospect::good;
   if (!proposal.candidate || pool_.standing() > before || !has_plan) return otherwise;
   return misleadings_++ == 0 ? Prospect::good : Prospect::none;
@@ -88,8 +97,8 @@ std::optional<double> MilpSteps::bound_above(double objective) const {
   return proven ? std::optional(proven->value) : std::nullopt;
 }
 
-MilpProposal MilpSteps::solve(MilpRequest request) {
-  Candidate known = pool_.base().value_or(Candidate{empty_pattern(setting_)});
+MilpProposal MilpSteps::solve(MilpRequest request, std::optional<Candidate> start) {
+  Candidate known = (start ? start : pool_.base()).value_or(Candidate{empty_pattern(setting_)});
   if (pool_.runs() != nullptr) {
     known.pattern.products = *pool_.runs();
     request.products = MilpRequest::Products::same;
