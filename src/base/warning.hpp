@@ -18,6 +18,7 @@ struct Warning {
     recovery,    // The plan starts outside a limit, and returns to it.
     model,       // The plan rests on an approximation that misses the plant.
     search,      // A better plan may have been missed.
+    fallback,    // A better schedule was found, but could not be made into a plan.
     accounts,    // The optimiser and the books disagree on the profit.
     comparison,  // About the earlier plan of --baseline or --continue.
     study,       // About the runs of a simulation, or the points of a sweep.

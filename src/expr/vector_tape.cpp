@@ -21,6 +21,7 @@ namespace {
 template <int lanes, Op op>
 [[gnu::always_inline]] inline void each_lane(double* __restrict out, const double* a, const double* b) {
   // `compute` branches on the exponent, which would keep a power out of vector instructions.
+#pragma GCC unroll 4
   for (int lane = 0; lane < lanes; ++lane)
     out[lane] = op == Op::power ? std::pow(a[lane], b[lane]) : compute(op, a[lane], b[lane]);
 }

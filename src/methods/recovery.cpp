@@ -15,6 +15,8 @@ namespace {
 
 // A plan that had to meet the least breach exactly would have no interior.
 constexpr double breach_margin = 0.02;
+// A slower return may also go further past the limit.
+constexpr double delayed_breach = 1.5;
 
 std::string easing_signal(const BrokenLimit& limit) {
   return "recovery_" + limit.name + (limit.is_upper ? "_max" : "_min");
@@ -28,8 +30,7 @@ Node& entry_of(Node& document, const BrokenLimit& limit) {
 }
 
 // The easing is a signal in the case's own document, so that any model which a method derives from it has it
-// too. With a `delay`, each step gets the largest breach of that many steps before it, and half as much
-// again.
+// too. With a `delay`, each step gets the largest breach of that many steps before it.
 Problem with_eased_limits(const Problem& input, const Situation& now, const std::vector<BrokenLimit>& broken,
                           int delay) {
   Node document = *input.document;
@@ -45,7 +46,7 @@ Problem with_eased_limits(const Problem& input, const Situation& now, const std:
     for (const int k : indices(now.steps)) {
       const double distance = *std::max_element(limit.distances.begin() + std::max(0, k - delay),
                                                 limit.distances.begin() + k + 1);
-      hold_from(now.first_step + k, distance * (delay > 0 ? 1.5 : 1 + breach_margin));
+      hold_from(now.first_step + k, distance * (delay > 0 ? delayed_breach : 1 + breach_margin));
     }
     document.section("signals").section(signal).set_keyword("steps", std::move(steps));
     Node& variable = entry_of(document, limit);
@@ -93,6 +94,10 @@ void require_runs_can_go_on(const Setting& setting) {
   }
 }
 
+bool is_fallback(const Plan& plan) {
+  return std::ranges::count(plan.warnings, Warning::Kind::fallback, &Warning::kind) > 0;
+}
+
 struct Recovery {
   Plan plan;
   std::vector<BrokenLimit> broken;
@@ -116,7 +121,8 @@ std::string recovery_of(const Problem& input, const Situation& now, const Broken
                                          [](double distance) { return distance > 0; });
   const int back = static_cast<int>(last.base() - limit.distances.begin()) + delay;
   return fmt::format("recovering: {} is up to {:.3g} {}, and {}", limit.name,
-                     std::ranges::max(limit.distances), limit.is_upper ? "over its max" : "under its min",
+                     std::ranges::max(limit.distances) * (delay > 0 ? delayed_breach : 1),
+                     limit.is_upper ? "over its max" : "under its min",
                      back >= now.steps ? "the plan brings it as near as it can"
                                        : fmt::format("the plan brings it back by time {:.6g}",
                                                      input.time.at(now.first_step + back)));
@@ -175,23 +181,46 @@ class RecoverySearch {
     return Recovery{std::move(*plan), joined_breaches(first, rest.broken), rest.delay};
   }
 
+  // Controllers, firm orders or the check may keep the method from being as fast as free inputs are.
   Recovery recover_within(const std::vector<BrokenLimit>& broken, const Situation& now, const Plan* previous,
                           const Budget& budget) {
-    // Controllers or firm orders may keep the method from being as fast as free inputs are.
     for (int delay = 0;; delay = std::max(1, 3 * delay)) {
       try {
-        const Problem eased = with_eased_limits(input_, now, broken, delay);
-        Plan plan = method_.planner_for(eased)->plan(now, previous, budget);
-        if (auto& made_on = plan.approximation)
-          made_on->model = without_easing(made_on->model, input_, broken);
-        plan.bound.reset();  // It was proven for the eased limits only.
-        if (plan.status == Status::optimal) plan.status = Status::feasible;
+        Plan plan = plan_eased(broken, delay, now, previous, budget);
+        if (delay == 0 && is_fallback(plan)) {
+          if (auto later = better_with_delay(plan, broken, now, previous, budget))
+            return {std::move(*later), broken, 1};
+        }
         return {std::move(plan), broken, delay};
       } catch (const NoPlanError&) {
         // A run that must go on is the likelier obstacle. The caller may end it, and ask again.
         if (delay >= now.steps || now.must_finish_a_run(input_)) throw;
       }
     }
+  }
+
+  std::optional<Plan> better_with_delay(const Plan& fallback, const std::vector<BrokenLimit>& broken,
+                                        const Situation& now, const Plan* previous,
+                                        const Budget& budget) try {
+    Plan plan = plan_eased(broken, 1, now, previous, budget);
+    constexpr double worth_a_step = 0.02;  // Of the objective.
+    if (plan.objective < fallback.objective + worth_a_step * std::abs(fallback.objective))
+      return std::nullopt;
+    return plan;
+  } catch (const NoPlanError&) {
+    return std::nullopt;
+  } catch (const LimitError&) {
+    return std::nullopt;
+  }
+
+  Plan plan_eased(const std::vector<BrokenLimit>& broken, int delay, const Situation& now,
+                  const Plan* previous, const Budget& budget) {
+    const Problem eased = with_eased_limits(input_, now, broken, delay);
+    Plan plan = method_.planner_for(eased)->plan(now, previous, budget);
+    if (auto& made_on = plan.approximation) made_on->model = without_easing(made_on->model, input_, broken);
+    plan.bound.reset();  // It was proven for the eased limits only.
+    if (plan.status == Status::optimal) plan.status = Status::feasible;
+    return plan;
   }
 
   const Problem& input_;

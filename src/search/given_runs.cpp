@@ -75,8 +75,11 @@ void list_short_gaps(const Setting& setting, int line, const std::vector<int>& g
 Realization plan_along(const Setting& setting, const Trajectory& path, const ProductsByStep& runs,
                        const PhaseOptions& options, const Deadline& deadline) {
   Realization solved = realize(setting,
-      {.pattern = pattern_of(setting, path), .guess = profile_of(path), .is_simulated = true, .barrier = close_barrier},
-      options, deadline);
+                               {.pattern = pattern_of(setting, path),
+                                .guess = profile_of(path),
+                                .is_simulated = true,
+                                .barrier = close_barrier},
+                               options, deadline);
   if (options.band_margin > 0) return solved;
   Realization simulated = plan_from_moves(setting, path.inputs, {&runs, true}, deadline);
   const double noise = 10 * tuning.least_gain * std::max(std::abs(simulated.score()), setting.step_money());
@@ -95,7 +98,8 @@ Plan plan_given_runs(const Setting& setting, const ProductsByStep& runs,
                                   .band_margin = (1 - options.number("band_fraction")) / 2,
                                   .keeps_runs = true},
                        .runs = &runs};
-  Realization start = known_path ? plan_along(setting, *known_path, runs, search.phases, budget.deadline) : Realization();
+  Realization start =
+      known_path ? plan_along(setting, *known_path, runs, search.phases, budget.deadline) : Realization();
   Realization best = search_plan(setting, groundwork, search, budget, std::move(start));
   // A coarse mesh makes a fast plant seem slower than it is, so only a fine one may refuse the runs.
   if (!best.plan && best.draft && best.pattern.products != runs) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -31,13 +32,13 @@ double Pool::evaluate(const Candidate& candidate, double most_work) {
       return score;
   }
   // Once there is a plan, a pattern that needs far more work than any before is most likely beyond the plant.
-  const Deadline deadline = deadline_.within_work(
-      std::min(most_work, best_.plan ? 3 * dearest_ + tuning.simulating.patience : infinity));
+  const Deadline deadline = deadline_.within_work(std::min(
+      most_work, best_.plan && !is_work_unknown_ ? 3 * dearest_ + tuning.simulating.patience : infinity));
   const WorkMeter meter;
   Realization result =
       realize(setting_, candidate, options_, deadline, best_.plan ? best_.score() : -infinity);
   latest_ = result.draft;
-  if (result.plan) dearest_ = std::max(dearest_, meter.units());
+  if (std::exchange(is_work_unknown_, false) || result.plan) dearest_ = std::max(dearest_, meter.units());
   if (setting_.input.has_switching() && candidate.pattern.modes.empty())
     return evaluate_modes(candidate, result);
 
@@ -122,6 +123,11 @@ double Pool::evaluate_modes(Candidate relaxed, const Realization& solved) {
   return evaluate(relaxed);
 }
 
+void Pool::start_from(Realization start) {
+  is_work_unknown_ = start.plan.has_value();
+  if (start.plan) add(std::move(start));
+}
+
 void Pool::add(Realization result) {
   const auto keeps_runs = [&](const Realization& one) {
     return runs_ == nullptr || one.pattern.products == *runs_;
@@ -136,11 +142,10 @@ void Pool::add(Realization result) {
 
 std::optional<Warning> Pool::loss_against(double objective) const {
   if (lost_promise_ <= objective + 5e-3 * stake()) return std::nullopt;
-  return Warning{
-      Warning::Kind::search,
-      fmt::format(
-          "a schedule that promised {:.6g} could not be made into a plan, so this one is a fallback: {}",
-          lost_promise_, loss_)};
+  return Warning{Warning::Kind::fallback,
+                 fmt::format("a schedule that promised {:.6g} could not be made into a plan, so this one is "
+                             "a fallback; for that schedule, {}",
+                             lost_promise_, loss_)};
 }
 
 }  // namespace schedctl

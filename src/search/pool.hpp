@@ -13,7 +13,8 @@ class Pool {
   // Solves the candidate's NLP, and checks the result if it beats the best. Relaxed modes are rounded. Where
   // the NLP fails simulated moves, those are checked as they stand. Returns the score, or minus infinity.
   double evaluate(const Candidate& candidate, double most_work = infinity);
-  void add(Realization result);
+  // A plan from elsewhere. It says nothing of the work that one takes, so the next NLP has all that it needs.
+  void start_from(Realization start);
   // A simulated path, and how far it is from keeping the limits and rules.
   void note_path(const Candidate& path, double breach);
   // Where there is no plan, the nearest of those may pass the check after all. If not, it says what is wrong.
@@ -42,6 +43,7 @@ class Pool {
   std::optional<Warning> loss_against(double objective) const;
 
  private:
+  void add(Realization result);
   Realization as_simulated(const Candidate& candidate) const;
   double evaluate_modes(Candidate relaxed, const Realization& solved);
 
@@ -59,6 +61,7 @@ class Pool {
   std::optional<Candidate> nearest_;
   double least_breach_ = infinity;
   double dearest_ = 0;
+  bool is_work_unknown_ = false;
   double lost_promise_ = -infinity;
   std::string loss_;
 };

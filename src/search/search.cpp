@@ -40,7 +40,7 @@ class PlanSearch {
   // result.
   Realization run(Realization start) {
     require_possible_start(setting_);
-    if (start.plan) pool_.add(std::move(start));
+    pool_.start_from(std::move(start));
     Realization result;
     double finished = -infinity;
     for (int round = 1; round <= options_.effort && (round == 1 || !is_over()); ++round) {
@@ -58,7 +58,7 @@ class PlanSearch {
   }
 
   Realization improve(Realization start) {
-    pool_.add(std::move(start));
+    pool_.start_from(std::move(start));
     std::vector<Heuristic> moves = list_heuristics();
     std::erase_if(moves, [](const Heuristic& heuristic) { return !heuristic.is_move; });
     for (Heuristic& move : moves) move.hope = [] { return Prospect::none; };

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "output/json.hpp"
+#include "support/cases.hpp"
 #include "support/lag_plant.hpp"
 #include "support/program.hpp"
 
@@ -250,6 +251,15 @@ TEST_F(Continue, EndsARunInProgressThatAReadingHasPutOffSpecification) {
   ASSERT_EQ(ended.code, 0) << ended.err;
   EXPECT_THAT(ended.err, AllOf(HasSubstr("so it may end sooner"), HasSubstr("recovering: x")));
   EXPECT_TRUE(succeeds("verify next"));
+}
+
+// The fastest way back leaves no room for a margin on any limit. A plan that takes a step longer earns 5002.
+TEST_F(SlowContinue, MakesProductsAfterRecoveringFromTwoReadings) {
+  write("case.yaml",
+        "include: ['" + shipped_path("parallel-lines/two-reactors-one-chiller.yaml").string() + "']\n");
+  ASSERT_TRUE(succeeds("solve case.yaml --jobs 1 --out first"));
+  ASSERT_EQ(go_on("--at 6 --measured T1=405,C2=0.65").code, 0);
+  EXPECT_GT(figure("next", "/profit"), 0.98 * 5002);
 }
 
 class ContinueInASpell : public Continue, public testing::WithParamInterface<const char*> {

@@ -47,6 +47,23 @@ costs: {area: y}
   EXPECT_TRUE(std::isnan(results(49, integrator.integral(0))));
 }
 
+// x = v t - t^2 peaks at v^2 / 4. The method is exact for it, and so takes the step at once.
+TEST(VectorIntegrator, SeesAPeakInsideASubstep) {
+  const Task task(R"(
+time: {unit: h, step: 1, horizon: 1}
+plant:
+  states: {x: {initial: 0}, v: {initial: 1}}
+  inputs: {u: {initial: -2, min: -2, max: 0}}
+  equations: {x: v, v: u}
+)");
+  VectorIntegrator integrator(task.setting, {Expr(0)}, variables_from(0, 1), 3e-4);
+  Matrix starts(0, 3), results(0, integrator.columns());
+  for (const double speed : {0.5, 1.0, 1.5}) starts.add_row(Vector{0, speed, -2});
+  integrator.advance(0, starts, results);
+  for (const int row : indices(3))
+    EXPECT_NEAR(results(row, integrator.highest(0)), starts(row, 1) * starts(row, 1) / 4, 1e-9);
+}
+
 TEST(Thinning, KeepsAPoorNodeThatIsAloneInItsRegionOrItsState) {
   Matrix nodes(0, 2);
   std::vector<Contender> contenders;

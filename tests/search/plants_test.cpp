@@ -6,6 +6,7 @@
 #include "methods/method.hpp"
 #include "output/preview_text.hpp"
 #include "plan/runs.hpp"
+#include "search/pattern/grid_pattern.hpp"
 #include "study/preview.hpp"
 #include "support/cases.hpp"
 #include "support/lag_plant.hpp"
@@ -90,7 +91,9 @@ INSTANTIATE_TEST_SUITE_P(Search, SlowKnownPlan,
                                          KnownPlant{"dams", 8780}, KnownPlant{"silos", 53600},
                                          KnownPlant{"tight-wheel", 5100000}, KnownPlant{"fed-batch", 32.5},
                                          KnownPlant{"slow-restart", 54817}, KnownPlant{"moving-goal", 0.64},
-                                         KnownPlant{"fishing", -1.35},
+                                         KnownPlant{"fishing", -1.35}, KnownPlant{"batch-network", 5120},
+                                         KnownPlant{"lot-sizing-30", -1119.1},
+                                         KnownPlant{"two-blenders", 2290},
                                          KnownPlant{"five-product-wheel", 5480000}),
                          plant_name);
 
@@ -102,6 +105,31 @@ TEST(SlowShippedPlants, EarnWhatKnownPlansDo) {
 }
 
 // No steady state lies in the band of `fine`. Five batches of 8 m3 at 4 h each would fill the order.
+// Each change of grade takes under six hours, and must be drawn out to be sold as off-grade. A schedule that
+// does so earns 879,353.
+TEST(SlowShippedPlants, ChangesOfGradeLastLongEnoughToBeSold) {
+  EXPECT_GE(
+      solve_checked(shipped_case("grade-changes/polyethylene-week.yaml", {"rules.min_run_steps=6"})).profit(),
+      879353);
+}
+
+TEST(CatchAllProduct, FillsOnlyTheGapsThatTheRulesAllow) {
+  const auto pattern = [](const std::string& rules) {
+    const Case input =
+        lag_case({"time.horizon=14", "products.C={spec: {x: {min: 0, max: 3}}, price: 1}", "rules=" + rules});
+    const Situation now = Situation::at_start(input);
+    const Scales scales = find_scales(input);
+    const GridPattern filled =
+        pattern_of(Setting(input, now, scales), {Schedule{{{0, 0, 3}, {1, 5, 8}, {0, 11, 14}}}});
+    std::string letters;
+    for (const int p : filled.products.front()) letters += "-ABC"[p + 1];
+    return letters;
+  };
+  EXPECT_EQ(pattern("{min_run_steps: 2}"), "AAACCBBBCCCAAA");
+  EXPECT_EQ(pattern("{min_run_steps: 3}"), "AAA--BBBCCCAAA");
+  EXPECT_EQ(pattern("{max_runs: 1}"), "AAA--BBBCCC---");
+}
+
 TEST(SlowShippedPlants, AFirmOrderOfABatchProductIsFilled) {
   const Case input =
       shipped_case("batch/batch-reactor.yaml", {"time.horizon=48",

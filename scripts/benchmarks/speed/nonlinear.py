@@ -17,11 +17,11 @@ FAMILIES = ("cubic", "ignition", "washout", "kiln", "fouling")
 SEEDS = range(121, 141)
 PLANTS = Path("scripts/benchmarks/plants")
 STEPS = (
-    *("annealing", "sequences", "forward", "bang-bang", "relaxation", "rounding", "slots"),
+    *("annealing", "forward", "bang-bang", "relaxation", "rounding", "slots"),
     *("branch-and-bound", "relax-and-fix", "fix-and-optimise", "linearise", "tube", "edits"),
 )
 # Cases of the tests that are of a kind of their own.
-SINGLE_CASES = ("tight-wheel", "fishing", "moving-goal", "lot-sizing-15", "shared-supply", "silos")
+SINGLE_CASES = ("tight-wheel", "fishing", "moving-goal", "lot-sizing-30", "two-blenders", "batch-network", "silos")
 
 
 def draw_apart(family: str, seed: int) -> dict[str, Any]:
@@ -103,7 +103,7 @@ def ablation(bench: Bench) -> None:
             yield name, [Path(f"tests/search/cases/{name}.yaml")]
         for name in ("linear-mpc/grade-wheel", "parallel-lines/two-reactors-one-chiller"):
             yield Path(name).name, [Path(f"cases/{name}.yaml")]
-        for name in ("process/crystalliser", "utilities/hot-water-store"):
+        for name in ("process/arc-furnace", "utilities/cold-store", "utilities/membrane-racks"):
             yield Path(name).name, [PLANTS / f"{name}.yaml"]
 
     def row(name: str, cases: list[Path]) -> list[str]:

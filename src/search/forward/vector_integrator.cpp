@@ -11,7 +11,7 @@ namespace schedctl {
 namespace {
 
 constexpr int lanes = VectorTape::lanes;
-constexpr double least_size = 0.02;  // A state's size is its value plus this share of its scale.
+constexpr double least_size = 0.02;          // A state's size is its value plus this share of its scale.
 constexpr double integral_tolerance = 1e-3;  // Of what a step adds at the present rate plus a typical one.
 constexpr int most_substeps = 150;  // More mean that the path has run away, or left the equations' domain.
 constexpr double work_of_a_value = 2e-9;  // To move it into a lane or out of one.
@@ -158,8 +158,8 @@ std::vector<Expr> VectorIntegrator::substep(const std::vector<Expr>& integrands,
     error = max(error, finite_or_zero(pow(k4[i] / (integral_tolerance * size), 2)));
   }
   std::vector<Expr> after = each([&](int i) { return choose(error - 1, x4[i] + k4[i], x[i]); });
-  // Hermite's cubic puts the middle h (f at the start - f at the end) / 8 off the chord. The LU factors damp that
-  // for a stiff state, whose slope at the start says nothing of the rest.
+  // Hermite's cubic puts the middle h (f at the start - f at the end) / 8 off the chord. The LU factors damp
+  // that for a stiff state, whose slope at the start says nothing of the rest.
   const auto k_end = lu.solve(f4);
   const auto middle = each([&](int i) { return (x[i] + x4[i] + k4[i]) / 2 + (k1[i] - k_end[i]) / 4; });
   const auto in_middle = at(middle, watched), at_end = at(after, watched);

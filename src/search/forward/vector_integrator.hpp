@@ -36,7 +36,8 @@ class VectorIntegrator {
   void advance(int k, const Matrix& starts, Matrix& results);
 
  private:
-  std::vector<Expr> substep(const std::vector<Expr>& integrands, const std::vector<Expr>& watched, double tolerance) const;
+  std::vector<Expr> substep(const std::vector<Expr>& integrands, const std::vector<Expr>& watched,
+                            double tolerance) const;
   void follow_slopes(const Matrix& starts, Matrix& results, int first);
   void apply_at_edges(const Matrix& starts, Matrix& results, int first);
 

@@ -29,7 +29,8 @@ GridPattern pattern_of(const Setting& setting, const std::vector<Schedule>& sche
     setting.line(l).find_filled_gaps(filled.runs, is_filled);
     const Vector boundaries = filled.boundaries(setting.steps());
     for (const int g : indices(is_filled)) {
-      if (is_filled[g]) filled.runs.push_back({setting.line(l).filler(), boundaries[2 * g], boundaries[2 * g + 1]});
+      if (is_filled[g])
+        filled.runs.push_back({setting.line(l).filler(), boundaries[2 * g], boundaries[2 * g + 1]});
     }
     mark_runs(filled, pattern.products.emplace_back(setting.steps(), no_product));
     pattern.finish.push_back(schedules[l].finish);

@@ -84,7 +84,8 @@ void PhaseModel::limit_sliding() {
                    scale);
   }
   for (const int g : indices(setting_.input.rules.min_run_steps > 1 ? count_of(is_filled_) : 0)) {
-    if (is_filled_[g]) model_.require({"min_fill", "", g}, phase_lengths[2 * g] >= setting_.input.rules.min_run_steps, scale);
+    if (is_filled_[g])
+      model_.require({"min_fill", "", g}, phase_lengths[2 * g] >= setting_.input.rules.min_run_steps, scale);
   }
 }
 

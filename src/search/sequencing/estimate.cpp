@@ -82,22 +82,25 @@ ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Gr
       const double share = link.steps > 0 ? std::min(1.0, transition->steps / link.steps) : 1;
       for (const int filled : indices(kinds_of_gap)) {
         for (const int k : indices(line.steps()))
-          link.cost[filled].append(std::lerp(gap_cost(k, end, filled == 1), gap_cost(k, mean, filled == 1), share));
+          link.cost[filled].append(
+              std::lerp(gap_cost(k, end, filled == 1), gap_cost(k, mean, filled == 1), share));
       }
     }
   }
   for (const int filled : indices(kinds_of_gap)) {
-  for (const int k : indices(line.steps())) {
-    const Operation& idle = operations.idle;
-    double cheapest =
-        outlook.idles_cheaply && idle.exists() ? gap_cost(k, idle.points[idle.point_at[k]], false) : infinity;
-    for (const Operation& operation : operations.by_product) {
-      if (!operation.exists()) continue;
-      const int at = operation.point_at[k];
-      cheapest = std::min({cheapest, gap_cost(k, operation.thrifty_points[at], filled == 1), gap_cost(k, operation.points[at], filled == 1)});
+    for (const int k : indices(line.steps())) {
+      const Operation& idle = operations.idle;
+      double cheapest = outlook.idles_cheaply && idle.exists()
+                            ? gap_cost(k, idle.points[idle.point_at[k]], false)
+                            : infinity;
+      for (const Operation& operation : operations.by_product) {
+        if (!operation.exists()) continue;
+        const int at = operation.point_at[k];
+        cheapest = std::min({cheapest, gap_cost(k, operation.thrifty_points[at], filled == 1),
+                             gap_cost(k, operation.points[at], filled == 1)});
+      }
+      rates.idle_cost[filled].append(std::isfinite(cheapest) ? cheapest : 0);
     }
-    rates.idle_cost[filled].append(std::isfinite(cheapest) ? cheapest : 0);
-  }
   }
   for (const int p : indices(line.products())) {
     const auto& restart = transitions.restart(p);
@@ -115,9 +118,9 @@ ProfitEstimate::LineRates ProfitEstimate::rates_of(const Setting& line, const Gr
   for (const int p : indices(line.products())) {
     const Link& pause = rates.links[p][p];
     const double saving = transitions.restart(p) ? 0
-                          : pause.steps < 0
-                              ? 0
-                              : pause.cost[kinds_of_gap - 1].over(0, line.steps()) - rates.idle_cost[kinds_of_gap - 1].over(0, line.steps());
+                          : pause.steps < 0      ? 0
+                                                 : pause.cost[kinds_of_gap - 1].over(0, line.steps()) -
+                                                  rates.idle_cost[kinds_of_gap - 1].over(0, line.steps());
     // The slight cost keeps a run whole where a pause would change nothing.
     rates.pause_cost.push_back(std::clamp(2 * saving / line.steps(), 1e-6 * line.step_money(),
                                           largest_pause_cost * line.step_money()));
@@ -142,7 +145,8 @@ Estimate ProfitEstimate::operator()(const LineRunLists& runs, std::span<const do
       const Link& link = line.links[last][to];
       const int moves_at = std::max(time, end - std::max(link.steps, 0));
       const int filled = is_filled_[gap++] ? 1 : 0;
-      double cost = line.idle_cost[filled].over(time, moves_at) + (link.steps > 0 ? link.cost[filled].over(moves_at, end) : 0);
+      double cost = line.idle_cost[filled].over(time, moves_at) +
+                    (link.steps > 0 ? link.cost[filled].over(moves_at, end) : 0);
       if (const Link& restart = line.restarts[to]; restart.steps >= 0 && end - restart.steps > time) {
         const int restarts_at = end - restart.steps;
         cost = std::min(cost, line.standstill_cost.over(time, restarts_at) +

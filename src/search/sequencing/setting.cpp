@@ -250,10 +250,12 @@ void Setting::find_filled_gaps(std::span<const Run> runs, std::vector<bool>& is_
   for (const int g : indices(is_filled)) {
     const Run own = gap(g);
     is_filled[g] = own.length() > (rules.shortest(own) > 1 ? rules.shortest(own) - slack : slack) &&
-                   !rules.is_in_a_window(before(g), own) && (g == count_of(runs) || !rules.is_in_a_window(own, runs[g]));
+                   !rules.is_in_a_window(before(g), own) &&
+                   (g == count_of(runs) || !rules.is_in_a_window(own, runs[g]));
   }
   for (auto excess = std::ranges::count(is_filled, true) - rules.runs_left(filler_); excess > 0; --excess) {
-    is_filled[std::ranges::min(indices(is_filled), {}, [&](int g) { return is_filled[g] ? gap(g).length() : infinity; })] = false;
+    is_filled[std::ranges::min(indices(is_filled), {},
+                               [&](int g) { return is_filled[g] ? gap(g).length() : infinity; })] = false;
   }
 }
 

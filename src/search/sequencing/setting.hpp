@@ -31,9 +31,11 @@ class Setting {
   // Whether a state or an input, numbered as in the layout, acts on the line's qualities or its throughput.
   bool acts_on_line(int variable) const { return acts_on_line_[variable]; }
   bool can_make(int product) const { return input.lines.front().recipes[product].has_value(); }
-  // A product, sold as it is made, whose bands hold those of every other, and which no limit rations. It takes whatever the line makes between runs, and so needs no place in a sequence. Or no_product.
+  // A product, sold as it is made, whose bands hold those of every other, and which no limit rations. It
+  // takes whatever the line makes between runs, and so needs no place in a sequence. Or no_product.
   int filler() const { return filler_; }
-  // By gap of the runs: whether the rules let the filler have it. It keeps the longest, if they limit its runs.
+  // By gap of the runs: whether the rules let the filler have it. It keeps the longest, if they limit its
+  // runs.
   void find_filled_gaps(std::span<const Run> runs, std::vector<bool>& is_filled) const;
 
   int steps() const { return now.steps; }

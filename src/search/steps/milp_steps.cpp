@@ -78,8 +78,9 @@ Prospect MilpSteps::linearise(double work, Prospect otherwise) {
   const MilpProposal proposal = solve(request);
   // Work that is left over goes to rounding the best solution with relaxed modes.
   request.work -= meter.units();
-  if (const Realization& relaxed = pool_.relaxed();
-      !can_propose() && relaxed.draft && request.work > work / 3 && !pool_.is_within(tuning.closable_gap, relaxed.score())) {
+  if (const Realization& relaxed = pool_.relaxed(); !can_propose() && relaxed.draft &&
+                                                    request.work > work / 3 &&
+                                                    !pool_.is_within(tuning.closable_gap, relaxed.score())) {
     request.products = MilpRequest::Products::nearby;
     request.path.window = {};
     solve(request, Candidate{relaxed.pattern, relaxed.draft->profile});
