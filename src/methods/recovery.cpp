@@ -121,8 +121,7 @@ std::string recovery_of(const Problem& input, const Situation& now, const Broken
                                          [](double distance) { return distance > 0; });
   const int back = static_cast<int>(last.base() - limit.distances.begin()) + delay;
   return fmt::format("recovering: {} is up to {:.3g} {}, and {}", limit.name,
-                     std::ranges::max(limit.distances) * (delay > 0 ? delayed_breach : 1),
-                     limit.is_upper ? "over its max" : "under its min",
+                     std::ranges::max(limit.distances), limit.is_upper ? "over its max" : "under its min",
                      back >= now.steps ? "the plan brings it as near as it can"
                                        : fmt::format("the plan brings it back by time {:.6g}",
                                                      input.time.at(now.first_step + back)));

@@ -53,8 +53,6 @@ Realization carry_forward(const Setting& setting, const Plan& previous, PhaseOpt
   if (setting.now.first_step - running.first_step >= running.steps()) return {};
   const GridPattern pattern = pattern_of(setting, running, setting.now.first_step - running.first_step);
   const Profile guess = profile_of(running, setting.now.first_step - running.first_step);
-  // The plant may be a little off the plan, and cannot be back inside the margins at once.
-  constexpr int steps_to_recover = 8;
   options.elastic_steps = steps_to_recover;
   return with_true_profit(setting,
                           realize(setting, {.pattern = pattern, .guess = guess, .barrier = close_barrier},

@@ -5,6 +5,10 @@
 
 namespace schedctl {
 
+// The plant may be a little off the plan, and cannot be back inside the margins at once. So bands are elastic
+// for this many steps.
+inline constexpr int steps_to_recover = 8;
+
 // True if the running plan is no longer a good start: the plant is far from it, the horizon has moved
 // on a long way, or something new has become known.
 bool needs_fresh_start(const Setting& setting, const Plan& previous);

@@ -59,10 +59,11 @@ class PlanSearch {
 
   Realization improve(Realization start) {
     pool_.start_from(std::move(start));
-    std::vector<Heuristic> moves = list_heuristics();
-    std::erase_if(moves, [](const Heuristic& heuristic) { return !heuristic.is_move; });
-    for (Heuristic& move : moves) move.hope = [] { return Prospect::none; };
-    search_round(std::move(moves), 1, pool_, [&] { return is_over(); });
+    const auto no_hope = [] { return Prospect::none; };
+    search_round(
+        {{"boundaries", tuning.simulating, std::bind_front(&PlanSearch::shift_boundaries, this), no_hope},
+         {"edits", tuning.simulating, std::bind_front(&PlanSearch::edit, this), no_hope, true}},
+        1, pool_, [&] { return is_over(); });
     return with_true_profit(setting_, pool_.best(), deadline_);
   }
 
@@ -187,6 +188,11 @@ class PlanSearch {
     return milp_.has_seen_all()
                ? Prospect::none
                : milp_.linearise(milp_.can_propose() ? work : for_a_move(work), local_prospect());
+  }
+
+  Prospect shift_boundaries(double /*work*/) {
+    sequences_.shift_boundaries();
+    return Prospect::none;
   }
 
   Prospect follow_in_a_tube(double work) {

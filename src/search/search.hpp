@@ -39,7 +39,7 @@ std::vector<OptionSpec> search_option_specs();
 Realization search_plan(const Setting& setting, std::span<const Groundwork> groundwork,
                         const SearchOptions& options, const Budget& budget, Realization start = {});
 
-// The same loop with the moves alone, each of which has more than one turn only by gaining.
+// The same loop with only the moves that shift the ends of runs and spells. `start` must have a plan.
 Realization improve_plan(const Setting& setting, const SearchOptions& options, const Budget& budget,
                          Realization start);
 

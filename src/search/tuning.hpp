@@ -63,6 +63,7 @@ struct SearchTuning {
   double comparing_work = 1;
   // `against`: that work, in trials on a coarse mesh, where transitions are slow.
   double trials_for_a_schedule = 40;
+  int trials_in_a_replan = 6;  // `replans`.
 
   // The MILP.
 

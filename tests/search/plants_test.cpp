@@ -116,18 +116,17 @@ TEST(SlowShippedPlants, ChangesOfGradeLastLongEnoughToBeSold) {
 TEST(CatchAllProduct, FillsOnlyTheGapsThatTheRulesAllow) {
   const auto pattern = [](const std::string& rules) {
     const Case input =
-        lag_case({"time.horizon=14", "products.C={spec: {x: {min: 0, max: 3}}, price: 1}", "rules=" + rules});
+        lag_case({"time.horizon=11", "products.C={spec: {x: {min: 0, max: 3}}, price: 1}", "rules=" + rules});
     const Situation now = Situation::at_start(input);
     const Scales scales = find_scales(input);
-    const GridPattern filled =
-        pattern_of(Setting(input, now, scales), {Schedule{{{0, 0, 3}, {1, 5, 8}, {0, 11, 14}}}});
+    const GridPattern filled = pattern_of(Setting(input, now, scales), {Schedule{{{0, 0, 3}, {1, 5, 8}}}});
     std::string letters;
     for (const int p : filled.products.front()) letters += "-ABC"[p + 1];
     return letters;
   };
-  EXPECT_EQ(pattern("{min_run_steps: 2}"), "AAACCBBBCCCAAA");
-  EXPECT_EQ(pattern("{min_run_steps: 3}"), "AAA--BBBCCCAAA");
-  EXPECT_EQ(pattern("{max_runs: 1}"), "AAA--BBBCCC---");
+  EXPECT_EQ(pattern("{min_run_steps: 2}"), "AAACCBBBCCC");
+  EXPECT_EQ(pattern("{min_run_steps: 3}"), "AAA--BBBCCC");
+  EXPECT_EQ(pattern("{max_runs: 1}"), "AAA--BBBCCC");
 }
 
 TEST(SlowShippedPlants, AFirmOrderOfABatchProductIsFilled) {

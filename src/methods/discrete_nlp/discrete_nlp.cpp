@@ -69,8 +69,7 @@ class DiscreteNlp : public Planner {
 
     SearchOptions search = search_;
     if (previous->details.contains("collocation_points")) search.phases.resolution = resolution_of(*previous);
-    const SearchOptions wary =
-        is_model_off(now) ? with_reserves(search, options_.number("input_reserve")) : search;
+    SearchOptions wary = is_model_off(now) ? with_reserves(search, options_.number("input_reserve")) : search;
     Realization carried = carry_forward(setting, *previous, wary.phases, budget);
     const bool is_carried = carried.plan.has_value();
     // The reserves themselves may be what stands in the way.
@@ -78,6 +77,7 @@ class DiscreteNlp : public Planner {
     carried = or_running_plan(setting, *previous, std::move(carried));
     if (!is_carried || now.search_afresh || needs_fresh_start(setting, *previous))
       return finished(setting, plan_afresh(setting, is_carried ? wary : search, std::move(carried), budget));
+    wary.phases.elastic_steps = steps_to_recover;
     if (needs_moves(setting, *previous)) carried = improve_plan(setting, wary, budget, std::move(carried));
     return finished(setting, std::move(carried));
   }

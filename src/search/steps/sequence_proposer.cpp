@@ -58,6 +58,16 @@ bool SequenceProposer::propose_slots(double work) {
   return true;
 }
 
+void SequenceProposer::shift_boundaries() {
+  const Draft& best = pool_.best().draft.value();
+  if (setting_.lines() > 1 || setting_.input.has_switching() || best.schedule.runs.empty()) return;
+  if (const auto moved = search_boundaries(setting_, best.schedule, best.profile,
+                                           {pool_.options(), tuning.trials_in_a_replan}, budget_);
+      moved && moved->schedule != best.schedule)
+    pool_.evaluate(
+        {pattern_of(setting_, {moved->schedule}), moved->profile, -infinity, false, close_barrier});
+}
+
 Candidate SequenceProposer::from_steady_states(GridPattern pattern) const {
   std::vector<Schedule> schedules;
   for (const int l : indices(setting_.lines())) schedules.push_back(schedule_of(setting_, pattern, l));

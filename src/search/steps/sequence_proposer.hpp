@@ -19,6 +19,9 @@ class SequenceProposer {
   // Offers the slot model's own schedule, with a step more in reserve for each run at each call. False if
   // the slot model does not apply.
   bool propose_slots(double work);
+  // Shifts the ends of the best plan's runs where the profit's slopes expect a gain. The coarse mesh that
+  // gives those has one line, and no modes.
+  void shift_boundaries();
   // Whether nothing has beaten what thorough annealing foretold and the NLP bore out: a plan's score, or on a
   // linear plant a shortfall.
   bool is_confirmed() const;

@@ -35,11 +35,10 @@ class ProblemSearch {
         idle_(idle_plan()) {}
 
   SolveResult run() {
-    for (const auto propose :
-         {&ProblemSearch::earlier_plans, &ProblemSearch::nominal_plan, &ProblemSearch::schedules}) {
+    for (const auto propose : {&ProblemSearch::earlier_plans, &ProblemSearch::nominal_plan,
+                               &ProblemSearch::schedules, &ProblemSearch::default_plan}) {
       for (const Start& start : (this->*propose)()) make_plan_of(start);
     }
-    for (const Start& start : default_plan()) make_plan_of(start, tuning::least_for_any_plan);
     retime_plans();
     if (search_.best()) {
       improve_by_windows(task_.now.steps / 3);  // A wider one is left to the tree.
@@ -112,21 +111,19 @@ class ProblemSearch {
   }
 
   std::vector<Start> default_plan() {
-    if (!suits_default_method(task_)) return {};
-    if (!search_.is_over()) search_.search_whole(share(tuning::for_a_quick_proof));
-    const double effort = std::max(share(tuning::for_the_default_search),
-                                   request_.earlier.empty() ? tuning::least_for_the_default_search : 0);
-    if (effort == 0 || search_.is_settled() || task_.deadline.passed()) return {};
-    return default_method_start(task_, problem_, effort);
+    if (search_.is_over() || !suits_default_method(task_)) return {};
+    search_.search_whole(share(tuning::for_a_quick_proof));
+    return search_.is_over() ? std::vector<Start>()
+                             : default_method_start(task_, problem_, share(tuning::for_the_default_search));
   }
 
   // From starts to plans.
 
-  void make_plan_of(const Start& start, double least_effort = 0) {
+  void make_plan_of(const Start& start) {
     search_.offer(start.solution);
     // The first start is made into a plan even if it has used up the effort.
     const double effort =
-        std::max(share(tuning::for_mending), tried_.empty() ? tuning::least_for_any_plan : least_effort);
+        std::max(share(tuning::for_mending), tried_.empty() ? tuning::least_for_any_plan : 0);
     if (effort <= 0 || search_.is_settled() || !tried_.insert(start.pattern).second) return;
     Vector from = start.solution.value_or(idle_).values;
     for (const auto& [v, side] : start.solution ? Bounds() : start.saturation) from[v] = side.low;

@@ -20,8 +20,7 @@ inline constexpr double for_a_replans_bound = 0.4;    // It seldom closes, and a
 inline constexpr double kept_for_bound = 1.0 / 3;
 
 // In units of work, however small the effort: without these plans, all else is lost.
-inline constexpr double least_for_any_plan = 1, least_for_the_nominal_plan = 2,
-                        least_for_the_default_search = 4;
+inline constexpr double least_for_any_plan = 1, least_for_the_nominal_plan = 2;
 
 // In steps.
 inline constexpr int narrowest_window = 12;  // Holds a transition and the ends of the runs beside it.
