@@ -25,11 +25,11 @@ GridPattern pattern_of(const Setting& setting, const std::vector<Schedule>& sche
   GridPattern pattern;
   for (const int l : indices(schedules)) {
     Schedule filled = schedules[l];
-    std::vector<bool> is_filled;
+    std::vector<int> is_filled;
     setting.line(l).find_filled_gaps(filled.runs, is_filled);
     const Vector boundaries = filled.boundaries(setting.steps());
     for (const int g : indices(is_filled)) {
-      if (is_filled[g])
+      if (is_filled[g] == 1)
         filled.runs.push_back({setting.line(l).filler(), boundaries[2 * g], boundaries[2 * g + 1]});
     }
     mark_runs(filled, pattern.products.emplace_back(setting.steps(), no_product));

@@ -84,7 +84,7 @@ void PhaseModel::limit_sliding() {
                    scale);
   }
   for (const int g : indices(setting_.input.rules.min_run_steps > 1 ? count_of(is_filled_) : 0)) {
-    if (is_filled_[g])
+    if (is_filled_[g] == 1 && (g > 0 || setting_.now.lines.front().product != setting_.filler()))
       model_.require({"min_fill", "", g}, phase_lengths[2 * g] >= setting_.input.rules.min_run_steps, scale);
   }
 }
@@ -93,7 +93,7 @@ void PhaseModel::add_segment(int s) {
   const auto& [phase, product, shares] = mesh_.segments[s];
   const Vector boundaries = schedule_.boundaries(setting_.steps());
   const bool draws_each_element = !slides() && delivers_every_step(setting_.input);
-  const bool is_filled = is_filled_[phase / 2] && (phase > 0 || setting_.can_start_with(setting_.filler()));
+  const bool is_filled = is_filled_[phase / 2] == 1 && (phase > 0 || setting_.can_start_with(setting_.filler()));
   const int held_product = product == no_product && is_filled ? setting_.filler() : product;
   for (const int e : indices(count_of(shares) - 1)) {
     const auto time_at = [&](int edge) {

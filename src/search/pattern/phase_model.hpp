@@ -28,7 +28,7 @@ class PhaseModel : public PlanNlp {
   Site exogenous(const Piece& piece, double start, double end);
 
   Schedule schedule_;
-  std::vector<bool> is_filled_;  // By gap.
+  std::vector<int> is_filled_;  // By gap.
   MeshKind kind_;
   PhaseOptions options_;
   Mesh mesh_;

@@ -144,7 +144,7 @@ Estimate ProfitEstimate::operator()(const LineRunLists& runs, std::span<const do
     const auto cross_gap = [&](int to, int end) {
       const Link& link = line.links[last][to];
       const int moves_at = std::max(time, end - std::max(link.steps, 0));
-      const int filled = is_filled_[gap++] ? 1 : 0;
+      const int filled = is_filled_[gap++];
       double cost = line.idle_cost[filled].over(time, moves_at) +
                     (link.steps > 0 ? link.cost[filled].over(moves_at, end) : 0);
       if (const Link& restart = line.restarts[to]; restart.steps >= 0 && end - restart.steps > time) {

@@ -70,7 +70,7 @@ class ProfitEstimate {
   mutable std::vector<Remembered> remembered_;
   mutable std::vector<std::uint64_t> hashes_;
   mutable std::vector<Campaign> campaigns_;
-  mutable std::vector<bool> is_filled_;
+  mutable std::vector<int> is_filled_;
 };
 
 }  // namespace schedctl

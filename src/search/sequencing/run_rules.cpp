@@ -20,6 +20,7 @@ RunRules::RunRules(const Problem& input, const Situation& now)
   for (const int p : indices(input.products))
     at_start_.push_back(input.rules.max_runs ? std::max(0, *input.rules.max_runs - history.runs_used[p])
                                              : steps_);
+  has_any_ = input.rules.min_run_steps > 1 || input.rules.max_runs || !windows_.empty() || input.changeovers.exist();
 }
 
 // Only what some rule or cost asks about counts. More than two runs left are as good as two.
@@ -61,7 +62,8 @@ bool RunRules::store(const Run& stretch, Memory memory) const {
   return true;
 }
 
-bool RunRules::allow(std::span<const Run> runs) const {
+[[gnu::flatten]] bool RunRules::allow(std::span<const Run> runs) const {
+  if (!has_any_) return std::ranges::all_of(runs, [](const Run& run) { return run.length() >= 1; });
   scratch_ = at_start_;
   for (double time = 0; const Run& run : runs) {
     if (!store_after_gap(std::exchange(time, run.end), run, scratch_)) return false;

@@ -16,6 +16,7 @@ class RunRules {
 
   RunRules(const Problem& input, const Situation& now);
 
+  bool has_any() const { return has_any_; }
   const Vector& memory_at_start() const { return at_start_; }
   static int product_in(std::span<const double> memory) { return static_cast<int>(memory[product]); }
   static int last_product_in(std::span<const double> memory) {
@@ -51,6 +52,7 @@ class RunRules {
 
   const Problem& input_;
   int steps_;
+  bool has_any_ = false;
   std::vector<Interval> windows_;
   Vector at_start_;
   mutable Vector scratch_;

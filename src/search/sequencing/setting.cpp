@@ -238,25 +238,26 @@ double Setting::changeover_cost(const Schedule& schedule) const {
   return cost;
 }
 
-void Setting::find_filled_gaps(std::span<const Run> runs, std::vector<bool>& is_filled) const {
-  is_filled.assign(runs.size() + 1, false);
-  if (filler_ == no_product) return;
+void Setting::find_filled_gaps(std::span<const Run> runs, std::vector<int>& is_filled) const {
+  const bool is_free = filler_ != no_product && !rules.has_any();
+  is_filled.assign(runs.size() + 1, is_free ? 1 : 0);
+  if (filler_ == no_product || is_free) return;
   const auto before = [&](int g) { return g > 0 ? runs[g - 1] : Run{now.lines.front().last_product}; };
   const auto gap = [&](int g) {
     return Run{filler_, before(g).end, g < count_of(runs) ? runs[g].start : steps()};
   };
-  // Boundaries in continuous time are whole only to the solver's tolerance.
-  constexpr double slack = 0.01;
+  const auto changes_in_a_window = [&](int g) {
+    return rules.is_in_a_window(before(g), gap(g)) || (g < count_of(runs) && rules.is_in_a_window(gap(g), runs[g]));
+  };
+  // Boundaries in continuous time are whole only to the solver's tolerance, and an empty gap may yet open.
+  const double least = input.rules.min_run_steps > 1 ? input.rules.min_run_steps - 0.01 : -infinity;
+  int excess = -rules.runs_left(filler_);
   for (const int g : indices(is_filled)) {
-    const Run own = gap(g);
-    is_filled[g] = own.length() > (rules.shortest(own) > 1 ? rules.shortest(own) - slack : slack) &&
-                   !rules.is_in_a_window(before(g), own) &&
-                   (g == count_of(runs) || !rules.is_in_a_window(own, runs[g]));
+    const bool is_long = gap(g).length() > least || rules.continues_a_run(gap(g));
+    excess += is_filled[g] = is_long && (rules.windows().empty() || !changes_in_a_window(g)) ? 1 : 0;
   }
-  for (auto excess = std::ranges::count(is_filled, true) - rules.runs_left(filler_); excess > 0; --excess) {
-    is_filled[std::ranges::min(indices(is_filled), {},
-                               [&](int g) { return is_filled[g] ? gap(g).length() : infinity; })] = false;
-  }
+  const auto filled_length = [&](int g) { return is_filled[g] == 1 ? gap(g).length() : infinity; };
+  for (; excess > 0; --excess) is_filled[std::ranges::min(indices(is_filled), {}, filled_length)] = 0;
 }
 
 bool Setting::allows(const Schedule& schedule) const {

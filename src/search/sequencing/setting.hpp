@@ -34,9 +34,9 @@ class Setting {
   // A product, sold as it is made, whose bands hold those of every other, and which no limit rations. It
   // takes whatever the line makes between runs, and so needs no place in a sequence. Or no_product.
   int filler() const { return filler_; }
-  // By gap of the runs: whether the rules let the filler have it. It keeps the longest, if they limit its
+  // By gap of the runs: 1 if the rules let the filler have it. It keeps the longest, if they limit its
   // runs.
-  void find_filled_gaps(std::span<const Run> runs, std::vector<bool>& is_filled) const;
+  void find_filled_gaps(std::span<const Run> runs, std::vector<int>& is_filled) const;
 
   int steps() const { return now.steps; }
   int products() const { return count_of(input.products); }
