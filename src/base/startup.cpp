@@ -1,6 +1,7 @@
 #include "base/startup.hpp"
 
 #include <dlfcn.h>
+#include <malloc.h>
 
 #include <csignal>
 
@@ -17,6 +18,15 @@ void use_one_blas_thread() {
   }
 }
 
+// One solve after another needs the same large arrays. Memory that goes back to the system is zeroed each time.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  constexpr int megabyte = 1 << 20;
+  mallopt(M_MMAP_THRESHOLD, 32 * megabyte);
+  mallopt(M_TRIM_THRESHOLD, 256 * megabyte);
+#endif
+}
+
 }  // namespace
 
 void prepare_process() {
@@ -27,6 +37,7 @@ void prepare_process() {
   std::signal(SIGCHLD, SIG_DFL);
   catch_interrupts();
   use_one_blas_thread();
+  keep_freed_memory();
 }
 
 }  // namespace schedctl

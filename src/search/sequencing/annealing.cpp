@@ -281,6 +281,7 @@ class Annealer {
       }
       if (move == noisy_moves) weights.clear(), current_ = estimate_(runs_);
       if (try_move()) {
+        if (saved_count_ == 1 && saved_[0].runs == runs_[saved_[0].line] && best > -infinity) continue;
         const Estimate trial = estimate_(runs_, weights);
         const double gain = trial.profit - current_.profit - price * (trial.missing - current_.missing);
         if (weights.empty()) {
