@@ -18,7 +18,8 @@ void use_one_blas_thread() {
   }
 }
 
-// One solve after another needs the same large arrays. Memory that goes back to the system is zeroed each time.
+// One solve after another needs the same large arrays. Memory that goes back to the system is zeroed each
+// time.
 void keep_freed_memory() {
 #ifdef __GLIBC__
   constexpr int megabyte = 1 << 20;

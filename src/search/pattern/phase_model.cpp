@@ -93,7 +93,8 @@ void PhaseModel::add_segment(int s) {
   const auto& [phase, product, shares] = mesh_.segments[s];
   const Vector boundaries = schedule_.boundaries(setting_.steps());
   const bool draws_each_element = !slides() && delivers_every_step(setting_.input);
-  const bool is_filled = is_filled_[phase / 2] == 1 && (phase > 0 || setting_.can_start_with(setting_.filler()));
+  const bool is_filled =
+      is_filled_[phase / 2] == 1 && (phase > 0 || setting_.can_start_with(setting_.filler()));
   const int held_product = product == no_product && is_filled ? setting_.filler() : product;
   for (const int e : indices(count_of(shares) - 1)) {
     const auto time_at = [&](int edge) {

@@ -134,7 +134,8 @@ bool ProfitEstimate::has_slow_restarts() const {
   });
 }
 
-[[gnu::flatten]] Estimate ProfitEstimate::operator()(const LineRunLists& runs, std::span<const double> weights) const {
+[[gnu::flatten]] Estimate ProfitEstimate::operator()(const LineRunLists& runs,
+                                                     std::span<const double> weights) const {
   Estimate total{cost_counted_twice_};
   for (const int p : indices(hashes_)) hashes_[p] = mixed(p + 1);
   for (const int l : indices(runs)) {

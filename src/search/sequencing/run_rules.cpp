@@ -20,7 +20,8 @@ RunRules::RunRules(const Problem& input, const Situation& now)
   for (const int p : indices(input.products))
     at_start_.push_back(input.rules.max_runs ? std::max(0, *input.rules.max_runs - history.runs_used[p])
                                              : steps_);
-  has_any_ = input.rules.min_run_steps > 1 || input.rules.max_runs || !windows_.empty() || input.changeovers.exist();
+  has_any_ =
+      input.rules.min_run_steps > 1 || input.rules.max_runs || !windows_.empty() || input.changeovers.exist();
 }
 
 // Only what some rule or cost asks about counts. More than two runs left are as good as two.

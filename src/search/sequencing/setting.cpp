@@ -247,7 +247,8 @@ void Setting::find_filled_gaps(std::span<const Run> runs, std::vector<int>& is_f
     return Run{filler_, before(g).end, g < count_of(runs) ? runs[g].start : steps()};
   };
   const auto changes_in_a_window = [&](int g) {
-    return rules.is_in_a_window(before(g), gap(g)) || (g < count_of(runs) && rules.is_in_a_window(gap(g), runs[g]));
+    return rules.is_in_a_window(before(g), gap(g)) ||
+           (g < count_of(runs) && rules.is_in_a_window(gap(g), runs[g]));
   };
   // Boundaries in continuous time are whole only to the solver's tolerance, and an empty gap may yet open.
   const double least = input.rules.min_run_steps > 1 ? input.rules.min_run_steps - 0.01 : -infinity;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include <Eigen/OrderingMethods>
@@ -19,13 +20,14 @@ std::vector<int> pivot_partners(int size, std::span<const int> rows, std::span<c
                                 std::span<const double> values) {
   Vector diagonal(size);
   for (const int e : indices(rows)) diagonal[rows[e]] += rows[e] == columns[e] ? values[e] : 0;
-  std::vector<int> ties;
+  std::vector<std::pair<double, int>> ties;
   for (const int e : indices(rows)) {
-    if (values[e] != 0 && (diagonal[rows[e]] == 0) != (diagonal[columns[e]] == 0)) ties.push_back(e);
+    if (values[e] != 0 && (diagonal[rows[e]] == 0) != (diagonal[columns[e]] == 0))
+      ties.emplace_back(-std::abs(values[e]), e);
   }
-  std::ranges::stable_sort(ties, std::greater(), [&](int e) { return std::abs(values[e]); });
+  std::ranges::sort(ties);
   std::vector<int> partners(indices(size).begin(), indices(size).end());
-  for (const int e : ties) {
+  for (const int e : ties | std::views::values) {
     if (partners[rows[e]] == rows[e] && partners[columns[e]] == columns[e])
       std::swap(partners[rows[e]], partners[columns[e]]);
   }
@@ -62,7 +64,7 @@ std::vector<int> elimination_order(std::span<const int> rows, std::span<const in
 
 // Variables are numbered by their turn here.
 struct TreeNode {
-  std::vector<int> entries;  // Those whose earlier variable is this one.
+  std::span<const int> entries;  // Those whose earlier variable is this one.
   std::vector<int> pivots, later, children;
   bool is_tied = false;  // To the next variable, its partner.
 };
@@ -94,15 +96,17 @@ void absorb_children(std::vector<TreeNode>& nodes, int parent) {
 
 // Returns the roots.
 std::vector<int> grow_tree(std::vector<TreeNode>& nodes, const std::vector<int>& later_end) {
-  std::vector<int> roots, seen_by(nodes.size(), -1);
+  std::vector<int> roots, later, seen_by(nodes.size(), -1);
   for (const int v : indices(nodes)) {
     TreeNode& node = nodes[v];
     const auto note = [&](int other) {
-      if (other > v && std::exchange(seen_by[other], v) != v) node.later.push_back(other);
+      if (other > v && std::exchange(seen_by[other], v) != v) later.push_back(other);
     };
-    for (const int e : node.entries) note(later_end[e]);
     for (const int child : node.children) std::ranges::for_each(nodes[child].later, note);
-    std::ranges::sort(node.later);
+    for (const int e : node.entries) note(later_end[e]);
+    if (!std::ranges::is_sorted(later)) std::ranges::sort(later);
+    node.later = later;
+    later.clear();
     node.pivots = {v};
     if (!node.is_tied) absorb_children(nodes, v);
     (node.later.empty() ? roots : nodes[node.later.front()].children).push_back(v);
@@ -120,8 +124,15 @@ std::vector<Front> build_assembly_tree(int size, std::span<const int> rows, std:
   for (const int t : indices(size)) turn[order[t]] = t;
   std::vector<TreeNode> nodes(size);
   for (const int t : indices(size)) nodes[t].is_tied = partners[order[t]] > order[t];
+  // A counting sort by the earlier variable.
+  std::vector<int> starts(size + 1), by_earlier_end(rows.size());
+  const auto earlier_end = [&](int e) { return std::min(turn[rows[e]], turn[columns[e]]); };
+  for (const int e : indices(rows)) ++starts[earlier_end(e) + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  for (const int t : indices(size))
+    nodes[t].entries = std::span(by_earlier_end).subspan(starts[t], starts[t + 1] - starts[t]);
   for (const int e : indices(rows)) {
-    nodes[std::min(turn[rows[e]], turn[columns[e]])].entries.push_back(e);
+    by_earlier_end[starts[earlier_end(e)]++] = e;
     later_end[e] = std::max(turn[rows[e]], turn[columns[e]]);
   }
 
@@ -134,12 +145,15 @@ std::vector<Front> build_assembly_tree(int size, std::span<const int> rows, std:
     pending.insert(pending.end(), node.children.begin(), node.children.end());
     Front& front =
         fronts.emplace_back(Front{.pivots = count_of(node.pivots), .children = count_of(node.children)});
+    front.variables.reserve(node.pivots.size() + node.later.size());
     for (const auto* part : {&node.pivots, &node.later}) {
       for (const int v : *part) {
         place[v] = count_of(front.variables);
         front.variables.push_back(order[v]);
       }
     }
+    front.entries.reserve(std::transform_reduce(node.pivots.begin(), node.pivots.end(), std::size_t{0},
+                                                std::plus(), [&](int v) { return nodes[v].entries.size(); }));
     for (const int v : node.pivots) {
       for (const int e : nodes[v].entries) front.entries.push_back({e, place[later_end[e]], place[v]});
     }
