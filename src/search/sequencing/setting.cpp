@@ -296,8 +296,8 @@ Schedule Setting::made_lawful(Schedule schedule) const {
   // Only going without the run is sure to keep any other rule.
   schedule.runs.clear();
   for (Vector memory = rules.memory_at_start(), after; const Run& run : merged) {
-    if (!rules.store_after_gap(schedule.runs.empty() ? 0 : schedule.runs.back().end, run, after = memory))
-      continue;
+    after = memory;
+    if (!rules.store_after_gap(schedule.runs.empty() ? 0 : schedule.runs.back().end, run, after)) continue;
     memory.swap(after);
     schedule.runs.push_back(run);
   }

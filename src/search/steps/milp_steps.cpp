@@ -98,7 +98,7 @@ std::optional<double> MilpSteps::bound_above(double objective) const {
   return proven ? std::optional(proven->value) : std::nullopt;
 }
 
-MilpProposal MilpSteps::solve(MilpRequest request, std::optional<Candidate> start) {
+MilpProposal MilpSteps::solve(MilpRequest request, const std::optional<Candidate>& start) {
   Candidate known = (start ? start : pool_.base()).value_or(Candidate{empty_pattern(setting_)});
   if (pool_.runs() != nullptr) {
     known.pattern.products = *pool_.runs();

@@ -41,7 +41,7 @@ class MilpSteps {
   // Whether branch and bound has had that much work, and not finished its first linear programme.
   bool has_failed_to_relax(double work) const;
   bool search(MilpRequest::Method method, double work);
-  MilpProposal solve(MilpRequest request, std::optional<Candidate> start = {});
+  MilpProposal solve(MilpRequest request, const std::optional<Candidate>& start = {});
 
   const Setting& setting_;
   Pool& pool_;
