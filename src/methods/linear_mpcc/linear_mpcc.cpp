@@ -6,6 +6,7 @@
 #include "methods/linear_mpcc/linear_model.hpp"
 #include "search/pattern/explain.hpp"
 #include "search/proposals.hpp"
+#include "search/replan.hpp"
 #include "search/search.hpp"
 
 namespace schedctl {
@@ -34,6 +35,9 @@ class LinearMpcc : public Planner {
     const Setting setting(linear().model, start, scales, preferences_);
     const auto groundwork = lay_groundwork_of_lines(setting, options_, budget);
     Realization best = search_plan(setting, groundwork, search_, budget);
+    if (!best.plan && previous != nullptr &&
+        previous->scenarios.front().trajectory.states[0].size() == start.state.size())
+      best = or_running_plan(setting, *previous, std::move(best));
     if (!best.plan) explain_no_plan(setting, groundwork, best, budget.deadline);
     Plan plan = std::move(*best.plan);
     describe_groundwork(setting, groundwork, plan);
