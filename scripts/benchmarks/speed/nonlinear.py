@@ -21,7 +21,10 @@ STEPS = (
     *("branch-and-bound", "relax-and-fix", "fix-and-optimise", "linearise", "tube", "edits"),
 )
 # Cases of the tests that are of a kind of their own.
-SINGLE_CASES = ("tight-wheel", "fishing", "idle-product", "lot-sizing-30", "two-blenders", "batch-network", "silos")
+SINGLE_CASES = (
+    *("tight-wheel", "fishing", "idle-product", "lot-sizing-30"),
+    *("two-blenders", "batch-network", "silos"),
+)
 
 
 def draw_apart(family: str, seed: int) -> dict[str, Any]:
